@@ -1,0 +1,19 @@
+"""Array types, and the bridge from NumPy broadcasting to the kernels' flat rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]  # float64, unless a docstring says otherwise
+Mask = NDArray[np.bool_]
+
+
+def stack_rows(values: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
+    """Broadcast `values` together. Returns one flat row for each, and the common shape."""
+    shape = np.broadcast(*values).shape
+    rows = np.empty((len(values), *shape))
+    for i, value in enumerate(values):
+        rows[i] = value
+    return rows.reshape(len(values), -1), shape

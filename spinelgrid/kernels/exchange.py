@@ -1,0 +1,221 @@
+"""The algebra of four species sharing two sites, at one point.
+
+Species 0 and 1 are divalent, 2 and 3 trivalent. Of the amount n_i, t_i is on the first site, which
+holds one atom, and o_i = n_i - t_i is on the second. In units of RT the energy is
+
+    g = b.t + t.q.t / 2 + sum(t ln t + o ln o)
+
+where b and q involve species 0, 2 and 3 only, since the site's total fixes species 1. The unknowns
+are the logits u_i = ln(o_i / t_i), which need no bounds and no special case for n_i = 0.
+
+Vectors and matrices are tuples, so that they live in registers.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp, log
+from spinelgrid.kernels.jit import inline
+
+Vector3 = tuple[float, float, float]
+Vector4 = tuple[float, float, float, float]
+Matrix = tuple[Vector3, Vector3, Vector3]
+Sites = tuple[Vector4, Vector4, Vector4]  # t, o, and w = -dt/du
+
+_NOTHING: Any = np.float32(1e-36)
+_ROUNDING: Any = np.float32(1e-15)
+_NEARLY_SINGULAR: Any = np.float32(0.02)
+
+
+class Problem(NamedTuple):
+    n: Vector4
+    surplus: float  # n_0 + n_1 - 1, given apart because it may be too small to get by subtraction
+    b: Vector3
+    q: Matrix
+
+
+@inline
+def dot(a: Vector3, b: Vector3) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inline
+def times(a: Vector3, factor: float) -> Vector3:
+    return a[0] * factor, a[1] * factor, a[2] * factor
+
+
+@inline
+def scaled(m: Matrix, factor: float) -> Matrix:
+    return times(m[0], factor), times(m[1], factor), times(m[2], factor)
+
+
+@inline
+def apply(m: Matrix, a: Vector3) -> Vector3:
+    return dot(m[0], a), dot(m[1], a), dot(m[2], a)
+
+
+@inline
+def free(a: Vector4) -> Vector3:
+    """The entries of the three independent species."""
+    return a[0], a[2], a[3]
+
+
+@inline
+def advance(u: Vector4, step: Vector4, by: float) -> Vector4:
+    return u[0] + by * step[0], u[1] + by * step[1], u[2] + by * step[2], u[3] + by * step[3]
+
+
+@inline
+def largest(a: Vector4) -> float:
+    first = abs(a[0]) if abs(a[0]) > abs(a[1]) else abs(a[1])
+    second = abs(a[2]) if abs(a[2]) > abs(a[3]) else abs(a[3])
+    return first if first > second else second
+
+
+@inline
+def _cross(a: Vector3, b: Vector3) -> Vector3:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@inline
+def determinant(m: Matrix) -> float:
+    return dot(m[0], _cross(m[1], m[2]))
+
+
+@inline
+def solve(m: Matrix, r: Vector3) -> Vector3:
+    """m^-1 r, by Cramer's rule."""
+    a, b, c = _cross(m[1], m[2]), _cross(m[2], m[0]), _cross(m[0], m[1])
+    adjugate = (a[0], b[0], c[0]), (a[1], b[1], c[1]), (a[2], b[2], c[2])
+    return times(apply(adjugate, r), ONE / dot(m[0], a))
+
+
+@inline
+def split(n: float, u: float) -> Vector3:
+    ratio = exp(u)
+    share = ONE / (ONE + ratio)
+    second = n * (ratio * share)
+    return n * share, second, second * share
+
+
+@inline
+def occupy(n: Vector4, u: Vector4) -> Sites:
+    """t, o and w = -dt/du, each with full relative precision however small."""
+    a, b, c, d = split(n[0], u[0]), split(n[1], u[1]), split(n[2], u[2]), split(n[3], u[3])
+    return (a[0], b[0], c[0], d[0]), (a[1], b[1], c[1], d[1]), (a[2], b[2], c[2], d[2])
+
+
+@inline
+def energy(p: Problem, u: Vector4) -> float:
+    t, o, _ = occupy(p.n, u)
+    total = dot(p.b, free(t)) + 0.5 * dot(free(t), apply(p.q, free(t)))
+    for i in range(4):
+        total += t[i] * log(t[i]) + o[i] * log(o[i])
+    return total
+
+
+@inline
+def shares(w: Vector4) -> Vector3:
+    """The independent species' parts of the sum of w; 0 where nothing can move."""
+    return times(free(w), 1.0 / (w[0] + w[1] + w[2] + w[3] + 1e-300))
+
+
+@inline
+def jacobian(q: Matrix, w: Vector3, v: Vector3) -> Matrix:
+    """I + q (diag(w) - w v').
+
+    With v = shares(w) this is the Hessian of g over that of its entropy term: finite on every face,
+    and with positive eigenvalues exactly where the Hessian has them.
+    """
+    a, b, c = apply(q, w)
+    return (
+        (ONE + q[0][0] * w[0] - a * v[0], q[0][1] * w[1] - a * v[1], q[0][2] * w[2] - a * v[2]),
+        (q[1][0] * w[0] - b * v[0], ONE + q[1][1] * w[1] - b * v[1], q[1][2] * w[2] - b * v[2]),
+        (q[2][0] * w[0] - c * v[0], q[2][1] * w[1] - c * v[1], ONE + q[2][2] * w[2] - c * v[2]),
+    )
+
+
+@inline
+def newton(p: Problem, u: Vector4, sites: Sites, fast: bool) -> tuple[Vector4, float]:
+    """Newton's step, and the squared residual before it, in single or double precision.
+
+    `fast` is for use without a line search: it approximates a logarithm, and takes a plain
+    fixed-point step in place of one that would head for a saddle.
+    """
+    t, o, w = sites
+    a = apply(p.q, free(t))
+    r = (
+        p.b[0] + a[0] - (u[0] - u[1]),
+        p.b[1] + a[1] - (u[2] - u[1]),
+        p.b[2] + a[2] - (u[3] - u[1]),
+    )
+    # The site balance is written as displaced = room, in relative terms, to keep traces exact.
+    displaced = o[0] + o[1]
+    room = p.surplus + t[2] + t[3]
+    slopes = (w[0] * room, w[1] * room, w[2] * displaced, w[3] * displaced)
+    slope, mean = slopes[0] + slopes[1] + slopes[2] + slopes[3], HALF * (displaced + room)
+    reciprocal = ONE / (slope * mean)
+    imbalance = (displaced - room) * slope * reciprocal
+    if not fast:
+        imbalance = type(room)(log(float(displaced / room)))
+    v = times(free(slopes), mean * reciprocal)
+    # On a plateau of full order, rounding alone would otherwise keep the logits drifting.
+    shift = imbalance * displaced * room * mean * reciprocal if abs(imbalance) > _ROUNDING else ZERO
+
+    qw = apply(p.q, free(w))
+    m = jacobian(p.q, free(w), v)
+    y = solve(m, (r[0] + qw[0] * shift, r[1] + qw[1] * shift, r[2] + qw[2] * shift))
+    unstable = fast & (determinant(m) < _NEARLY_SINGULAR)
+    y = r if unstable else y
+    common = -shift - dot(v, y)
+    step = (y[0] + common, common, y[1] + common, y[2] + common)
+    return step, dot(r, r) + imbalance * imbalance
+
+
+@inline
+def is_last(step: Vector4, residual: float, tolerance: float) -> bool:
+    """Whether this step leaves an error of only the square of `tolerance`."""
+    return (largest(step) < tolerance) & (residual < tolerance)
+
+
+@inline
+def _softness(n: float, t: float, o: float, u: float) -> float:
+    return 0.25 * n if abs(u) < 1e-3 else (o - t) / (2.0 * u)
+
+
+@inline
+def is_global_minimum(p: Problem, u: Vector4, sites: Sites) -> bool:
+    """A sufficient test that the stationary point u is the lowest of all.
+
+    From a stationary point, g changes by d.q.d / 2 plus a Kullback-Leibler divergence for each
+    species, and each divergence is at least d_i**2 u_i / (o_i - t_i) for any d (the refined Pinsker
+    inequality). If that quadratic form is positive definite, g is higher everywhere else. At u = 0
+    this is the test for convexity; it grows stronger with order.
+    """
+    t, o, _ = sites
+    d = (
+        _softness(p.n[0], t[0], o[0], u[0]),
+        _softness(p.n[1], t[1], o[1], u[1]),
+        _softness(p.n[2], t[2], o[2], u[2]),
+        _softness(p.n[3], t[3], o[3], u[3]),
+    )
+    m = jacobian(p.q, free(d), shares(d))
+    # Real eigenvalues are all positive if the characteristic polynomial's coefficients are.
+    minors = _cross(m[1], m[2])[0] + _cross(m[2], m[0])[1] + _cross(m[0], m[1])[2]
+    return (m[0][0] + m[1][1] + m[2][2] > 0.0) & (minors > 0.0) & (determinant(m) > 0.0)
+
+
+@inline
+def disordered(p: Problem) -> Vector4:
+    """The logits of the random distribution.
+
+    Where the second site has no room at all, the result is the only possible arrangement.
+    """
+    u = log(p.surplus + p.n[2] + p.n[3])
+    return (-800.0, -800.0, 100.0, 100.0) if has_no_freedom(p) else (u, u, u, u)
+
+
+@inline
+def has_no_freedom(p: Problem) -> bool:
+    return p.surplus + p.n[2] + p.n[3] < _NOTHING

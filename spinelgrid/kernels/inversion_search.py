@@ -1,0 +1,128 @@
+"""The global minimum by branch and bound, for points that the fast pass cannot prove.
+
+At a fixed inversion y = t_2 + t_3 the energy is convex (the model checks this of its parameters).
+So for a stiff enough spring k,
+
+    F(a) = min over t of  g(t) + k (y - a)**2 / 2
+
+is a convex problem at each anchor a, and F has the same minima as g. F - k a**2 / 2 is concave, which
+bounds F from below between any two anchors, and y rises with a, which rules out most intervals
+at once. The search is therefore exhaustive.
+"""
+
+import numpy as np
+
+from spinelgrid.kernels.elementary import clamp
+from spinelgrid.kernels.exchange import (
+    Matrix,
+    Problem,
+    Vector4,
+    advance,
+    determinant,
+    disordered,
+    energy,
+    free,
+    is_global_minimum,
+    is_last,
+    jacobian,
+    largest,
+    newton,
+    occupy,
+    shares,
+)
+from spinelgrid.kernels.jit import inline, routine
+
+_RESOLUTION = 1e-10  # RT; minima closer in energy than this are a tie
+
+Probe = tuple[float, float, float, Vector4]  # anchor, F, inversion, logits
+
+
+@routine
+def _converge(p: Problem, u: Vector4, patience: int) -> tuple[Vector4, bool]:
+    """Newton's method with backtracking on the residual, for at most `patience` evaluations."""
+    step, residual = newton(p, u, occupy(p.n, u), False)
+    damping = 1.0
+    for _ in range(patience):
+        last = is_last(step, residual, 1e-7)
+        # At a critical point the Hessian vanishes, and only the residual can become small.
+        if last or residual < 1e-27:
+            return advance(u, step, 1.0 if last else 0.0), True
+        trial = advance(u, step, damping * min(1.0, 8.0 / largest(step)))
+        outcome = newton(p, trial, occupy(p.n, trial), False)
+        if outcome[1] <= residual * (1.0 + 1e-12) or is_last(*outcome, 1e-7):
+            u, damping = trial, 1.0
+            step, residual = outcome
+        else:
+            damping *= 0.5
+    return u, False
+
+
+@inline
+def _stiffened(q: Matrix, k: float) -> Matrix:
+    return q[0], (q[1][0], q[1][1] + k, q[1][2] + k), (q[2][0], q[2][1] + k, q[2][2] + k)
+
+
+@inline
+def _spring(p: Problem) -> float:
+    """A k that makes the problem convex; the determinant that decides this is linear in k."""
+    d = (0.25 * p.n[0], 0.25 * p.n[1], 0.25 * p.n[2], 0.25 * p.n[3])
+    slack = determinant(jacobian(p.q, free(d), shares(d)))
+    if slack > 0.1:
+        return 0.0
+    return (0.1 - slack) / (determinant(jacobian(_stiffened(p.q, 1.0), free(d), shares(d))) - slack)
+
+
+@routine
+def _probe(p: Problem, k: float, anchor: float, start: Vector4) -> tuple[Probe, bool]:
+    pulled = Problem(
+        p.n, p.surplus, (p.b[0], p.b[1] - k * anchor, p.b[2] - k * anchor), _stiffened(p.q, k)
+    )
+    u, converged = _converge(pulled, start, 1000)
+    t, _, _ = occupy(p.n, u)
+    return (anchor, energy(pulled, u) + 0.5 * k * anchor**2, t[2] + t[3], u), converged
+
+
+@inline
+def _may_hold_lower(left: Probe, right: Probe, k: float, best: float) -> bool:
+    if left[2] > right[0] or right[2] < left[0]:
+        return False
+    sag = 0.5 * k * (right[0] - left[0]) ** 2
+    rise = right[1] - left[1]
+    f = clamp(0.5 - 0.5 * rise / sag, 0.0, 1.0)
+    return sag > _RESOLUTION and left[1] + f * rise - sag * f * (1.0 - f) < best - _RESOLUTION
+
+
+@routine
+def search(p: Problem) -> tuple[Vector4, bool]:
+    """The logits of the global minimum, and whether every solve on the way converged."""
+    k = _spring(p)
+    left, sound = _probe(p, k, 0.0, disordered(p))
+    if k == 0.0:
+        return left[3], sound
+    right, converged = _probe(p, k, min(1.0, p.n[2] + p.n[3]), disordered(p))
+    sound &= converged
+
+    # The minima nearest the two ends often carry their own proof, and otherwise prune the search.
+    best, best_u = np.inf, left[3]
+    for end in (left, right) if left[1] < right[1] else (right, left):
+        u, converged = _converge(p, end[3], 12)
+        if converged and is_global_minimum(p, u, occupy(p.n, u)):
+            return u, True
+        g, u = (energy(p, u), u) if converged else (end[1], end[3])
+        if g < best:
+            best, best_u = g, u
+
+    pending = [right]
+    while pending:
+        right = pending[-1]
+        if not _may_hold_lower(left, right, k, best):
+            left = pending.pop()
+            continue
+        start = advance(advance(left[3], left[3], -0.5), right[3], 0.5)
+        middle, converged = _probe(p, k, 0.5 * (left[0] + right[0]), start)
+        sound &= converged
+        pending.append(middle)
+        if middle[1] < best:
+            best, best_u = middle[1], middle[3]
+    u, converged = _converge(p, best_u, 1000)
+    return u, sound and converged and energy(p, u) < best + 10 * _RESOLUTION

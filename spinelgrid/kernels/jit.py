@@ -1,0 +1,57 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Fused multiply-add only: reassociation would undo the care taken over trace amounts.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
+
+_SOURCES = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()
+
+
+class _ForgivingCache(FunctionCache):
+    """numba's cache, except that any fault in it costs a recompilation and nothing else."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # numba watches only the kernel's own file, not those of the functions that it calls.
+        return (super()._index_key(sig, codegen), _SOURCES)  # type: ignore[misc]
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def kernel(function: F) -> F:
+    """Compile an entry point on first use, and cache it on disk where that is possible."""
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # no writable cache directory
+        compiled._cache = _ForgivingCache(function)
+    return cast(F, compiled)
+
+
+def inline(function: F) -> F:
+    """Compile a helper into its callers, so that a loop that calls it can be vectorised."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def routine(function: F) -> F:
+    """Compile a helper that is too large to inline."""
+    return cast(F, numba.njit(**_OPTIONS)(function))

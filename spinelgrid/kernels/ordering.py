@@ -1,0 +1,188 @@
+"""Equilibrium order of four species on two sites, for many points at once.
+
+Points go through Newton's method side by side, in loops that LLVM vectorises: in single
+precision to get a starting guess, then in double precision. Each then has to prove
+that it is the global minimum; the few that cannot are searched one by one. A point's arithmetic never
+depends on its neighbours, so results are the same however the work is split.
+
+See `exchange` for the notation.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.arrays import Array, Mask
+from spinelgrid.kernels.elementary import ZERO, clamp
+from spinelgrid.kernels.exchange import (
+    Matrix,
+    Problem,
+    Sites,
+    Vector3,
+    Vector4,
+    advance,
+    disordered,
+    has_no_freedom,
+    is_global_minimum,
+    is_last,
+    newton,
+    occupy,
+    scaled,
+    split,
+    times,
+)
+from spinelgrid.kernels.inversion_search import search
+from spinelgrid.kernels.jit import inline, kernel, routine
+
+LANES = 128
+_LONGEST_STEP: Any = np.float32(3.0)
+_ROUGH_TOLERANCE: Any = np.float32(2e-3)
+_TOLERANCE = 4e-6
+
+
+def _workspace(bytes_each: int) -> np.dtype[np.void]:
+    # One record holds the working set: its constant offsets prove to LLVM that nothing overlaps.
+    real = f"f{bytes_each}"
+    rows = {"given": 9, "u": 4, "step": 4, "sites": 12}
+    tables = [(name, real, (count, LANES)) for name, count in rows.items()]
+    return np.dtype([*tables, ("done", f"i{bytes_each}", (LANES,))])
+
+
+ROUGH, EXACT = _workspace(4), _workspace(8)
+
+
+@inline
+def _get(table: Array, i: int, j: int) -> Vector4:
+    return table[i, j], table[i + 1, j], table[i + 2, j], table[i + 3, j]
+
+
+@inline
+def _put(table: Array, i: int, j: int, values: Vector4) -> None:
+    table[i, j], table[i + 1, j], table[i + 2, j], table[i + 3, j] = values
+
+
+@inline
+def _problem(work: Any, hessian: Matrix, j: int) -> Problem:
+    given = work.given
+    beta = given[8, j]
+    b = times((given[5, j], given[6, j], given[7, j]), beta)
+    return Problem(_get(given, 0, j), given[4, j], b, scaled(hessian, beta))
+
+
+@inline
+def _sites(work: Any, j: int) -> Sites:
+    return _get(work.sites, 0, j), _get(work.sites, 4, j), _get(work.sites, 8, j)
+
+
+@routine
+def _start_rough(rough: Any, work: Any, hessian: Matrix) -> None:
+    for row in range(9):
+        for j in range(LANES):
+            rough.given[row, j] = work.given[row, j]
+    for j in range(LANES):
+        _put(work.u, 0, j, disordered(_problem(work, hessian, j)))
+    for row in range(4):
+        for j in range(LANES):
+            rough.u[row, j] = work.u[row, j]
+    for j in range(LANES):
+        rough.done[j] = 1  # there is no step to take before the first round
+
+
+@routine
+def _start_exact(rough: Any, work: Any) -> None:
+    for row in range(4):
+        for j in range(LANES):
+            step = clamp(rough.step[row, j], -_LONGEST_STEP, _LONGEST_STEP)
+            guess = np.float64(rough.u[row, j]) + step
+            # Traces can underflow in single precision; those lanes start again from disorder.
+            work.u[row, j] = guess if abs(guess) < 90.0 else work.u[row, j]
+    for j in range(LANES):
+        work.done[j] = 1
+
+
+@routine
+def sweep(work: Any, hessian: Matrix, tolerance: float) -> int:
+    """One round of Newton's method. Returns the number of lanes whose next step is their last.
+
+    Those lanes stand still, so that further rounds, for the sake of others, change nothing in them.
+    """
+    # Two loops, because shorter chains of dependent operations keep the processor busier.
+    for i in range(4):
+        for j in range(LANES):
+            step = clamp(work.step[i, j], -_LONGEST_STEP, _LONGEST_STEP)
+            work.u[i, j] += ZERO if work.done[j] else step
+            t, o, w = split(work.given[i, j], work.u[i, j])
+            work.sites[i, j], work.sites[4 + i, j], work.sites[8 + i, j] = t, o, w
+    for j in range(LANES):
+        p = _problem(work, hessian, j)
+        steps, residual = newton(p, _get(work.u, 0, j), _sites(work, j), True)
+        _put(work.step, 0, j, steps)
+        work.done[j] = is_last(steps, residual, tolerance) | has_no_freedom(p)
+    finished = 0
+    for j in range(LANES):
+        finished += work.done[j]
+    return finished
+
+
+@routine
+def _finish(work: Any, hessian: Matrix) -> None:
+    """Take the last step, which is small enough to be linear, and try to prove the result."""
+    for j in range(LANES):
+        p = _problem(work, hessian, j)
+        t, o, w = sites = _sites(work, j)
+        step = (0.0, 0.0, 0.0, 0.0) if has_no_freedom(p) else _get(work.step, 0, j)
+        moved = (w[0] * step[0], w[1] * step[1], w[2] * step[2], w[3] * step[3])
+        _put(work.sites, 0, j, advance(t, moved, -1.0))
+        _put(work.sites, 4, j, advance(o, moved, 1.0))
+        work.done[j] &= is_global_minimum(p, _get(work.u, 0, j), sites) | has_no_freedom(p)
+
+
+@routine
+def _iterate(work: Any, hessian: Matrix, tolerance: float, rounds: int) -> None:
+    for _ in range(rounds):
+        if sweep(work, hessian, tolerance) == LANES:
+            return
+
+
+@inline
+def _single(row: Vector3) -> Any:
+    return np.float32(row[0]), np.float32(row[1]), np.float32(row[2])
+
+
+@kernel
+def equilibrate(given: Array, hessian: Matrix) -> tuple[Array, Mask]:
+    """The amounts on both sites at the global minimum, and whether each point converged.
+
+    The rows of `given` are n_0 to n_3, the surplus, the three entries of b RT (J/mol), and 1/RT
+    (mol/J). `hessian` is q RT. The rows of the result are t_0 to t_3, then o_0 to o_3.
+    """
+    size = given.shape[1]
+    sites = np.empty((8, size))
+    converged = np.ones(size, np.bool_)
+    workspaces = np.zeros(1, ROUGH), np.zeros(1, EXACT)
+    rough_hessian = _single(hessian[0]), _single(hessian[1]), _single(hessian[2])
+    for first in range(0, size, LANES):
+        # Taken here so that numba keeps the arrays alive through the loop.
+        rough, work = workspaces[0][0], workspaces[1][0]
+        count = min(LANES, size - first)
+        for row in range(9):
+            for j in range(count):
+                work.given[row, j] = given[row, np.uint64(first + j)]
+            for j in range(count, LANES):
+                work.given[row, j] = given[row, first]
+        _start_rough(rough, work, hessian)
+        _iterate(rough, rough_hessian, _ROUGH_TOLERANCE, 14)
+        _start_exact(rough, work)
+        _iterate(work, hessian, _TOLERANCE, 6)
+        _finish(work, hessian)
+        for j in range(count):
+            if not work.done[j]:
+                p = _problem(work, hessian, j)
+                u, converged[first + j] = search(p)
+                t, o, _w = occupy(p.n, u)
+                _put(work.sites, 0, j, t)
+                _put(work.sites, 4, j, o)
+        for row in range(8):
+            for j in range(count):
+                sites[row, np.uint64(first + j)] = work.sites[row, j]
+    return sites, converged
