@@ -1,0 +1,49 @@
+"""Cation ordering, volume and thermodynamics of spinel, on grids and at points."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from spinelgrid.errors import CubeError, InputError, RunError, SpinelgridError
+from spinelgrid.version import __version__
+
+if TYPE_CHECKING:
+    from spinelgrid.grid.examples import init
+    from spinelgrid.properties.description import describe_models
+    from spinelgrid.properties.evaluation import evaluate
+    from spinelgrid.runner.job import run
+    from spinelgrid.runner.planning import plan
+    from spinelgrid.store.reading import open_cube
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "describe_models": "properties.description",
+    "evaluate": "properties.evaluation",
+    "init": "grid.examples",
+    "open_cube": "store.reading",
+    "plan": "runner.planning",
+    "run": "runner.job",
+}
+
+__all__ = [
+    "CubeError",
+    "InputError",
+    "RunError",
+    "SpinelgridError",
+    "__version__",
+    "describe_models",
+    "evaluate",
+    "init",
+    "open_cube",
+    "plan",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'spinelgrid' has no attribute {name!r}")
+    return getattr(import_module(f"spinelgrid.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

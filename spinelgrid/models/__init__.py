@@ -1,0 +1,1 @@
+"""What a model is, the kinds of model, and their parameters."""

@@ -1,0 +1,123 @@
+"""The contract between models and everything that uses them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.arrays import Array, Mask
+from spinelgrid.errors import InputError
+from spinelgrid.models.parameters import Parameters
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Where properties are evaluated, and where order was set. K and GPa; the arrays broadcast."""
+
+    T: Array
+    P: Array
+    T_order: Array
+    P_order: Array
+    frozen: Mask
+    shared: dict[str, Any] = field(
+        default_factory=dict
+    )  # a model's work that depends on these alone
+
+    @classmethod
+    def equilibrium(cls, T: Array, P: Array) -> "Conditions":
+        return cls(T, P, T, P, np.zeros((), bool))
+
+
+class State(ABC):
+    """A mineral at a block of points. Each quantity is worked out when first asked for.
+
+    Results broadcast to the block's shape. Energies are in J/mol, entropies in J/(mol K).
+    """
+
+    conditions: Conditions
+    converged: Mask
+
+    @abstractmethod
+    def order_parameter(self, name: str) -> Array: ...
+
+    @abstractmethod
+    def site_fraction(self, name: str) -> Array: ...
+
+    @abstractmethod
+    def activity(self, end_member: str) -> Array: ...
+
+    @property
+    @abstractmethod
+    def entropy_configurational(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def gibbs_mixing(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def entropy_mixing(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def heat_capacity_mixing(self) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Header:
+    """What every model file has, whatever its kind."""
+
+    name: str
+    kind: str
+    description: str
+    calibrated: Mapping[str, tuple[float, float]]  # outside these ranges, results are flagged
+    parameters: Parameters
+
+
+class Model(ABC):
+    """A solid solution. Instances are immutable."""
+
+    header: Header
+    composition_inputs: Mapping[str, float | None]  # with defaults; None if required
+    order_parameters: Sequence[str]
+    site_fractions: Sequence[str]
+    end_members: Sequence[str]
+    default_outputs: Sequence[str]
+
+    @property
+    def name(self) -> str:
+        return self.header.name
+
+    @abstractmethod
+    def state(self, composition: Mapping[str, Array], conditions: Conditions) -> State:
+        """The state of lowest Gibbs energy at the conditions of order."""
+
+    @abstractmethod
+    def structure(self) -> dict[str, Any]:
+        """The entries of the model's file that belong to its kind."""
+
+    def joined(self, first: str, second: str) -> "Model":
+        """This model along the line between two compositions, with the input `x`."""
+        raise InputError(f"the model '{self.name}' takes no join")
+
+    def definition(self) -> dict[str, Any]:
+        """The whole model, as the content of a model file."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "name": self.name,
+            "kind": self.header.kind,
+            "description": self.header.description,
+            "calibrated": {
+                name: [f"{limit!r} {CALIBRATED_UNITS[name]}" for limit in limits]
+                for name, limits in self.header.calibrated.items()
+            },
+            **self.structure(),
+            "parameters": self.header.parameters.definition(),
+        }
+
+
+CALIBRATED_UNITS = {"T": "K", "P": "GPa"}

@@ -1,0 +1,81 @@
+"""Finding a model by name, and reading model files."""
+
+import os
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from spinelgrid.documents import Node, from_python, read_yaml
+from spinelgrid.errors import InputError, choose
+from spinelgrid.files import PathLike
+from spinelgrid.models.base import CALIBRATED_UNITS, FORMAT_VERSION, Header, Model
+from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.spinel.model import SpinelModel
+
+ModelLike = PathLike | Model | Mapping[str, Any]
+
+_DATA = Path(__file__).parent / "data"
+_COMMON_KEYS = ("format_version", "name", "kind", "description", "calibrated", "parameters")
+_KINDS: dict[str, tuple[Callable[[Header, dict[str, Node]], Model], tuple[str, ...]]] = {
+    "spinel": (SpinelModel, ("equation_of_state",)),
+}
+
+
+def built_in_names() -> list[str]:
+    names = [path.stem for path in _DATA.glob("*.yaml")]
+    return sorted(names, key=lambda name: (not name.startswith("spinel"), name))
+
+
+def load_model(model: ModelLike, folder: Path = Path()) -> Model:
+    """A built-in model, the model in a file (relative to `folder`), or one from its definition."""
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, Mapping):
+        return _parse(from_python(model, "model"))
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(f"model must be a name or the path of a model file, not {model!r}")
+    text = os.fspath(model)
+    path = folder / os.path.expanduser(text)
+    is_path = path.suffix.lower() in (".yaml", ".yml") or os.path.isfile(path)
+    if is_path and text.lower() not in built_in_names():
+        return _parse(read_yaml(path))
+    return _built_in(choose("model", text, built_in_names()))
+
+
+@cache
+def _built_in(name: str) -> Model:
+    return _parse(read_yaml(_DATA / f"{name}.yaml"))
+
+
+def _parse(document: Node) -> Model:
+    keys = {key.lower(): node for key, node in document.mapping().items()}
+    if "format_version" in keys and keys["format_version"].count() > FORMAT_VERSION:
+        raise keys["format_version"].error(
+            "this file is from a newer spinelgrid; upgrade to read it"
+        )
+    if "kind" not in keys:
+        raise document.error("not a model file: 'kind' is missing")
+    kind = keys["kind"].choice("kind of model", _KINDS)
+    build, own_keys = _KINDS[kind]
+    entries = document.mapping([*_COMMON_KEYS, *own_keys], required=["name", "parameters"])
+    header = Header(
+        name=entries["name"].text(),
+        kind=kind,
+        description=entries["description"].text() if "description" in entries else "",
+        calibrated=_calibrated(entries["calibrated"]) if "calibrated" in entries else {},
+        parameters=Parameters(entries["parameters"], entries["parameters"].mapping()),
+    )
+    model = build(header, entries)
+    header.parameters.refuse_unused()
+    return model
+
+
+def _calibrated(node: Node) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, entry in node.mapping(CALIBRATED_UNITS).items():
+        limits = [float(limit.quantity(CALIBRATED_UNITS[name])) for limit in entry.items()]
+        if len(limits) != 2 or limits[0] > limits[1]:
+            raise entry.error("must be [lowest, highest]")
+        ranges[name] = (limits[0], limits[1])
+    return ranges

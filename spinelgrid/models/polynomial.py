@@ -1,0 +1,92 @@
+"""Polynomials in named variables, so that an energy is written once and differentiated exactly."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any
+
+Monomial = tuple[str, ...]  # sorted names, repeated for powers
+Values = Mapping[str, Any]
+
+
+class Polynomial:
+    def __init__(self, terms: Mapping[Monomial, float] | None = None) -> None:
+        self.terms = {monomial: c for monomial, c in (terms or {}).items() if c != 0}
+
+    @classmethod
+    def variable(cls, name: str) -> "Polynomial":
+        return cls({(name,): 1.0})
+
+    @property
+    def constant(self) -> float:
+        return self.terms.get((), 0.0)
+
+    def __add__(self, other: "Polynomial | float") -> "Polynomial":
+        terms = dict(self.terms)
+        for monomial, c in _lifted(other).terms.items():
+            terms[monomial] = terms.get(monomial, 0.0) + c
+        return Polynomial(terms)
+
+    def __mul__(self, other: "Polynomial | float") -> "Polynomial":
+        terms: dict[Monomial, float] = {}
+        for left, a in self.terms.items():
+            for right, b in _lifted(other).terms.items():
+                monomial = tuple(sorted(left + right))
+                terms[monomial] = terms.get(monomial, 0.0) + a * b
+        return Polynomial(terms)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Polynomial":
+        return self * -1.0
+
+    def __sub__(self, other: "Polynomial | float") -> "Polynomial":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Polynomial":
+        return -self + other
+
+    def __truediv__(self, other: float) -> "Polynomial":
+        return self * (1.0 / other)
+
+    def derivative(self, name: str) -> "Polynomial":
+        holding = {m: c for m, c in self.terms.items() if name in m}
+        return Polynomial({_without(m, name): c * m.count(name) for m, c in holding.items()})
+
+    def at_zero(self, *names: str) -> "Polynomial":
+        return Polynomial({m: c for m, c in self.terms.items() if not set(m) & set(names)})
+
+    def __call__(self, values: Values) -> Any:
+        """The value, broadcast over arrays.
+
+        Horner's rule takes variables in reverse order of name, so give the largest arrays the last
+        names: the coefficients of their powers are then worked out on the smaller ones.
+        """
+        return self._horner(values)
+
+    @cached_property
+    def _horner(self) -> Callable[[Values], Any]:
+        name = max((name for monomial in self.terms for name in monomial), default=None)
+        if name is None:
+            constant = self.constant
+            return lambda values: constant
+        factor = Polynomial(
+            {_without(m, name): c for m, c in self.terms.items() if name in m}
+        )._horner
+        rest = self.at_zero(name)
+        if not rest.terms:
+            return lambda values: values[name] * factor(values)
+        remainder = rest._horner
+        return lambda values: values[name] * factor(values) + remainder(values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Polynomial, (self.terms,)
+
+
+def _lifted(value: Polynomial | float) -> Polynomial:
+    return value if isinstance(value, Polynomial) else Polynomial({(): value})
+
+
+def _without(monomial: Monomial, name: str) -> Monomial:
+    i = monomial.index(name)
+    return monomial[:i] + monomial[i + 1 :]

@@ -1,0 +1,97 @@
+"""Volumes of the independent end members. Units: cm3/mol, GPa, K and J/mol."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from spinelgrid.arrays import Array
+from spinelgrid.kernels.vinet import shortening
+from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.standard_state import REFERENCE_T, Thermal
+from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
+
+
+class Volumes(Protocol):
+    """The end members at some P and T. The first axis of each array runs over end members."""
+
+    @property
+    def volume(self) -> Array: ...
+
+    @property
+    def by_P(self) -> Array: ...
+
+    @property
+    def by_T(self) -> Array: ...
+
+    def compression(self) -> Thermal:
+        """What the integral of V dP from 1 bar adds to G, S and Cp."""
+
+
+class EquationOfState(Protocol):
+    def at(self, T: Array, P: Array) -> Volumes: ...
+
+
+def _column(values: Array, T: Array, P: Array) -> Array:
+    return values.reshape(values.shape + (1,) * max(T.ndim, P.ndim))
+
+
+class Vinet:
+    """Hamecher et al. (2012), Eq. 6, with x = (V/V0)^(1/3) and eta = 3 (K' - 1)/2:
+
+    P = 3 K (1 - x) exp(eta (1 - x)) / x^2 + alpha K (T - 298.15 K)
+    """
+
+    def __init__(self, parameters: Parameters, members: Sequence[str]) -> None:
+        symbols = {"V0": "cm3/mol", "alpha": "1/K", "K": "GPa", "Kprime": "1"}
+        self.constants = np.array(
+            [[parameters.take(f"{s}_{m}", unit) for m in members] for s, unit in symbols.items()]
+        )
+
+    def at(self, T: Array, P: Array) -> "VinetVolumes":
+        return VinetVolumes(self.constants, T, P)
+
+
+class VinetVolumes:
+    def __init__(self, constants: Array, T: Array, P: Array) -> None:
+        self._constants, self._T = constants, T
+        self._V0, self._alpha, self._K, K_prime = _column(constants, T, P)
+        self._eta = 1.5 * (K_prime - 1.0)
+        self._load = P * (1.0 / (3.0 * self._K)) - (T - REFERENCE_T) * (self._alpha / 3.0)
+        rows = np.ascontiguousarray(self._load.reshape(len(self._load), -1))
+        self._z = shortening(rows, self._eta.ravel()).reshape(self._load.shape)
+
+    @cached_property
+    def volume(self) -> Array:
+        x = 1.0 - self._z
+        return x * x * x * self._V0
+
+    @cached_property
+    def by_P(self) -> Array:
+        z, x = self._z, 1.0 - self._z
+        modulus = self._K * np.exp(self._eta * z) * (1.0 + z + self._eta * z * x) / (x * x)
+        return -self.volume / modulus
+
+    @cached_property
+    def by_T(self) -> Array:
+        return -self._alpha * self._K * self.by_P
+
+    def _potential(self) -> Array:
+        """An antiderivative of V over P, in GPa cm3/mol."""
+        y = self._eta * self._z
+        strain_energy = 9.0 * self._V0 / self._eta**2 * (y - 1.0) * np.exp(y)
+        return self._K * (3.0 * self._load * self.volume + strain_energy)
+
+    def compression(self) -> Thermal:
+        # T enters only through the thermal pressure, so derivatives by T are derivatives by P.
+        start = VinetVolumes(self._constants, self._T, np.full((1,) * (self._z.ndim - 1), ONE_BAR))
+        slope = self._alpha * self._K
+        return Thermal(
+            JOULES_PER_GPA_CM3 * (self._potential() - start._potential()),
+            JOULES_PER_GPA_CM3 * slope * (self.volume - start.volume),
+            -JOULES_PER_GPA_CM3 * self._T * slope**2 * (self.by_P - start.by_P),
+        )
+
+
+EQUATIONS_OF_STATE = {"vinet": Vinet}

@@ -1,0 +1,60 @@
+"""The spinel model: one Gibbs energy, g = G* + (P - 1 bar) V_xs - T S_conf."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.arrays import Array
+from spinelgrid.documents import Node
+from spinelgrid.errors import InputError
+from spinelgrid.models.base import Conditions, Header, Model
+from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
+from spinelgrid.models.spinel.equation_of_state import EQUATIONS_OF_STATE
+from spinelgrid.models.spinel.physics import Physics
+from spinelgrid.models.spinel.state import SpinelState
+
+
+class SpinelModel(Model):
+    order_parameters = ("s0", "s1", "s2")
+    site_fractions = (*(f"tet_{c}" for c in MOBILE), *(f"oct_{c}" for c in Cations._fields))
+    end_members = tuple(ARRANGEMENTS)
+    default_outputs = ("volume", "density", "s0", "s1", "s2")
+
+    def __init__(self, header: Header, entries: dict[str, Node]) -> None:
+        self.header = header
+        self.composition_inputs = {
+            "mg_number": None,
+            "cr_number": 0.0,
+            "fe3_number": 0.0,
+            "ti": 0.0,
+        }
+        self.ends: tuple[Cations, Cations] | None = None
+        self._form = "vinet"
+        if "equation_of_state" in entries:
+            self._form = entries["equation_of_state"].choice(
+                "equation of state", EQUATIONS_OF_STATE
+            )
+        volumes = EQUATIONS_OF_STATE[self._form](header.parameters, INDEPENDENT)
+        self.physics = Physics(header.parameters, volumes)
+
+    def structure(self) -> dict[str, Any]:
+        return {"equation_of_state": self._form}
+
+    def joined(self, first: str, second: str) -> "SpinelModel":
+        model = copy.copy(self)
+        model.ends = Cations.parse(first), Cations.parse(second)
+        if np.array_equal(*model.ends):
+            raise InputError(f"both ends of the join are the same composition, {first}")
+        model.composition_inputs = {"x": None}
+        return model
+
+    def cations(self, composition: Mapping[str, Array]) -> Cations:
+        if self.ends is None:
+            return Cations.from_ratios(**composition)
+        x = composition["x"]
+        return Cations(*(a * (1.0 - x) + b * x for a, b in zip(*self.ends, strict=True)))
+
+    def state(self, composition: Mapping[str, Array], conditions: Conditions) -> SpinelState:
+        return SpinelState(self.physics, self.cations(composition), conditions)

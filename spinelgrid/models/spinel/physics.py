@@ -1,0 +1,65 @@
+"""What follows from the spinel model's parameters alone, worked out once."""
+
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.polynomial import Polynomial
+from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, Cations
+from spinelgrid.models.spinel.energy import (
+    COMPOSITION,
+    ORDER,
+    composition_variables,
+    excess_volume,
+    vibrational_energy,
+)
+from spinelgrid.models.spinel.equation_of_state import EquationOfState
+from spinelgrid.models.standard_state import StandardState
+from spinelgrid.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
+
+_COLDEST = 250.0  # K
+
+
+class Physics:
+    """The polynomials take the variables of `energy`, and dP = P - 1 bar in GPa."""
+
+    def __init__(self, parameters: Parameters, volumes: EquationOfState) -> None:
+        self.volumes = volumes
+        self.standard_states = [StandardState(parameters, name) for name in INDEPENDENT]
+        self.excess_volume = excess_volume(parameters)
+        self.volume_slopes = [self.excess_volume.derivative(name) for name in ORDER]
+
+        work = JOULES_PER_GPA_CM3 * Polynomial.variable("dP") * self.excess_volume
+        self.enthalpy = h = vibrational_energy(parameters) + work
+        self.slopes = [h.derivative(name).at_zero(*ORDER) for name in ORDER]
+        self.hessian: Any = tuple(
+            tuple(float(h.derivative(a).derivative(b).constant) for b in ORDER) for a in ORDER
+        )
+        if not self._convex_at_fixed_inversion():
+            raise parameters.place.error(
+                "these energies let Mg-Fe or Al-Fe3+ order split at a fixed degree of inversion; "
+                "the spinel solver cannot guarantee the global minimum of such a model"
+            )
+
+        # The tangent plane of h, at the ordered arrangement z_j, is intercept + z_j . grad h.
+        gradient = {name: h.derivative(name) for name in COMPOSITION + ORDER}
+        self.intercept = h - sum(Polynomial.variable(name) * g for name, g in gradient.items())
+        self.rises = {
+            member: sum((z * gradient[name] for name, z in _ordered(member).items()), Polynomial())
+            for member in ARRANGEMENTS
+        }
+
+    def _convex_at_fixed_inversion(self) -> bool:
+        """The premise of `inversion_search`, at the compositions where entropy curves least."""
+        exchanges = np.array([[1.0, 0.0, 0.0], [0.0, 1.0, -1.0]])
+        curvature = exchanges @ np.array(self.hessian) @ exchanges.T
+        ti = np.linspace(0.0, 1.0, 201)
+        amounts = np.stack([1.0 + ti, np.maximum(2.0 * (1.0 - ti), 1e-6)], axis=-1)
+        entropic = np.eye(2) * (16.0 * GAS_CONSTANT * _COLDEST / amounts[..., None])
+        return bool(np.linalg.eigvalsh(curvature + entropic).min() > 0.0)
+
+
+def _ordered(member: str) -> dict[str, float]:
+    order = {name: float(name == f"tet_{ARRANGEMENTS[member][0]}") for name in ORDER}
+    return composition_variables(Cations.of_end_member(member)) | order

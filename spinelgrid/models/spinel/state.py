@@ -1,0 +1,220 @@
+"""Spinel at a block of points. Units: J/mol, K, GPa and cm3/mol."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.kernels.ordering import equilibrate
+from spinelgrid.kernels.response import site_entropy, susceptibilities
+from spinelgrid.models.base import Conditions, State
+from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
+from spinelgrid.models.spinel.energy import composition_variables
+from spinelgrid.models.spinel.equation_of_state import Volumes
+from spinelgrid.models.spinel.physics import Physics
+from spinelgrid.models.standard_state import Thermal
+from spinelgrid.units import GAS_CONSTANT as R
+from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
+
+
+class Relaxation(NamedTuple):
+    """What re-ordering adds to the second derivatives of G."""
+
+    heat_capacity: Any
+    volume_by_T: Any
+    volume_by_P: Any
+
+
+class SpinelState(State):
+    """`sites` holds the amounts of the `MOBILE` cations: four tetrahedral rows, then four octahedral.
+
+    If it is not given, it is the equilibrium at the conditions of order.
+    """
+
+    def __init__(
+        self, physics: Physics, cations: Cations, conditions: Conditions, sites: Array | None = None
+    ) -> None:
+        self.physics, self.cations, self.conditions = physics, cations, conditions
+        self._X = composition_variables(cations)
+        self.converged = np.ones((), bool)
+        self.sites = self._equilibrium() if sites is None else sites
+        order = {"tet_Mg": self.sites[0], "tet_Al": self.sites[2], "tet_Fe3": self.sites[3]}
+        self.variables = {**self._X, **order, "dP": conditions.P - ONE_BAR}
+
+    def _equilibrium(self) -> Array:
+        variables = {**self._X, "dP": self.conditions.P_order - ONE_BAR}
+        slopes = [slope(variables) for slope in self.physics.slopes]
+        beta = 1.0 / (R * self.conditions.T_order)
+        given, shape = stack_rows([*self.cations[:4], self.cations.Ti, *slopes, beta])
+        sites, converged = equilibrate(given, self.physics.hessian)
+        self.converged = converged.reshape(shape)
+        return sites.reshape(8, *shape)
+
+    def order_parameter(self, name: str) -> Array:
+        """Hamecher et al. (2012), Eq. 3."""
+        tet, oct_ = self.sites[:4], self.sites[4:]
+        if name == "s0":
+            return tet[0] - oct_[0]
+        i = {"s1": 2, "s2": 3}[name]
+        return 0.5 * self.cations[i] - tet[i]
+
+    def site_fraction(self, name: str) -> Array:
+        site, cation = name.split("_")
+        if cation not in MOBILE:
+            return 0.5 * getattr(self.cations, cation)
+        i = MOBILE.index(cation)
+        return self.sites[i] if site == "tet" else 0.5 * self.sites[4 + i]
+
+    @cached_property
+    def entropy_configurational(self) -> Array:
+        """Sack & Ghiorso (1991), Eq. 3."""
+        mobile = site_entropy(self.sites.reshape(8, -1)).reshape(self.sites.shape[1:])
+        fixed = sum(n * np.log(0.5 * n + 1e-300) for n in (self.cations.Cr, self.cations.Ti))
+        return R * (mobile - fixed)
+
+    @cached_property
+    def g(self) -> Array:
+        """The energy that order minimises: Sack & Ghiorso's Eq. 1, plus (P - 1 bar) V_xs."""
+        heat = self.conditions.T * self.entropy_configurational
+        return self.physics.enthalpy(self.variables) - heat
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        """-g_as (g_ss)^-1 g_sb for a and b among P and T; zero where order is frozen."""
+        T, frozen = self.conditions.T, self.conditions.frozen
+        if frozen.all():
+            return Relaxation(0.0, 0.0, 0.0)
+        slopes = [slope(self._X) for slope in self.physics.volume_slopes]
+        shape = self.sites.shape[1:]
+        given, _ = stack_rows([*slopes, np.broadcast_to(1.0 / (R * T), shape)])
+        forms = susceptibilities(self.sites.reshape(8, -1), given, self.physics.hessian)
+        ss, sv, vv = (form.reshape(shape) for form in forms)
+        free = ~frozen
+        return Relaxation(
+            ss * (R * free), sv * (free / T), vv * (free * -JOULES_PER_GPA_CM3 / (R * T))
+        )
+
+    @cached_property
+    def _pure(self) -> "_EndMembers":
+        shared = self.conditions.shared
+        if "end members" not in shared:
+            shared["end members"] = _EndMembers(self.physics, self.conditions.T, self.conditions.P)
+        return shared["end members"]
+
+    @cached_property
+    def _fractions(self) -> Sequence[Array]:
+        return self.cations.fractions()
+
+    def _mixed(self, values: Array) -> Array:
+        """The mechanical mixture of the independent end members' `values`."""
+        total = self._fractions[0] * values[0]
+        for fraction, value in zip(self._fractions[1:], values[1:], strict=False):
+            total = total + fraction * value
+        return total
+
+    @cached_property
+    def gibbs_mixing(self) -> Array:
+        return self.g - self._mixed(self._pure.state.g)
+
+    @cached_property
+    def entropy_mixing(self) -> Array:
+        return self.entropy_configurational - self._mixed(self._pure.state.entropy_configurational)
+
+    @cached_property
+    def heat_capacity_mixing(self) -> Array:
+        return self.relaxation.heat_capacity - self._mixed(
+            self._pure.state.relaxation.heat_capacity
+        )
+
+    @cached_property
+    def _intercept(self) -> Array:
+        return self.physics.intercept(self.variables)
+
+    def tangent_enthalpy(self, end_member: str) -> Array:
+        """The part of an end member's chemical potential that is not RT ln(site fractions)."""
+        return self._intercept + self.physics.rises[end_member](self.variables)
+
+    def ideal_activity(self, end_member: str) -> Array:
+        """The chance of finding the end member's ordered arrangement."""
+        a, b, c = ARRANGEMENTS[end_member]
+        fraction = self.site_fraction
+        return fraction(f"oct_{b}") * fraction(f"oct_{c}") * fraction(f"tet_{a}")
+
+    def activity(self, end_member: str) -> Array:
+        """Relative to the pure end member at equilibrium at the same P and T (their Eq. 4)."""
+        pure = self._pure.state.g[list(ARRANGEMENTS).index(end_member)]
+        excess = (self.tangent_enthalpy(end_member) - pure) * (1.0 / (R * self.conditions.T))
+        return self.ideal_activity(end_member) * np.exp(excess)
+
+    @cached_property
+    def molar_mass(self) -> Array:
+        return self.cations.molar_mass()
+
+    @cached_property
+    def volume_ideal(self) -> Array:
+        """Hamecher et al. (2012), Eq. 5."""
+        return self._mixed(self._pure.volumes.volume)
+
+    @cached_property
+    def volume_excess(self) -> Array:
+        """Hamecher et al. (2012), Eq. 7, after the sum."""
+        return self.physics.excess_volume(self.variables)
+
+    @cached_property
+    def volume(self) -> Array:
+        return self.volume_ideal + self.volume_excess
+
+    @cached_property
+    def frozen_volume_by_T(self) -> Array:
+        return self._mixed(self._pure.volumes.by_T)
+
+    @cached_property
+    def frozen_volume_by_P(self) -> Array:
+        return self._mixed(self._pure.volumes.by_P)
+
+    @cached_property
+    def gibbs(self) -> Array:
+        return self.g + self._mixed(self._pure.baseline.gibbs)
+
+    @cached_property
+    def entropy(self) -> Array:
+        return self.entropy_configurational + self._mixed(self._pure.baseline.entropy)
+
+    @cached_property
+    def frozen_heat_capacity(self) -> Array:
+        return self._mixed(self._pure.baseline.heat_capacity)
+
+
+class _EndMembers:
+    """What depends on P and T alone. The first axis of each array runs over end members."""
+
+    def __init__(self, physics: Physics, T: Array, P: Array) -> None:
+        self._physics, self._T, self._P = physics, T, P
+
+    def _ordered(self, members: Sequence[str], P: Array) -> SpinelState:
+        table = np.array([Cations.of_end_member(name) for name in members]).T
+        cations = Cations(*table.reshape(table.shape + (1,) * max(self._T.ndim, self._P.ndim)))
+        return SpinelState(self._physics, cations, Conditions.equilibrium(self._T, P))
+
+    @cached_property
+    def volumes(self) -> Volumes:
+        return self._physics.volumes.at(self._T, self._P)
+
+    @cached_property
+    def state(self) -> SpinelState:
+        return self._ordered(tuple(ARRANGEMENTS), self._P)
+
+    @cached_property
+    def baseline(self) -> Thermal:
+        """G0(T) + the integral of V dP - g(1 bar, T), and its derivatives.
+
+        g is taken at 1 bar so that dG/dP is exactly Hamecher's Eq. 7.
+        """
+        T = self._T.reshape((1,) * (self._P.ndim - self._T.ndim) + self._T.shape)
+        standard = np.stack([state.at(T) for state in self._physics.standard_states], axis=1)
+        pure = self._ordered(INDEPENDENT, np.array(ONE_BAR))
+        ordering = pure.g, pure.entropy_configurational, pure.relaxation.heat_capacity
+        parts = zip(standard, self.volumes.compression(), ordering, strict=True)
+        return Thermal(*(at_1_bar - order + work for at_1_bar, work, order in parts))

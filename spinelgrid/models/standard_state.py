@@ -1,0 +1,73 @@
+"""End-member properties at 1 bar, in the form of Berman (1988)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinelgrid.arrays import Array
+from spinelgrid.models.parameters import Parameters
+
+REFERENCE_T = 298.15  # K
+
+
+class Thermal(NamedTuple):
+    gibbs: Array  # J/mol
+    entropy: Array  # J/(mol K)
+    heat_capacity: Array  # J/(mol K)
+
+
+class StandardState:
+    """Cp = k0 + k1 T^-0.5 + k2 T^-2 + k3 T^-3 (Sack & Ghiorso 1991, Table 6).
+
+    A lambda transition adds T (l1 + l2 T)^2 up to T_lambda, and a step H_lambda above it.
+    """
+
+    def __init__(self, parameters: Parameters, name: str) -> None:
+        def take(symbol: str, unit: str, default: float | None = None) -> float:
+            return parameters.take(f"{symbol}_{name}", unit, default)
+
+        self._enthalpy = take("H", "J/mol")
+        self._entropy = take("S", "J/(mol K)")
+        self._k = (
+            take("k0", "J/(mol K)"),
+            take("k1", "J/(mol K0.5)"),
+            take("k2", "J K/mol"),
+            take("k3", "J K2/mol"),
+        )
+        self._transition = take("T_lambda", "K", 0.0)
+        if self._transition:
+            self._l = take("l1", "(J/mol)0.5/K"), take("l2", "(J/mol)0.5/K2")
+            self._step = take("H_lambda", "J/mol")
+
+    def at(self, T: Array) -> Thermal:
+        heat_capacity, enthalpy, entropy = self._lattice(T)
+        _, enthalpy_0, entropy_0 = self._lattice(REFERENCE_T)
+        enthalpy = enthalpy + (self._enthalpy - enthalpy_0)
+        entropy = entropy + (self._entropy - entropy_0)
+        if self._transition:
+            above = self._transition < T
+            extra, heat, disorder = self._lambda(np.minimum(T, self._transition))
+            _, heat_0, disorder_0 = self._lambda(REFERENCE_T)
+            heat_capacity = heat_capacity + np.where(above, 0.0, extra)
+            enthalpy = enthalpy + heat - heat_0 + above * self._step
+            entropy = entropy + disorder - disorder_0 + above * (self._step / self._transition)
+        return Thermal(enthalpy - T * entropy, entropy, heat_capacity)
+
+    def _lattice(self, T: Any) -> tuple[Any, Any, Any]:
+        """Cp, and antiderivatives of Cp and Cp/T."""
+        k0, k1, k2, k3 = self._k
+        root, r = np.sqrt(T), 1.0 / T
+        return (
+            k0 + k1 / root + r * r * (k2 + k3 * r),
+            k0 * T + 2 * k1 * root - r * (k2 + k3 / 2 * r),
+            k0 * np.log(T) - 2 * k1 / root - r * r * (k2 / 2 + k3 / 3 * r),
+        )
+
+    def _lambda(self, T: Any) -> tuple[Any, Any, Any]:
+        """The same three for the transition."""
+        a, b = self._l
+        return (
+            T * (a + b * T) ** 2,
+            T * T * (a * a / 2 + T * (2 * a * b / 3 + T * (b * b / 4))),
+            T * (a * a + T * (a * b + T * (b * b / 3))),
+        )

@@ -1,0 +1,1 @@
+"""Inputs, outputs, and the one path from the first to the second."""

@@ -1,0 +1,63 @@
+"""`evaluate`: properties at any points, with labels."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spinelgrid.errors import InputError
+from spinelgrid.models.base import Model
+from spinelgrid.models.catalogue import ModelLike, load_model
+from spinelgrid.properties.engine import compute
+from spinelgrid.properties.inputs import defaults_for, input_named, is_quenched
+from spinelgrid.properties.labelled import apply_to_points
+from spinelgrid.properties.outputs import FLAG_ATTRS, select_outputs
+from spinelgrid.version import __version__
+
+
+def evaluate(
+    *,
+    outputs: Iterable[str] | str | None = None,
+    model: ModelLike = "spinel",
+    join: Sequence[str] | None = None,
+    **inputs: Any,
+) -> xr.Dataset:
+    """Properties at the given compositions and conditions.
+
+    Inputs are named as in a config (`mg_number`, `cr_number`, `fe3_number`, `ti`, `x`, `T`, `P`,
+    `T_order`, `P_order`, `T_closure`), in K and GPa, or as text with a unit. NumPy arrays broadcast
+    as in NumPy and DataArrays by dimension name; Dask-backed inputs stay lazy. A NaN input gives NaN
+    at that point. With `join=[A, B]`, `x` runs from A to B, which are end members or formulas.
+    """
+    mineral = model_along(model, join)
+    given = named_inputs(inputs)
+    given |= defaults_for(mineral, given)
+    chosen = select_outputs(mineral, outputs, is_quenched(given))
+    declared: dict[str, Any] = {output.name: (np.float64, output.attrs) for output in chosen}
+    declared["flags"] = (np.uint8, FLAG_ATTRS)
+    result = apply_to_points(partial(compute, mineral, outputs=chosen), given, declared)
+    return result.assign_attrs(model=mineral.name, spinelgrid_version=__version__)
+
+
+def named_inputs(inputs: dict[str, Any]) -> dict[str, Any]:
+    """The inputs that are not None, under their proper names."""
+    given = {}
+    for text, value in inputs.items():
+        name = input_named(text).name
+        if name in given:
+            raise InputError(f"{name} is given twice")
+        if value is not None:
+            given[name] = value
+    return given
+
+
+def model_along(model: ModelLike, join: Sequence[str] | None) -> Model:
+    """The model, restricted to `join` if there is one."""
+    mineral = load_model(model)
+    if join is None:
+        return mineral
+    if isinstance(join, str) or len(join) != 2:
+        raise InputError("a join is two end members or formulas, such as [chromite, magnetite]")
+    return mineral.joined(str(join[0]), str(join[1]))
