@@ -17,3 +17,12 @@ def stack_rows(values: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
     for i, value in enumerate(values):
         rows[i] = value
     return rows.reshape(len(values), -1), shape
+
+
+def accumulate(temporary: Any, term: Any) -> Any:
+    """The sum, in the memory of `temporary` if it is large enough. Nothing else may refer to it."""
+    try:
+        temporary += term
+    except ValueError:
+        return temporary + term
+    return temporary

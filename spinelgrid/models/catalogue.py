@@ -1,7 +1,7 @@
 """Finding a model by name, and reading model files."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,16 @@ def load_model(model: ModelLike, folder: Path = Path()) -> Model:
     if is_path and text.lower() not in built_in_names():
         return _parse(read_yaml(path))
     return _built_in(choose("model", text, built_in_names()))
+
+
+def model_along(model: ModelLike, join: Sequence[str] | None) -> Model:
+    """The model, restricted to `join` if there is one."""
+    mineral = load_model(model)
+    if join is None:
+        return mineral
+    if isinstance(join, str) or len(join) != 2:
+        raise InputError("a join is two end members or formulas, such as [chromite, magnetite]")
+    return mineral.joined(str(join[0]), str(join[1]))
 
 
 @cache

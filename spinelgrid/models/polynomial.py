@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
+from spinelgrid.arrays import accumulate
+
 Monomial = tuple[str, ...]  # sorted names, repeated for powers
 Values = Mapping[str, Any]
 
@@ -77,7 +79,7 @@ class Polynomial:
         if not rest.terms:
             return lambda values: values[name] * factor(values)
         remainder = rest._horner
-        return lambda values: values[name] * factor(values) + remainder(values)
+        return lambda values: accumulate(values[name] * factor(values), remainder(values))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial, (self.terms,)

@@ -74,7 +74,8 @@ def flags_of(model: Model, state: State) -> Array:
     outside: Any = False
     for name, (low, high) in model.header.calibrated.items():
         for values in (c.T, c.T_order) if name == "T" else (c.P, c.P_order):
-            outside = outside | (values < low) | (values > high)
+            if values.min() < low or values.max() > high:
+                outside = outside | (values < low) | (values > high)
     flags = outside * np.uint8(EXTRAPOLATED) | c.frozen * np.uint8(FROZEN)
     return flags if state.converged.all() else flags | ~state.converged * np.uint8(NOT_CONVERGED)
 

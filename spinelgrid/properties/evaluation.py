@@ -8,8 +8,7 @@ import numpy as np
 import xarray as xr
 
 from spinelgrid.errors import InputError
-from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import ModelLike, load_model
+from spinelgrid.models.catalogue import ModelLike, model_along
 from spinelgrid.properties.engine import compute
 from spinelgrid.properties.inputs import defaults_for, input_named, is_quenched
 from spinelgrid.properties.labelled import apply_to_points
@@ -51,13 +50,3 @@ def named_inputs(inputs: dict[str, Any]) -> dict[str, Any]:
         if value is not None:
             given[name] = value
     return given
-
-
-def model_along(model: ModelLike, join: Sequence[str] | None) -> Model:
-    """The model, restricted to `join` if there is one."""
-    mineral = load_model(model)
-    if join is None:
-        return mineral
-    if isinstance(join, str) or len(join) != 2:
-        raise InputError("a join is two end members or formulas, such as [chromite, magnetite]")
-    return mineral.joined(str(join[0]), str(join[1]))

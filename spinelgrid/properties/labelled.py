@@ -70,7 +70,7 @@ def _numeric(name: str, value: Any) -> Any:
         raise InputError(f"{name}: give plain numbers, in K and GPa, not a quantity with units")
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.float64).filled(np.nan)
+            value = np.ma.filled(value.astype(np.float64), np.nan)
         elif not hasattr(value, "chunks"):
             value = np.asarray(value)
         if value.dtype.kind not in "fiubO":

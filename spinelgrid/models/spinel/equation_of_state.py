@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from spinelgrid.arrays import Array
-from spinelgrid.kernels.vinet import shortening
+from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.kernels.vinet import volumes
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.standard_state import REFERENCE_T, Thermal
 from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
@@ -55,17 +55,15 @@ class Vinet:
 
 class VinetVolumes:
     def __init__(self, constants: Array, T: Array, P: Array) -> None:
-        self._constants, self._T = constants, T
+        self._constants, self._T, self._P = constants, T, P
         self._V0, self._alpha, self._K, K_prime = _column(constants, T, P)
         self._eta = 1.5 * (K_prime - 1.0)
-        self._load = P * (1.0 / (3.0 * self._K)) - (T - REFERENCE_T) * (self._alpha / 3.0)
-        rows = np.ascontiguousarray(self._load.reshape(len(self._load), -1))
-        self._z = shortening(rows, self._eta.ravel()).reshape(self._load.shape)
+        conditions, shape = stack_rows([T - REFERENCE_T, P])
+        self.volume = volumes(conditions, constants).reshape(-1, *shape)
 
     @cached_property
-    def volume(self) -> Array:
-        x = 1.0 - self._z
-        return x * x * x * self._V0
+    def _z(self) -> Array:
+        return 1.0 - np.cbrt(self.volume / self._V0)
 
     @cached_property
     def by_P(self) -> Array:
@@ -81,7 +79,8 @@ class VinetVolumes:
         """An antiderivative of V over P, in GPa cm3/mol."""
         y = self._eta * self._z
         strain_energy = 9.0 * self._V0 / self._eta**2 * (y - 1.0) * np.exp(y)
-        return self._K * (3.0 * self._load * self.volume + strain_energy)
+        cold_pressure = self._P - self._alpha * self._K * (self._T - REFERENCE_T)
+        return cold_pressure * self.volume + self._K * strain_energy
 
     def compression(self) -> Thermal:
         # T enters only through the thermal pressure, so derivatives by T are derivatives by P.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.arrays import Array, accumulate, stack_rows
 from spinelgrid.kernels.ordering import equilibrate
 from spinelgrid.kernels.response import site_entropy, susceptibilities
 from spinelgrid.models.base import Conditions, State
@@ -62,10 +62,12 @@ class SpinelState(State):
 
     def site_fraction(self, name: str) -> Array:
         site, cation = name.split("_")
-        if cation not in MOBILE:
-            return 0.5 * getattr(self.cations, cation)
-        i = MOBILE.index(cation)
-        return self.sites[i] if site == "tet" else 0.5 * self.sites[4 + i]
+        return self.sites[MOBILE.index(cation)] if site == "tet" else self._octahedral[cation]
+
+    @cached_property
+    def _octahedral(self) -> dict[str, Array]:
+        amounts = (*self.sites[4:], self.cations.Cr, self.cations.Ti)
+        return {name: 0.5 * n for name, n in zip(Cations._fields, amounts, strict=True)}
 
     @cached_property
     def entropy_configurational(self) -> Array:
@@ -111,7 +113,7 @@ class SpinelState(State):
         """The mechanical mixture of the independent end members' `values`."""
         total = self._fractions[0] * values[0]
         for fraction, value in zip(self._fractions[1:], values[1:], strict=False):
-            total = total + fraction * value
+            total = accumulate(total, fraction * value)
         return total
 
     @cached_property
@@ -139,8 +141,7 @@ class SpinelState(State):
     def ideal_activity(self, end_member: str) -> Array:
         """The chance of finding the end member's ordered arrangement."""
         a, b, c = ARRANGEMENTS[end_member]
-        fraction = self.site_fraction
-        return fraction(f"oct_{b}") * fraction(f"oct_{c}") * fraction(f"tet_{a}")
+        return self._octahedral[b] * self._octahedral[c] * self.sites[MOBILE.index(a)]
 
     def activity(self, end_member: str) -> Array:
         """Relative to the pure end member at equilibrium at the same P and T (their Eq. 4)."""

@@ -1,0 +1,3 @@
+from spinelgrid.cli import main
+
+main()

@@ -1,0 +1,53 @@
+"""The `spinelgrid` command. Commands import what they need when they run, so `--help` is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from spinelgrid.cli import grids, points
+from spinelgrid.errors import SpinelgridError
+from spinelgrid.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (grids.init, points.models, grids.plan, grids.run, points.calc):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"spinelgrid {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Cation ordering, volume and thermodynamics of spinel.
+
+    Exit status: 0 done, 1 the work failed or a cube is unfinished or damaged, 2 bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Nothing here multiplies large matrices, and idle BLAS threads slow every process's start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(arguments, prog_name="spinelgrid")
+    except SpinelgridError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,75 @@
+"""Commands that make cubes."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.cli.text import print_rows, say
+from spinelgrid.errors import RunError
+from spinelgrid.grid import examples
+from spinelgrid.runner.progress import show_bytes, show_rate, show_time
+
+Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file that defines the grid.")]
+
+
+def init(
+    example: Annotated[str, Argument(help=f"One of: {', '.join(examples.examples())}.")] = "mantle",
+    output: Annotated[str | None, Option("-o", "--output", help="Default: EXAMPLE.yaml.")] = None,
+) -> None:
+    """Write an example config."""
+    print(examples.init(example, output))
+    say(f"The examples are: {', '.join(examples.examples())}")
+
+
+def plan(config: Config) -> None:
+    """Show a config's points, tasks, size and estimated time."""
+    import shutil
+
+    from dask.system import CPU_COUNT
+
+    from spinelgrid.properties.inputs import INPUTS
+    from spinelgrid.runner import planning
+
+    found = planning.plan(config)
+    rows = []
+    for name, values in found.axes.items():
+        show = INPUTS[name].show if name in INPUTS else str
+        span = f"{values.size:,} values, {show(values.flat[0])} to {show(values.flat[-1])}"
+        rows.append((name, span if values.ndim else show(values.flat[0])))
+    cores = min(CPU_COUNT, found.tasks)
+    time = f"about {show_time(found.core_seconds / cores)} on {cores} cores, plus start-up"
+    rows += [
+        ("outputs", ", ".join(found.outputs)),
+        ("points", f"{found.points:,}"),
+        ("chunks", f"{found.chunks:,} of shape {found.chunk_shape}"),
+        ("tasks", f"{found.tasks:,}, writing {found.files:,} files"),
+        ("size on disk", f"at most {show_bytes(found.bytes)}"),
+        ("estimated time", time),
+    ]
+    print_rows(rows)
+    if found.bytes > (free := shutil.disk_usage(".").free):
+        say(f"warning: the disk here has only {show_bytes(free)} free")
+
+
+def run(
+    config: Config,
+    output: Annotated[str, Option("-o", "--output", metavar="CUBE", help="The cube to write.")],
+    workers: Annotated[int | None, Option(help="Local processes. Default: one per core.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing cube.")] = False,
+    no_disk_check: Annotated[
+        bool, Option("--no-disk-check", help="Start even if the cube may not fit.")
+    ] = False,
+) -> None:
+    """Compute a grid and store it as a Zarr cube."""
+    from spinelgrid.runner.job import Options, execute
+
+    options = Options(None, workers, overwrite, disk_check=not no_disk_check, progress=True)
+    outcome = execute(config, output, options)
+    flagged = outcome.cube.flagged()
+    print(
+        f"{output}: finished, {outcome.points:,} points in {show_time(outcome.seconds)} "
+        f"({show_rate(outcome.points, outcome.seconds)})"
+    )
+    print(", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in flagged.items()))
+    if flagged["not_converged"]:
+        raise RunError("some points did not converge; they have bit 4 set in 'flags'")

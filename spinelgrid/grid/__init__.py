@@ -1,0 +1,1 @@
+"""From a config to a validated grid, and its division into chunks and tasks."""

@@ -1,0 +1,88 @@
+"""Reading a config into a grid."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.documents import Node, from_python, read_yaml
+from spinelgrid.errors import InputError
+from spinelgrid.files import PathLike
+from spinelgrid.grid.axes import read_axis
+from spinelgrid.grid.grid import Coordinate, Grid
+from spinelgrid.grid.layout import Layout
+from spinelgrid.models.base import Model
+from spinelgrid.models.catalogue import load_model, model_along
+from spinelgrid.properties.inputs import INPUTS, defaults_for, is_quenched, refuse_if_misplaced
+from spinelgrid.properties.outputs import select_outputs
+
+ConfigLike = PathLike | Mapping[str, Any]
+
+_KEYS = ("model", "join", "axes", "outputs", "dtype", "chunks")
+
+
+def load_config(config: ConfigLike) -> Grid:
+    """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file."""
+    if isinstance(config, Mapping):
+        document, folder = from_python(config, "config"), Path()
+    elif isinstance(config, str | os.PathLike):
+        document, folder = read_yaml(config), Path(config).parent
+    else:
+        raise InputError(f"a config is a path or a mapping, not {type(config).__name__}")
+    entries = document.mapping(_KEYS, required=["axes"])
+
+    model = load_model("spinel")
+    if "model" in entries:
+        name = entries["model"].text()
+        with entries["model"].blamed():
+            model = load_model(name, folder)
+    join = None
+    if "join" in entries:
+        join = tuple(end.text() for end in entries["join"].items())
+        with entries["join"].blamed():
+            model = model_along(model, join)
+
+    coords = _coordinates(entries["axes"], model)
+    dims = [coord.dim for coord in coords.values() if coord.dim]
+    chunks = entries["chunks"].mapping(dims, kind="dimension") if "chunks" in entries else {}
+    types = ("float32", "float64")
+    grid = Grid(
+        model=model,
+        join=join,
+        coords=coords,
+        output_names=_outputs(entries.get("outputs"), model, is_quenched(coords)),
+        dtype=entries["dtype"].choice("dtype", types) if "dtype" in entries else "float64",
+        chunks={dim: node.count() for dim, node in chunks.items()},
+        attrs={"config": json.dumps(document.plain(), ensure_ascii=False)},
+        origin=entries["axes"].origin,
+    )
+    with entries.get("chunks", entries["axes"]).blamed():
+        Layout.choose(grid)
+    return grid
+
+
+def _coordinates(node: Node, model: Model) -> dict[str, Coordinate]:
+    axes = node.mapping(INPUTS, kind="axis")
+    coords = {}
+    for name, axis in axes.items():
+        with axis.blamed():
+            refuse_if_misplaced(model, name, axes)
+        values = read_axis(axis, INPUTS[name])
+        coords[name] = Coordinate(name if values.ndim else None, values)
+    with node.blamed():
+        defaults = defaults_for(model, axes)
+    return coords | {name: Coordinate(None, np.array(value)) for name, value in defaults.items()}
+
+
+def _outputs(node: Node | None, model: Model, quenched: bool) -> tuple[str, ...]:
+    if node is None:
+        return tuple(model.default_outputs)
+    names: dict[str, None] = {}
+    for item in node.items():
+        text = item.text()
+        with item.blamed():
+            names |= dict.fromkeys(output.name for output in select_outputs(model, text, quenched))
+    return tuple(names)

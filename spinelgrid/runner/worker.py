@@ -1,0 +1,36 @@
+"""What runs on a worker."""
+
+import ctypes
+from contextlib import suppress
+from functools import cache, lru_cache
+
+from spinelgrid.errors import RunError
+from spinelgrid.store.cube import Cube, storage_at
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Dask tells glibc to give freed memory back at once, which makes every temporary fault."""
+    with suppress(OSError, AttributeError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
+
+
+@lru_cache(maxsize=4)
+def _cube(location: str, identity: str) -> Cube:
+    cube = Cube.find(storage_at(location))
+    if cube is None or cube.identity != identity:
+        raise RunError(
+            f"a worker cannot see the cube at {location}; it must be on storage that every "
+            "worker shares, under the same path, and must not be removed during the run"
+        )
+    return cube
+
+
+def write_task(location: str, identity: str, task: int) -> None:
+    """A task is three small values: the worker reads the grid from the cube, and writes to it."""
+    _keep_freed_memory()
+    _cube(location, identity).write_task(task)

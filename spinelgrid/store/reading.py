@@ -1,0 +1,54 @@
+"""Opening a finished cube."""
+
+import json
+from typing import Any
+
+import xarray as xr
+import zarr
+from zarr.storage import WrapperStore
+
+from spinelgrid.errors import CubeError, InputError
+from spinelgrid.files import PathLike
+from spinelgrid.store.cube import Cube, refuse_if_newer, storage_at
+from spinelgrid.store.encoding import ROOT
+
+
+class _StrictStore(WrapperStore[Any]):
+    """Zarr reads a missing chunk as the fill value. A cube has no missing chunks, so that is damage."""
+
+    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
+        data = await self._store.get(key, prototype, byte_range)
+        if data is None and key.split("/")[1:2] == ["c"]:
+            raise CubeError(
+                f"{self._store}: the chunk {key} is missing; 'spinelgrid verify --repair' restores it"
+            )
+        return data
+
+
+def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
+    """Open a finished cube lazily.
+
+    Unlike `xarray.open_zarr`, this explains an unfinished cube, and raises `CubeError` on reading a
+    chunk that has gone missing. `chunks` is passed to xarray; None reads without Dask.
+    """
+    storage = storage_at(cube)
+    root = storage.read(ROOT)
+    if root is None:
+        found = Cube.at(cube)
+        raise CubeError(
+            f"{cube}: unfinished, with {found.layout.chunks_in(found.done()):,} of "
+            f"{found.layout.chunks:,} chunks done; run the same command again to resume"
+        )
+    try:
+        attrs = json.loads(root).get("attributes", {})
+    except ValueError:
+        raise CubeError(
+            f"{cube}: {ROOT} is damaged; 'spinelgrid verify --repair' restores it"
+        ) from None
+    if "spinelgrid_version" not in attrs:
+        raise InputError(f"{cube}: a Zarr store, but not a spinelgrid cube")
+    refuse_if_newer(attrs.get("format_version", 1), str(cube))
+    store = _StrictStore(zarr.storage.LocalStore(storage.location, read_only=True))
+    dataset = xr.open_zarr(store, zarr_format=3, chunks={} if chunks == "stored" else chunks)
+    dataset.encoding["source"] = storage.location
+    return dataset

@@ -1,0 +1,47 @@
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from spinelgrid.cli import main
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def client():
+    """A cluster of threads, which starts much faster than one of processes."""
+    from distributed import Client
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    with Client(processes=False, n_workers=1, set_as_default=False, **options) as client:
+        yield client
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run the command in this process, in an empty directory."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code, out=out, err=err)
+
+    return call
+
+
+@pytest.fixture
+def config():
+    return {
+        "axes": {
+            "mg_number": {"start": 0, "stop": 1, "num": 5},
+            "cr_number": {"start": 1, "stop": 0, "step": -0.05},
+            "fe3_number": 0.1,
+            "P": {"values": [0.001, 10, 30], "units": "kbar"},
+            "T": {"start": 100, "stop": 1700, "step": 200, "units": "degC"},
+        },
+        "chunks": {"mg_number": 2, "T": 4},
+    }

@@ -1,0 +1,27 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import DATA, RATIOS
+
+import spinelgrid as sg
+
+
+def tolerance(name):
+    if name.startswith(("tet_", "oct_")) or name in ("s0", "s1", "s2", "volume_excess"):
+        return {"atol": 1e-9, "rtol": 0}
+    if name == "gibbs_mixing":
+        return {"atol": 1e-5, "rtol": 0}
+    if name.startswith(("expansivity", "bulk_modulus", "heat_capacity")):
+        return {"atol": 0, "rtol": 1e-5}
+    return {"atol": 1e-15, "rtol": 1e-8}
+
+
+@pytest.mark.parametrize("name", ["spinel", "spinel_several_minima", "spinel_melts_1bar"])
+def test_table(name):
+    table = pd.read_csv(DATA / f"{name}.csv")
+    table = table.drop(columns="next_minimum_above", errors="ignore")
+    inputs = {key: table.pop(key).to_numpy() for key in [*RATIOS, "T", "P"]}
+    result = sg.evaluate(**inputs, outputs=list(table))
+    assert not (result.flags & 4).any()
+    for key in table:
+        np.testing.assert_allclose(result[key], table[key], err_msg=key, **tolerance(key))
