@@ -1,7 +1,6 @@
 """Timing, memory and reporting for the benchmarks."""
 
 import os
-import statistics
 import subprocess
 import sys
 import time
@@ -22,11 +21,10 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def paired(first: Callable[[], float], second: Callable[[], float], rounds: int = 7) -> list[float]:
-    """Medians of two measurements and of their ratio. They alternate, since machines drift."""
-    pairs = [(first(), second()) for _ in range(rounds)]
-    columns = [*zip(*pairs, strict=True), [a / b for a, b in pairs]]
-    return [statistics.median(column) for column in columns]
+def paired(first: Callable[[], float], second: Callable[[], float], rounds: int = 9) -> list[float]:
+    """The best of two timings, which alternate because machines drift, and their ratio."""
+    a, b = map(min, zip(*((first(), second()) for _ in range(rounds)), strict=True))
+    return [a, b, a / b]
 
 
 class Usage(NamedTuple):

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from thermoengine_phaselibrary.MELTS.Spinel_SG91 import cy_Spinel_Spinel_SG91_order_params as order
 
-POINTS = 30_000
+POINTS = 20_000
 
 rng = np.random.default_rng(0)
 moles = list(rng.dirichlet(np.ones(5), POINTS))

@@ -54,15 +54,16 @@ def per_point(arguments: dict[str, Any], points: int) -> float:
 
 
 def one_core(report: Report, peer: Peer) -> None:
-    for name, arguments, temperatures, target in [
-        ("grid above 910 K", grid(HOT), HOT, 100),
-        ("scattered points above 910 K", scattered(HOT), HOT, 50),
-        ("scattered points at 300 to 700 K", scattered(COLD), COLD, 10),
-        ("grid above 910 K, every output", grid(HOT) | {"outputs": "all"}, HOT, 25),
+    for name, arguments, target in [
+        ("grid above 910 K", grid(HOT), 100),
+        ("scattered points above 910 K", scattered(HOT), 50),
+        ("scattered points at 300 to 700 K", scattered(COLD), 10),
+        ("grid above 910 K, every output", grid(HOT) | {"outputs": "all"}, 25),
     ]:
         points = sg.evaluate(**arguments).flags.size
+        # The peer is slower when cold; it is given its hot rate throughout.
         theirs, ours, ratio = paired(
-            partial(peer.seconds_per_point, temperatures), partial(per_point, arguments, points)
+            partial(peer.seconds_per_point, HOT), partial(per_point, arguments, points)
         )
         report.at_least(
             name, ratio, target, f"{ours * 1e9:.0f} ns a point; peer {theirs * 1e9:.0f}"

@@ -1,4 +1,4 @@
-# The whole composition space: 104 million points, about 1.3 GB on disk.
+# The whole composition space: 104 million points, about 1.2 GB on disk.
 axes:
   mg_number: {start: 0, stop: 1, num: 21}
   cr_number: {start: 0, stop: 1, num: 21}

@@ -3,6 +3,7 @@
 Scalars stay text until they are asked for as something, so `1e-4` is a number and `no` is a word.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -130,6 +131,7 @@ def read_yaml(path: PathLike) -> Node:
 
 def parse_yaml(text: str, name: str) -> Node:
     text = text.replace("\u00a0", " ")  # from web pages and word processors
+    text = re.sub(r"^```\w*[ ]*$", "", text, flags=re.MULTILINE)  # the fence of a copied example
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
         _check_depth(yaml.parse(text, loader), name)

@@ -28,7 +28,9 @@ from spinelgrid.kernels.exchange import (
     largest,
     newton,
     occupy,
+    scaled,
     shares,
+    times,
 )
 from spinelgrid.kernels.jit import inline, routine
 
@@ -57,6 +59,18 @@ def _converge(p: Problem, u: Vector4, patience: int) -> tuple[Vector4, bool]:
     return u, False
 
 
+@routine
+def _anneal(p: Problem, stages: int) -> tuple[Vector4, bool]:
+    """Follow the one minimum of a convex problem down from infinite temperature."""
+    u, converged = disordered(p), False
+    for stage in range(1, stages + 1):
+        part = stage / stages
+        u, converged = _converge(
+            Problem(p.n, p.surplus, times(p.b, part), scaled(p.q, part)), u, 100
+        )
+    return u, converged
+
+
 @inline
 def _stiffened(q: Matrix, k: float) -> Matrix:
     return q[0], (q[1][0], q[1][1] + k, q[1][2] + k), (q[2][0], q[2][1] + k, q[2][2] + k)
@@ -77,7 +91,10 @@ def _probe(p: Problem, k: float, anchor: float, start: Vector4) -> tuple[Probe, 
     pulled = Problem(
         p.n, p.surplus, (p.b[0], p.b[1] - k * anchor, p.b[2] - k * anchor), _stiffened(p.q, k)
     )
-    u, converged = _converge(pulled, start, 1000)
+    u, converged = _converge(pulled, start, 40)
+    for stages in (8, 64, 512):
+        if not converged:
+            u, converged = _anneal(pulled, stages)
     t, _, _ = occupy(p.n, u)
     return (anchor, energy(pulled, u) + 0.5 * k * anchor**2, t[2] + t[3], u), converged
 

@@ -42,7 +42,9 @@ def compute(
     results = {output.name: np.empty(shape or (1,), dtype) for output in outputs}
     results["flags"] = np.empty(shape or (1,), np.uint8)
     if math.prod(shape):
-        _fill(model, arrays, outputs, results)
+        with np.errstate():  # restores the buffer size
+            np.setbufsize(256)  # otherwise NumPy copies broadcast operands, at half the speed
+            _fill(model, arrays, outputs, results)
     for gap in gaps:
         for name, values in results.items():
             np.copyto(values, 0 if name == "flags" else np.nan, where=gap)
@@ -92,6 +94,8 @@ def _cut(arrays: Mapping[str, Array], block: Block) -> dict[str, Array]:
 def _blocks(shape: tuple[int, ...], thermal: list[bool]) -> Iterator[list[Block]]:
     """Tile `shape`. Each list holds the blocks that have the same P and T."""
     size = list(shape)
+    # Points that share nothing need more temporaries of full size.
+    points = _BLOCK_POINTS // 3 if all(thermal) else _BLOCK_POINTS
     # Leading axes are cut first, since NumPy is fastest along long trailing ones.
     for least in (_SHARING, 1):
         for axis in range(len(size)):
@@ -99,7 +103,7 @@ def _blocks(shape: tuple[int, ...], thermal: list[bool]) -> Iterator[list[Block]
             alike = math.prod(
                 n for i, n in enumerate(size) if thermal[i] == thermal[axis] and i != axis
             )
-            longest = max(_BLOCK_POINTS // others, -(-least // alike), 1)
+            longest = max(points // others, -(-least // alike), 1)
             size[axis] = min(size[axis], math.ceil(shape[axis] / math.ceil(shape[axis] / longest)))
     cuts = [[slice(i, i + n) for i in range(0, end, n)] for n, end in zip(size, shape, strict=True)]
     for fixed in itertools.product(

@@ -27,3 +27,10 @@ def test_both_sides_of_a_jump_in_order():
     assert jumps.max() > 0.1
     expected = plain_solver.solve(**{k: np.full(31, v) for k, v in point.items()}, P=P)
     np.testing.assert_allclose(sg.evaluate(**point, P=P).s2, expected[2], atol=1e-9)
+
+
+def test_cold_magnesian_ferrites_where_newton_needs_annealing():
+    rng = np.random.default_rng(5)
+    ranges = {"cr_number": (0, 1), "fe3_number": (0.4, 0.95), "ti": (0.01, 0.08), "T": (250, 330)}
+    points = {name: rng.uniform(*limits, 100_000) for name, limits in ranges.items()}
+    assert not (sg.evaluate(mg_number=1, **points).flags & 4).any()

@@ -136,7 +136,7 @@ class SpinelState(State):
 
     def tangent_enthalpy(self, end_member: str) -> Array:
         """The part of an end member's chemical potential that is not RT ln(site fractions)."""
-        return self._intercept + self.physics.rises[end_member](self.variables)
+        return accumulate(self.physics.rises[end_member](self.variables), self._intercept)
 
     def ideal_activity(self, end_member: str) -> Array:
         """The chance of finding the end member's ordered arrangement."""
@@ -146,8 +146,11 @@ class SpinelState(State):
     def activity(self, end_member: str) -> Array:
         """Relative to the pure end member at equilibrium at the same P and T (their Eq. 4)."""
         pure = self._pure.state.g[list(ARRANGEMENTS).index(end_member)]
-        excess = (self.tangent_enthalpy(end_member) - pure) * (1.0 / (R * self.conditions.T))
-        return self.ideal_activity(end_member) * np.exp(excess)
+        result = accumulate(self.tangent_enthalpy(end_member), -pure)
+        result *= 1.0 / (R * self.conditions.T)
+        np.exp(result, out=result)
+        result *= self.ideal_activity(end_member)
+        return result
 
     @cached_property
     def molar_mass(self) -> Array:
