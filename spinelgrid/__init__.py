@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from spinelgrid.properties.evaluation import evaluate
     from spinelgrid.runner.job import run
     from spinelgrid.runner.planning import plan
+    from spinelgrid.runner.verification import verify
+    from spinelgrid.store.inspection import status
     from spinelgrid.store.reading import open_cube
 
 # Imported on first use, so that the command line starts at once.
@@ -22,6 +24,8 @@ _HOMES = {
     "open_cube": "store.reading",
     "plan": "runner.planning",
     "run": "runner.job",
+    "status": "store.inspection",
+    "verify": "runner.verification",
 }
 
 __all__ = [
@@ -36,6 +40,8 @@ __all__ = [
     "open_cube",
     "plan",
     "run",
+    "status",
+    "verify",
 ]
 
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -40,3 +41,21 @@ def random_points(count, seed):
     T = np.where(cold, rng.uniform(250, 700, count), rng.uniform(700, 3000, count))
     P = np.where(rng.random(count) < 0.3, 1e-4, rng.uniform(0, 40, count))
     return dict(zip(RATIOS, ratios, strict=True)) | {"T": T, "P": P}
+
+
+def contents(cube):
+    """The bytes of every chunk of a cube."""
+    paths = (path for path in Path(cube).glob("*/c*/**/*") if path.is_file())
+    return {path.relative_to(cube).as_posix(): path.read_bytes() for path in paths}
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.01)
+    return result
+
+
+def receipts(cube):
+    return len(list(Path(cube).glob("_spinelgrid/done/[0-9]*")))

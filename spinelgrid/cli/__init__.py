@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from spinelgrid.cli import grids, points
+from spinelgrid.cli import grids, points, runs
 from spinelgrid.errors import SpinelgridError
 from spinelgrid.version import __version__
 
@@ -17,7 +17,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (grids.init, points.models, grids.plan, grids.run, points.calc):
+for command in (
+    grids.init,
+    points.models,
+    grids.plan,
+    runs.run,
+    runs.status,
+    runs.verify,
+    points.calc,
+):
     app.command()(command)
 
 

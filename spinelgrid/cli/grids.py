@@ -1,15 +1,12 @@
-"""Commands that make cubes."""
+"""Commands about configs."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
-from spinelgrid.cli.text import print_rows, say
-from spinelgrid.errors import RunError
+from spinelgrid.cli.text import Config, print_rows, say
 from spinelgrid.grid import examples
-from spinelgrid.runner.progress import show_bytes, show_rate, show_time
-
-Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file that defines the grid.")]
+from spinelgrid.runner.progress import show_bytes, show_time
 
 
 def init(
@@ -49,27 +46,3 @@ def plan(config: Config) -> None:
     print_rows(rows)
     if found.bytes > (free := shutil.disk_usage(".").free):
         say(f"warning: the disk here has only {show_bytes(free)} free")
-
-
-def run(
-    config: Config,
-    output: Annotated[str, Option("-o", "--output", metavar="CUBE", help="The cube to write.")],
-    workers: Annotated[int | None, Option(help="Local processes. Default: one per core.")] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing cube.")] = False,
-    no_disk_check: Annotated[
-        bool, Option("--no-disk-check", help="Start even if the cube may not fit.")
-    ] = False,
-) -> None:
-    """Compute a grid and store it as a Zarr cube."""
-    from spinelgrid.runner.job import Options, execute
-
-    options = Options(None, workers, overwrite, disk_check=not no_disk_check, progress=True)
-    outcome = execute(config, output, options)
-    flagged = outcome.cube.flagged()
-    print(
-        f"{output}: finished, {outcome.points:,} points in {show_time(outcome.seconds)} "
-        f"({show_rate(outcome.points, outcome.seconds)})"
-    )
-    print(", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in flagged.items()))
-    if flagged["not_converged"]:
-        raise RunError("some points did not converge; they have bit 4 set in 'flags'")

@@ -1,9 +1,15 @@
-"""Reading NAME=VALUE arguments, and printing."""
+"""Arguments that several commands share, and printing."""
 
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+from typer import Argument
 
 from spinelgrid.errors import InputError
+
+Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file that defines the grid.")]
+CubePath = Annotated[str, Argument(metavar="CUBE", help="A path or URL.")]
 
 
 def say(message: str) -> None:

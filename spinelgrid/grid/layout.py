@@ -17,7 +17,7 @@ MAX_CHUNK_BYTES = 300_000_000  # of all variables together, which a worker holds
 
 _CHUNK_POINTS = 2**19
 _CHUNK_BYTES = 128_000_000
-_TASK_POINTS = 2**25  # a few seconds of work, which is also the most that a kill can cost
+_TASK_POINTS = 2**24  # a second or so of work, which is also the most that a kill can cost
 _TASK_BYTES = 750_000_000
 _TASK_CHUNKS = 1024
 # Chunks are grouped only while this many tasks remain; more, if the user chose the chunks.

@@ -63,7 +63,7 @@ def dispatch(
                 if time.monotonic() - last_progress > stall_timeout:
                     raise RunError(
                         f"no progress for {stall_timeout:g} s, with {threads} worker threads "
-                        "connected (--stall-timeout sets this limit)"
+                        "connected (--stall-timeout sets this limit); run again to resume"
                     ) from None
                 continue
             _raise_failure(future)
@@ -83,12 +83,12 @@ def _count_threads(client: Client) -> int:
             return sum(client.sync(client.scheduler.ncores, callback_timeout=30).values())
     except (OSError, TimeoutError, AttributeError):
         pass
-    raise RunError("the connection to the Dask scheduler was lost")
+    raise RunError("the connection to the Dask scheduler was lost; run again to resume")
 
 
 def _raise_failure(future: "Future[None]") -> None:
     if future.status == "cancelled":
-        raise RunError("a task was cancelled, or the Dask scheduler was lost")
+        raise RunError("a task was cancelled, or the Dask scheduler was lost; run again to resume")
     if future.status != "error":
         return
     error = future.exception()

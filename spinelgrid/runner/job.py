@@ -1,43 +1,31 @@
-"""One run, from a config to a finished cube."""
+"""One run, from a config to a finished cube. Running it again resumes it."""
 
 import os
 import time
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from spinelgrid.errors import InputError, RunError
+from spinelgrid.errors import InputError
 from spinelgrid.files import PathLike
 from spinelgrid.grid.config import ConfigLike, load_config
 from spinelgrid.grid.grid import Grid
-from spinelgrid.runner.progress import progress as show_progress
+from spinelgrid.runner.completion import complete
+from spinelgrid.runner.jobqueue import read_cluster_file
+from spinelgrid.runner.options import Options
 from spinelgrid.runner.progress import show_bytes
 from spinelgrid.store.cube import Cube, discard, storage_at
+from spinelgrid.store.inspection import find_damage
 from spinelgrid.store.storage import BOOKS, Storage
 
 if TYPE_CHECKING:
     import xarray as xr
     from distributed import Client
 
-STALL_TIMEOUT = 600.0  # seconds
-
-
-@dataclass(frozen=True)
-class Options:
-    client: "Client | None" = None
-    workers: int | None = None
-    overwrite: bool = False
-    disk_check: bool = True
-    progress: bool = False
-
-    def __post_init__(self) -> None:
-        if self.workers is not None and self.workers < 1:
-            raise InputError(f"workers must be at least 1, not {self.workers}")
-
 
 @dataclass(frozen=True)
 class Outcome:
     cube: Cube
+    finished: bool  # false only for a part that was not the last to end
     points: int  # computed by this run
     seconds: float
 
@@ -48,37 +36,62 @@ def run(
     client: "Client | None" = None,
     *,
     workers: int | None = None,
+    scheduler: PathLike | None = None,
+    cluster: PathLike | None = None,
+    part: tuple[int, int] | None = None,
     overwrite: bool = False,
     disk_check: bool = True,
+    stall_timeout: float | None = None,
     progress: bool = False,
-) -> "xr.Dataset":
-    """Compute the grid of `config`, a path or a mapping, into the Zarr store `cube`, and open it.
+) -> "xr.Dataset | None":
+    """Compute the grid of `config`, a path or a mapping, into `cube`, a path or URL, and open it.
 
-    The work runs on the Dask `client`, or else on a local cluster of `workers` processes.
+    The work runs on the Dask `client`, on the `scheduler` (an address or file), on the batch system
+    that the file `cluster` describes, or else on `workers` local processes. An unfinished cube is
+    resumed. With `part=(i, n)` only that share is done, and the result is None until all are.
     """
     from spinelgrid.store.reading import open_cube
 
-    execute(config, cube, Options(client, workers, overwrite, disk_check, progress))
-    return open_cube(cube)
+    options = Options(
+        client,
+        workers,
+        scheduler,
+        cluster,
+        None,
+        part,
+        overwrite,
+        disk_check,
+        stall_timeout,
+        progress,
+    )
+    return open_cube(cube) if execute(config, cube, options).finished else None
 
 
 def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome:
     start = time.monotonic()
     grid, storage = load_config(config), storage_at(location)
+    if options.cluster is not None:
+        read_cluster_file(options.cluster, options.interface)
     _refuse_foreign(storage)
+    if not options.overwrite:
+        _refuse_if_different(grid, Cube.find(storage))
     if options.disk_check:
         _refuse_if_too_big(grid, storage)
-    with storage.lock(shared=False):
+
+    with storage.lock(shared=options.part is not None):
         if options.overwrite:
             discard(storage)
-        elif Cube.find(storage):
-            raise InputError(f"{location} already exists; pass --overwrite to replace it")
-        cube = Cube.begin(storage, grid)
-        _work(cube, options)
-        if len(cube.done()) < cube.layout.tasks:
-            raise RunError(f"{location}: workers reported chunks that are not there")
-        cube.publish()
-    return Outcome(cube, grid.points, time.monotonic() - start)
+        if options.part is None:
+            storage.sweep()
+        cube = Cube.find(storage) or Cube.begin(storage, grid)
+        _refuse_if_different(grid, cube)  # another process may have begun it meanwhile
+        # Parts leave this check to the last of them, or each would list the whole cube.
+        if (options.part is None or cube.is_published()) and (
+            lost := find_damage(cube, read=False)
+        ):
+            cube.reopen(lost)
+        points, finished = complete(cube, options)
+    return Outcome(cube, finished, points, time.monotonic() - start)
 
 
 def _refuse_foreign(storage: Storage) -> None:
@@ -90,24 +103,24 @@ def _refuse_foreign(storage: Storage) -> None:
         )
 
 
-def _refuse_if_too_big(grid: Grid, storage: Storage) -> None:
-    needed, free = grid.points * grid.bytes_per_point, storage.free_bytes()
-    if free is not None and needed > free:
+def _refuse_if_different(grid: Grid, cube: Cube | None) -> None:
+    if cube and (differences := list(grid.differences(cube.grid))):
         raise InputError(
-            f"{grid.origin}: the cube needs up to {show_bytes(needed)}, but the disk has {show_bytes(free)} "
-            "free. Use fewer points or outputs, or float32; --no-disk-check goes ahead anyway"
+            f"{cube.storage.location} holds another grid; choose another name, or pass --overwrite "
+            "to replace it. What differs:\n  " + "\n  ".join(differences[:12])
         )
 
 
-def _work(cube: Cube, options: Options) -> None:
-    from spinelgrid.runner.clusters import available_cores, local_cluster
-    from spinelgrid.runner.dispatch import dispatch
-
-    layout = cube.layout
-    with ExitStack() as stack:
-        workers = options.workers or min(available_cores(), layout.tasks)
-        client = options.client or stack.enter_context(local_cluster(workers))
-        advance = stack.enter_context(show_progress(cube.grid.points, options.progress))
-        finished = dispatch(client, cube, iter(range(layout.tasks)), STALL_TIMEOUT)
-        for task in stack.enter_context(closing(finished)):
-            advance(layout.points_in([task]))
+def _refuse_if_too_big(grid: Grid, storage: Storage) -> None:
+    needed, free = grid.points * grid.bytes_per_point, storage.free_bytes()
+    if free is None or needed <= free:
+        return
+    # What the cube holds already is either kept or freed.
+    if cube := Cube.find(storage):
+        needed -= cube.layout.points_in(cube.done()) * cube.grid.bytes_per_point
+    if needed > free:
+        raise InputError(
+            f"{grid.origin}: the cube needs up to {show_bytes(needed)}, but the disk has "
+            f"{show_bytes(free)} free. Use fewer points or outputs, or float32; "
+            "--no-disk-check goes ahead anyway"
+        )

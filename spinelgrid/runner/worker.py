@@ -33,4 +33,9 @@ def _cube(location: str, identity: str) -> Cube:
 def write_task(location: str, identity: str, task: int) -> None:
     """A task is three small values: the worker reads the grid from the cube, and writes to it."""
     _keep_freed_memory()
-    _cube(location, identity).write_task(task)
+    cube = _cube(location, identity)
+    try:
+        cube.write_task(task)
+    except FileNotFoundError:  # a second run, where there are no locks, swept the staged files
+        cube.refuse_if_replaced()
+        cube.write_task(task)

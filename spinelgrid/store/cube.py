@@ -38,7 +38,11 @@ def storage_at(location: PathLike) -> Storage:
     text = os.fspath(location)
     if not text:
         raise InputError("the cube's path is empty")
-    return LocalStorage(text)
+    if "://" not in text.removeprefix("file://"):
+        return LocalStorage(text.removeprefix("file://"))
+    from spinelgrid.store.remote import RemoteStorage
+
+    return RemoteStorage(text)
 
 
 def refuse_if_newer(version: int, location: str) -> None:
@@ -158,11 +162,11 @@ class Cube:
                     self.storage.hasten(files[key])
             for writer in writers.values():
                 writer.close()
-            self._refuse_if_replaced()
+            self.refuse_if_replaced()
         sums = {key: [writer.size, writer.crc] for key, writer in writers.items()}
         self._acknowledge(task, Receipt(sums, dict(flagged)), "task")
 
-    def _refuse_if_replaced(self) -> None:
+    def refuse_if_replaced(self) -> None:
         if _identity(self.storage.read(MANIFEST) or b"") != self.identity:
             raise RunError(
                 f"{self.storage.location}: the cube was removed or replaced during the run"
@@ -189,7 +193,7 @@ class Cube:
         files = metadata_files(self.grid, self.layout, self._attrs())
         sums = {key: [len(data), zlib.crc32(data)] for key, data in files.items()}
         root = files.pop(ROOT)
-        self._refuse_if_replaced()
+        self.refuse_if_replaced()
         self.storage.write(files)
         self._acknowledge(METADATA, Receipt(sums, {}), "record")
         self.storage.sweep("task")

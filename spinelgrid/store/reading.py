@@ -48,7 +48,10 @@ def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     if "spinelgrid_version" not in attrs:
         raise InputError(f"{cube}: a Zarr store, but not a spinelgrid cube")
     refuse_if_newer(attrs.get("format_version", 1), str(cube))
-    store = _StrictStore(zarr.storage.LocalStore(storage.location, read_only=True))
+    kind = (
+        zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
+    )
+    store = _StrictStore(kind(storage.location, read_only=True))
     dataset = xr.open_zarr(store, zarr_format=3, chunks={} if chunks == "stored" else chunks)
     dataset.encoding["source"] = storage.location
     return dataset

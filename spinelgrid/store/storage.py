@@ -91,7 +91,11 @@ class LocalStorage(Storage):
     def sizes(self, folder: str) -> dict[str, int]:
         top = self.root / folder
         paths = (Path(parent, name) for parent, _, names in os.walk(top) for name in names)
-        return {path.relative_to(self.root).as_posix(): path.stat().st_size for path in paths}
+        sizes = {}
+        for path in paths:
+            with suppress(FileNotFoundError):  # another process's staged file
+                sizes[path.relative_to(self.root).as_posix()] = path.stat().st_size
+        return sizes
 
     def _temporary(self, tag: str) -> Path:
         self._staging.mkdir(exist_ok=True)

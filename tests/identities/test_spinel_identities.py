@@ -90,7 +90,7 @@ def test_every_corner_edge_and_trace_converges():
     conditions = {"T": np.array([[250], [400], [900], [3000]]), "P": [0, 10, 40]}
     result = at(dict(zip(RATIOS, ratios, strict=True)) | conditions)
     assert not (result.flags & 4).any()
-    assert np.isfinite(result.to_array()).all()
+    assert np.isfinite(result.to_dataarray()).all()
 
 
 fraction = st.one_of(st.sampled_from([0.0, 1.0, 1e-12]), st.floats(0, 1))

@@ -10,7 +10,7 @@ import spinelgrid as sg
 def test_kernel_finds_the_minimum_of_many_starts(count):
     points = random_points(count, seed=count)
     result = sg.evaluate(**points, outputs=["s0", "s1", "s2"])
-    error = np.abs(result[["s0", "s1", "s2"]].to_array().values - plain_solver.solve(**points))
+    error = np.abs(result[["s0", "s1", "s2"]].to_dataarray().values - plain_solver.solve(**points))
     print(f"largest difference in {count} points: {error.max():.1e}")
     assert error.max() < 1e-9
     assert not (result.flags & 4).any()

@@ -43,7 +43,7 @@ def test_dask_inputs_stay_lazy(wrap):
 
 def test_nan_in_nan_out():
     result = sg.evaluate(mg_number=[0.5, np.nan, 0.5], T=[900, 900, np.nan], outputs="all")
-    values = result.drop_vars("flags").to_array()
+    values = result.drop_vars("flags").to_dataarray()
     assert np.isfinite(values[:, 0]).all()
     assert np.isnan(values[:, 1:]).all()
 
@@ -52,7 +52,7 @@ def test_results_do_not_depend_on_neighbours_or_axis_order():
     points = random_points(60_000, seed=4)
     whole = sg.evaluate(**points, outputs="all")
     part = sg.evaluate(**{name: values[::-7] for name, values in points.items()}, outputs="all")
-    assert_allclose(whole.to_array()[:, ::-7], part.to_array(), rtol=1e-12, atol=1e-12)
+    assert_allclose(whole.to_dataarray()[:, ::-7], part.to_dataarray(), rtol=1e-12, atol=1e-12)
 
     axes = {name: xr.DataArray(values[:7], dims=f"{name}_") for name, values in points.items()}
     forward = sg.evaluate(**axes, outputs="all")
@@ -73,7 +73,7 @@ def test_flags():
 def test_join_of_formulas(formula):
     expected = sg.evaluate(mg_number=0.5, cr_number=0.5, fe3_number=0.1, T=1000)
     result = sg.evaluate(join=["Spinel", formula], x=1, T=1000)
-    assert_allclose(result.to_array(), expected.to_array(), rtol=1e-12)
+    assert_allclose(result.to_dataarray(), expected.to_dataarray(), rtol=1e-12)
 
 
 @pytest.mark.parametrize(

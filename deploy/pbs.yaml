@@ -1,0 +1,7 @@
+# Workers as PBS jobs: spinelgrid run grid.yaml -o grid.zarr --cluster pbs.yaml
+kind: pbs
+jobs: 4
+cores: 8
+memory: 8GB
+walltime: 01:00:00
+log_directory: logs

@@ -1,0 +1,143 @@
+"""Commands that write cubes and look after them."""
+
+import json
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, replace
+from typing import Annotated
+
+from typer import Exit, Option
+
+from spinelgrid.cli.text import Config, CubePath
+from spinelgrid.errors import CubeError, RunError
+from spinelgrid.runner.options import Options, parse_part
+from spinelgrid.runner.progress import show_rate, show_time
+
+Workers = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one per core.")]
+_MOST_SHOWN = 50
+
+
+@contextmanager
+def _stoppable(how_to_resume: str) -> Iterator[None]:
+    """Turn Ctrl-C and SIGTERM into a clean stop."""
+    received: list[str] = []
+
+    def stop(number: int, frame: object) -> None:
+        received.append(signal.Signals(number).name)
+        raise KeyboardInterrupt
+
+    previous = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    except BaseException:
+        if not received:
+            raise
+        # Libraries may turn the interrupt into errors of their own.
+        raise RunError(
+            f"stopped by {received[0]}. Finished chunks are kept; {how_to_resume}"
+        ) from None
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def run(
+    config: Config,
+    output: Annotated[str, Option("-o", "--output", metavar="CUBE", help="A path or URL.")],
+    workers: Workers = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing cube.")] = False,
+    part: Annotated[
+        str | None, Option(metavar="I/N", help="Do share I of N, from 0, for a job array.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS_OR_FILE", help="Use a running Dask cluster.")
+    ] = None,
+    cluster: Annotated[
+        str | None, Option(metavar="FILE.yaml", help="Submit workers to a batch system.")
+    ] = None,
+    mpi: Annotated[bool, Option("--mpi", help="Use the ranks of this MPI job.")] = False,
+    interface: Annotated[
+        str | None, Option(metavar="NAME", help="The network for --cluster or --mpi, such as ib0.")
+    ] = None,
+    stall_timeout: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Give up without progress. Default: 600; --cluster: 3600."),
+    ] = None,
+    no_disk_check: Annotated[
+        bool, Option("--no-disk-check", help="Start even if the cube may not fit.")
+    ] = False,
+) -> None:
+    """Compute a grid into a Zarr cube, or resume it."""
+    options = Options(
+        workers=workers,
+        scheduler=scheduler,
+        cluster=cluster,
+        interface=None if mpi else interface,
+        part=None if part is None else parse_part(part),
+        overwrite=overwrite,
+        disk_check=not no_disk_check,
+        stall_timeout=stall_timeout,
+        progress=True,
+    )
+    resume = f"run the same command again{' without --overwrite' * overwrite} to resume"
+    with _stoppable(resume), ExitStack() as stack:
+        from spinelgrid.runner.job import execute
+
+        if mpi:
+            from spinelgrid.runner.mpi import mpi_cluster
+
+            if (client := stack.enter_context(mpi_cluster(interface))) is None:
+                return
+            options = replace(options, client=client)
+        outcome = execute(config, output, options)
+
+    work = f"{outcome.points:,} points in {show_time(outcome.seconds)}"
+    work += f" ({show_rate(outcome.points, outcome.seconds)})"
+    if not outcome.finished:
+        print(f"{output}: part {part} done, {work}; the last part to end finishes the cube")
+        return
+    if earlier := outcome.cube.grid.points - outcome.points:
+        work = f"{work + ', and ' if outcome.points else ''}{earlier:,} points were already done"
+    flagged = outcome.cube.flagged()
+    print(f"{output}: finished, {work}")
+    print(", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in flagged.items()))
+    if flagged["not_converged"]:
+        raise RunError("some points did not converge; they have bit 4 set in 'flags'")
+
+
+def status(
+    cube: CubePath, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
+) -> None:
+    """Show how far a cube has got."""
+    from spinelgrid.store import inspection
+
+    found = inspection.status(cube)
+    summary = (
+        f"{cube}: {'finished' if found.complete else 'unfinished'}, {found.chunks_done:,} of "
+        f"{found.chunks_total:,} chunks ({100 * found.points_done // found.points_total}% of points)"
+    )
+    print(json.dumps(asdict(found)) if as_json else summary)
+    raise Exit(0 if found.complete else 1)
+
+
+def verify(
+    cube: CubePath,
+    repair: Annotated[bool, Option("--repair", help="Recompute what is damaged.")] = False,
+    workers: Workers = None,
+) -> None:
+    """Check every file of a cube against its checksum."""
+    with _stoppable("run the same command again to resume"):
+        from spinelgrid.runner import verification
+
+        found = verification.verify(cube, repair=repair, workers=workers, progress=True)
+    for problem in found.problems[:_MOST_SHOWN]:
+        print(f"{cube}: {problem}")
+    if len(found.problems) > _MOST_SHOWN:
+        print(f"{cube}: and {len(found.problems) - _MOST_SHOWN:,} more")
+    if not found.ok:
+        raise CubeError(
+            f"{cube} is not sound; 'spinelgrid verify --repair' recomputes what is listed"
+        )
+    repaired = f"repaired, with {found.points_recomputed:,} points recomputed"
+    print(f"{cube}: {repaired if found.problems else 'finished and sound'}")
