@@ -3,11 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from spinelgrid import accessor as _accessor
 from spinelgrid.errors import CubeError, InputError, RunError, SpinelgridError
 from spinelgrid.version import __version__
 
 if TYPE_CHECKING:
     from spinelgrid.grid.examples import init
+    from spinelgrid.lookup.accuracy import interpolation_error
+    from spinelgrid.lookup.exports import export
+    from spinelgrid.lookup.queries import query
+    from spinelgrid.lookup.table import LookupTable
+    from spinelgrid.plotting.cubes import plot
     from spinelgrid.properties.description import describe_models
     from spinelgrid.properties.evaluation import evaluate
     from spinelgrid.runner.job import run
@@ -18,11 +24,16 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
+    "LookupTable": "lookup.table",
     "describe_models": "properties.description",
     "evaluate": "properties.evaluation",
+    "export": "lookup.exports",
     "init": "grid.examples",
+    "interpolation_error": "lookup.accuracy",
     "open_cube": "store.reading",
     "plan": "runner.planning",
+    "plot": "plotting.cubes",
+    "query": "lookup.queries",
     "run": "runner.job",
     "status": "store.inspection",
     "verify": "runner.verification",
@@ -31,14 +42,19 @@ _HOMES = {
 __all__ = [
     "CubeError",
     "InputError",
+    "LookupTable",
     "RunError",
     "SpinelgridError",
     "__version__",
     "describe_models",
     "evaluate",
+    "export",
     "init",
+    "interpolation_error",
     "open_cube",
     "plan",
+    "plot",
+    "query",
     "run",
     "status",
     "verify",
@@ -53,3 +69,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+_accessor.install()

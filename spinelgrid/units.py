@@ -94,3 +94,8 @@ def quantity(text: str, base: str, units: str | None = None, *, interval: bool =
         raise InputError(f"{text} needs a unit, one of {unit_names(base)}")
     given = unit(written or units or "1", base)
     return number * given.factor if interval else given.to_base(number)
+
+
+def heading(name: object, units: str | None) -> str:
+    """A table column's header."""
+    return f"{name} [{units}]" if units and units != "1" else str(name)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from spinelgrid.cli import grids, points, runs
+from spinelgrid.cli import grids, lookups, points, runs
 from spinelgrid.errors import SpinelgridError
 from spinelgrid.version import __version__
 
@@ -18,13 +18,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    grids.init,
-    points.models,
-    grids.plan,
-    runs.run,
-    runs.status,
-    runs.verify,
-    points.calc,
+    *(grids.init, points.models, grids.plan, runs.run, runs.status, runs.verify),
+    *(lookups.query, lookups.error, lookups.export, lookups.plot, points.calc),
 ):
     app.command()(command)
 

@@ -21,11 +21,13 @@ def init(
 def plan(config: Config) -> None:
     """Show a config's points, tasks, size and estimated time."""
     import shutil
+    import textwrap
 
     from dask.system import CPU_COUNT
 
     from spinelgrid.properties.inputs import INPUTS
     from spinelgrid.runner import planning
+    from spinelgrid.units import heading
 
     found = planning.plan(config)
     rows = []
@@ -43,6 +45,16 @@ def plan(config: Config) -> None:
         ("size on disk", f"at most {show_bytes(found.bytes)}"),
         ("estimated time", time),
     ]
+    rows += [
+        (f"error in {name}", f"at most {e:.3g}") for name, e in found.interpolation_errors.items()
+    ]
     print_rows(rows)
+    for name in found.automatic_axes:
+        nodes = (
+            heading(name, INPUTS[name].units)
+            + ": "
+            + ", ".join(f"{x:.12g}" for x in found.axes[name])
+        )
+        print("\n" + textwrap.fill(nodes, 100, subsequent_indent="  "))
     if found.bytes > (free := shutil.disk_usage(".").free):
         say(f"warning: the disk here has only {show_bytes(free)} free")

@@ -2,12 +2,26 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from spinelgrid.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Assignments = Annotated[
+    list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Such as T=1200degC.")
+]
+Outputs = Annotated[str | None, Option(metavar="A,B", help="Which outputs to give.")]
+SheetName = Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook.")]
+TableOut = Annotated[
+    str | None,
+    Option(
+        "-o", "--output", metavar="TABLE", help="csv, tsv, xlsx or parquet. Default: CSV, printed."
+    ),
+]
 Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file that defines the grid.")]
 CubePath = Annotated[str, Argument(metavar="CUBE", help="A path or URL.")]
 
@@ -24,18 +38,37 @@ def print_rows(rows: Iterable[Sequence[object]], indent: str = "") -> None:
         print(indent + "  ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def assignments(arguments: Iterable[str]) -> dict[str, float]:
+def texts(arguments: Iterable[str] | None) -> dict[str, str]:
+    """NAME=VALUE arguments, as typed."""
+    values: dict[str, str] = {}
+    for argument in arguments or ():
+        name, equals, text = (part.strip() for part in argument.partition("="))
+        if not equals:
+            raise InputError(f"{argument!r} is not NAME=VALUE; write, for example, T=1200degC")
+        if name.lower() in map(str.lower, values):
+            raise InputError(f"{name} is given twice")
+        values[name] = text
+    return values
+
+
+def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     """The inputs set by NAME=VALUE arguments, in K and GPa."""
     from spinelgrid.properties.inputs import input_named
 
     values = {}
-    for argument in arguments:
-        name, equals, text = argument.partition("=")
-        if not equals:
-            raise InputError(f"{argument!r} is not NAME=VALUE; write, for example, T=1200degC")
+    for name, text in texts(arguments).items():
         spec = input_named(name)
-        if spec.name in values:
-            raise InputError(f"{spec.name} is given twice")
         values[spec.name] = spec.parse(text)
         spec.check(values[spec.name])
     return values
+
+
+def show_table(frame: "pd.DataFrame", path: str | None) -> None:
+    """Write a result, and say how its input was read."""
+    from spinelgrid.tables.writing import write_table
+
+    if report := frame.attrs.get("report"):
+        say(report)
+    write_table(frame, path)
+    if path is not None:
+        say(f"wrote {len(frame):,} rows to {path}")

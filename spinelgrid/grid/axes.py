@@ -31,6 +31,12 @@ def read_axis(node: Node, spec: Input) -> Array:
     )
 
 
+def is_automatic(node: Node) -> bool:
+    """Whether the axis has `num: auto`, in which case `read_axis` gives just its ends."""
+    entries = node.value.items() if isinstance(node.value, dict) else ()
+    return any(key.lower() == "num" and str(num.value).lower() == "auto" for key, num in entries)
+
+
 def _unit(node: Node | None, spec: Input) -> str | None:
     if node is None:
         return None
@@ -52,7 +58,9 @@ def _range(node: Node, entries: dict[str, Node], spec: Input, unit: str | None) 
     if not {"start", "stop"} <= entries.keys() or len(entries) != 3:
         raise node.error("a range needs 'start', 'stop', and one of 'num' and 'step'")
     start, stop = (_value(entries[key], spec, unit) for key in ("start", "stop"))
-    if "num" in entries:
+    if is_automatic(node):
+        intervals = 1
+    elif "num" in entries:
         intervals = entries["num"].count() - 1
         if intervals == 0 and start != stop:
             raise entries["num"].error("one value cannot be both 'start' and 'stop'")

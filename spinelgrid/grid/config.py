@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from spinelgrid.documents import Node, from_python, read_yaml
 from spinelgrid.errors import InputError
 from spinelgrid.files import PathLike
-from spinelgrid.grid.axes import read_axis
+from spinelgrid.grid.axes import is_automatic, read_axis
 from spinelgrid.grid.grid import Coordinate, Grid
 from spinelgrid.grid.layout import Layout
 from spinelgrid.models.base import Model
@@ -21,7 +22,7 @@ from spinelgrid.properties.outputs import select_outputs
 
 ConfigLike = PathLike | Mapping[str, Any]
 
-_KEYS = ("model", "join", "axes", "outputs", "dtype", "chunks")
+_KEYS = ("model", "join", "axes", "outputs", "dtype", "chunks", "tolerance")
 
 
 def load_config(config: ConfigLike) -> Grid:
@@ -59,6 +60,7 @@ def load_config(config: ConfigLike) -> Grid:
         attrs={"config": json.dumps(document.plain(), ensure_ascii=False)},
         origin=entries["axes"].origin,
     )
+    grid = _with_tolerance(grid, entries["axes"], entries.get("tolerance"))
     with entries.get("chunks", entries["axes"]).blamed():
         Layout.choose(grid)
     return grid
@@ -86,3 +88,22 @@ def _outputs(node: Node | None, model: Model, quenched: bool) -> tuple[str, ...]
         with item.blamed():
             names |= dict.fromkeys(output.name for output in select_outputs(model, text, quenched))
     return tuple(names)
+
+
+def _with_tolerance(grid: Grid, axes: Node, node: Node | None) -> Grid:
+    auto = {name: axis for name, axis in axes.mapping(INPUTS).items() if is_automatic(axis)}
+    if node is None:
+        for axis in auto.values():
+            raise axis.error("'num: auto' needs a tolerance, such as 'tolerance: {density: 0.1}'")
+        return grid
+    if not auto:
+        raise node.error("has nothing to size; give at least one axis 'num: auto'")
+    units = {output.name: output.units for output in grid.outputs}
+    tolerance = {}
+    for name, limit in node.mapping(units, kind="output of this config").items():
+        tolerance[name] = float(limit.quantity(units[name], units[name], interval=True))
+        if tolerance[name] <= 0:
+            raise limit.error("must be above zero")
+    if not tolerance:
+        raise node.error("is empty")
+    return replace(grid, tolerance=tolerance, auto=tuple(auto), origin=node.origin)

@@ -29,6 +29,9 @@ class Grid:
     output_names: tuple[str, ...]
     dtype: str
     chunks: Mapping[str, int]  # those that the user chose
+    tolerance: Mapping[str, float] = field(default_factory=dict)
+    auto: tuple[str, ...] = ()  # axes for `tolerance` to size; until then they hold just their ends
+    errors: Mapping[str, Any] = field(default_factory=dict)  # of interpolation, found in sizing
     attrs: Mapping[str, Any] = field(default_factory=dict)  # for the cube; no part of its identity
     origin: str = ""  # where the axes were written, for messages
 
@@ -75,6 +78,9 @@ class Grid:
             "outputs": self.output_names,
             "dtype": self.dtype,
             "chunks": self.chunks,
+            "tolerance": self.tolerance,
+            "auto": self.auto,
+            "errors": self.errors,
             "attrs": self.attrs,
         }
 
@@ -89,6 +95,9 @@ class Grid:
             output_names=tuple(record["outputs"]),
             dtype=record["dtype"],
             chunks=record["chunks"],
+            tolerance=record["tolerance"],
+            auto=tuple(record["auto"]),
+            errors=record["errors"],
             attrs=record["attrs"],
         )
 
@@ -110,6 +119,12 @@ class Grid:
             "join": self.join and " - ".join(self.join),
             "order of the axes": ", ".join(self.sizes),
             **{f"axis {name}": coord.values for name, coord in self.coords.items()},
+            # What was asked for, so that a resumed run on any machine keeps the cube's own nodes.
+            **{
+                f"axis {n}": "auto from {} to {}".format(*self.coords[n].values[[0, -1]])
+                for n in self.auto
+            },
+            **{f"tolerance for {name}": limit for name, limit in self.tolerance.items()},
             "outputs": ", ".join(sorted(self.output_names)),
             "dtype": self.dtype,
             "chunks": str(dict(sorted(self.chunks.items()))) if self.chunks else None,

@@ -39,7 +39,7 @@ class Layout:
         chosen = {dim: min(n, grid.sizes[dim]) for dim, n in grid.chunks.items()}
         budget = min(_CHUNK_POINTS, _CHUNK_BYTES // grid.bytes_per_point)
         rest = [1 if dim in chosen else n for dim, n in grid.sizes.items()]
-        fitted = _fit(rest, budget // math.prod(chosen.values()))
+        fitted = fit(rest, budget // math.prod(chosen.values()))
         chunk = tuple(chosen.get(dim, n) for dim, n in zip(grid.sizes, fitted, strict=True))
         if (size := math.prod(chunk) * grid.bytes_per_point) > MAX_CHUNK_BYTES:
             raise InputError(
@@ -49,7 +49,7 @@ class Layout:
         counts = _counts(shape, chunk)
         most = min(_TASK_POINTS // math.prod(chunk), _TASK_BYTES // size, _TASK_CHUNKS)
         most = min(most, math.prod(counts) // (_ENOUGH_CHOSEN if chosen else _ENOUGH_TASKS))
-        layout = cls(shape, chunk, _fit(counts, most))
+        layout = cls(shape, chunk, fit(counts, most))
         if layout.tasks > MAX_TASKS:
             raise InputError(
                 f"the grid is too big for any disk: {float(grid.points):.3g} points in "
@@ -107,7 +107,7 @@ def _counts(shape: Sequence[int], piece: Sequence[int]) -> tuple[int, ...]:
     return tuple(-(-end // n) for end, n in zip(shape, piece, strict=True))
 
 
-def _fit(shape: Sequence[int], budget: int) -> tuple[int, ...]:
+def fit(shape: Sequence[int], budget: int) -> tuple[int, ...]:
     """A piece of at most `budget` cells that keeps trailing axes whole and cuts one evenly."""
     piece: list[int] = []
     for end in reversed(shape):

@@ -52,13 +52,13 @@ def _join(address: str) -> Client:
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Threads started here, and the workers that they spawn, leave Ctrl-C to the main thread."""
+def _deaf_to_signals() -> Iterator[None]:
+    """Threads started here, and workers that they spawn, leave stopping to the main thread."""
     if sys.platform == "win32":
         yield
         return
-    resource_tracker.ensure_running()  # it unblocks the signal when it starts
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    resource_tracker.ensure_running()  # it unblocks the signals when it starts
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
     try:
         yield
     finally:
@@ -84,7 +84,7 @@ def local_cluster(workers: int) -> Iterator[Client]:
         stack.enter_context(dask.config.set(_SETTINGS))
         stack.enter_context(_without_rerunning_main())
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        with _deaf_to_ctrl_c():
+        with _deaf_to_signals():
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,

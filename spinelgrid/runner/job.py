@@ -2,7 +2,7 @@
 
 import os
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from spinelgrid.errors import InputError
@@ -12,6 +12,7 @@ from spinelgrid.grid.grid import Grid
 from spinelgrid.runner.completion import complete
 from spinelgrid.runner.jobqueue import read_cluster_file
 from spinelgrid.runner.options import Options
+from spinelgrid.runner.planning import with_sized_axes
 from spinelgrid.runner.progress import show_bytes
 from spinelgrid.store.cube import Cube, discard, storage_at
 from spinelgrid.store.inspection import find_damage
@@ -73,8 +74,10 @@ def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome
     if options.cluster is not None:
         read_cluster_file(options.cluster, options.interface)
     _refuse_foreign(storage)
-    if not options.overwrite:
-        _refuse_if_different(grid, Cube.find(storage))
+    if not options.overwrite and (existing := Cube.find(storage)):
+        _refuse_if_different(grid, existing)
+        grid = replace(existing.grid, origin=grid.origin)
+    grid = with_sized_axes(grid)
     if options.disk_check:
         _refuse_if_too_big(grid, storage)
 
@@ -103,8 +106,8 @@ def _refuse_foreign(storage: Storage) -> None:
         )
 
 
-def _refuse_if_different(grid: Grid, cube: Cube | None) -> None:
-    if cube and (differences := list(grid.differences(cube.grid))):
+def _refuse_if_different(grid: Grid, cube: Cube) -> None:
+    if differences := list(grid.differences(cube.grid)):
         raise InputError(
             f"{cube.storage.location} holds another grid; choose another name, or pass --overwrite "
             "to replace it. What differs:\n  " + "\n  ".join(differences[:12])

@@ -4,10 +4,12 @@ import logging
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,13 @@ from spinelgrid.runner.options import check_interface
 from spinelgrid.runner.security import LOOPBACK_DASHBOARD, new_keys, tls_settings
 
 _SYSTEMS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster", "lsf": "LSFCluster"}
+_LISTINGS = {
+    "slurm": ["squeue", "--me", "--all", "--noheader", "--format=%A"],
+    "pbs": ["qstat"],
+    "sge": ["qstat"],
+    "lsf": ["bjobs"],
+}
+_WATCH_EVERY = 15.0  # seconds
 _COUNTS = ("jobs", "cores")
 _WORDS = (
     *("memory", "walltime", "queue", "account", "interface", "resource_spec"),
@@ -117,18 +126,50 @@ def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator[Any]:
             )
         except (ValueError, RuntimeError) as error:
             raise InputError(f"{system.origin}: {error}") from None
-        with cluster:
-            if submit:
-                _submit(cluster, system)
+        with cluster, _kept_at_strength(cluster, system) if submit else nullcontext():
             yield cluster
 
 
-def _submit(cluster: Any, system: BatchSystem) -> None:
+def _refuse_if_rejected(cluster: Any, system: BatchSystem) -> None:
+    async def try_one_job() -> None:
+        job = cluster._dummy_job
+        await job.start()
+        await job.close()
+
     try:
-        cluster.scale(jobs=1)
-        cluster.sync(cluster._correct_state)  # a refused job would otherwise only be logged
+        cluster.sync(try_one_job)  # the cluster would only log a refusal, and wait
     except RuntimeError as error:
-        cluster.scale(0)
         reason = str(error).rpartition("stderr:")[2].strip()
         raise RunError(f"{system.origin}: the batch system refused the job: {reason}") from None
-    cluster.adapt(minimum_jobs=system.jobs, maximum_jobs=system.jobs)
+
+
+@contextmanager
+def _kept_at_strength(cluster: Any, system: BatchSystem) -> Iterator[None]:
+    """Replace jobs that leave the queue. Dask's own adaptivity misses those with several workers."""
+    stopping = threading.Event()
+
+    def watch() -> None:
+        while not stopping.wait(_WATCH_EVERY):
+            ids = {name: job.job_id for name, job in dict(cluster.workers).items() if job.job_id}
+            with suppress(OSError, subprocess.SubprocessError):  # a busy queue is asked again later
+                listing = subprocess.run(
+                    _LISTINGS[system.kind], capture_output=True, text=True, check=True, timeout=60
+                )
+                listed = set(re.findall(r"^\s*(\d+)", listing.stdout, re.MULTILINE))
+                lost = [name for name, job_id in ids.items() if job_id not in listed]
+                if not stopping.is_set():
+                    cluster.loop.add_callback(replace, lost)
+
+    def replace(lost: list[str]) -> None:
+        for name in lost:
+            cluster.worker_spec.pop(name, None)
+        if not stopping.is_set():
+            cluster.scale(jobs=system.jobs)
+
+    _refuse_if_rejected(cluster, system)
+    cluster.scale(jobs=system.jobs)
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        stopping.set()

@@ -1,4 +1,4 @@
-"""What a run will cost, worked out without running anything."""
+"""What a run will cost, worked out without doing it."""
 
 import math
 from dataclasses import dataclass
@@ -28,14 +28,13 @@ class Plan:
     files: int
     bytes: int  # before compression
     core_seconds: float  # an estimate
+    automatic_axes: tuple[str, ...]
+    interpolation_errors: dict[str, float]  # the largest, for each output with a tolerance
 
 
 def plan(config: ConfigLike) -> Plan:
     """The size of the cube that a config describes, and an estimate of the time that it takes."""
-    return plan_grid(load_config(config))
-
-
-def plan_grid(grid: Grid) -> Plan:
+    grid = with_sized_axes(load_config(config))
     layout = Layout.choose(grid)
     ordering = next(grid.coords[n] for n in ("T_order", "T_closure", "T") if n in grid.coords)
     cold = float(np.mean(ordering.values < _COLD))
@@ -52,4 +51,14 @@ def plan_grid(grid: Grid) -> Plan:
         files=layout.tasks * (len(grid.variables) + 1),
         bytes=grid.points * grid.bytes_per_point,
         core_seconds=grid.points * per_point + layout.tasks * _TASK_SECONDS,
+        automatic_axes=grid.auto,
+        interpolation_errors={name: error["max_error"] for name, error in grid.errors.items()},
     )
+
+
+def with_sized_axes(grid: Grid) -> Grid:
+    if not grid.auto or grid.errors:
+        return grid
+    from spinelgrid.lookup.sizing import size_axes  # it brings in xarray and pandas
+
+    return size_axes(grid)

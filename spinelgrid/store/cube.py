@@ -209,6 +209,7 @@ class Cube:
             "model_definition": json.dumps(self.grid.model.definition()),
             **({"join": list(self.grid.join)} if self.grid.join else {}),
             **self.grid.attrs,
+            **({"interpolation_error": json.dumps(self.grid.errors)} if self.grid.errors else {}),
             **{f"points_{name}": count for name, count in self.flagged().items()},
         }
 

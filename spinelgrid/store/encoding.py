@@ -96,7 +96,11 @@ def metadata_files(grid: Grid, layout: Layout, attrs: dict[str, Any]) -> dict[st
             attributes=INPUTS[name].attrs if name in INPUTS else {"long_name": name},
         )[...] = values
     auxiliary = " ".join(name for name in grid.coords if name not in grid.sizes)
-    described = {output.name: output.attrs for output in grid.outputs} | {"flags": FLAG_ATTRS}
+    described: dict[str, Any] = {output.name: output.attrs for output in grid.outputs}
+    described["flags"] = FLAG_ATTRS
+    for name, error in grid.errors.items():
+        measured = {f"interpolation_{key}": error[key] for key in ("max_error", "rms_error")}
+        described[name] = {**described[name], "tolerance": grid.tolerance[name], **measured}
     for name, dtype in grid.variables.items():
         create(
             name,

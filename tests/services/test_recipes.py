@@ -31,7 +31,7 @@ def test_job_array(job):
 def test_jobqueue_replaces_lost_jobs(job, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     script = """
-        spinelgrid run "$1" -o "$2" --cluster "$3" --interface lo --stall-timeout 150 &
+        spinelgrid run "$1" -o "$2" --cluster "$3" --interface lo --stall-timeout 90 &
         until ls "$2"/_spinelgrid/done/* >/dev/null 2>&1; do kill -0 $! || exit 9; sleep 0.05; done
         scancel --signal=KILL --full --user=root
         wait $!

@@ -1,0 +1,126 @@
+"""Commands that read cubes."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.cli.text import (
+    Assignments,
+    CubePath,
+    Outputs,
+    SheetName,
+    TableOut,
+    assignments,
+    say,
+    show_table,
+    texts,
+)
+from spinelgrid.errors import RunError, choose
+
+Method = Annotated[str, Option(metavar="linear|cubic")]
+
+
+def query(
+    cube: CubePath,
+    arguments: Assignments = None,
+    points: Annotated[str | None, Option(metavar="TABLE", help="One point in each row.")] = None,
+    output: TableOut = None,
+    outputs: Outputs = None,
+    method: Method = "linear",
+    outside: Annotated[
+        str, Option(metavar="error|nan|clamp", help="For points beyond an axis.")
+    ] = "error",
+    solve: Annotated[
+        str | None,
+        Option(metavar="AXIS", help="Find where on this axis an output has a given value."),
+    ] = None,
+    sheet: SheetName = None,
+) -> None:
+    """Interpolate a cube, or find what gives a measured value."""
+    from spinelgrid.lookup import queries
+    from spinelgrid.lookup.selection import as_dataset, refuse_inside
+    from spinelgrid.properties.inputs import INPUTS, Input
+    from spinelgrid.tables.writing import check_destination
+
+    check_destination(output, points)
+    dataset = as_dataset(cube)
+    if output is not None:
+        refuse_inside(dataset, output)
+    values: dict[str, object] = {}
+    for text, value in texts(arguments).items():
+        name = choose("name", text, dict.fromkeys([*INPUTS, *map(str, dataset.variables)]))
+        if name in dataset.data_vars:
+            units = dataset[name].attrs.get("units", "1")
+            values[name] = Input(name, name).parse(value.removesuffix(units))
+        else:
+            values |= assignments([f"{name}={value}"]) if name in INPUTS else {name: value}
+    frame = queries.query(
+        dataset,
+        points,
+        outputs=outputs,
+        method=method,
+        outside=outside,
+        solve=solve,
+        sheet=sheet,
+        **values,
+    )
+    if points is None and solve is not None and frame["note"][0].startswith("no "):
+        raise RunError(frame["note"][0])
+    show_table(frame, output)
+
+
+def error(
+    cube: CubePath,
+    arguments: Assignments = None,
+    outputs: Outputs = None,
+    method: Method = "linear",
+    points: Annotated[int, Option(metavar="N", help="How many random points.")] = 100_000,
+    seed: int = 0,
+    output: TableOut = None,
+) -> None:
+    """Measure a cube's interpolation error against its model."""
+    from spinelgrid.lookup.accuracy import interpolation_error
+    from spinelgrid.lookup.selection import select
+    from spinelgrid.properties.inputs import INPUTS
+    from spinelgrid.tables.writing import check_destination
+    from spinelgrid.units import heading
+
+    check_destination(output)
+    frame = interpolation_error(
+        select(cube, texts(arguments)), outputs, method, points=points, seed=seed
+    )
+    headings = {name: heading(name, spec.units) for name, spec in INPUTS.items()}
+    show_table(frame.reset_index().rename(columns=headings), output)
+
+
+def export(
+    cube: CubePath,
+    output: Annotated[str, Option("-o", "--output", metavar="FILE")],
+    arguments: Assignments = None,
+    kind: Annotated[
+        str | None,
+        Option("--format", metavar="netcdf|csv|parquet|perplex|aspect", help="Default: by suffix."),
+    ] = None,
+    poisson: Annotated[float | None, Option(metavar="RATIO", help="For wave speeds.")] = None,
+    outputs: Outputs = None,
+) -> None:
+    """Write a cube, or a slice of it, for another program."""
+    from spinelgrid.lookup import exports
+    from spinelgrid.lookup.selection import select
+
+    exports.export(select(cube, texts(arguments)), output, kind, outputs=outputs, poisson=poisson)
+    say(f"wrote {output}")
+
+
+def plot(
+    cube: CubePath,
+    name: Annotated[str, Argument(metavar="OUTPUT")],
+    output: Annotated[str, Option("-o", "--output", metavar="PICTURE", help="png, pdf, svg, ...")],
+    arguments: Assignments = None,
+) -> None:
+    """Draw lines, a contour map or a Cr-Al-Fe3+ triangle."""
+    from spinelgrid.lookup.selection import select
+    from spinelgrid.plotting import cubes
+
+    cubes.plot(select(cube, texts(arguments)), name, output)
+    say(f"wrote {output}")

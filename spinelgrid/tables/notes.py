@@ -1,0 +1,39 @@
+"""What there is to say about each row, and which rows cannot be used."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from spinelgrid.arrays import Array
+from spinelgrid.properties.outputs import EXTRAPOLATED, NOT_CONVERGED
+
+Message = str | Callable[[int], str]
+
+
+class Notes:
+    def __init__(self, rows: int, problems: dict[int, str] | None = None) -> None:
+        self.text = np.full(rows, "", object)
+        self.rejected = np.zeros(rows, bool)
+        for row, problem in (problems or {}).items():
+            self.reject([row], problem)
+
+    def warn(self, rows: Array | Sequence[int], message: Message) -> None:
+        """Add to the notes of `rows`, a mask or indices, unless they are already rejected."""
+        for row in self._live(rows):
+            said = message if isinstance(message, str) else message(row)
+            self.text[row] = f"{self.text[row]}; {said}" if self.text[row] else said
+
+    def reject(self, rows: Array | Sequence[int], message: Message) -> None:
+        """A row keeps the first reason for which it was rejected, and nothing else."""
+        live = self._live(rows)
+        self.text[live] = ""
+        self.warn(live, message)
+        self.rejected[live] = True
+
+    def warn_of_flags(self, flags: Array) -> None:
+        self.warn(flags & EXTRAPOLATED != 0, "extrapolated beyond the model's calibration")
+        self.warn(flags & NOT_CONVERGED != 0, "not converged")
+
+    def _live(self, rows: Array | Sequence[int]) -> Array:
+        indices = np.arange(len(self.text))[rows]
+        return indices[~self.rejected[indices]]

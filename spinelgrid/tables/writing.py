@@ -1,0 +1,122 @@
+"""Writing result tables."""
+
+import os
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.errors import InputError
+from spinelgrid.files import PathLike, replacing
+from spinelgrid.tables.numbers import parse_cell
+from spinelgrid.tables.table import unique_names
+
+_SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+_SUFFIXES = (*_SEPARATORS, ".xlsx", ".parquet")
+_XLSX_ROWS = 1_048_575
+
+
+def as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a cell of a text file as a formula."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky and parse_cell(cell, ".") is None else cell
+
+
+def beside(own: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
+    """The user's columns, then the results. A result whose name is taken gets `(calculated)` added."""
+    names = [f"{name} (calculated)" if name in own else name for name in results]
+    names = unique_names([*own.columns, *names])[own.shape[1] :]
+    added = pd.DataFrame(dict(zip(names, results.values(), strict=True)), index=own.index)
+    return pd.concat([own, added], axis=1)
+
+
+def check_destination(path: PathLike | None, *inputs: PathLike | None) -> None:
+    """Refuse, before any work is done, a table that could not be written or would replace an input."""
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
+    for source in inputs:
+        if (
+            source
+            and os.path.exists(path)
+            and os.path.exists(source)
+            and os.path.samefile(path, source)
+        ):
+            raise InputError(
+                f"{path}: is the input, which is never overwritten; choose another name"
+            )
+
+
+def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:
+    """Write to a file of the kind that its suffix names, or as CSV to standard output."""
+    check_destination(path)
+    if path is None:
+        _write_text(frame, sys.stdout, ",")
+        return
+    suffix = Path(path).suffix.lower()
+    with replacing(path) as temporary:
+        if suffix == ".xlsx":
+            _write_xlsx(frame, temporary)
+        elif suffix == ".parquet":
+            typed = with_numbers(frame)
+            typed.astype(
+                dict.fromkeys(typed.columns[typed.dtypes == np.dtype(object)], str)
+            ).to_parquet(temporary)
+        else:
+            with open(temporary, "w", encoding="utf-8", newline="") as file:
+                _write_text(frame, file, _SEPARATORS[suffix])
+
+
+def with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """Text columns that hold nothing but numbers, as numbers. Labels such as `007` or `1.10` stay."""
+
+    def converted(column: "pd.Series[Any]") -> "pd.Series[Any]":
+        if column.dtype != object:
+            return column
+        texts = [cell for cell in set(column) if isinstance(cell, str) and cell]
+        pattern = r"-?(0|[1-9]\d{0,11})([.,]\d+)?([eE][-+]?\d+)?"
+        is_label = re.search(
+            r"sample|label|name|\bid\b", str(column.name).replace("_", " "), re.IGNORECASE
+        )
+        if (texts and is_label) or not all(re.fullmatch(pattern, text) for text in texts):
+            return column
+        if any(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) for text in texts):
+            return column  # thousands, or a decimal?
+        cells = {"": np.nan} | {text: float(text.replace(",", ".")) for text in texts}
+        return column.map(lambda cell: cells.get(cell, cell)).infer_objects()
+
+    return pd.concat([converted(column) for _, column in frame.items()], axis=1)
+
+
+def _write_text(frame: pd.DataFrame, file: Any, separator: str) -> None:
+    safe = {
+        name: column.map(as_text) if column.dtype.kind == "O" else column
+        for name, column in frame.items()
+    }
+    header = [as_text(name) for name in frame.columns]
+    pd.DataFrame(safe).to_csv(file, sep=separator, header=header, index=False, lineterminator="\n")
+
+
+def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
+    from xlsxwriter import Workbook
+
+    if len(frame) > _XLSX_ROWS:
+        raise InputError(f"a workbook holds at most {_XLSX_ROWS:,} rows; write CSV or Parquet")
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
+    with Workbook(path, options | {"default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet("spinelgrid")
+        # write() would still run "{=...}" as an array formula.
+        sheet.add_write_handler(
+            str, lambda s, row, column, text, *style: s.write_string(row, column, text, *style)
+        )
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
+        for i, row in enumerate(with_numbers(frame).itertuples(index=False), start=1):
+            for j, cell in enumerate(row):
+                if not (pd.isna(cell) or cell == ""):
+                    sheet.write(i, j, str(cell) if cell in (np.inf, -np.inf) else cell)
