@@ -8,6 +8,7 @@ from spinelgrid.errors import CubeError, InputError, RunError, SpinelgridError
 from spinelgrid.version import __version__
 
 if TYPE_CHECKING:
+    from spinelgrid.analyses.calculation import calc, read_analyses
     from spinelgrid.grid.examples import init
     from spinelgrid.lookup.accuracy import interpolation_error
     from spinelgrid.lookup.exports import export
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "LookupTable": "lookup.table",
+    "calc": "analyses.calculation",
     "describe_models": "properties.description",
     "evaluate": "properties.evaluation",
     "export": "lookup.exports",
@@ -34,6 +36,7 @@ _HOMES = {
     "plan": "runner.planning",
     "plot": "plotting.cubes",
     "query": "lookup.queries",
+    "read_analyses": "analyses.calculation",
     "run": "runner.job",
     "status": "store.inspection",
     "verify": "runner.verification",
@@ -46,6 +49,7 @@ __all__ = [
     "RunError",
     "SpinelgridError",
     "__version__",
+    "calc",
     "describe_models",
     "evaluate",
     "export",
@@ -55,6 +59,7 @@ __all__ = [
     "plan",
     "plot",
     "query",
+    "read_analyses",
     "run",
     "status",
     "verify",

@@ -30,6 +30,8 @@ def plan(config: Config) -> None:
     from spinelgrid.units import heading
 
     found = planning.plan(config)
+    if found.report:
+        say(found.report)
     rows = []
     for name, values in found.axes.items():
         show = INPUTS[name].show if name in INPUTS else str

@@ -1,12 +1,22 @@
-"""Commands about models and single points."""
+"""Commands about models, points and samples."""
 
+import os
 from typing import Annotated
 
 from typer import Argument, Option
 
-from spinelgrid.cli.text import assignments, print_rows, say
-
-ModelOption = Annotated[str, Option(help="A built-in model, or a model file.")]
+from spinelgrid.cli.text import (
+    Join,
+    ModelOption,
+    Outputs,
+    RelativeError,
+    SheetName,
+    TableOut,
+    assignments,
+    print_rows,
+    show_table,
+)
+from spinelgrid.errors import InputError
 
 
 def models(model: Annotated[str | None, Argument(help="Show this one in full.")] = None) -> None:
@@ -29,21 +39,43 @@ def models(model: Annotated[str | None, Argument(help="Show this one in full.")]
 
 
 def calc(
-    arguments: Annotated[list[str], Argument(metavar="NAME=VALUE...")],
+    arguments: Annotated[list[str], Argument(metavar="[TABLE_OR_CIF] [NAME=VALUE]...")],
+    output: TableOut = None,
     model: ModelOption = "spinel",
-    outputs: Annotated[str | None, Option(metavar="A,B", help="Names, or 'all'.")] = None,
-    join: Annotated[
-        tuple[str, str] | None, Option(metavar="A B", help="Let x run between two compositions.")
+    outputs: Outputs = None,
+    join: Join = None,
+    sheet: SheetName = None,
+    mineral: Annotated[
+        str | None, Option(metavar="LABEL", help="Which set of oxide columns is the spinel.")
     ] = None,
+    kind: Annotated[
+        str | None,
+        Option(metavar="oxides|sites|ratios|end-members|formula", help="Which columns to read."),
+    ] = None,
+    draws: Annotated[int | None, Option(metavar="N", help="Add Monte Carlo uncertainties.")] = None,
+    relative_error: RelativeError = None,
+    seed: int = 0,
 ) -> None:
-    """Properties at one point, as in: calc mg_number=0.8 T=1200degC P=1GPa."""
-    from spinelgrid.properties.evaluation import evaluate
-    from spinelgrid.properties.outputs import FLAGS
+    """Properties at a point, or of analyses or a CIF file."""
+    from spinelgrid.analyses import calculation
+    from spinelgrid.tables.writing import check_destination
 
-    result = evaluate(model=model, outputs=outputs, join=join, **assignments(arguments))
-    columns = {**result.coords, **result.data_vars}
-    print(",".join(str(n) if v.units == "1" else f"{n} [{v.units}]" for n, v in columns.items()))
-    print(",".join(f"{float(v):.12g}" for v in columns.values()))
-    for name, bit in FLAGS.items():
-        if int(result.flags) & bit:
-            say(f"note: {name.replace('_', ' ')}")
+    files = [text for text in arguments if "=" not in text or os.path.exists(text)]
+    if len(files) > 1:
+        raise InputError(f"give one table, and otherwise NAME=VALUE; {files[1]!r} is neither")
+    source = files[0] if files else None
+    check_destination(output, source)
+    frame = calculation.calc(
+        source,
+        outputs=outputs,
+        model=model,
+        join=join,
+        sheet=sheet,
+        mineral=mineral,
+        kind=kind,
+        draws=draws,
+        relative_error=relative_error,
+        seed=seed,
+        **assignments(text for text in arguments if text != source),
+    )
+    show_table(frame, output)

@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 Assignments = Annotated[
     list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Such as T=1200degC.")
 ]
+Join = Annotated[
+    tuple[str, str] | None, Option(metavar="A B", help="Let x run between two spinels.")
+]
+ModelOption = Annotated[str, Option(metavar="NAME", help="A built-in model, or a model file.")]
+RelativeError = Annotated[
+    float | None, Option(metavar="PERCENT", help="The error of oxides that have no error column.")
+]
 Outputs = Annotated[str | None, Option(metavar="A,B", help="Which outputs to give.")]
 SheetName = Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook.")]
 TableOut = Annotated[

@@ -17,12 +17,18 @@ from spinelgrid.grid.grid import Coordinate, Grid
 from spinelgrid.grid.layout import Layout
 from spinelgrid.models.base import Model
 from spinelgrid.models.catalogue import load_model, model_along
-from spinelgrid.properties.inputs import INPUTS, defaults_for, is_quenched, refuse_if_misplaced
+from spinelgrid.properties.inputs import (
+    ALL_INPUTS,
+    INPUTS,
+    defaults_for,
+    is_quenched,
+    refuse_if_misplaced,
+)
 from spinelgrid.properties.outputs import select_outputs
 
 ConfigLike = PathLike | Mapping[str, Any]
 
-_KEYS = ("model", "join", "axes", "outputs", "dtype", "chunks", "tolerance")
+_KEYS = ("model", "join", "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
 
 
 def load_config(config: ConfigLike) -> Grid:
@@ -46,8 +52,17 @@ def load_config(config: ConfigLike) -> Grid:
         with entries["join"].blamed():
             model = model_along(model, join)
 
-    coords = _coordinates(entries["axes"], model)
-    dims = [coord.dim for coord in coords.values() if coord.dim]
+    attrs = {"config": json.dumps(document.plain(), ensure_ascii=False)}
+    coords: dict[str, Coordinate] = {}
+    if "samples" in entries:
+        from spinelgrid.grid.samples import sample_coordinates  # it brings in pandas
+
+        axes = entries["axes"].mapping(INPUTS, kind="axis")
+        coords, attrs["samples_report"] = sample_coordinates(
+            entries["samples"], folder, model, axes
+        )
+    coords |= _coordinates(entries["axes"], model, [name for name in coords if name in ALL_INPUTS])
+    dims = [name for name, coord in coords.items() if coord.dim == name]
     chunks = entries["chunks"].mapping(dims, kind="dimension") if "chunks" in entries else {}
     types = ("float32", "float64")
     grid = Grid(
@@ -57,7 +72,7 @@ def load_config(config: ConfigLike) -> Grid:
         output_names=_outputs(entries.get("outputs"), model, is_quenched(coords)),
         dtype=entries["dtype"].choice("dtype", types) if "dtype" in entries else "float64",
         chunks={dim: node.count() for dim, node in chunks.items()},
-        attrs={"config": json.dumps(document.plain(), ensure_ascii=False)},
+        attrs=attrs,
         origin=entries["axes"].origin,
     )
     grid = _with_tolerance(grid, entries["axes"], entries.get("tolerance"))
@@ -66,16 +81,16 @@ def load_config(config: ConfigLike) -> Grid:
     return grid
 
 
-def _coordinates(node: Node, model: Model) -> dict[str, Coordinate]:
+def _coordinates(node: Node, model: Model, from_samples: list[str]) -> dict[str, Coordinate]:
     axes = node.mapping(INPUTS, kind="axis")
     coords = {}
     for name, axis in axes.items():
         with axis.blamed():
-            refuse_if_misplaced(model, name, axes)
+            refuse_if_misplaced(model, name, [*axes, *from_samples])
         values = read_axis(axis, INPUTS[name])
         coords[name] = Coordinate(name if values.ndim else None, values)
     with node.blamed():
-        defaults = defaults_for(model, axes)
+        defaults = defaults_for(model, [*axes, *from_samples])
     return coords | {name: Coordinate(None, np.array(value)) for name, value in defaults.items()}
 
 

@@ -12,7 +12,7 @@ from spinelgrid.arrays import Array
 from spinelgrid.models.base import Model
 from spinelgrid.models.catalogue import model_along
 from spinelgrid.properties.engine import Block, compute
-from spinelgrid.properties.inputs import INPUTS, is_quenched
+from spinelgrid.properties.inputs import ALL_INPUTS, is_quenched
 from spinelgrid.properties.outputs import Output, select_outputs
 
 
@@ -63,7 +63,7 @@ class Grid:
             if dim is None
             else values[cuts[dim]].reshape([-1 if d == dim else 1 for d in cuts])
             for name, (dim, values) in self.coords.items()
-            if name in INPUTS
+            if name in ALL_INPUTS
         }
         return compute(self.model, inputs, self.outputs, self.dtype)
 
@@ -105,8 +105,9 @@ class Grid:
         """In words, each way in which this grid would give another cube than `stored`."""
         mine, theirs = self._identity(), stored._identity()
         for name in {**theirs, **mine}:
-            here, there = mine.get(name), theirs.get(name)
-            if not np.array_equal(np.asarray(here), np.asarray(there)):
+            here: Any = mine.get(name)
+            there: Any = theirs.get(name)
+            if np.shape(here) != np.shape(there) or np.any(_unequal(here, there)):
                 yield _difference(name, here, there)
 
     def _identity(self) -> dict[str, Any]:
@@ -118,7 +119,11 @@ class Grid:
             **{f"model parameter {name}": p["value"] for name, p in model["parameters"].items()},
             "join": self.join and " - ".join(self.join),
             "order of the axes": ", ".join(self.sizes),
-            **{f"axis {name}": coord.values for name, coord in self.coords.items()},
+            **{
+                f"axis {name}": coord.values
+                for name, coord in self.coords.items()
+                if name != "note"
+            },
             # What was asked for, so that a resumed run on any machine keeps the cube's own nodes.
             **{
                 f"axis {n}": "auto from {} to {}".format(*self.coords[n].values[[0, -1]])
@@ -131,9 +136,13 @@ class Grid:
         }
 
 
+def _unequal(a: Any, b: Any) -> Any:
+    return (a != b) & ((a == a) | (b == b))  # NaN stands for a sample that was rejected
+
+
 def _difference(name: str, here: Any, there: Any) -> str:
     if np.ndim(here) == 1 and np.shape(here) == np.shape(there):
-        i = int(np.argmax(here != there))
+        i = int(np.argmax(_unequal(here, there)))
         name, here, there = f"{name}, value {i + 1}", here[i], there[i]
 
     def show(value: Any) -> str:

@@ -12,7 +12,7 @@ from spinelgrid.errors import InputError
 from spinelgrid.lookup.selection import CubeLike, as_dataset, model_of
 from spinelgrid.lookup.table import LookupTable
 from spinelgrid.properties.engine import compute
-from spinelgrid.properties.inputs import INPUTS, is_quenched
+from spinelgrid.properties.inputs import ALL_INPUTS, is_quenched
 from spinelgrid.properties.outputs import select_outputs
 
 MAX_POINTS = 10_000_000
@@ -42,7 +42,7 @@ def interpolation_error(
     axes = {name: np.sort(nodes) for name, nodes in table.axes.items() if len(nodes) > 1}
     if not axes:
         raise InputError("this cube has no axis to interpolate along")
-    inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in INPUTS}
+    inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in ALL_INPUTS}
     chosen = select_outputs(model, [*table.outputs, "flags"], is_quenched(inputs))
 
     def errors(where: Points) -> dict[str, Array]:

@@ -51,7 +51,7 @@ def query(
         for n, v in values.items()
     }
 
-    table = Table("the point", [], np.empty((1, 0), object), np.ones(1, int), [])
+    table = Table.of_one_row()
     if points is not None:
         wanted = f"an axis of this cube ({', '.join(map(str, dataset.dims))})"
         table = read_table(

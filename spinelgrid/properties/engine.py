@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.arrays import Array
 from spinelgrid.models.base import Model, State
-from spinelgrid.properties.inputs import CONDITIONS, INPUTS, conditions_from
+from spinelgrid.properties.inputs import ALL_INPUTS, CONDITIONS, conditions_from
 from spinelgrid.properties.outputs import EXTRAPOLATED, FROZEN, NOT_CONVERGED, Output
 
 _BLOCK_POINTS = 49_152  # enough to hide Python's overhead, few enough to stay in cache
@@ -34,9 +34,9 @@ def compute(
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     gaps = []
     for name, array in arrays.items():
-        if INPUTS[name].check(array):
+        if ALL_INPUTS[name].check(array):
             gaps.append(np.isnan(array))
-            array = np.where(gaps[-1], INPUTS[name].low, array)
+            array = np.where(gaps[-1], ALL_INPUTS[name].low, array)
         arrays[name] = array.reshape((1,) * (max(len(shape), 1) - array.ndim) + array.shape)
 
     results = {output.name: np.empty(shape or (1,), dtype) for output in outputs}

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError, choose
 from spinelgrid.models.base import Conditions, Model
+from spinelgrid.models.spinel.composition import MEASURED
+from spinelgrid.models.spinel.model import SpinelModel
 from spinelgrid.units import ONE_BAR, quantity
 
 
@@ -68,6 +70,12 @@ INPUTS = {
     ]
 }
 CONDITIONS = ("T", "P", "T_order", "P_order", "T_closure")
+# These come only from tables of site fractions, and fix the order.
+MEASURED_INPUTS = {
+    MEASURED + name: Input(MEASURED + name, f"measured {name}")
+    for name in SpinelModel.site_fractions
+}
+ALL_INPUTS = INPUTS | MEASURED_INPUTS
 
 
 def input_named(name: str) -> Input:
@@ -76,6 +84,12 @@ def input_named(name: str) -> Input:
 
 def refuse_if_misplaced(model: Model, name: str, names: Collection[str]) -> None:
     """Refuse the input `name` if the model lacks it, or if it does not go with the other `names`."""
+    if name in MEASURED_INPUTS:
+        return
+    if name in ("T_order", "P_order", "T_closure") and MEASURED_INPUTS.keys() & set(names):
+        raise InputError(
+            f"{name} cannot be used with site fractions, since order is then as measured"
+        )
     if name not in CONDITIONS and name not in model.composition_inputs:
         hint = " (x needs a join or a binary model)" if name == "x" else ""
         takes = ", ".join(model.composition_inputs)
@@ -100,7 +114,7 @@ def defaults_for(model: Model, names: Collection[str]) -> dict[str, float]:
 
 
 def is_quenched(names: Collection[str]) -> bool:
-    return "T_order" in names or "T_closure" in names
+    return not {"T_order", "T_closure", *MEASURED_INPUTS}.isdisjoint(names)
 
 
 def conditions_from(inputs: Mapping[str, Array]) -> Conditions:

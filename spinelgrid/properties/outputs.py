@@ -154,7 +154,7 @@ def select_outputs(model: Model, names: Iterable[str] | str | None, quenched: bo
         elif name != "flags":
             if quenched and table[name].needs_equilibrium:
                 raise InputError(
-                    f"'{name}' needs equilibrium order; it cannot be given with T_order or T_closure"
+                    f"'{name}' needs equilibrium order; it cannot be given with T_order, T_closure or sites"
                 )
             chosen[name] = table[name]
     return list(chosen.values())

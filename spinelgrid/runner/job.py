@@ -1,6 +1,7 @@
 """One run, from a config to a finished cube. Running it again resumes it."""
 
 import os
+import sys
 import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -71,6 +72,8 @@ def run(
 def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome:
     start = time.monotonic()
     grid, storage = load_config(config), storage_at(location)
+    if options.progress and "samples_report" in grid.attrs:
+        print(grid.attrs["samples_report"], file=sys.stderr)
     if options.cluster is not None:
         read_cluster_file(options.cluster, options.interface)
     _refuse_foreign(storage)

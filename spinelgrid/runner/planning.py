@@ -28,6 +28,7 @@ class Plan:
     files: int
     bytes: int  # before compression
     core_seconds: float  # an estimate
+    report: str  # how the samples were read
     automatic_axes: tuple[str, ...]
     interpolation_errors: dict[str, float]  # the largest, for each output with a tolerance
 
@@ -51,6 +52,7 @@ def plan(config: ConfigLike) -> Plan:
         files=layout.tasks * (len(grid.variables) + 1),
         bytes=grid.points * grid.bytes_per_point,
         core_seconds=grid.points * per_point + layout.tasks * _TASK_SECONDS,
+        report=grid.attrs.get("samples_report", ""),
         automatic_axes=grid.auto,
         interpolation_errors={name: error["max_error"] for name, error in grid.errors.items()},
     )

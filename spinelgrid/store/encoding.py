@@ -15,7 +15,7 @@ from numcodecs import blosc
 from spinelgrid.arrays import Array
 from spinelgrid.grid.grid import Grid
 from spinelgrid.grid.layout import Layout
-from spinelgrid.properties.inputs import INPUTS
+from spinelgrid.properties.inputs import ALL_INPUTS
 from spinelgrid.properties.outputs import FLAG_ATTRS
 
 ROOT = "zarr.json"
@@ -93,7 +93,7 @@ def metadata_files(grid: Grid, layout: Layout, attrs: dict[str, Any]) -> dict[st
             shape=values.shape,
             chunks=values.shape,
             dimension_names=[dim] if dim else [],
-            attributes=INPUTS[name].attrs if name in INPUTS else {"long_name": name},
+            attributes=ALL_INPUTS[name].attrs if name in ALL_INPUTS else {"long_name": name},
         )[...] = values
     auxiliary = " ".join(name for name in grid.coords if name not in grid.sizes)
     described: dict[str, Any] = {output.name: output.attrs for output in grid.outputs}

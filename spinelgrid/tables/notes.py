@@ -30,6 +30,10 @@ class Notes:
         self.warn(live, message)
         self.rejected[live] = True
 
+    def absorb(self, other: "Notes", prefix: str = "") -> None:
+        self.reject(other.rejected, lambda row: prefix + other.text[row])
+        self.warn(other.text != "", lambda row: prefix + other.text[row])
+
     def warn_of_flags(self, flags: Array) -> None:
         self.warn(flags & EXTRAPOLATED != 0, "extrapolated beyond the model's calibration")
         self.warn(flags & NOT_CONVERGED != 0, "not converged")

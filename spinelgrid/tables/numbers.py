@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r"([+-]?[\d.,]*\d[.,]?)(e[+-]?\d+)?\s*(?:(?:wt\.? ?)?%)?"
     r"\s*(?:\(±? ?[\d.,]+\)|(?:±|\+/?-) ?[\d.,]+)?[*†‡#]*"
 )
+_LABEL = re.compile(r"sample|label|name|spot|point|grain|analysis|(^|[\W_])id\b", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -82,3 +83,21 @@ def parse_column(cells: Array, mark: str | None, largest: float = math.inf) -> N
         )
         unreadable = np.isinf(values)
     return Numbers(np.where(unreadable, np.nan, values), unreadable)
+
+
+def with_numbers(cells: Array, header: str, mark: str | None) -> Array:
+    """A column to give back to the user, with its numbers as numbers. Labels like `007` stay text."""
+    if _LABEL.search(header):
+        return cells
+    distinct = set(cells)
+    plain = re.compile(rf"-?(0|[1-9]\d{{0,11}})([{mark or '.'}]\d{{1,17}})?([eE][-+]\d\d?)?")
+    texts = [cell for cell in distinct if isinstance(cell, str) and cell]
+    numbers: dict[Any, Any] = {
+        text: int(text) if text.isdecimal() else float(text.replace(",", "."))
+        for text in texts
+        if plain.fullmatch(text)
+    }
+    if 2 * len(numbers) < len(texts) or distinct == {""}:
+        return cells
+    numbers[""] = math.nan
+    return np.array([numbers.get(cell, cell) for cell in cells], object)

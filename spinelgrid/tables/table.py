@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -15,7 +16,7 @@ from spinelgrid import units
 from spinelgrid.arrays import Array, Mask
 from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
-from spinelgrid.tables.numbers import Numbers, decimal_mark, parse_cell, parse_column
+from spinelgrid.tables.numbers import Numbers, decimal_mark, parse_cell, parse_column, with_numbers
 from spinelgrid.tables.sheets import Rows, Sheet, read_sheets
 
 Recogniser = Callable[[str], bool]
@@ -39,6 +40,7 @@ class Table:
     sections: list[str] | None = None  # for each row, the last heading above it
     report: list[str] = field(default_factory=list)
     row_word: str = "row"
+    shown: int | None = None  # how many of the columns are the user's own; all by default
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -58,10 +60,22 @@ class Table:
             raise InputError(f"{self.origin}, column '{self.headers[column]}': {error}") from None
 
     def frame(self) -> pd.DataFrame:
-        """The user's own columns, as they were written."""
-        kept = [i for i, name in enumerate(self.headers) if name or (self.cells[:, i] != "").any()]
+        """The user's own columns."""
+        kept = [
+            i
+            for i, name in enumerate(self.headers[: self.shown])
+            if name or (self.cells[:, i] != "").any()
+        ]
         names = [self.headers[i] or f"column {i + 1}" for i in kept]
-        return pd.DataFrame(self.cells[:, kept], columns=unique_names(names), dtype=object)
+        columns = {
+            name: with_numbers(self.cells[:, i], name, self.mark)
+            for i, name in zip(kept, unique_names(names), strict=True)
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(self))).infer_objects()
+
+    @classmethod
+    def of_one_row(cls) -> "Table":
+        return cls("the point", [], np.empty((1, 0), object), np.ones(1, int), [])
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":
@@ -74,14 +88,13 @@ class Table:
 
 def unique_names(names: Sequence[str]) -> list[str]:
     """Later repeats of a name become `name (2)`, `name (3)` and so on."""
-    taken = set(names)
-    result: dict[str, None] = {}
+    taken, counts, result = set(names), Counter[str](), []
     for name in names:
-        numbered = (f"{name} ({n})" for n in itertools.count(2))
-        chosen = name if name not in result else next(n for n in numbered if n not in taken)
-        taken.add(chosen)
-        result[chosen] = None
-    return list(result)
+        counts[name] += 1
+        while counts[name] > 1 and f"{name} ({counts[name]})" in taken:
+            counts[name] += 1
+        result.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return result
 
 
 def read_table(
@@ -139,14 +152,14 @@ def _best_header(rows: Rows, known: Callable[[Any], bool]) -> tuple[int, int]:
     return (max(counts), counts.index(max(counts))) if counts else (0, 0)
 
 
-def _text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
     return " ".join(
         str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).split()
     )
 
 
 def _is_unit(cell: Any) -> bool:
-    text = _text(cell).strip("()[]")
+    text = cell_text(cell).strip("()[]")
     return bool(_PERCENT.fullmatch(text) or units.find_unit(text))
 
 
@@ -163,7 +176,7 @@ def _extract(path: str, sheet: Sheet, known: Callable[[Any], bool]) -> Table:
     word = "column" if flipped else "row"
     header, body = rows[top], rows[top + 1 :]
     width = max(map(len, [header, *body]))
-    headers = [_text(cell) for cell in header] + [""] * (width - len(header))
+    headers = [cell_text(cell) for cell in header] + [""] * (width - len(header))
     if headers and _is_unit(headers[0]):
         headers[0] = ""  # the corner cell
     used = [i for i, cell in enumerate(header) if known(cell)]
@@ -173,7 +186,9 @@ def _extract(path: str, sheet: Sheet, known: Callable[[Any], bool]) -> Table:
     cells[:] = [row if len(row) == width else row + [""] * (width - len(row)) for row in body] or ""
     if len(body) and any(_is_unit(cells[0, i]) for i in used):
         for i, cell in enumerate(cells[0]):
-            headers[i] += f" [{_text(cell).strip('()[]')}]" if headers[i] and _is_unit(cell) else ""
+            headers[i] += (
+                f" [{cell_text(cell).strip('()[]')}]" if headers[i] and _is_unit(cell) else ""
+            )
         cells, lines, body = cells[1:], lines[1:], body[1:]
 
     is_data = _has_numbers(cells, used, known)
@@ -194,11 +209,11 @@ def _extract(path: str, sheet: Sheet, known: Callable[[Any], bool]) -> Table:
                 )
             sections.append(section)
         elif 2 * sum(map(known, row)) > count:
-            same_header = [_text(c).lower() for c in cells[i, used]] == [
-                _text(header[j]).lower() for j in used
+            same_header = [cell_text(c).lower() for c in cells[i, used]] == [
+                cell_text(header[j]).lower() for j in used
             ]
         else:
-            section = " ".join(_text(cell) for cell in row if cell != "") or section
+            section = " ".join(cell_text(cell) for cell in row if cell != "") or section
 
     origin = path if sheet.name is None else f"{path}, sheet '{sheet.name}'"
     report = [f"{origin}: header in {word} {top + 1}, {is_data.sum():,} {word}s of data"]
@@ -237,7 +252,7 @@ def _banners(above: Rows, width: int) -> list[str]:
     """Merged cells hold their text in the first column only, so it is carried to the right."""
     for row in reversed(above):
         if sum(cell != "" for cell in row) > 1:
-            padded = [_text(cell) for cell in row] + [""] * width
+            padded = [cell_text(cell) for cell in row] + [""] * width
             for i in range(1, width):
                 padded[i] = padded[i] or padded[i - 1]
             return padded[:width]

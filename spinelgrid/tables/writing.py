@@ -1,7 +1,6 @@
 """Writing result tables."""
 
 import os
-import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -63,34 +62,11 @@ def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:
         if suffix == ".xlsx":
             _write_xlsx(frame, temporary)
         elif suffix == ".parquet":
-            typed = with_numbers(frame)
-            typed.astype(
-                dict.fromkeys(typed.columns[typed.dtypes == np.dtype(object)], str)
-            ).to_parquet(temporary)
+            mixed = frame.columns[frame.dtypes == np.dtype(object)]
+            frame.astype(dict.fromkeys(mixed, str)).to_parquet(temporary)
         else:
             with open(temporary, "w", encoding="utf-8", newline="") as file:
                 _write_text(frame, file, _SEPARATORS[suffix])
-
-
-def with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
-    """Text columns that hold nothing but numbers, as numbers. Labels such as `007` or `1.10` stay."""
-
-    def converted(column: "pd.Series[Any]") -> "pd.Series[Any]":
-        if column.dtype != object:
-            return column
-        texts = [cell for cell in set(column) if isinstance(cell, str) and cell]
-        pattern = r"-?(0|[1-9]\d{0,11})([.,]\d+)?([eE][-+]?\d+)?"
-        is_label = re.search(
-            r"sample|label|name|\bid\b", str(column.name).replace("_", " "), re.IGNORECASE
-        )
-        if (texts and is_label) or not all(re.fullmatch(pattern, text) for text in texts):
-            return column
-        if any(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) for text in texts):
-            return column  # thousands, or a decimal?
-        cells = {"": np.nan} | {text: float(text.replace(",", ".")) for text in texts}
-        return column.map(lambda cell: cells.get(cell, cell)).infer_objects()
-
-    return pd.concat([converted(column) for _, column in frame.items()], axis=1)
 
 
 def _write_text(frame: pd.DataFrame, file: Any, separator: str) -> None:
@@ -116,7 +92,7 @@ def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
         )
         sheet.freeze_panes(1, 0)
         sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
-        for i, row in enumerate(with_numbers(frame).itertuples(index=False), start=1):
+        for i, row in enumerate(frame.itertuples(index=False), start=1):
             for j, cell in enumerate(row):
                 if not (pd.isna(cell) or cell == ""):
                     sheet.write(i, j, str(cell) if cell in (np.inf, -np.inf) else cell)

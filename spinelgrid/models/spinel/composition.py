@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from spinelgrid.errors import InputError, unknown
 
 RATIOS = ("mg_number", "cr_number", "fe3_number", "ti")
+MEASURED = "measured_"  # before the name of a site fraction that is an input
 MOBILE = ("Mg", "Fe2", "Al", "Fe3")  # the cations that enter both sites
 ATOMIC_MASS = {
     "Mg": 24.305,
@@ -67,7 +68,7 @@ class Cations(NamedTuple):
             return cls.of_end_member(name)
         if name.isalpha():
             raise InputError(unknown("end member", text, ARRANGEMENTS) + " (or give a formula)")
-        return _balanced(_atoms(text), text)
+        return _balanced(atoms_in(text), text)
 
     def fractions(self) -> tuple[Any, ...]:
         """Mole fractions of the `INDEPENDENT` end members. That of hercynite is often negative."""
@@ -84,7 +85,7 @@ _VALENCE = re.compile(r"[²³⁴]⁺|\^[234]\+|(?<=[a-z])[234]\+")
 _TOKEN = re.compile(r"(\()|(\)|[A-Z][a-z]?)(\d+\.?\d*|\.\d+)?")
 
 
-def _atoms(formula: str) -> dict[str, Fraction]:
+def atoms_in(formula: str) -> dict[str, Fraction]:
     text = _VALENCE.sub("*", formula[:200]).replace("*", "").translate(_PLAIN_DIGITS)
     groups: list[dict[str, Fraction]] = [{}]
     position = 0

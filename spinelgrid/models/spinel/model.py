@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,13 @@ from spinelgrid.arrays import Array
 from spinelgrid.documents import Node
 from spinelgrid.errors import InputError
 from spinelgrid.models.base import Conditions, Header, Model
-from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
+from spinelgrid.models.spinel.composition import (
+    ARRANGEMENTS,
+    INDEPENDENT,
+    MEASURED,
+    MOBILE,
+    Cations,
+)
 from spinelgrid.models.spinel.equation_of_state import EQUATIONS_OF_STATE
 from spinelgrid.models.spinel.physics import Physics
 from spinelgrid.models.spinel.state import SpinelState
@@ -57,4 +64,19 @@ class SpinelModel(Model):
         return Cations(*(a * (1.0 - x) + b * x for a, b in zip(*self.ends, strict=True)))
 
     def state(self, composition: Mapping[str, Array], conditions: Conditions) -> SpinelState:
+        if MEASURED + "tet_Mg" in composition:
+            return self._measured(
+                {n: composition[MEASURED + n] for n in self.site_fractions}, conditions
+            )
         return SpinelState(self.physics, self.cations(composition), conditions)
+
+    def _measured(self, x: Mapping[str, Array], conditions: Conditions) -> SpinelState:
+        """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry."""
+        sites = np.array([x[f"tet_{c}"] for c in MOBILE] + [2 * x[f"oct_{c}"] for c in MOBILE])
+        Mg, Fe3, Cr, Ti = sites[0] + sites[4], sites[3] + sites[7], 2 * x["oct_Cr"], 2 * x["oct_Ti"]
+        cations = Cations(Mg, 1 + Ti - Mg, 2 - 2 * Ti - Cr - Fe3, Fe3, Cr, Ti)
+        state = SpinelState(
+            self.physics, cations, replace(conditions, frozen=np.ones((), bool)), sites
+        )
+        state.variables["tet_Al"] = 0.5 * cations.Al - state.order_parameter("s1")
+        return state

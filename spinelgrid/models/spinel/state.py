@@ -54,11 +54,12 @@ class SpinelState(State):
 
     def order_parameter(self, name: str) -> Array:
         """Hamecher et al. (2012), Eq. 3."""
-        tet, oct_ = self.sites[:4], self.sites[4:]
         if name == "s0":
-            return tet[0] - oct_[0]
+            return self.sites[0] - self.sites[4]
         i = {"s1": 2, "s2": 3}[name]
-        return 0.5 * self.cations[i] - tet[i]
+        difference = self.sites[4 + i] - self.sites[i]
+        difference *= 0.5
+        return difference
 
     def site_fraction(self, name: str) -> Array:
         site, cation = name.split("_")

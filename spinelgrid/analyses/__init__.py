@@ -1,0 +1,1 @@
+"""Users' analyses and crystal structures, turned into compositions and then properties."""

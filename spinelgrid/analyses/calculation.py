@@ -1,0 +1,175 @@
+"""Properties for each row of a user's table."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.analyses.samples import Samples, Source, describe, open_table, read_samples
+from spinelgrid.analyses.spinels import spinel_ratios
+from spinelgrid.analyses.uncertainty import MonteCarlo, Values, check_percent
+from spinelgrid.arrays import Array
+from spinelgrid.errors import InputError
+from spinelgrid.models.base import Model
+from spinelgrid.models.catalogue import ModelLike, load_model, model_along
+from spinelgrid.models.spinel.composition import RATIOS
+from spinelgrid.properties.engine import compute
+from spinelgrid.properties.evaluation import named_inputs
+from spinelgrid.properties.inputs import CONDITIONS, INPUTS, defaults_for, is_quenched
+from spinelgrid.properties.outputs import Output, select_outputs
+from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.table import Table
+from spinelgrid.tables.writing import beside
+from spinelgrid.units import heading
+
+
+def read_analyses(
+    source: Source, *, sheet: str | None = None, mineral: str | None = None, kind: str | None = None
+) -> pd.DataFrame:
+    """A table or CIF file of spinels: its own columns, then cations, the four ratios and end members.
+
+    A row that is not a spinel has NaN, and its reason in `note`. `attrs["report"]` says how the file
+    was read. `sheet`, `mineral` (which set of oxide columns) and `kind` settle ambiguities.
+    """
+    model = load_model("spinel")
+    samples = read_samples(open_table(source, sheet), model, (), mineral, kind)
+    defaults = {name: np.where(samples.notes.rejected, np.nan, 0.0) for name in RATIOS}
+    return _frame(samples, samples.composition or describe(defaults | samples.inputs), [])
+
+
+def calc(
+    source: Source | None = None,
+    *,
+    outputs: Iterable[str] | str | None = None,
+    model: ModelLike = "spinel",
+    join: Sequence[str] | None = None,
+    sheet: str | None = None,
+    mineral: str | None = None,
+    kind: str | None = None,
+    draws: int | None = None,
+    relative_error: float | None = None,
+    seed: int = 0,
+    **inputs: Any,
+) -> pd.DataFrame:
+    """`read_analyses`, followed by site fractions and outputs. Without `source`, one point.
+
+    `inputs` apply to every row, and win over columns. With `draws` or `relative_error`, columns
+    `NAME_sd` give Monte Carlo errors, from the oxides' error columns or else `relative_error` per cent.
+    """
+    phase, given = model_along(model, join), _scalars(inputs)
+    if source is None:
+        samples = Samples(Table.of_one_row(), Notes(1))
+    else:
+        samples = read_samples(open_table(source, sheet), phase, given, mineral, kind)
+    values: dict[str, Any] = samples.inputs | samples.read_conditions(given) | given
+    try:
+        defaults = defaults_for(phase, values)
+    except InputError as error:
+        hint = "; give it a column, or NAME=VALUE" if "required" in str(error) else ""
+        raise (
+            error if source is None else InputError(f"{samples.table.origin}: {error}{hint}")
+        ) from None
+    values = {
+        n: np.where(samples.notes.rejected, np.nan, v) for n, v in (values | defaults).items()
+    }
+
+    chosen = select_outputs(phase, outputs, is_quenched(values))
+    columns = {
+        heading(n, INPUTS[n].units): values[n]
+        for n in (*phase.composition_inputs, *CONDITIONS)
+        if n in values
+    }
+    if source is not None:
+        chosen = select_outputs(
+            phase, [*phase.site_fractions, *(o.name for o in chosen), "flags"], is_quenched(values)
+        )
+        if tuple(phase.composition_inputs) == RATIOS:
+            composition = samples.composition or describe(values)
+            columns = composition | {
+                name: v for name, v in columns.items() if name not in composition
+            }
+    results = compute(phase, values, chosen)
+    samples.notes.warn_of_flags(results["flags"])
+    columns |= {heading(output.name, output.units): results[output.name] for output in chosen}
+    if draws is not None or relative_error is not None:
+        uncertain = [
+            output for output in chosen if output.name not in phase.site_fractions or outputs
+        ]
+        columns |= _deviations(
+            samples,
+            phase,
+            values,
+            uncertain,
+            MonteCarlo(500 if draws is None else draws, seed),
+            relative_error,
+        )
+    origins = [f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()]
+    origins += [f"{n} = {INPUTS[n].show(v)} by default" for n, v in defaults.items()]
+    origins += [
+        f"{n} from the file" for n in CONDITIONS if n in values and n not in (*given, *defaults)
+    ]
+    return _frame(
+        samples,
+        columns | {"flags": results["flags"]},
+        [] if source is None else ["; ".join(origins)],
+    )
+
+
+def _scalars(inputs: dict[str, Any]) -> dict[str, float]:
+    given = {}
+    for name, value in named_inputs(inputs).items():
+        if np.ndim(value):
+            raise InputError(f"{name} must be one value here; use a column, or evaluate()")
+        given[name] = INPUTS[name].parse(value) if isinstance(value, str) else float(value)
+        if INPUTS[name].check(given[name]):
+            raise InputError(f"{name} is NaN")
+    return given
+
+
+def _deviations(
+    samples: Samples,
+    model: Model,
+    inputs: dict[str, Array],
+    outputs: list[Output],
+    monte_carlo: MonteCarlo,
+    percent: float | None,
+) -> dict[str, Array]:
+    analysis = samples.analysis
+    check_percent(percent)
+    if analysis is None:
+        raise InputError("uncertainties need a table of oxides")
+    if percent is None and not analysis.error_columns:
+        raise InputError(
+            f"{samples.table.origin}: has no error columns such as 'MgO_sd'; give --relative-error"
+        )
+    rest = "none" if percent is None else f"{percent:g} % of the value"
+    samples.remarks.append(
+        f"_sd: one standard deviation in {monte_carlo.draws} draws; for oxides with no error column: {rest}"
+    )
+
+    def evaluate(drawn: list[Values], rows: slice) -> Values:
+        ratios = {k: v + 0 * inputs["T"][rows, None] for k, v in spinel_ratios(drawn[0]).items()}
+        results = compute(
+            model, {name: v[rows, None] for name, v in inputs.items()} | ratios, outputs
+        )
+        named = {
+            heading(f"{output.name}_sd", output.units): results[output.name] for output in outputs
+        }
+        return {f"{name}_sd": values for name, values in ratios.items()} | named
+
+    return monte_carlo.spread(evaluate, [(analysis.oxides, analysis.errors(percent))])
+
+
+def _frame(samples: Samples, columns: dict[str, Array], remarks: list[str]) -> pd.DataFrame:
+    # A result that only repeats one of the user's own columns is left out.
+    echoes = {
+        heading(m, INPUTS[m].units)
+        for i, m in samples.meanings.items()
+        if m in INPUTS and samples.table.headers[i] == heading(m, INPUTS[m].units)
+    }
+    own = samples.table.frame()
+    columns = {name: v for name, v in columns.items() if not (name in echoes and name in own)}
+    frame = beside(own, columns | {"note": samples.notes.text})
+    frame.attrs["report"] = "\n".join(samples.report() + remarks)
+    return frame

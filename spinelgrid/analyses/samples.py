@@ -1,0 +1,271 @@
+"""A file of any kind of input, as one composition for each row."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.analyses import headers
+from spinelgrid.analyses.chemistry import CHARGE, formula_of, project, quotient, ratios_of
+from spinelgrid.analyses.cif import is_cif, read_cifs
+from spinelgrid.analyses.oxides import Analysis, find_analyses
+from spinelgrid.analyses.sites import recast
+from spinelgrid.analyses.spinels import choose_spinel, recalculate, screen_formula
+from spinelgrid.arrays import Array
+from spinelgrid.errors import InputError, choose
+from spinelgrid.files import PathLike
+from spinelgrid.models.base import Model
+from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
+from spinelgrid.properties.inputs import CONDITIONS, MEASURED_INPUTS
+from spinelgrid.tables.columns import input_columns, plain, read_input
+from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.table import Table, read_table
+
+Source: TypeAlias = PathLike | pd.DataFrame
+
+KINDS = ("oxides", "sites", "ratios", "end-members", "formula")
+_WANTED = "oxides (such as Al2O3), ratios (mg_number), end members (X_chromite), sites (tet_Mg) or a formula"
+
+
+def open_table(source: Source, sheet: str | None = None) -> Table:
+    if not isinstance(source, pd.DataFrame) and is_cif(source):
+        return read_cifs(source)
+    return read_table(source, headers.is_known, _WANTED, sheet)
+
+
+@dataclass
+class Samples:
+    table: Table
+    notes: Notes
+    inputs: dict[str, Array] = field(default_factory=dict)  # for the engine; NaN in rejected rows
+    composition: dict[str, Array] = field(default_factory=dict)  # columns for the user
+    meanings: dict[int, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    analysis: Analysis | None = None
+
+    def read_inputs(self, names: Collection[str]) -> dict[str, Array]:
+        columns = input_columns(self.table, names)
+        self.meanings |= {i: name for name, i in columns.items()}
+        return {name: read_input(self.table, i, self.notes) for name, i in columns.items()}
+
+    def read_conditions(self, overridden: Collection[str]) -> dict[str, Array]:
+        """The columns of T, P and their kin, except those that the user sets in another way."""
+        skipped = set(overridden)
+        if self.inputs.keys() & MEASURED_INPUTS.keys():
+            skipped |= {"T_order", "P_order", "T_closure"}
+        if skipped & {"T_order", "T_closure"}:
+            skipped |= {"T_order", "T_closure"}
+        found = self.read_inputs([name for name in CONDITIONS if name not in skipped])
+        self.refuse_if_empty("no row can be used")
+        return found
+
+    def refuse_if_empty(self, message: str) -> None:
+        if self.notes.rejected.all():
+            raise InputError(f"{self.table.place(0)}: {self.notes.text[0]}; {message}")
+
+    def report(self) -> list[str]:
+        names = self.table.headers[: self.table.shown]
+        used = [
+            h if h == self.meanings[i] else f"{h} = {self.meanings[i]}"
+            for i, h in enumerate(names)
+            if i in self.meanings
+        ]
+        unused = [name for i, name in enumerate(names) if name and i not in self.meanings]
+        lines = [*self.table.report]
+        if self.table.shown is None:
+            lines += [f"columns read: {', '.join(used)}"] * bool(used)
+            lines += [f"columns kept but not used: {', '.join(unused)}"] * bool(unused)
+        rejected = int(self.notes.rejected.sum())
+        if warned := int((self.notes.text != "").sum()):
+            return [
+                *lines,
+                *self.remarks,
+                f"see the notes: {rejected:,} rows not computed, {warned - rejected:,} with warnings",
+            ]
+        return lines + self.remarks
+
+
+def read_samples(
+    table: Table,
+    model: Model,
+    given: Collection[str] = (),
+    mineral: str | None = None,
+    kind: str | None = None,
+) -> Samples:
+    """The compositions in `table`. `given` names the inputs that are set for all rows."""
+    samples = Samples(table, Notes(len(table), table.problems))
+    if tuple(model.composition_inputs) != RATIOS:
+        samples.inputs = samples.read_inputs(
+            [n for n in model.composition_inputs if n not in given]
+        )
+        return samples
+    kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given)
+    if kind != "ratios" and (clash := [name for name in given if name in RATIOS]):
+        raise InputError(
+            f"{table.origin}: gives the composition as {kind}, so {clash[0]} cannot be set too"
+        )
+    if mineral is not None and kind != "oxides":
+        raise InputError(
+            f"{table.origin}: --mineral chooses among columns of oxides, and this holds {kind}"
+        )
+    if kind == "ratios":
+        samples.inputs = samples.read_inputs([name for name in RATIOS if name not in given])
+    elif kind == "oxides":
+        _from_oxides(samples, mineral)
+    else:
+        {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}[kind](
+            samples
+        )
+    samples.refuse_if_empty("the file holds no spinel")
+    for values in samples.inputs, samples.composition:
+        values |= {name: np.where(samples.notes.rejected, np.nan, v) for name, v in values.items()}
+    return samples
+
+
+def describe(
+    ratios: Mapping[str, Any], cations: Mapping[str, Any] | None = None
+) -> dict[str, Array]:
+    """The columns that describe a spinel's composition."""
+    projected = Cations.from_ratios(**{name: ratios[name] for name in RATIOS})
+    cations = cations or projected._asdict()
+    return {
+        **{f"{name} [pfu]": amount for name, amount in cations.items()},
+        "Fe3+/ΣFe": quotient(cations["Fe3"], cations["Fe3"] + cations["Fe2"]),
+        **{name: ratios[name] for name in RATIOS},
+        **{f"X_{name}": x for name, x in zip(INDEPENDENT, projected.fractions(), strict=True)},
+    }
+
+
+def _columns(samples: Samples, read: Callable[[str], Any], what: str) -> dict[Any, int]:
+    table = samples.table
+    found: dict[Any, int] = {}
+    for i, header in enumerate(table.headers):
+        if key := read(header):
+            if key in found:
+                raise InputError(
+                    f"{table.origin}: columns {found[key] + 1} and {i + 1} are both '{header}'; remove one"
+                )
+            found[key], samples.meanings[i] = i, what
+    if not found:
+        raise InputError(f"{table.origin}: no column holds a {what}")
+    return found
+
+
+def _detect(table: Table, given: Collection[str]) -> str:
+    def count(read: Callable[[str], Any]) -> int:
+        return sum(bool(read(header)) for header in table.headers)
+
+    found = {
+        "oxides": count(headers.oxide_header) >= 2,
+        "ratios": "mg_number" in given
+        or any(re.fullmatch(r"mg[ _-]?(#|number)", plain(h)) for h in table.headers),
+        "end-members": count(headers.end_member_header) > 0,
+        "formula": count(headers.is_formula_header) > 0,
+    }
+    first = next((kind for kind, present in found.items() if present), None)
+    sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
+    if len(sites) == 2 and first in ("oxides", "ratios"):
+        raise InputError(
+            f"{table.origin}: holds both site fractions and {first}. Choose '--kind sites' to take "
+            f"order as measured, or '--kind {first}' to have it computed"
+        )
+    if len(sites) < 2 and first is None:
+        raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
+    return "sites" if len(sites) == 2 else str(first)
+
+
+def _set_composition(samples: Samples, cations: Mapping[str, Any]) -> None:
+    samples.inputs = ratios_of(project(cations))
+    shown = {name: n for name, n in cations.items() if name in Cations._fields or np.any(n)}
+    samples.composition = describe(samples.inputs, shown)
+
+
+def _from_oxides(samples: Samples, mineral: str | None) -> None:
+    table, notes = samples.table, samples.notes
+    if not (analyses := find_analyses(table)):
+        raise InputError(f"{table.origin}: no column holds an oxide")
+    samples.analysis = analysis = choose_spinel(analyses, mineral)
+    formula, total = recalculate(analysis, notes)
+    # Chemistry alone cannot tell haematite from magnetite.
+    for i, header in enumerate(table.headers):
+        if plain(header) in ("mineral", "phase") and len(analyses) == 1:
+            for name in {str(cell) for cell in table.cells[:, i]}:
+                if headers.mineral_named(name) not in (None, "spinel"):
+                    notes.reject(table.cells[:, i] == name, f"not a spinel: its {header} is {name}")
+    _set_composition(samples, formula.cations)
+    samples.composition["recalculated total [wt%]"] = total
+    samples.meanings |= analysis.meanings()
+    if len(analyses) > 1:
+        samples.remarks.append(
+            f"spinel is '{analysis.label}' (from column {analysis.columns[0][0] + 1}), of: {', '.join(a.label or 'unlabelled' for a in analyses)}"
+        )
+    samples.remarks += [
+        *analysis.report,
+        "Fe3+ is set by charge balance; blank, undetected and slightly negative oxides count as 0",
+    ]
+
+
+def _fractions(samples: Samples, columns: dict[Any, int]) -> dict[Any, Array]:
+    found = {}
+    for key, i in columns.items():
+        values, unreadable = samples.table.numbers(i, 150)
+        samples.notes.reject(unreadable, f"{samples.table.headers[i]} is not a number")
+        found[key] = np.nan_to_num(values)
+    return found
+
+
+def _from_sites(samples: Samples) -> None:
+    measured = _fractions(samples, _columns(samples, headers.site_header, "site fraction"))
+    sites = recast(measured, samples.notes)
+    _set_composition(
+        samples, {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
+    )
+    samples.inputs |= {MEASURED + name: values for name, values in sites.items()}
+    samples.remarks.append("order is taken as measured")
+
+
+def _from_end_members(samples: Samples) -> None:
+    notes = samples.notes
+    fractions = _fractions(samples, _columns(samples, headers.end_member_header, "mole fraction"))
+    total = sum(fractions.values(), np.zeros(len(samples.table)))
+    whole = np.where(total > 50, 100.0, 1.0)
+    if (whole == 100).any():
+        samples.remarks.append("fractions that sum to 100 are taken as per cent")
+    notes.reject(
+        abs(total / whole - 1) > 0.03, lambda row: f"the fractions sum to {total[row]:.4g}, not 1"
+    )
+    notes.warn(
+        abs(total / whole - 1) > 1e-6,
+        lambda row: f"the fractions sum to {total[row]:.7g}, and were normalised",
+    )
+    amounts = sum(
+        np.outer(Cations.of_end_member(name), quotient(x, total)) for name, x in fractions.items()
+    )
+    cations: dict[str, Any] = dict(zip(Cations._fields, np.asarray(amounts), strict=True))
+    for name, amount in cations.items():
+        notes.reject(amount < -1e-9, f"these fractions give a negative amount of {name}")
+    _set_composition(samples, {name: np.maximum(amount, 0.0) for name, amount in cations.items()})
+
+
+def _from_formulas(samples: Samples) -> None:
+    (column,) = _columns(samples, headers.is_formula_header, "formula").values()
+    moles = {element: np.zeros(len(samples.table)) for element in CHARGE}
+    for row, text in enumerate(samples.table.cells[:, column]):
+        try:
+            atoms = atoms_in(str(text))
+            oxygen = atoms.pop("O", 0)
+            if foreign := sorted(atoms.keys() - {*CHARGE}):
+                raise InputError(f"the model has no place for {foreign[0]}")
+            if not oxygen or abs(4 * sum(atoms.values()) / oxygen - 3) > 0.06:
+                raise InputError("not a spinel: it must have 3 cations to 4 oxygens")
+        except InputError as error:
+            samples.notes.reject([row], str(error))
+            continue
+        for element, amount in atoms.items():
+            moles[element][row] = amount
+    formula = formula_of(moles)
+    screen_formula(formula, samples.notes)
+    _set_composition(samples, formula.cations)

@@ -1,0 +1,113 @@
+"""Measured site fractions, from tables and CIF files."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import random_points, shared
+from numpy.testing import assert_allclose
+
+import spinelgrid as sg
+
+CIF = """data_made_up
+_publ_section_title '{title}'
+_symmetry_space_group_name_H-M '{group}'
+_cell_length_a 8.40(1)
+loop_
+_atom_site_label
+_atom_site_fract_x
+_atom_site_occupancy
+{atoms}
+"""
+MAGNETITE = "Fe1 0.125 1\nFe2 0.5 1\nO1 0.255 1"
+
+
+@pytest.fixture
+def cif(tmp_path):
+    def write(atoms=MAGNETITE, title="a crystal", group="F d -3 m"):
+        (tmp_path / "a.cif").write_text(CIF.format(atoms=atoms, title=title, group=group))
+        return tmp_path / "a.cif"
+
+    return write
+
+
+def test_measured_sites_give_what_a_quench_gives(tmp_path):
+    points = random_points(200, seed=6)
+    points |= {"T_order": points["T"], "T": 300.0, "P": 1.0}
+    quenched = sg.evaluate(**points, outputs="all").to_dataframe()
+    sites = quenched.filter(regex="^(tet|oct)_")
+    frame = sg.calc(sites, T=300, P=1, outputs="volume,gibbs,expansivity")
+    for column in "volume [cm3/mol]", "gibbs [J/mol]", "expansivity [1/K]":
+        assert_allclose(frame[column], quenched[column.split()[0]], rtol=1e-9)
+    assert (frame["flags"] == 2).all()
+
+    sites.to_csv(tmp_path / "sites.csv")
+    config = {"samples": tmp_path / "sites.csv", "axes": {"T": ["300 K"], "P": "1 GPa"}}
+    assert_allclose(sg.run(config, tmp_path / "a.zarr", part=(0, 1)).volume[:, 0], quenched.volume)
+    for options, message in [
+        ({"T_order": 900}, "as measured"),
+        ({"outputs": "activity_spinel"}, "equilibrium"),
+    ]:
+        with pytest.raises(sg.InputError, match=message):
+            sg.calc(sites, T=300, **options)
+
+
+def test_tetrahedral_chromium_moves_by_equation_1():
+    table = pd.DataFrame({"tet_Mg": [0.96], "tet_Cr": 0.04, "oct_Mg": 0.02, "oct_Cr": 0.98})
+    row = sg.calc(table, T=300).iloc[0]
+    assert [
+        row[f"{name} (calculated)"] for name in ("tet_Mg", "oct_Mg", "oct_Cr")
+    ] == pytest.approx([1, 0, 1])
+
+
+@pytest.mark.parametrize(
+    "atoms", [MAGNETITE, "FeA 0 1\nFeB 0.625 1\nO 0.38 ."], ids=["origin 2", "origin 1"]
+)
+def test_magnetite_of_unstated_valence(cif, atoms):
+    row = sg.calc(cif(atoms), outputs="cell_edge").iloc[0]
+    assert row["cell_edge [angstrom]"] == pytest.approx(8.3960, abs=1e-4)
+    assert "assumed 2.000 Fe3+ by charge balance, with 1.000 tetrahedral" in row.note
+
+
+@pytest.mark.parametrize(
+    ("title", "T", "P"),
+    [
+        ("Sample: T = 600 C, P = 25 kbar", 873.15, 2.5),
+        ("quenched from T = 900 C", 298.15, 1e-4),
+        ("data up to 1600 K", 298.15, 1e-4),
+    ],
+)
+def test_conditions_in_remarks(cif, title, T, P):
+    frame = sg.calc(cif(title=title))
+    assert (frame["T [K]"].item(), frame["P [GPa]"].item()) == (T, P)
+    assert f"T = {T} K (" in frame.attrs["report"]
+    assert sg.calc(cif(title=title), T=500)["T [K]"].item() == 500
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"group": "P b n m"}, "space group is P b n m"),
+        ({"atoms": "Li1 0.125 1\nMn1 0.5 1\nO 0.26 1"}, "no place for Li"),
+        ({"atoms": "Fe1 0.125 1\nFe2 0.5 0.833\nO 0.26 1"}, "sum to 0.833"),
+        ({"atoms": "Fe1 0.125"}, "not a readable CIF"),
+    ],
+)
+def test_other_structures_are_refused(cif, changes, message):
+    with pytest.raises(sg.InputError, match=rf"a\.cif.*{message}"):
+        sg.calc(cif(**changes))
+
+
+def test_published_cif_files():
+    frame = sg.calc(shared("samples/cif"), outputs="cell_edge")
+    assert frame["T [K]"].tolist() == [984, 757, 298.15, 298.15, 298.15]
+    assert frame["P [GPa]"].tolist() == [1e-4, 0.4, 1e-4, 1e-4, 1e-4]
+    assert_allclose(
+        frame["cell_edge [angstrom]"], frame["measured cell edge [angstrom]"], atol=0.025
+    )
+
+
+def test_volumes_of_116_refinements():
+    frame = sg.calc(shared("reference/refinements.csv"))
+    error = (frame["volume [cm3/mol]"] - frame["cell_edge [angstrom]"] ** 3 * 0.602214076 / 8) / 10
+    assert np.sqrt(np.mean(error**2)) == pytest.approx(0.0073, abs=5e-5)
+    assert (abs(error) > 0.02).sum() == 2
