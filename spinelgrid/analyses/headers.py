@@ -13,7 +13,7 @@ _NAMES = {name.lower(): name for name in OXIDES}
 _FORMULA = re.compile(
     r"(?<![a-z0-9])(t|σ|∑)?("
     + "|".join(re.sub(r"o(?=\d*$)", "[o0]", name) for name in sorted(_NAMES, key=len, reverse=True))
-    + r")(total|tot|t)?(?![a-z0-9])"
+    + r")(?!(?<=0)\.\d)(total|tot|t)?(?![a-z0-9])"
 )
 _TOTAL = {"t", "tot", "total", "*", "all", "sum"}
 _FILLER = {

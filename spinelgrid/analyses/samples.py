@@ -199,9 +199,11 @@ def _from_oxides(samples: Samples, mineral: str | None) -> None:
     samples.composition["recalculated total [wt%]"] = total
     samples.meanings |= analysis.meanings()
     if len(analyses) > 1:
-        samples.remarks.append(
-            f"spinel is '{analysis.label}' (from column {analysis.columns[0][0] + 1}), of: {', '.join(a.label or 'unlabelled' for a in analyses)}"
+        labels, column = (
+            ", ".join(a.label or "unlabelled" for a in analyses),
+            analysis.columns[0][0] + 1,
         )
+        samples.remarks.append(f"spinel is '{analysis.label}' (from column {column}), of: {labels}")
     samples.remarks += [
         *analysis.report,
         "Fe3+ is set by charge balance; blank, undetected and slightly negative oxides count as 0",
@@ -245,8 +247,8 @@ def _from_end_members(samples: Samples) -> None:
         np.outer(Cations.of_end_member(name), quotient(x, total)) for name, x in fractions.items()
     )
     cations: dict[str, Any] = dict(zip(Cations._fields, np.asarray(amounts), strict=True))
-    for name, amount in cations.items():
-        notes.reject(amount < -1e-9, f"these fractions give a negative amount of {name}")
+    for name in cations:
+        notes.reject(cations[name] < -1e-9, f"these fractions give a negative amount of {name}")
     _set_composition(samples, {name: np.maximum(amount, 0.0) for name, amount in cations.items()})
 
 

@@ -55,7 +55,7 @@ def select(cube: CubeLike, values: Mapping[str, Any]) -> xr.Dataset:
             matches = np.flatnonzero(distance <= 1e-12 * abs(value))
         else:
             distance = np.arange(len(nodes))
-            matches = np.flatnonzero(nodes.astype(str) == str(value))
+            matches = np.flatnonzero([str(node) == str(value) for node in nodes])
         if not matches.size:
             nearest = ", ".join(show(name, nodes[i]) for i in np.sort(np.argsort(distance)[:2]))
             raise InputError(

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -217,7 +218,11 @@ def test_command_keeps_the_users_columns_and_text(saved, cli, name):
     )
     done = cli("calc", path, "T=1100degC", "P=1GPa", "-o", name)
     assert (done.status, "header in row 1" in done.err) == (0, True)
-    back = {"xlsx": pd.read_excel, "csv": pd.read_csv, "parquet": pd.read_parquet}[name[4:]](name)
+    back = {
+        "xlsx": partial(pd.read_excel, engine="openpyxl"),
+        "csv": pd.read_csv,
+        "parquet": pd.read_parquet,
+    }[name[4:]](name)
     assert back.Sample[0] == ("'=1+1" if name == "out.csv" else "=1+1")
     assert back["density [kg/m3]"].tolist() == [7] * 4
     assert back.MgO[0] == 20.3
