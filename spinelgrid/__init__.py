@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     from spinelgrid.lookup.exports import export
     from spinelgrid.lookup.queries import query
     from spinelgrid.lookup.table import LookupTable
-    from spinelgrid.plotting.cubes import plot
+    from spinelgrid.petrology.sections import section
+    from spinelgrid.petrology.solvus import solvus
+    from spinelgrid.petrology.unmixing import unmix
+    from spinelgrid.plotting.dispatch import plot
     from spinelgrid.properties.description import describe_models
     from spinelgrid.properties.evaluation import evaluate
     from spinelgrid.runner.job import run
@@ -34,11 +37,14 @@ _HOMES = {
     "interpolation_error": "lookup.accuracy",
     "open_cube": "store.reading",
     "plan": "runner.planning",
-    "plot": "plotting.cubes",
+    "plot": "plotting.dispatch",
     "query": "lookup.queries",
     "read_analyses": "analyses.calculation",
     "run": "runner.job",
+    "section": "petrology.sections",
+    "solvus": "petrology.solvus",
     "status": "store.inspection",
+    "unmix": "petrology.unmixing",
     "verify": "runner.verification",
 }
 
@@ -61,7 +67,10 @@ __all__ = [
     "query",
     "read_analyses",
     "run",
+    "section",
+    "solvus",
     "status",
+    "unmix",
     "verify",
 ]
 

@@ -12,7 +12,7 @@ Mask = NDArray[np.bool_]
 
 def stack_rows(values: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
     """Broadcast `values` together. Returns one flat row for each, and the common shape."""
-    shape = np.broadcast(*values).shape
+    shape = np.broadcast_shapes(*map(np.shape, values))
     rows = np.empty((len(values), *shape))
     for i, value in enumerate(values):
         rows[i] = value
@@ -26,3 +26,8 @@ def accumulate(temporary: Any, term: Any) -> Any:
     except ValueError:
         return temporary + term
     return temporary
+
+
+def quotient(top: Any, bottom: Any) -> Array:
+    """top/bottom, or 0 where there is nothing to divide."""
+    return top / np.where(bottom == 0, 1.0, bottom)

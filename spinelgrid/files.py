@@ -11,6 +11,8 @@ from spinelgrid.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
+
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""

@@ -57,7 +57,8 @@ def calc(
     `inputs` apply to every row, and win over columns. With `draws` or `relative_error`, columns
     `NAME_sd` give Monte Carlo errors, from the oxides' error columns or else `relative_error` per cent.
     """
-    phase, given = model_along(model, join), _scalars(inputs)
+    phase = model_along(model, join)
+    given = {name: INPUTS[name].scalar(value) for name, value in named_inputs(inputs).items()}
     if source is None:
         samples = Samples(Table.of_one_row(), Notes(1))
     else:
@@ -114,17 +115,6 @@ def calc(
         columns | {"flags": results["flags"]},
         [] if source is None else ["; ".join(origins)],
     )
-
-
-def _scalars(inputs: dict[str, Any]) -> dict[str, float]:
-    given = {}
-    for name, value in named_inputs(inputs).items():
-        if np.ndim(value):
-            raise InputError(f"{name} must be one value here; use a column, or evaluate()")
-        given[name] = INPUTS[name].parse(value) if isinstance(value, str) else float(value)
-        if INPUTS[name].check(given[name]):
-            raise InputError(f"{name} is NaN")
-    return given
 
 
 def _deviations(

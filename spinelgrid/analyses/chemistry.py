@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.arrays import Array, quotient
 from spinelgrid.models.spinel.composition import ATOMIC_MASS, Cations
 
 Amounts = dict[str, Any]
@@ -62,11 +62,6 @@ def moles_of(oxides: Mapping[str, Array]) -> Amounts:
     return moles
 
 
-def quotient(top: Any, bottom: Any) -> Array:
-    """top/bottom, or 0 where there is nothing to divide."""
-    return top / np.where(bottom == 0, 1.0, bottom)
-
-
 class Formula(NamedTuple):
     cations: Amounts  # the elements of CHARGE, with Fe as Fe2 and Fe3
     balance: Array  # the Fe3+ that charge asks for, which may be negative or more than all the iron
@@ -104,12 +99,3 @@ def project(amounts: Mapping[str, Any]) -> Cations:
         Cr=total("Cr"),
         Ti=total("Ti", "Si"),
     )
-
-
-def ratios_of(cations: Cations) -> dict[str, Array]:
-    return {
-        "mg_number": quotient(cations.Mg, cations.Mg + cations.Fe2),
-        "cr_number": quotient(cations.Cr, cations.Cr + cations.Al),
-        "fe3_number": quotient(cations.Fe3, cations.Fe3 + cations.Cr + cations.Al),
-        "ti": np.minimum(cations.Ti, 1.0),
-    }

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.analyses import headers
-from spinelgrid.analyses.chemistry import CHARGE, formula_of, project, quotient, ratios_of
+from spinelgrid.analyses.chemistry import CHARGE, formula_of, project, quotient
 from spinelgrid.analyses.cif import is_cif, read_cifs
 from spinelgrid.analyses.oxides import Analysis, find_analyses
 from spinelgrid.analyses.sites import recast
@@ -178,7 +178,7 @@ def _detect(table: Table, given: Collection[str]) -> str:
 
 
 def _set_composition(samples: Samples, cations: Mapping[str, Any]) -> None:
-    samples.inputs = ratios_of(project(cations))
+    samples.inputs = project(cations).ratios()
     shown = {name: n for name, n in cations.items() if name in Cations._fields or np.any(n)}
     samples.composition = describe(samples.inputs, shown)
 
@@ -261,7 +261,7 @@ def _from_formulas(samples: Samples) -> None:
             oxygen = atoms.pop("O", 0)
             if foreign := sorted(atoms.keys() - {*CHARGE}):
                 raise InputError(f"the model has no place for {foreign[0]}")
-            if not oxygen or abs(4 * sum(atoms.values()) / oxygen - 3) > 0.06:
+            if not oxygen or abs(4 * float(sum(atoms.values())) / float(oxygen) - 3) > 0.06:
                 raise InputError("not a spinel: it must have 3 cations to 4 oxygens")
         except InputError as error:
             samples.notes.reject([row], str(error))

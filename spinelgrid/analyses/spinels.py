@@ -13,7 +13,6 @@ from spinelgrid.analyses.chemistry import (
     moles_of,
     project,
     quotient,
-    ratios_of,
 )
 from spinelgrid.analyses.headers import mineral_named
 from spinelgrid.analyses.oxides import Analysis
@@ -27,7 +26,7 @@ _MOST_MINOR = 0.05  # cations
 
 
 def spinel_ratios(oxides: Mapping[str, Array]) -> dict[str, Array]:
-    return ratios_of(project(formula_of(moles_of(oxides)).cations))
+    return project(formula_of(moles_of(oxides)).cations).ratios()
 
 
 def screen_totals(analysis: Analysis, notes: Notes) -> None:

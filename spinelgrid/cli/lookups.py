@@ -122,5 +122,5 @@ def plot(
     from spinelgrid.lookup.selection import select
     from spinelgrid.plotting import cubes
 
-    cubes.plot(select(cube, texts(arguments)), name, output)
+    cubes.plot_cube(select(cube, texts(arguments)), name, output)
     say(f"wrote {output}")

@@ -1,5 +1,6 @@
 """A grid: everything that decides what a cube holds."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -114,7 +115,7 @@ class Grid:
         model = self.model.definition()
         return {
             "model": self.model.name,
-            **{f"model {key}": repr(value) for key, value in self.model.structure().items()},
+            **{f"model {key}": json.dumps(value) for key, value in self.model.structure().items()},
             "model calibration": repr(sorted(model["calibrated"].items())),
             **{f"model parameter {name}": p["value"] for name, p in model["parameters"].items()},
             "join": self.join and " - ".join(self.join),

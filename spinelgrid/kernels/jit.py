@@ -49,7 +49,8 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """Compile a helper into its callers, so that a loop that calls it can be vectorised."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    # It may not allocate: without reference counts, passing it an array costs nothing.
+    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
 
 
 def routine(function: F) -> F:

@@ -66,6 +66,11 @@ class State(ABC):
     @abstractmethod
     def heat_capacity_mixing(self) -> Array: ...
 
+    @property
+    @abstractmethod
+    def inside_spinodal(self) -> Array:
+        """1 where a single phase is unstable to small changes of composition, otherwise 0."""
+
 
 @dataclass(frozen=True)
 class Header:
@@ -100,6 +105,23 @@ class Model(ABC):
     def structure(self) -> dict[str, Any]:
         """The entries of the model's file that belong to its kind."""
 
+    @abstractmethod
+    def amounts(self, composition: Mapping[str, Array]) -> Sequence[Array]:
+        """What is conserved when a phase unmixes, per formula unit."""
+
+    @abstractmethod
+    def amounts_of(self, end_member: str) -> Sequence[float]: ...
+
+    @abstractmethod
+    def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
+        """The inverse of `amounts`, in the inputs of the model without any join."""
+
+    def binary_ends(self) -> tuple[str, str]:
+        """The end members at x = 0 and x = 1, if no tie line can leave the line between them."""
+        if len(self.end_members) != 2:
+            raise InputError(f"the model '{self.name}' is not a binary; use unmix")
+        return self.end_members[0], self.end_members[1]
+
     def joined(self, first: str, second: str) -> "Model":
         """This model along the line between two compositions, with the input `x`."""
         raise InputError(f"the model '{self.name}' takes no join")
@@ -110,7 +132,7 @@ class Model(ABC):
             "format_version": FORMAT_VERSION,
             "name": self.name,
             "kind": self.header.kind,
-            "description": self.header.description,
+            "description": self.header.description or self.name,
             "calibrated": {
                 name: [f"{limit!r} {CALIBRATED_UNITS[name]}" for limit in limits]
                 for name, limits in self.header.calibrated.items()

@@ -11,14 +11,17 @@ from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
 from spinelgrid.models.base import CALIBRATED_UNITS, FORMAT_VERSION, Header, Model
 from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.site_mixing.energies import ENERGIES
+from spinelgrid.models.site_mixing.model import SiteMixingModel
 from spinelgrid.models.spinel.model import SpinelModel
 
 ModelLike = PathLike | Model | Mapping[str, Any]
 
 _DATA = Path(__file__).parent / "data"
-_COMMON_KEYS = ("format_version", "name", "kind", "description", "calibrated", "parameters")
+_COMMON_KEYS = ("format_version", "name", "kind", "base", "description", "calibrated", "parameters")
 _KINDS: dict[str, tuple[Callable[[Header, dict[str, Node]], Model], tuple[str, ...]]] = {
     "spinel": (SpinelModel, ("equation_of_state",)),
+    **dict.fromkeys(ENERGIES, (SiteMixingModel, ("sites", "end_members"))),
 }
 
 
@@ -64,17 +67,27 @@ def _parse(document: Node) -> Model:
         raise keys["format_version"].error(
             "this file is from a newer spinelgrid; upgrade to read it"
         )
-    if "kind" not in keys:
-        raise document.error("not a model file: 'kind' is missing")
-    kind = keys["kind"].choice("kind of model", _KINDS)
+    inherited: dict[str, Node] = {}
+    if "base" in keys:
+        base = _built_in(keys["base"].choice("built-in model", built_in_names()))
+        changed = {"name": f"{base.name}-modified", "description": f"{base.name}, with changes"}
+        inherited = from_python(base.definition() | changed, document.origin).mapping()
+    if "kind" not in keys | inherited:
+        raise document.error(
+            f"not a model file: it needs a 'kind' ({', '.join(_KINDS)}) or a 'base'"
+        )
+    kind = (inherited | keys)["kind"].choice("kind of model", _KINDS)
     build, own_keys = _KINDS[kind]
-    entries = document.mapping([*_COMMON_KEYS, *own_keys], required=["name", "parameters"])
+    own = document.mapping([*_COMMON_KEYS, *own_keys], required=[] if inherited else ["name"])
+    entries = inherited | own
+    parameters = own.get("parameters", Node({}, document.origin, "parameters"))
+    base_parameters = inherited["parameters"].mapping() if inherited else {}
     header = Header(
         name=entries["name"].text(),
         kind=kind,
         description=entries["description"].text() if "description" in entries else "",
         calibrated=_calibrated(entries["calibrated"]) if "calibrated" in entries else {},
-        parameters=Parameters(entries["parameters"], entries["parameters"].mapping()),
+        parameters=Parameters(parameters, parameters.mapping(), base_parameters),
     )
     model = build(header, entries)
     header.parameters.refuse_unused()

@@ -14,15 +14,20 @@ class Parameters:
     A model takes each one in the unit that it works in, which is also the unit that is recorded.
     """
 
-    def __init__(self, place: Node, entries: Mapping[str, Node]) -> None:
+    def __init__(
+        self, place: Node, entries: Mapping[str, Node], inherited: Mapping[str, Node]
+    ) -> None:
         self.place = place
-        self._entries = entries
+        self._own = entries
+        self._entries = {**inherited, **entries}
+        self._known: dict[str, None] = {}
         self._taken: dict[str, dict[str, Any]] = {}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._entries)
 
     def take(self, name: str, unit: str, default: float | None = None) -> float:
+        self._known[name] = None
         if name not in self._entries:
             if default is None:
                 raise self.place.error(
@@ -40,9 +45,9 @@ class Parameters:
         return value
 
     def refuse_unused(self) -> None:
-        for name, node in self._entries.items():
+        for name, node in self._own.items():
             if name not in self._taken:
-                raise node.error(unknown("parameter", name, self._taken))
+                raise node.error(unknown("parameter", name, self._known))
 
     def definition(self) -> dict[str, dict[str, Any]]:
-        return {name: dict(self._taken[name]) for name in self._entries}
+        return {name: dict(self._taken[name]) for name in self._entries if name in self._taken}

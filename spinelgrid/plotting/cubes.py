@@ -19,12 +19,9 @@ _MOST_SAMPLES = 20
 _MOST_POINTS = 4_000_000
 
 
-def plot(cube: CubeLike, output: str, path: PathLike | None = None, **selection: Any) -> Figure:
-    """Draw one output on the slice at the nodes in `selection`, and save it if there is a `path`.
-
-    One dimension gives a line. Two give a contour map, or a family of lines if one is short, or the
-    Cr-Al-Fe3+ triangle if they are `cr_number` and `fe3_number`.
-    """
+def plot_cube(
+    cube: CubeLike, output: str, path: PathLike | None = None, **selection: Any
+) -> Figure:
     dataset = select(cube, selection)
     if path is not None:
         refuse_inside(dataset, path)
@@ -42,13 +39,10 @@ def plot(cube: CubeLike, output: str, path: PathLike | None = None, **selection:
     shortest = min(data.dims, key=lambda dim: (dim in INPUTS, data.sizes[dim]))
     ends = dataset.attrs.get("join")
     with drawing(path) as figure:
-        if data.ndim == 1 or shortest not in INPUTS or data.sizes[shortest] <= _MOST_LINES:
-            if set(data.dims) == {"cr_number", "fe3_number"} and data.sizes[shortest] > 3:
-                _triangle(figure, data)
-            else:
-                _lines(figure, data, str(shortest), ends)
-        elif set(data.dims) == {"cr_number", "fe3_number"}:
+        if set(data.dims) == {"cr_number", "fe3_number"} and data.sizes[shortest] > 3:
             _triangle(figure, data)
+        elif data.ndim == 1 or shortest not in INPUTS or data.sizes[shortest] <= _MOST_LINES:
+            _lines(figure, data, str(shortest), ends)
         else:
             _map(figure, data, ends)
         fixed = [

@@ -10,9 +10,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from spinelgrid.errors import InputError
-from spinelgrid.files import PathLike, replacing
-
-PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
+from spinelgrid.files import PICTURES, PathLike, replacing
 
 _STYLE: Any = {
     "font.size": 9,

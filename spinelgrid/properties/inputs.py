@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +41,24 @@ class Input:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
+    def scalar(self, value: Any) -> float:
+        """One value in range, from a number or from text with a unit."""
+        try:
+            number = (
+                self.parse(value)
+                if isinstance(value, str)
+                else float(np.asarray(value, float).item())
+            )
+        except (TypeError, ValueError) as error:
+            raise (
+                error
+                if isinstance(error, InputError)
+                else InputError(f"{self.name} must be one number")
+            ) from None
+        if self.check(number):
+            raise InputError(f"{self.name} is NaN")
+        return number
+
     def check(self, values: ArrayLike) -> bool:
         """Refuse values out of range. Returns whether any is NaN."""
         array = np.asarray(values)
@@ -62,6 +81,7 @@ INPUTS = {
         Input("fe3_number", "Fe3+/(Fe3+ + Cr + Al)"),
         Input("ti", "Ti per formula unit"),
         Input("x", "mole fraction of the second end"),
+        *(Input(f"x{i}", f"share of component {i + 1} in the first {i + 1}") for i in range(2, 12)),
         Input("T", "temperature", "K", 250.0, 3000.0),
         Input("P", "pressure", "GPa", 0.0, 40.0),
         Input("T_order", "temperature of ordering", "K", 250.0, 3000.0),

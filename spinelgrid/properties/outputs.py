@@ -31,6 +31,7 @@ class Output:
     long_name: str
     formula: Callable[[Any], Array] | None = None  # by default, the state's quantity of this name
     needs_equilibrium: bool = False
+    costly: bool = False  # as much as all the others together, so "all" leaves it out
 
     @property
     def attrs(self) -> dict[str, str]:
@@ -52,10 +53,15 @@ def _heat_capacity(s: SpinelState) -> Array:
     return s.frozen_heat_capacity + s.relaxation.heat_capacity
 
 
+def _modulus(s: SpinelState, volume_by_P: Array) -> Array:
+    with np.errstate(divide="ignore"):  # some end members of spinel-melts are incompressible
+        return s.volume / (0.0 - volume_by_P)
+
+
 def _adiabatic_modulus(s: SpinelState) -> Array:
     """K_S = -V / (dV/dP + T (dV/dT)^2 / Cp), in GPa."""
     heating = JOULES_PER_GPA_CM3 * s.conditions.T * _volume_by_T(s) ** 2 / _heat_capacity(s)
-    return -s.volume / (_volume_by_P(s) + heating)
+    return _modulus(s, _volume_by_P(s) + heating)
 
 
 _J_K = "J/(mol K)"
@@ -70,6 +76,7 @@ _MIXING = [
     Output("entropy_mixing", _J_K, "entropy of mixing"),
     Output("heat_capacity_mixing", _J_K, "isobaric heat capacity of mixing"),
     Output("entropy_configurational", _J_K, "configurational entropy"),
+    Output("inside_spinodal", "1", "inside the spinodal (1) or not (0)", None, True, costly=True),
 ]
 _SPINEL = [
     Output("volume", "cm3/mol", "molar volume"),
@@ -79,7 +86,9 @@ _SPINEL = [
     Output("cell_edge", "angstrom", "cell edge", lambda s: np.cbrt(8e24 / AVOGADRO * s.volume)),
     Output("molar_mass", "g/mol", "molar mass"),
     Output("expansivity", "1/K", "thermal expansivity", lambda s: _volume_by_T(s) / s.volume),
-    Output("bulk_modulus", "GPa", "isothermal bulk modulus", lambda s: -s.volume / _volume_by_P(s)),
+    Output(
+        "bulk_modulus", "GPa", "isothermal bulk modulus", lambda s: _modulus(s, _volume_by_P(s))
+    ),
     Output("bulk_modulus_adiabatic", "GPa", "adiabatic bulk modulus", _adiabatic_modulus),
     Output("heat_capacity", _J_K, "isobaric heat capacity", _heat_capacity),
     Output(
@@ -92,7 +101,7 @@ _SPINEL = [
         "bulk_modulus_frozen",
         "GPa",
         "isothermal bulk modulus at frozen order",
-        lambda s: -s.volume / s.frozen_volume_by_P,
+        lambda s: _modulus(s, s.frozen_volume_by_P),
     ),
     Output(
         "heat_capacity_frozen",
@@ -150,7 +159,11 @@ def select_outputs(model: Model, names: Iterable[str] | str | None, quenched: bo
             raise InputError(f"the model '{model.name}' cannot give '{text}'{reason}")
         name = choose(f"output of the model '{model.name}':", text, [*table, "flags", "all"])
         if name == "all":
-            chosen |= {n: o for n, o in table.items() if not (quenched and o.needs_equilibrium)}
+            chosen |= {
+                n: o
+                for n, o in table.items()
+                if not (o.costly or (quenched and o.needs_equilibrium))
+            }
         elif name != "flags":
             if quenched and table[name].needs_equilibrium:
                 raise InputError(

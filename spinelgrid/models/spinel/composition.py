@@ -4,6 +4,9 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from spinelgrid.arrays import quotient
 from spinelgrid.errors import InputError, unknown
 
 RATIOS = ("mg_number", "cr_number", "fe3_number", "ti")
@@ -69,6 +72,15 @@ class Cations(NamedTuple):
         if name.isalpha():
             raise InputError(unknown("end member", text, ARRANGEMENTS) + " (or give a formula)")
         return _balanced(atoms_in(text), text)
+
+    def ratios(self) -> dict[str, Any]:
+        """The four ratios. One whose cations are all absent is 0."""
+        return {
+            "mg_number": quotient(self.Mg, self.Mg + self.Fe2),
+            "cr_number": quotient(self.Cr, self.Cr + self.Al),
+            "fe3_number": quotient(self.Fe3, self.Fe3 + self.Cr + self.Al),
+            "ti": np.minimum(self.Ti, 1.0),
+        }
 
     def fractions(self) -> tuple[Any, ...]:
         """Mole fractions of the `INDEPENDENT` end members. That of hercynite is often negative."""

@@ -19,6 +19,15 @@ s0 = 2 * _TET_MG - X2
 s1 = 1 - X3 - X4 - X5 - _TET_AL
 s2 = X5 - _TET_FE3
 
+_TETRAHEDRAL = [_TET_MG, 1 - _TET_MG - _TET_AL - _TET_FE3, _TET_AL, _TET_FE3]
+_TOTALS = [X2, 1 + X4 - X2, 2 * (1 - X3 - X4 - X5), 2 * X5]
+SITE_FRACTIONS = [
+    *_TETRAHEDRAL,
+    *((n - t) / 2 for n, t in zip(_TOTALS, _TETRAHEDRAL, strict=True)),
+    X3,
+    X4 / 2,
+]
+
 _FRACTIONS = {"sp": X2, "hc": 1 - X2 - X3 - X4 - X5, "ch": X3, "mt": X5, "uv": X4}
 
 

@@ -1,6 +1,6 @@
 """Volumes of the independent end members. Units: cm3/mol, GPa, K and J/mol."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -93,4 +93,38 @@ class VinetVolumes:
         )
 
 
-EQUATIONS_OF_STATE = {"vinet": Vinet}
+class Quadratic:
+    """V = V0 (1 + v1 dP + v2 dP^2 + v3 dT + v4 dT^2), from 1 bar and 298.15 K (Berman 1988)."""
+
+    def __init__(self, parameters: Parameters, members: Sequence[str]) -> None:
+        symbols = {"V0": "cm3/mol", "v1": "1/GPa", "v2": "1/GPa2", "v3": "1/K", "v4": "1/K2"}
+        self.constants = np.array(
+            [
+                [parameters.take(f"{s}_{m}", unit, None if s == "V0" else 0.0) for m in members]
+                for s, unit in symbols.items()
+            ]
+        )
+
+    def at(self, T: Array, P: Array) -> "QuadraticVolumes":
+        return QuadraticVolumes(self.constants, T, P)
+
+
+class QuadraticVolumes:
+    def __init__(self, constants: Array, T: Array, P: Array) -> None:
+        V0, v1, v2, v3, v4 = _column(constants, T, P)
+        dP, dT = P - ONE_BAR, T - REFERENCE_T
+        at_1_bar = 1.0 + dT * (v3 + v4 * dT)
+        self.volume = V0 * (at_1_bar + dP * (v1 + v2 * dP))
+        self.by_P, self.by_T = V0 * (v1 + 2 * v2 * dP), V0 * (v3 + 2 * v4 * dT)
+        work = JOULES_PER_GPA_CM3 * dP
+        mean_volume = V0 * (at_1_bar + dP * (v1 / 2 + v2 * dP / 3))
+        self._compression = Thermal(work * mean_volume, -work * self.by_T, -2 * work * V0 * v4 * T)
+
+    def compression(self) -> Thermal:
+        return self._compression
+
+
+EQUATIONS_OF_STATE: dict[str, Callable[[Parameters, Sequence[str]], EquationOfState]] = {
+    "vinet": Vinet,
+    "polynomial": Quadratic,
+}

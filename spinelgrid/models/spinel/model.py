@@ -1,7 +1,7 @@
 """The spinel model: one Gibbs energy, g = G* + (P - 1 bar) V_xs - T S_conf."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -57,7 +57,26 @@ class SpinelModel(Model):
         model.composition_inputs = {"x": None}
         return model
 
-    def cations(self, composition: Mapping[str, Array]) -> Cations:
+    def binary_ends(self) -> tuple[str, str]:
+        if self.ends is None:
+            raise InputError("name two end members to join, as in: --join chromite magnetite")
+        names = [name for end in self.ends for name in ARRANGEMENTS if end == self.amounts_of(name)]
+        # Along an edge of the composition space, either the divalent cation changes or the rest do.
+        same_divalent = bool(self.ends[0].Mg) == bool(self.ends[1].Mg)
+        if len(names) != 2 or not (same_divalent or self.ends[0][2:] == self.ends[1][2:]):
+            raise InputError(
+                "this join is not a true binary: its tie lines leave it, so a common tangent along it "
+                "would be wrong. Use 'unmix' with the same join and x=..., which finds them"
+            )
+        return names[0], names[1]
+
+    def amounts_of(self, end_member: str) -> Cations:
+        return Cations.of_end_member(end_member)
+
+    def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
+        return Cations(*amounts).ratios()
+
+    def amounts(self, composition: Mapping[str, Array]) -> Cations:
         if self.ends is None:
             return Cations.from_ratios(**composition)
         x = composition["x"]
@@ -68,7 +87,7 @@ class SpinelModel(Model):
             return self._measured(
                 {n: composition[MEASURED + n] for n in self.site_fractions}, conditions
             )
-        return SpinelState(self.physics, self.cations(composition), conditions)
+        return SpinelState(self.physics, self.amounts(composition), conditions)
 
     def _measured(self, x: Mapping[str, Array], conditions: Conditions) -> SpinelState:
         """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry."""

@@ -10,11 +10,13 @@ from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, Cati
 from spinelgrid.models.spinel.energy import (
     COMPOSITION,
     ORDER,
+    SITE_FRACTIONS,
     composition_variables,
     excess_volume,
     vibrational_energy,
 )
 from spinelgrid.models.spinel.equation_of_state import EquationOfState
+from spinelgrid.models.stability import Curvature
 from spinelgrid.models.standard_state import StandardState
 from spinelgrid.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 
@@ -41,6 +43,8 @@ class Physics:
                 "these energies let Mg-Fe or Al-Fe3+ order split at a fixed degree of inversion; "
                 "the spinel solver cannot guarantee the global minimum of such a model"
             )
+
+        self.curvature = Curvature(h, SITE_FRACTIONS, [1] * 4 + [2] * 6, COMPOSITION + ORDER)
 
         # The tangent plane of h, at the ordered arrangement z_j, is intercept + z_j . grad h.
         gradient = {name: h.derivative(name) for name in COMPOSITION + ORDER}

@@ -153,6 +153,11 @@ class SpinelState(State):
         result *= self.ideal_activity(end_member)
         return result
 
+    @property
+    def inside_spinodal(self) -> Array:
+        fractions = [*self.sites[:4], *self._octahedral.values()]
+        return self.physics.curvature.inside_spinodal(fractions, self.variables, self.conditions.T)
+
     @cached_property
     def molar_mass(self) -> Array:
         return self.cations.molar_mass()

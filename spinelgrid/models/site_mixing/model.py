@@ -1,0 +1,195 @@
+"""A site-mixing model and its state. Units: J/mol, K and GPa."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.arrays import Array, quotient, stack_rows
+from spinelgrid.documents import Node
+from spinelgrid.kernels.site_mixing import equilibrate, relaxation
+from spinelgrid.models.base import Conditions, Header, Model, State
+from spinelgrid.models.site_mixing.energies import ENERGIES
+from spinelgrid.models.site_mixing.lattice import Lattice
+from spinelgrid.models.stability import Curvature
+from spinelgrid.units import GAS_CONSTANT as R
+from spinelgrid.units import ONE_BAR
+
+
+class SiteMixingModel(Model):
+    """`x` is the second component's share of the first two, `x2` the third's of the first three, ..."""
+
+    def __init__(self, header: Header, entries: dict[str, Node]) -> None:
+        for key in "sites", "end_members":
+            if key not in entries:
+                raise header.parameters.place.error(f"the model needs '{key}' too")
+        self.header = header
+        self.lattice = lattice = Lattice(entries["sites"], entries["end_members"])
+        self.composition_inputs = {"x": None} | {
+            f"x{i}": 0.0 for i in range(2, len(lattice.components))
+        }
+        self.order_parameters = lattice.order_variables
+        self.site_fractions = lattice.names
+        self.end_members = lattice.components
+        self.default_outputs = (*self.order_parameters, "gibbs_mixing")
+
+        self.energy = ENERGIES[header.kind](lattice, header.parameters)
+        self.entropy = -self.energy.derivative("T")
+        self.gradient = {
+            v: self.energy.derivative(v)
+            for v in lattice.composition_variables + lattice.order_variables
+        }
+        self.slopes = [self.gradient[q] for q in self.order_parameters]
+        self.hessian = [slope.derivative(q) for slope in self.slopes for q in self.order_parameters]
+        self.curvature = Curvature(
+            self.energy, [*lattice.fractions().values()], lattice.multiplicities, [*self.gradient]
+        )
+        self.rows = tuple(map(tuple, lattice.directions.tolist()))
+        self.pushes = lattice.pushes() if self.order_parameters else np.empty((0, 0))
+
+    def structure(self) -> dict[str, Any]:
+        return self.lattice.definition()
+
+    def amounts(self, composition: Mapping[str, Array]) -> Sequence[Array]:
+        fractions: list[Any] = [1.0]
+        for name in self.composition_inputs:
+            fractions = [*(f * (1.0 - composition[name]) for f in fractions), composition[name]]
+        return fractions
+
+    def amounts_of(self, end_member: str) -> Sequence[float]:
+        return [float(name == end_member) for name in self.end_members]
+
+    def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
+        inputs = enumerate(self.composition_inputs, start=1)
+        return {name: quotient(amounts[i], sum(amounts[: i + 1])) for i, name in inputs}
+
+    def state(self, composition: Mapping[str, Array], conditions: Conditions) -> "SiteMixingState":
+        return SiteMixingState(self, self.amounts(composition), conditions)
+
+
+class SiteMixingState(State):
+    def __init__(
+        self, model: SiteMixingModel, bulk: Sequence[Array], conditions: Conditions
+    ) -> None:
+        self.model, self.bulk, self.conditions = model, bulk, conditions
+        self.converged = np.ones((), bool)
+        self.variables: dict[str, Any] = dict(
+            zip(model.lattice.composition_variables, bulk[1:], strict=True)
+        )
+        rows, shape = stack_rows(
+            [
+                sum(c * f for c, f in zip(row, bulk, strict=True) if c)
+                for row in model.lattice.corners
+            ]
+        )
+        self.y = (
+            self._equilibrium(rows, shape) if model.order_parameters else rows.reshape(-1, *shape)
+        )
+        self.variables |= {"T": conditions.T, "dP": conditions.P - ONE_BAR}
+
+    def _equilibrium(self, y: Array, shape: tuple[int, ...]) -> Array:
+        model, lattice, T = self.model, self.model.lattice, self.conditions.T_order
+        q = lattice.inwards(y)
+        if q.any():
+            y = y + np.where(
+                abs(moved := lattice.directions @ q) > 1e-9 * abs(q).max(axis=0), moved, 0.0
+            )
+        start = dict(zip(model.order_parameters, q.reshape(-1, *shape), strict=True))
+        if y.shape[1] == 1 and lattice.is_pinned(y[:, 0]):  # as most pure end members are
+            self.variables |= start
+            return y.reshape(-1, *shape)
+        values = {**self.variables, **start, "T": T, "dP": self.conditions.P_order - ONE_BAR}
+        terms = [term(values) / (R * T) for term in (*model.slopes, *model.hessian)]
+        given, shape = stack_rows([*y.reshape(-1, *shape), *terms])
+        result, converged = equilibrate(given, model.rows, lattice.multiplicities, model.pushes)
+        self.converged, result = converged.reshape(shape), result.reshape(-1, *shape)
+        self.variables |= {
+            name: q + d for (name, q), d in zip(start.items(), result[len(y) :], strict=True)
+        }
+        return result[: len(y)]
+
+    def order_parameter(self, name: str) -> Array:
+        return self.variables[name]
+
+    def site_fraction(self, name: str) -> Array:
+        return self.y[self.model.lattice.names.index(name)]
+
+    @cached_property
+    def entropy_configurational(self) -> Array:
+        terms = zip(self.model.lattice.multiplicities, self.y, strict=True)
+        return -R * sum((m * y * np.log(y + 1e-300) for m, y in terms), np.zeros(()))
+
+    @cached_property
+    def g(self) -> Array:
+        return self.model.energy(self.variables) - self.conditions.T * self.entropy_configurational
+
+    @cached_property
+    def entropy(self) -> Array:
+        return self.entropy_configurational + self.model.entropy(self.variables)
+
+    @cached_property
+    def heat_capacity(self) -> Array:
+        """That of re-ordering, T g_Tq (g_qq)^-1 g_qT. The energies are linear in T, so there is no other."""
+        model, RT = self.model, R * self.conditions.T
+        if not model.order_parameters or self.conditions.frozen.all():
+            return np.zeros(self.g.shape)
+        slopes = [model.entropy.derivative(q)(self.variables) / R for q in model.order_parameters]
+        given, shape = stack_rows(
+            [*self.y, *slopes, *(entry(self.variables) / RT for entry in model.hessian)]
+        )
+        return (
+            R
+            * relaxation(given, model.rows, model.lattice.multiplicities).reshape(shape)
+            * ~self.conditions.frozen
+        )
+
+    @cached_property
+    def _pure(self) -> list["SiteMixingState"]:
+        c, model = self.conditions, self.model
+        if "end members" not in c.shared:
+            at = Conditions.equilibrium(c.T, c.P)
+            corners = (
+                [np.full((1,) * c.T.ndim, f) for f in model.amounts_of(name)]
+                for name in model.end_members
+            )
+            c.shared["end members"] = [SiteMixingState(model, bulk, at) for bulk in corners]
+        return c.shared["end members"]
+
+    def _of_mixing(self, name: str) -> Array:
+        return getattr(self, name) - sum(
+            f * getattr(pure, name) for f, pure in zip(self.bulk, self._pure, strict=True)
+        )
+
+    @property
+    def gibbs_mixing(self) -> Array:
+        return self._of_mixing("g")
+
+    @property
+    def entropy_mixing(self) -> Array:
+        return self._of_mixing("entropy")
+
+    @property
+    def heat_capacity_mixing(self) -> Array:
+        return self._of_mixing("heat_capacity")
+
+    def activity(self, end_member: str) -> Array:
+        """From the tangent plane of g at the end member's own site contents."""
+        model, lattice, i = (
+            self.model,
+            self.model.lattice,
+            self.model.lattice.components.index(end_member),
+        )
+        tangent = model.energy(self.variables)
+        for name, slope in model.gradient.items():
+            tangent = tangent + ((name == f"c{i}") - self.variables[name]) * slope(self.variables)
+        result = np.exp((tangent - self._pure[i].g) / (R * self.conditions.T))
+        for y, power in zip(
+            self.y, lattice.occupancy[end_member] * lattice.multiplicities, strict=True
+        ):
+            result = result * y**power if power else result
+        return result
+
+    @property
+    def inside_spinodal(self) -> Array:
+        return self.model.curvature.inside_spinodal(list(self.y), self.variables, self.conditions.T)

@@ -1,0 +1,1 @@
+"""Questions that petrologists ask of the models."""

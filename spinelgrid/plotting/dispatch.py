@@ -1,0 +1,35 @@
+"""One function that draws whatever can be drawn."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from spinelgrid.errors import InputError
+from spinelgrid.files import PathLike
+from spinelgrid.petrology.sections import Section
+from spinelgrid.petrology.solvus import Solvus
+from spinelgrid.plotting.cubes import plot_cube
+from spinelgrid.plotting.gaps import plot_section, plot_solvus
+
+
+def plot(
+    subject: Any, output: str | None = None, path: PathLike | None = None, **selection: Any
+) -> Figure:
+    """Draw a cube's `output`, or the result of `solvus` or `section`; save it if there is a `path`.
+
+    For a cube, `selection` fixes axes at nodes. One axis left gives a line. Two give a contour map, or a
+    family of lines if one is short, or the Cr-Al-Fe3+ triangle if they are `cr_number` and `fe3_number`.
+    """
+    if isinstance(subject, Solvus | Section):
+        if output is not None or selection:
+            raise InputError(
+                "only a cube has outputs and axes to choose; give the file as path=..."
+            )
+        return (
+            plot_solvus(subject, path)
+            if isinstance(subject, Solvus)
+            else plot_section(subject, path)
+        )
+    if output is None:
+        raise InputError("name the output to draw")
+    return plot_cube(subject, output, path, **selection)
