@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 import spinelgrid as sg
+from spinelgrid.plotting.gaps import draw_section, draw_solvus
+from spinelgrid.plotting.style import drawing
 
 FOLDER = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
 
@@ -21,5 +23,44 @@ def triangle() -> None:
     sg.plot(cube, "cell_edge", FOLDER / "triangle.png")
 
 
+def omphacite() -> None:
+    x = xr.DataArray([0.2, 0.3, 0.4, 0.5], dims="x")
+    order = sg.evaluate(model="omphacite", x=x, T=axis("T", 400, 1250, 851))
+    order["x"].attrs["long_name"] = "jadeite"
+    sg.plot(order, "q1", FOLDER / "omphacite.png")
+
+
+def spinel_gaps() -> None:
+    joins = [
+        *(("hercynite", other) for other in ("chromite", "magnetite", "ulvospinel")),
+        *(("chromite", other) for other in ("magnetite", "ulvospinel")),
+        ("spinel", "magnesioferrite"),
+    ]
+    with drawing(FOLDER / "gaps.png", (6.6, 3.9)) as figure:
+        axes = figure.add_subplot()
+        for i, join in enumerate(joins):
+            draw_solvus(axes, sg.solvus(join=join), " – ".join(join), colour=f"C{i}")
+        axes.set(xlabel="Fraction of the second end member", ylim=(200, 1500))
+        figure.legend(loc="outside right center")
+
+
+def chromite_magnetite() -> None:
+    with drawing(FOLDER / "kurepin.png") as figure:
+        axes = figure.add_subplot()
+        draw_solvus(axes, sg.solvus("spinel", ["magnetite", "chromite"]), "spinel")
+        draw_solvus(axes, sg.solvus("kurepin"), "kurepin", colour="C1")
+        axes.set_ylim(100, 650)
+        axes.legend()
+
+
+def sections() -> None:
+    with drawing(FOLDER / "sections.png", (8, 6.6)) as figure:
+        panels = iter(figure.subfigures(2, 2).flat)
+        for name, T in ("Cr-Al-Fe3", "500 degC"), ("Cr-Al-Ti", "900 degC"):
+            for mg_number in 0, 1:
+                draw_section(next(panels), sg.section(name, mg_number=mg_number, T=T))
+
+
 if __name__ == "__main__":
-    triangle()
+    for draw in triangle, omphacite, spinel_gaps, chromite_magnetite, sections:
+        draw()

@@ -34,6 +34,7 @@ def read_analyses(
     """
     model = load_model("spinel")
     samples = read_samples(open_table(source, sheet), model, (), mineral, kind)
+    samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
     defaults = {name: np.where(samples.notes.rejected, np.nan, 0.0) for name in RATIOS}
     return _frame(samples, samples.composition or describe(defaults | samples.inputs), [])
 
@@ -71,6 +72,7 @@ def calc(
         raise (
             error if source is None else InputError(f"{samples.table.origin}: {error}{hint}")
         ) from None
+    samples.refuse_doubtful_defaults(defaults)
     values = {
         n: np.where(samples.notes.rejected, np.nan, v) for n, v in (values | defaults).items()
     }
@@ -107,8 +109,9 @@ def calc(
         )
     origins = [f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()]
     origins += [f"{n} = {INPUTS[n].show(v)} by default" for n, v in defaults.items()]
+    place = "the file" if samples.table.shown is None else "the conditions above"
     origins += [
-        f"{n} from the file" for n in CONDITIONS if n in values and n not in (*given, *defaults)
+        f"{n} from {place}" for n in CONDITIONS if n in values and n not in (*given, *defaults)
     ]
     return _frame(
         samples,
@@ -148,7 +151,9 @@ def _deviations(
         }
         return {f"{name}_sd": values for name, values in ratios.items()} | named
 
-    return monte_carlo.spread(evaluate, [(analysis.oxides, analysis.errors(percent))])
+    return monte_carlo.spread(
+        evaluate, [(analysis.oxides, analysis.errors(percent, samples.notes))]
+    )
 
 
 def _frame(samples: Samples, columns: dict[str, Array], remarks: list[str]) -> pd.DataFrame:

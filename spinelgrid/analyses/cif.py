@@ -32,11 +32,14 @@ _TAGS = {  # the quantity, its factor to K or GPa, and the value at room conditi
     "T": ("temperature", 1.0, REFERENCE_T),
     "P": ("pressure", 1e-6, ONE_BAR),
 }
+_VALUE = r"(-?\d+(?:,\d{3})*\.?\d*|\.\d+)(?:\(\d+\))?\s*"
 _REMARKS = {
-    "T": r"\b(?:T|[Tt]emp(?:erature)?)\s*=\s*(-?[\d.]+)\s*(?:deg(?:rees?)?\.? ?|°)?([CK])\b",
-    "P": r"\b(?:P|[Pp]ressure)\s*=\s*([\d.]+)\s*((?i:GPa|MPa|kbar|kb|bar|atm))\b",
+    "T": rf"\b(?:(?:T|[Tt]emp(?:erature)?)\s*[=:]|at)\s*{_VALUE}(?:deg(?:rees?)?\.? ?|[°ºo]|\\%)?([CK])\b",
+    "P": rf"\b(?:(?:P|[Pp]ressure)\s*[=:]|at|and)\s*{_VALUE}((?i:GPa|MPa|kbar|kb|bar|atm))\b",
 }
-_EARLIER = re.compile(r"anneal|quench|synthesi[sz]|equilibrated|heat.?treat|sinter", re.IGNORECASE)
+_EARLIER = re.compile(
+    r"anneal|quench|synthesi[sz]|equilibrated|heat.?treat|sinter|grown|formed", re.IGNORECASE
+)
 
 
 def is_cif(path: PathLike) -> bool:
@@ -142,20 +145,27 @@ def _read_block(block: Any, row: dict[str, Any]) -> None:
 def _condition(block: Any, title: str, name: str) -> tuple[float, str]:
     """The T or P of the measurement, and how that is known."""
     quantity, factor, room = _TAGS[name]
-    tags = f"_diffrn_ambient_{quantity}", f"_cell_measurement_{quantity}"
+    tags = f"_diffrn_ambient_{quantity}", f"_cell_measurement_{quantity}", f"_pd_meas_{quantity}"
     tagged = next(
         ((v * factor, tag) for tag in tags if math.isfinite(v := _number(_text(block, tag)))), None
     )
     earlier = None
-    for remark in re.finditer(_REMARKS[name], title):
-        value = INPUTS[name].parse(remark[1].rstrip(".") + remark[2])
+    # "T = ..." is about this crystal, where "at ..." may be about the whole study.
+    for remark in sorted(re.finditer(_REMARKS[name], title), key=lambda found: found[0][0] == "a"):
+        value = INPUTS[name].parse(remark[1].rstrip(".").replace(",", "") + remark[2])
         if not _EARLIER.search(title[max(remark.start() - 45, 0) : remark.end() + 15]):
+            if earlier and remark[0][0] == "a":
+                break
             return tagged or (value, f"from the remark '{remark[0]}'")
         earlier = remark[0]
         # Databases often copy the conditions of an anneal into the tags for the measurement.
         if tagged and math.isclose(tagged[0], value, rel_tol=0.002):
             tagged = None
-    reason = f"'{earlier}' reads as an earlier treatment" if earlier else "the file gives none"
+    reason = (
+        f"'{earlier}' reads as an earlier treatment"
+        if earlier
+        else "none was found in its tags or title"
+    )
     return tagged or (room, f"assumed, since {reason}")
 
 

@@ -9,11 +9,14 @@ from spinelgrid.models.spinel.composition import ARRANGEMENTS
 from spinelgrid.tables.columns import input_header, plain
 
 _NAMES = {name.lower(): name for name in OXIDES}
-# People type a zero for the letter O.
+# People type a zero for the letter O, and text copied from a PDF has spaces around subscripts.
+_SPELLINGS = (
+    " ?".join(re.findall(r"[A-Z][a-z]?|\d", name)) for name in sorted(OXIDES, key=len, reverse=True)
+)
 _FORMULA = re.compile(
     r"(?<![a-z0-9])(t|σ|∑)?("
-    + "|".join(re.sub(r"o(?=\d*$)", "[o0]", name) for name in sorted(_NAMES, key=len, reverse=True))
-    + r")(?!(?<=0)\.\d)(total|tot|t)?(?![a-z0-9])"
+    + "|".join(spelling.replace(" ?O", "(?: ?o|0)").lower() for spelling in _SPELLINGS)
+    + r")(?!(?<=0)\.\d)(?:(total|tot|t)|calc|[a-e])?(?![a-z0-9])"
 )
 _TOTAL = {"t", "tot", "total", "*", "all", "sum"}
 _FILLER = {
@@ -67,7 +70,7 @@ _OTHER_QUANTITY = {
 }
 _MINERALS = {
     "spinel": r"(cr.?)?(sp|spl|spn|spinels?)|mt|mag|mgt|tmt|(ti(tano)?.?)?magnetites?|chr|chromites?"
-    r"|usp|ulv|cubic|" + "|".join(ARRANGEMENTS),
+    r"|usp|ulv|picotite|pleonaste|ferrit?chromite?|cubic|" + "|".join(ARRANGEMENTS),
     "olivine": r"ol|olv|oliv|olivines?|forsterite|fayalite",
     "ilmenite": r"il|ilm|(hemo.?)?ilmenites?|rhomb|rhombohedral|hem|ha?ematite",
     "other": r"[co]px|(clino|ortho)?pyroxene|grt|gt|garnet|plag|plagioclase|rutile|corundum|glass|melt|liq",
@@ -102,7 +105,9 @@ def error_header(header: str) -> tuple[float, str] | None:
 @lru_cache(4096)
 def oxide_header(header: str) -> OxideHeader | None:
     """Reads `FeO*`, `FeOt_Sp`, `CR2O3(WT%)`, `Al₂O₃`, `TiO2 value`, `MgO 2σ` and the like."""
-    text = re.sub(r"(?<=[a-z0-9])(wt|ppm)", r" \1", plain(header))
+    text = re.sub(
+        r"(?<=[a-z0-9])(wt|ppm)", r" \1", re.sub("[μu]g ?(/ ?g|g-1)", "ppm", plain(header))
+    )
     matches = list(_FORMULA.finditer(text))
     if len(matches) != 1:
         return None
@@ -111,7 +116,9 @@ def oxide_header(header: str) -> OxideHeader | None:
     words = _words(rest)
     if _OTHER_QUANTITY & set(words) or len(words) > 5 or re.search(r"/\s*[a-z]{2}|[=:]\s*\w", rest):
         return None
-    oxide = _NAMES[re.sub(r"0(?=\d*$)", "o", match[2])]
+    if re.search(r"\d[.,]\d|[,;|\t]\s*[-<]?\d+\s*($|[,;|\t])", rest):
+        return None  # a row of values that has not been split into cells
+    oxide = _NAMES[re.sub(r"0(?=\d*$)", "o", match[2].replace(" ", ""))]
     if oxide in ("FeO", "Fe2O3") and (match[1] or match[3] or _TOTAL & set(words)):
         oxide += "T"
     scale = 1e-4 if "ppm" in words else 1.0
@@ -127,7 +134,7 @@ def oxide_header(header: str) -> OxideHeader | None:
 @lru_cache(4096)
 def mineral_named(text: str) -> str | None:
     """spinel, olivine, ilmenite or other, if `text` names just one of these kinds."""
-    words = _words(plain(text).replace("ö", "o"))
+    words = _words(re.split(r" (?:in|within|from) ", plain(text))[0].replace("ö", "o"))
     kinds = {
         kind for kind, names in _MINERALS.items() for word in words if re.fullmatch(names, word)
     }

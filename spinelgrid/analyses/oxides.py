@@ -6,20 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from spinelgrid.analyses.chemistry import FEO_PER_FE2O3
 from spinelgrid.analyses.headers import OxideHeader, error_header, mineral_named, oxide_header
+from spinelgrid.analyses.iron import AS_FEO, Iron, IronColumn, total_iron
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError
 from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.numbers import parse_column
 from spinelgrid.tables.table import Table
 
-# Each way of giving iron, as FeO, in order of preference.
-_IRON = {
-    "FeOT": {"FeOT": 1.0},
-    "Fe2O3T": {"Fe2O3T": FEO_PER_FE2O3},
-    "FeO + Fe2O3": {"FeO": 1.0, "Fe2O3": FEO_PER_FE2O3},
-}
-_IRON_COLUMNS = {name for parts in _IRON.values() for name in parts}
 _NOISE = 0.5  # wt%; a negative value down to this is a zero with background subtracted
 _FEWEST = 3  # oxides that make an analysis
 _WHOLE = 85.0  # wt%
@@ -34,16 +28,14 @@ class Analysis:
     table: Table
     label: str
     columns: list[Column]
-    error_columns: list[Column] = field(default_factory=list)
+    error_columns: dict[int, Column] = field(default_factory=dict)  # by the value's column
 
     def __post_init__(self) -> None:
         self.notes = Notes(len(self.table), self.table.problems)
-        self.report: list[str] = []
-        self._iron_weights: dict[str, Array] = {}
 
     @cached_property
-    def _values(self) -> dict[str, Array]:
-        return {header.oxide: self._read(i, header.scale) for i, header in self.columns}
+    def _values(self) -> dict[int, Array]:
+        return {i: self._read(i, header.scale) for i, header in self.columns}
 
     def _read(self, column: int, scale: float) -> Array:
         name, cells = self.table.headers[column], self.table.cells[:, column]
@@ -57,71 +49,67 @@ class Analysis:
         return np.where((values > 0) & ~impossible, values, 0.0)
 
     @cached_property
+    def _others(self) -> dict[str, Array]:
+        return {h.oxide: self._values[i] for i, h in self.columns if h.oxide not in AS_FEO}
+
+    @cached_property
+    def _iron_columns(self) -> dict[int, IronColumn]:
+        return {
+            i: IronColumn(self.table.headers[i], h.oxide, self._values[i] * AS_FEO[h.oxide])
+            for i, h in self.columns
+            if h.oxide in AS_FEO
+        }
+
+    @cached_property
+    def iron(self) -> Iron:
+        return total_iron(list(self._iron_columns.values()), self._others, self.notes)
+
+    @cached_property
     def oxides(self) -> dict[str, Array]:
         """In wt%, with all iron as FeO. Blanks, values below detection and small negatives are 0."""
-        others = {name: v for name, v in self._values.items() if name not in _IRON_COLUMNS}
-        return others | {"FeO": self._iron(sum(others.values(), np.zeros(len(self.table))))}
-
-    def _iron(self, rest: Array) -> Array:
-        zero = np.zeros(len(self.table))
-        values = {name: self._values.get(name, zero) for name in _IRON_COLUMNS}
-        # A row may state its total iron twice, once as each oxide, without saying so.
-        twice = (values["FeO"] > 2) & (
-            abs(values["Fe2O3"] * FEO_PER_FE2O3 - values["FeO"]) < 0.002 * values["FeO"]
-        )
-        twice &= abs(rest + values["FeO"] - 98) < abs(rest + values["FeO"] + values["Fe2O3"] - 100)
-        iron, counts = zero, []
-        for way, parts in _IRON.items():
-            weights = {
-                name: weight * ~(twice & (name == "Fe2O3")) for name, weight in parts.items()
-            }
-            amount = sum((values[name] * weight for name, weight in weights.items()), zero)
-            complete = np.all([values[name] > 0 for name in parts], axis=0)
-            self.notes.warn(
-                complete & (iron > 0) & (abs(amount - iron) > 0.1 + 0.02 * iron),
-                f"{way} disagrees with the total iron, which was used",
-            )
-            taken = (iron == 0) & (amount > 0)
-            self._iron_weights |= {name: weight * taken for name, weight in weights.items()}
-            iron = np.where(taken, amount, iron)
-            if taken.any():
-                present = " + ".join(name for name in parts if name in self._values)
-                counts.append(f"{present} in {taken.sum():,} rows")
-        self.notes.warn(
-            twice & (self._iron_weights["FeO"] > 0),
-            "FeO and Fe2O3 are the same total iron; counted once",
-        )
-        self.report.append("total iron: " + (", ".join(counts) or "none is given"))
-        return iron
+        return self._others | {"FeO": self.iron.feo}
 
     @cached_property
     def total(self) -> Array:
         return sum(self.oxides.values(), np.zeros(len(self.table)))
 
-    def errors(self, percent: float | None) -> dict[str, Array]:
+    def errors(self, percent: float | None, notes: Notes) -> dict[str, Array]:
         """One standard deviation of each oxide in wt%, from its column, or else `percent` of its value."""
-        fallback = {name: values * (percent or 0.0) / 100 for name, values in self.oxides.items()}
-        given = {}
-        for i, header in self.error_columns:
-            error = abs(self.table.numbers(i, 150).values) * header.scale
-            given[header.oxide] = (
-                error * self._values[header.oxide] / 100 if header.role != "error" else error
-            )
-        if iron := {name: given.pop(name) for name in _IRON_COLUMNS & given.keys()}:
-            variance = sum(
-                np.nan_to_num(e * self._iron_weights[name]) ** 2 for name, e in sorted(iron.items())
-            )
-            given["FeO"] = np.where(variance > 0, np.sqrt(variance), np.nan)
-        return fallback | {
-            name: np.where(np.isnan(e), fallback[name], e) for name, e in given.items()
-        }
+        variances = {name: np.zeros(len(self.table)) for name in self.oxides}
+        counted = dict(zip(self._iron_columns, self.iron.used, strict=True))
+        for i, header in self.columns:
+            error = self._values[i] * (percent or 0.0) / 100
+            if i in self.error_columns:
+                column, kind = self.error_columns[i]
+                cells = [
+                    c.strip(" ()±+/-") if isinstance(c, str) else c
+                    for c in self.table.cells[:, column]
+                ]
+                given, unreadable = parse_column(np.array(cells, object), self.table.mark, 150)
+                notes.warn(
+                    unreadable,
+                    f"the error '{self.table.headers[column]}' is not a number, and was not used",
+                )
+                given = (
+                    abs(given)
+                    * kind.scale
+                    * (1.0 if kind.role == "error" else self._values[i] / 100)
+                )
+                error = np.where(np.isnan(given), error, given)
+            if i in counted:
+                variances["FeO"] += (error * AS_FEO[header.oxide] * counted[i]) ** 2
+            else:
+                variances[header.oxide] += error**2
+        return {name: np.sqrt(variance) for name, variance in variances.items()}
 
     def meanings(self) -> dict[int, str]:
         names = {"FeOT": "total iron as FeO", "Fe2O3T": "total iron as Fe2O3"}
         values = {
             i: names.get(h.oxide, h.oxide) + " in ppm" * (h.scale < 1) for i, h in self.columns
         }
-        return values | {i: f"{header.role} of {header.oxide}" for i, header in self.error_columns}
+        return values | {
+            i: f"{header.role} of {header.oxide}" for i, header in self.error_columns.values()
+        }
 
 
 def find_analyses(table: Table) -> list[Analysis]:
@@ -186,17 +174,25 @@ def _runs(table: Table, columns: list[Column]) -> list[list[Column]]:
 
 
 def _adopt_strays(groups: dict[str, list[Column]]) -> None:
-    """A lone `FeO calc` or `MgO (a)` belongs to the main analysis, if that lacks it."""
+    """A lone `Fe2O3 (calc)` belongs to the main analysis, and so does a `MgO (a)` that it lacks."""
     main = max(groups.values(), key=len)
-    has_iron = any(header.oxide in _IRON_COLUMNS for _, header in main)
     for label, columns in list(groups.items()):
-        if columns is not main and len(columns) < _FEWEST and not mineral_named(label):
+        only_iron = all(header.oxide in AS_FEO for _, header in columns)
+        if (
+            columns is not main
+            and (only_iron or len(columns) < _FEWEST)
+            and not mineral_named(label)
+        ):
+            # Among several minerals, it is the one that it follows.
+            whole = [
+                g
+                for g in groups.values()
+                if len(g) >= _FEWEST and g is not columns and g[0][0] < columns[0][0]
+            ]
+            owner = max(whole, key=lambda group: group[0][0], default=main)
             for column in groups.pop(label):
-                oxide = column[1].oxide
-                if all(oxide != h.oxide for _, h in main) and not (
-                    has_iron and oxide in _IRON_COLUMNS
-                ):
-                    main.append(column)
+                if column[1].oxide in AS_FEO or all(column[1].oxide != h.oxide for _, h in owner):
+                    owner.append(column)
 
 
 def _attach_errors(table: Table, analyses: list[Analysis], parsed: list[Column]) -> None:
@@ -204,12 +200,11 @@ def _attach_errors(table: Table, analyses: list[Analysis], parsed: list[Column])
     for i, (analysis, header) in owners.items():  # a bare "sd" belongs to the column before it
         if i + 1 < len(table.headers) and (bare := error_header(table.headers[i + 1])):
             error = header._replace(scale=header.scale * bare[0], role=bare[1])
-            analysis.error_columns.append((i + 1, error))
+            analysis.error_columns[i] = (i + 1, error)
     for i, error in parsed:
         same = [
             j for j, (_, h) in owners.items() if (h.oxide, h.label) == (error.oxide, error.label)
         ]
         if error.role != "value" and same:
-            owners[max((j for j in same if j < i), default=same[0])][0].error_columns.append(
-                (i, error)
-            )
+            owner = max((j for j in same if j < i), default=same[0])
+            owners[owner][0].error_columns[owner] = (i, error)

@@ -19,14 +19,21 @@ from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
 from spinelgrid.models.base import Model
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
-from spinelgrid.properties.inputs import CONDITIONS, MEASURED_INPUTS
-from spinelgrid.tables.columns import input_columns, plain, read_input
+from spinelgrid.properties.inputs import CONDITIONS, INPUTS, MEASURED_INPUTS
+from spinelgrid.tables.columns import input_columns, input_header, plain, read_input
+from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.notes import Notes
-from spinelgrid.tables.table import Table, read_table
+from spinelgrid.tables.table import Table
+from spinelgrid.units import heading
 
 Source: TypeAlias = PathLike | pd.DataFrame
 
 KINDS = ("oxides", "sites", "ratios", "end-members", "formula")
+_HINTS = {
+    "P": r"(?<![a-z])(gpa|mpa|kbar|kb)\b",
+    "cr_number": r"cr ?[#/]",
+    "fe3_number": r"fe3\+? ?[#/]",
+}
 _WANTED = "oxides (such as Al2O3), ratios (mg_number), end members (X_chromite), sites (tet_Mg) or a formula"
 
 
@@ -47,7 +54,9 @@ class Samples:
     analysis: Analysis | None = None
 
     def read_inputs(self, names: Collection[str]) -> dict[str, Array]:
-        columns = input_columns(self.table, names)
+        banners = enumerate(map(headers.mineral_named, self.table.banners))
+        of_others = [i for i, mineral in banners if mineral not in (None, "spinel")]
+        columns = input_columns(self.table, names, of_others if set(names) <= set(RATIOS) else ())
         self.meanings |= {i: name for name, i in columns.items()}
         return {name: read_input(self.table, i, self.notes) for name, i in columns.items()}
 
@@ -61,6 +70,16 @@ class Samples:
         found = self.read_inputs([name for name in CONDITIONS if name not in skipped])
         self.refuse_if_empty("no row can be used")
         return found
+
+    def refuse_doubtful_defaults(self, defaults: Collection[str]) -> None:
+        """A default is a silent guess if an unread column seems to hold the real value."""
+        for i, header in enumerate(self.table.headers[: self.table.shown]):
+            for name in _HINTS.keys() & set(defaults):
+                if i not in self.meanings and re.search(_HINTS[name], plain(header)):
+                    raise InputError(
+                        f"{self.table.origin}: the column '{header}' may be {name}, but is not named so; "
+                        f"head it '{heading(name, INPUTS[name].units)}', or set {name}=VALUE"
+                    )
 
     def refuse_if_empty(self, message: str) -> None:
         if self.notes.rejected.all():
@@ -119,7 +138,11 @@ def read_samples(
         {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}[kind](
             samples
         )
-    samples.refuse_if_empty("the file holds no spinel")
+    unread = [name for i, name in enumerate(table.headers) if name and i not in samples.meanings]
+    aside = (
+        f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
+    )
+    samples.refuse_if_empty("the file holds no spinel" + aside)
     for values in samples.inputs, samples.composition:
         values |= {name: np.where(samples.notes.rejected, np.nan, v) for name, v in values.items()}
     return samples
@@ -161,10 +184,13 @@ def _detect(table: Table, given: Collection[str]) -> str:
     found = {
         "oxides": count(headers.oxide_header) >= 2,
         "ratios": "mg_number" in given
-        or any(re.fullmatch(r"mg[ _-]?(#|number)", plain(h)) for h in table.headers),
+        or count(lambda h: input_header(h) == ("mg_number", None)) > 0,
         "end-members": count(headers.end_member_header) > 0,
         "formula": count(headers.is_formula_header) > 0,
     }
+    if found["ratios"]:  # a few minor oxides beside Mg# are not an analysis
+        majors = {h.oxide[:2] for h in map(headers.oxide_header, table.headers) if h}
+        found["oxides"] = len(majors & {"Al", "Cr", "Fe", "Mg"}) >= 2
     first = next((kind for kind, present in found.items() if present), None)
     sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
     if len(sites) == 2 and first in ("oxides", "ratios"):
@@ -205,7 +231,7 @@ def _from_oxides(samples: Samples, mineral: str | None) -> None:
         )
         samples.remarks.append(f"spinel is '{analysis.label}' (from column {column}), of: {labels}")
     samples.remarks += [
-        *analysis.report,
+        f"total iron: {analysis.iron.report}",
         "Fe3+ is set by charge balance; blank, undetected and slightly negative oxides count as 0",
     ]
 

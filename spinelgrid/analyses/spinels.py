@@ -115,13 +115,12 @@ def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
             raise InputError(f"{origin}: {error}") from None
     if len(analyses) == 1:
         return analyses[0]
-    likely = [label for label in by_label if mineral_named(label) == "spinel"]
-    if not likely:
-        counts = {
-            label: _spinels_in(a) for label, a in by_label.items() if not mineral_named(label)
-        }
-        most = max(counts.values(), default=0)
-        likely = [label for label, count in counts.items() if 2 * count > most]
+    kinds = {label: mineral_named(label) for label in by_label}
+    likely = [
+        k
+        for k, kind in kinds.items()
+        if kind == "spinel" or (not kind and _mostly_spinel(by_label[k]))
+    ]
     if not likely:
         raise InputError(f"{origin}: no spinel among the sets of columns {', '.join(by_label)}")
     if len(likely) > 1:
@@ -132,7 +131,7 @@ def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
     return by_label[likely[0]]
 
 
-def _spinels_in(analysis: Analysis) -> int:
+def _mostly_spinel(analysis: Analysis) -> bool:
     notes = Notes(len(analysis.table))
     recalculate(analysis, notes)
-    return int(np.count_nonzero(~notes.rejected))
+    return bool(2 * np.count_nonzero(~notes.rejected) > np.count_nonzero(analysis.total > 50))

@@ -25,6 +25,7 @@ def sample_coordinates(
         table = open_table(folder / Path(options["file"]).expanduser(), options.get("sheet"))
         samples = read_samples(table, model, axes, options.get("mineral"), options.get("kind"))
         inputs = samples.inputs | samples.read_conditions(axes)
+        samples.refuse_doubtful_defaults({"P", *model.composition_inputs} - {*axes, *inputs})
     columns = {
         "sample": np.array(_labels(table, samples.meanings)),
         **{

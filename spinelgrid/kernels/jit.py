@@ -50,7 +50,8 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a helper into its callers, so that a loop that calls it can be vectorised."""
     # It may not allocate: without reference counts, passing it an array costs nothing.
-    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    options: dict[str, Any] = {**_OPTIONS, "forceinline": True, "_nrt": False}
+    return cast(F, numba.njit(**options)(function))
 
 
 def routine(function: F) -> F:

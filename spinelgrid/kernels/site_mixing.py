@@ -153,7 +153,7 @@ def _try_step(B: Rows, z: Array, length: float, s: Scratch) -> bool:
 def _descend(B: Rows, m: Any, b: Array, Q: Array, z: Array, s: Scratch) -> tuple[float, bool]:
     """Go downhill from z, which is y then d. Returns g, and whether z is now a minimum."""
     n, k = len(B), len(B[0])
-    g = _energy(B, m, b, Q, z, s.logs)
+    g, previous_force = _energy(B, m, b, Q, z, s.logs), 0.0
     for _ in range(400):
         _rebase(B, z, s)
         largest_force = 0.0
@@ -173,8 +173,9 @@ def _descend(B: Rows, m: Any, b: Array, Q: Array, z: Array, s: Scratch) -> tuple
             if weight == 0.0:
                 return g, False
             weight = 0.7 * weight if weight > 0.01 else 0.0
-        if largest_force < 1e-14:  # at a critical point, steps are noise
+        if 0.5 * previous_force <= largest_force < 1e-14:  # near a critical point, steps are noise
             return g, weight > 0.5
+        previous_force = largest_force
         size = 0.0
         for c in range(k):
             size = max(size, abs(s.step[c]) / (z[s.pivots[c]] + 1e-300))

@@ -1,5 +1,6 @@
 """How wrong a table is between its nodes, measured against the model."""
 
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -35,6 +36,7 @@ def interpolation_error(
     (or that many of them). `rms_error` is over the random points and `max_error` over all. `blame`
     is the axis that contributes most to the largest error; the last columns say where that lies.
     """
+    points = int(points)
     if not 1 <= points <= MAX_POINTS or seed < 0:
         raise InputError(f"points must be from 1 to {MAX_POINTS:,}, and the seed not negative")
     dataset = as_dataset(cube)
@@ -43,6 +45,18 @@ def interpolation_error(
     if not axes:
         raise InputError("this cube has no axis to interpolate along")
     inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in ALL_INPUTS}
+    needed = {
+        "T",
+        "P",
+        *model.composition_inputs,
+        *json.loads(dataset.attrs.get("config", "{}")).get("axes", ()),
+    }
+    if lost := [
+        name for name in needed if name in ALL_INPUTS and np.isnan(inputs.get(name, np.nan))
+    ]:
+        raise InputError(
+            f"this slice has no value of {lost[0]}: its sample was rejected, or the coordinate dropped"
+        )
     chosen = select_outputs(model, [*table.outputs, "flags"], is_quenched(inputs))
 
     def errors(where: Points) -> dict[str, Array]:

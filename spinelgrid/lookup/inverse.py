@@ -12,11 +12,14 @@ _VALUES_AT_ONCE = 1_000_000
 _THIRDS = np.linalg.inv(np.vander(np.linspace(0, 1, 4), increasing=True))
 
 
-def roots(curves: Curves, nodes: Array, targets: Array, cubic: bool) -> Array:
-    """For each target, the rising positions at which its curve takes that value, padded with NaN."""
+def roots(curves: Curves, nodes: Array, targets: Array, cubic: bool, rounding: float) -> Array:
+    """For each target, the rising positions at which its curve takes that value, padded with NaN.
+
+    An end of the curve counts if it misses the target by no more than `rounding`, relative.
+    """
     step = max(_VALUES_AT_ONCE // (3 * len(nodes)), 1)
     parts = [
-        _block(curves, nodes, targets[i : i + step, None], slice(i, i + step), cubic)
+        _block(curves, nodes, targets[i : i + step, None], slice(i, i + step), cubic, rounding)
         for i in range(0, len(targets), step)
     ]
     result = np.full((len(targets), max([1, *(part.shape[1] for part in parts)])), np.nan)
@@ -25,7 +28,9 @@ def roots(curves: Curves, nodes: Array, targets: Array, cubic: bool) -> Array:
     return result
 
 
-def _block(curves: Curves, nodes: Array, targets: Array, rows: slice, cubic: bool) -> Array:
+def _block(
+    curves: Curves, nodes: Array, targets: Array, rows: slice, cubic: bool, rounding: float
+) -> Array:
     # Between the nodes and the turning points a curve is monotonic, and so crosses at most once.
     x = np.broadcast_to(nodes, (len(targets), len(nodes)))
     if cubic:
@@ -33,6 +38,8 @@ def _block(curves: Curves, nodes: Array, targets: Array, rows: slice, cubic: boo
         x = x[:, : np.isfinite(x).sum(axis=1).max()]
     f = curves(x, rows) - targets
     crosses = f[:, :-1] * f[:, 1:] < 0
+    beside_root = np.pad(crosses, [(0, 0), (0, 1)]) | np.pad(crosses, [(0, 0), (1, 0)])
+    f[np.isin(x, nodes[[0, -1]]) & ~beside_root & (abs(f) <= rounding * abs(targets))] = 0.0
     order = np.argsort(~crosses, axis=1, kind="stable")[:, : crosses.sum(axis=1).max()]
 
     def at(values: Array) -> Array:

@@ -11,10 +11,11 @@ from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
 from spinelgrid.lookup.selection import CubeLike, as_dataset, outputs_of, select
 from spinelgrid.lookup.table import LookupTable
-from spinelgrid.properties.inputs import INPUTS
+from spinelgrid.properties.inputs import INPUTS, Input
 from spinelgrid.tables.columns import input_columns, input_header, plain, read_input
+from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.notes import Notes
-from spinelgrid.tables.table import Table, read_table
+from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside
 from spinelgrid.units import heading
 
@@ -41,14 +42,15 @@ def query(
         if name in dataset.dims and name not in INPUTS
     }
     dataset = select(dataset, labels)
+    known = dict.fromkeys([*INPUTS, *outputs_of(dataset, None)])
+    values = {choose("name", name, known): value for name, value in values.items()}
     units = {name: dataset[name].attrs.get("units") for name in outputs_of(dataset, None)}
     units |= {name: spec.units for name, spec in INPUTS.items()}
     headings = {
         plain(text): n for n in outputs_of(dataset, None) for text in (n, heading(n, units[n]))
     }
     values = {
-        n: INPUTS[n].parse(v) if isinstance(v, str) and n in INPUTS else v
-        for n, v in values.items()
+        n: (INPUTS.get(n) or Input(n, n, "1", -np.inf, np.inf)).scalar(v) for n, v in values.items()
     }
 
     table = Table.of_one_row()
@@ -58,7 +60,13 @@ def query(
             points, lambda h: bool(input_header(h)) or plain(h) in headings, wanted, sheet
         )
     notes = Notes(len(table), table.problems)
-    names = [name for name in INPUTS if name in dataset.coords and name not in (*values, solve)]
+    if (
+        "note" in dataset.coords
+        and not dataset["note"].ndim
+        and (about := str(dataset["note"].values))
+    ):
+        notes.warn(np.ones(len(table), bool), about)
+    names = [name for name in INPUTS if name not in (*values, solve)]
     given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
     given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
 

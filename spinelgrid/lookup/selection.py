@@ -19,6 +19,8 @@ CubeLike = xr.Dataset | PathLike
 
 
 def as_dataset(cube: CubeLike) -> xr.Dataset:
+    if isinstance(cube, xr.DataArray):
+        return cube.to_dataset(name=cube.name or "values")
     # Without Dask, whose graph alone is slow for a very large cube.
     return cube if isinstance(cube, xr.Dataset) else open_cube(cube, chunks=None)
 
@@ -50,7 +52,7 @@ def select(cube: CubeLike, values: Mapping[str, Any]) -> xr.Dataset:
         name = choose("axis of this cube:", text, map(str, dataset.coords))
         nodes = np.atleast_1d(dataset[name].values)
         if name in INPUTS:
-            value = INPUTS[name].parse(value) if isinstance(value, str) else float(value)
+            value = INPUTS[name].scalar(value)
             distance = np.abs(nodes - value)
             matches = np.flatnonzero(distance <= 1e-12 * abs(value))
         else:

@@ -56,6 +56,7 @@ class LookupTable:
         self._sources = {
             n: Source(dataset[n].variable.transpose(*dims), budget, n == "flags") for n in names
         }
+        self._rounding = {n: 2e-7 if dataset[n].dtype == np.float32 else 1e-11 for n in names}
         self._declared: dict[str, Any] = {n: (np.float64, dataset[n].attrs) for n in self.outputs}
         self._declared["flags"] = (np.uint8, FLAG_ATTRS)
 
@@ -105,6 +106,7 @@ class LookupTable:
             nodes,
             like.values.ravel(),
             self.method == "cubic",
+            self._rounding[output],
         )
         dims, shape = (*like.dims, "root"), (*like.shape, found.shape[1])
         data = {

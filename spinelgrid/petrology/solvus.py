@@ -39,7 +39,9 @@ class Solvus:
     spinodal: list[dict[str, Any]]  # T, and the x between which one phase is unstable
 
     def to_frame(self) -> pd.DataFrame:
-        rows: list[Any] = [("critical", point["T"], point["x"], point["x"]) for point in self.critical_points]
+        rows: list[Any] = [
+            ("critical", point["T"], point["x"], point["x"]) for point in self.critical_points
+        ]
         for curve, entries in ("binodal", self.tie_lines), ("spinodal", self.spinodal):
             rows += [(curve, entry["T"], *entry["x"]) for entry in entries]
         return pd.DataFrame(rows, columns=["curve", "T [K]", "x_low", "x_high"])
@@ -116,7 +118,9 @@ class _Binary:
         # One inside another gap is metastable, and one at an end is that end's own jump in order.
         def is_stable(point: dict[str, float]) -> bool:
             gaps = self._hull_gaps(_X, self.potentials(_X, point["T"]))
-            return 0 < point["x"] < 1 and not any(b - a > 0.02 and a < point["x"] < b for a, b in gaps)
+            return 0 < point["x"] < 1 and not any(
+                b - a > 0.02 and a < point["x"] < b for a, b in gaps
+            )
 
         return sorted(
             filter(is_stable, found), key=lambda point: (-round(point["T"], 1), point["x"])
@@ -149,9 +153,7 @@ class _Binary:
         blocks = isotonic_regression(np.diff(g) / np.diff(x), weights=np.diff(x)).blocks
         falls = np.concatenate([[0], np.cumsum(np.diff(potentials[1] - potentials[0]) < -1e-13)])
         return [
-            (x[a], x[b])
-            for a, b in itertools.pairwise(blocks)
-            if b > a + 1 and falls[b] > falls[a]
+            (x[a], x[b]) for a, b in itertools.pairwise(blocks) if b > a + 1 and falls[b] > falls[a]
         ]
 
     def limbs(

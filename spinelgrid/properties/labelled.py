@@ -10,6 +10,7 @@ import xarray as xr
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError
 from spinelgrid.properties.inputs import INPUTS
+from spinelgrid.units import Unit, find_unit
 
 PointFunction = Callable[[dict[str, Array]], Mapping[str, Array]]
 Declared = Mapping[str, tuple[Any, Mapping[str, Any]]]  # name: dtype, attributes
@@ -66,6 +67,14 @@ def _numeric(name: str, value: Any) -> Any:
         return np.array(INPUTS[name].parse(value))
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
+    unit = find_unit(label := str(getattr(value, "attrs", {}).get("units", "")))
+    if (
+        name in INPUTS
+        and unit
+        and unit != Unit(INPUTS[name].units)
+        and unit.base == INPUTS[name].units
+    ):
+        raise InputError(f"{name} must be in {unit.base}, but its attribute 'units' says {label}")
     if hasattr(value, "magnitude") or hasattr(value, "unit"):
         raise InputError(f"{name}: give plain numbers, in K and GPa, not a quantity with units")
     try:

@@ -11,6 +11,7 @@ from spinelgrid.errors import CubeError, InputError
 from spinelgrid.files import PathLike
 from spinelgrid.store.cube import Cube, refuse_if_newer, storage_at
 from spinelgrid.store.encoding import ROOT
+from spinelgrid.store.storage import BOOKS
 
 
 class _StrictStore(WrapperStore[Any]):
@@ -51,7 +52,9 @@ def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     kind = (
         zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
     )
-    store = _StrictStore(kind(storage.location, read_only=True))
+    store: Any = kind(storage.location, read_only=True)
+    if BOOKS in storage.names():  # a copy that xarray wrote may rightly leave out empty chunks
+        store = _StrictStore(store)
     dataset = xr.open_zarr(store, zarr_format=3, chunks={} if chunks == "stored" else chunks)
     dataset.encoding["source"] = storage.location
     return dataset

@@ -20,6 +20,8 @@ _ALIASES = {re.sub("_", "", name.lower()): name for name in INPUTS} | {
     "press": "P",
     "pressure": "P",
     "mg#": "mg_number",
+    "mg/(mg+fe2+)": "mg_number",
+    "cr/(cr+al)": "cr_number",
     "cr#": "cr_number",
     "fe3#": "fe3_number",
     "fe3+#": "fe3_number",
@@ -33,12 +35,14 @@ class InputHeader(NamedTuple):
 
 def plain(header: str) -> str:
     """A header in lower case, with subscripts as digits."""
-    return unicodedata.normalize("NFKC", header.replace("º", "°")).lower().strip()
+    return unicodedata.normalize("NFKC", re.sub("[º˚]", "°", header)).lower().strip()
 
 
 def input_header(header: str) -> InputHeader | None:
     """Reads `mg_number`, `T [K]`, `Temp (°C)`, `P_kbar` and the like."""
-    text = plain(header)
+    text = re.sub(r"[ _-](sp|spl|spinel)$", "", plain(header).rstrip("*† "))
+    if "ppm" in text or "%" in text:
+        return None  # phosphorus
     if name := _ALIASES.get(re.sub(r"[\s_.-]|\[[-1]\]", "", text)):
         return InputHeader(name, None)
     for cut in range(len(text) - 1, 0, -1):
@@ -53,10 +57,14 @@ def input_header(header: str) -> InputHeader | None:
     return None
 
 
-def input_columns(table: Table, names: Collection[str]) -> dict[str, int]:
+def input_columns(
+    table: Table, names: Collection[str], skipped: Collection[int] = ()
+) -> dict[str, int]:
     """The column of each input in `names` that the table has."""
     found: dict[str, int] = {}
     for i, header in enumerate(table.headers):
+        if i in skipped or (header == "P" and {"Mg", "Al"} <= set(table.headers)):  # among cations
+            continue
         if (meaning := input_header(header)) and meaning.name in names:
             if meaning.name in found:
                 raise InputError(
@@ -73,7 +81,9 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
     meaning = input_header(header)
     assert meaning is not None
     spec, cells = INPUTS[meaning.name], table.cells[:, column]
-    values, unreadable = table.numbers(column, 100 if spec.units == "1" else np.inf)
+    values, unreadable = table.numbers(
+        column, 100 if spec.units == "1" else np.inf, detection=False
+    )
     try:
         if meaning.unit is not None:
             unit = units.unit(meaning.unit, spec.units)

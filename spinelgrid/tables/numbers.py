@@ -22,7 +22,7 @@ _NUMBER = re.compile(
     r"([+-]?[\d.,]*\d[.,]?)(e[+-]?\d+)?\s*(?:(?:wt\.? ?)?%)?"
     r"\s*(?:\(±? ?[\d.,]+\)|(?:±|\+/?-) ?[\d.,]+)?[*†‡#]*"
 )
-_LABEL = re.compile(r"sample|label|name|spot|point|grain|analysis|(^|[\W_])id\b", re.IGNORECASE)
+_FULL_WIDTH = {0xFF01 + i: 0x21 + i for i in range(94)}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -32,7 +32,13 @@ class Numbers(NamedTuple):
 
 
 def _tidy(cell: str) -> str:
-    text = cell.strip().lower().replace("\u2212", "-").removeprefix("'")
+    text = (
+        (cell if cell.isascii() else cell.translate(_FULL_WIDTH))
+        .strip()
+        .lower()
+        .replace("\u2212", "-")
+        .removeprefix("'")
+    )
     return re.sub(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}\b)", "", text)
 
 
@@ -70,7 +76,10 @@ def parse_cell(cell: Any, mark: str | None, largest: float = math.inf) -> float 
         return None
 
 
-def parse_column(cells: Array, mark: str | None, largest: float = math.inf) -> Numbers:
+def parse_column(
+    cells: Array, mark: str | None, largest: float = math.inf, detection: bool = True
+) -> Numbers:
+    """Without `detection`, cells such as `n.d.` and `<2` are unreadable, and not 0."""
     try:
         if mark == "," or not set(map(type, cells)) <= {str, float, int}:
             raise ValueError
@@ -78,6 +87,8 @@ def parse_column(cells: Array, mark: str | None, largest: float = math.inf) -> N
         unreadable = np.isinf(values)
     except ValueError:
         known = {cell: parse_cell(cell, mark, largest) for cell in set(cells)}
+        if not detection:
+            known |= {c: None for c in known if isinstance(c, str) and _BELOW.fullmatch(_tidy(c))}
         values = np.array(
             [math.inf if known[cell] is None else known[cell] for cell in cells], np.float64
         )
@@ -85,10 +96,11 @@ def parse_column(cells: Array, mark: str | None, largest: float = math.inf) -> N
     return Numbers(np.where(unreadable, np.nan, values), unreadable)
 
 
-def with_numbers(cells: Array, header: str, mark: str | None) -> Array:
-    """A column to give back to the user, with its numbers as numbers. Labels like `007` stay text."""
-    if _LABEL.search(header):
-        return cells
+def with_numbers(cells: Array, mark: str | None, measured: bool) -> Array:
+    """A column to give back to the user, with its numbers as numbers.
+
+    Unless it is known to be `measured`, that is done only if it changes no label such as `007` or `1.10`.
+    """
     distinct = set(cells)
     plain = re.compile(rf"-?(0|[1-9]\d{{0,11}})([{mark or '.'}]\d{{1,17}})?([eE][-+]\d\d?)?")
     texts = [cell for cell in distinct if isinstance(cell, str) and cell]
@@ -98,6 +110,11 @@ def with_numbers(cells: Array, header: str, mark: str | None) -> Array:
         if plain.fullmatch(text)
     }
     if 2 * len(numbers) < len(texts) or distinct == {""}:
+        return cells
+    if not measured and (
+        len(numbers) < len(texts)
+        or any(str(n) != text.replace(",", ".") for text, n in numbers.items())
+    ):
         return cells
     numbers[""] = math.nan
     return np.array([numbers.get(cell, cell) for cell in cells], object)

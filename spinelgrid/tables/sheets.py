@@ -4,9 +4,11 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
+from xml.etree import ElementTree
 
 from spinelgrid.errors import InputError
 from spinelgrid.files import PathLike, decode, read_bytes
@@ -17,6 +19,11 @@ MAX_CELLS = 30_000_000
 
 Rows = list[list[Any]]
 
+_CELL = rb'<c (?=[^>]*?r="(?P<column>[A-Z]+)(?P<row>\d+)")'
+_FAULTS = (
+    _CELL + rb'[^>]*?t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(?P<text>#[^<]*)',
+    _CELL + rb'(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>(?P<text>)',
+)
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 # A word or a quoted phrase, with any unit in brackets that follows it.
@@ -39,7 +46,7 @@ def read_sheets(path: PathLike, score: Callable[[Rows], int]) -> Iterator[Sheet]
     if data.count(b"\n") > MAX_ROWS:
         raise _too_big(path)
     text = decode(data)
-    if "\0" in text[:10_000]:
+    if text[:10_000].count("\0") > 3:
         raise InputError(f"{path}: not a table; give csv, tsv, xlsx, xls or ods")
     head = "\n".join(text[:2_000_000].split("\n", 300)[:300])
     separator = max(_SEPARATORS, key=lambda s: score(_split(path, head, s, strict=False)))
@@ -80,15 +87,27 @@ def _workbook(path: PathLike, data: bytes) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
     try:
+        faults = {}
         if data.startswith(_ZIP):
-            _refuse_if_huge(path, zipfile.ZipFile(io.BytesIO(data)))
+            _refuse_if_huge(path, archive := zipfile.ZipFile(io.BytesIO(data)))
+            faults = _xlsx_faults(archive)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for entry in book.sheets_metadata:
             if entry.typ == SheetTypeEnum.WorkSheet:
-                yield Sheet(
-                    entry.name, book.get_sheet_by_name(entry.name).to_python(skip_empty_area=False)
-                )
-    except (CalamineError, zipfile.BadZipFile, OSError, EOFError) as error:
+                rows: Rows = book.get_sheet_by_name(entry.name).to_python(skip_empty_area=False)
+                for (row, column), text in faults.get(entry.name, {}).items():
+                    if row < len(rows) and column < len(rows[row]):
+                        rows[row][column] = text
+                yield Sheet(entry.name, rows)
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        OSError,
+        EOFError,
+        KeyError,
+        ElementTree.ParseError,
+        zlib.error,
+    ) as error:
         raise InputError(
             f"{path}: the workbook is damaged, protected or of another kind ({error})"
         ) from None
@@ -114,8 +133,30 @@ def _refuse_if_huge(path: PathLike, archive: zipfile.ZipFile) -> None:
 def _xlsx_extent(xml: bytes) -> int:
     filled = re.findall(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>', xml)
     letters = max({column for column, _ in filled}, key=lambda c: (len(c), c), default=b"")
-    width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-    return width * max((int(row) for _, row in filled), default=0)
+    return _column_number(letters) * max((int(row) for _, row in filled), default=0)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+
+
+def _xlsx_faults(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str]]:
+    """For each sheet, the errors and uncalculated formulas, which calamine reads as blanks."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    files = {link.get("Id"): "xl/" + link.get("Target", "").removeprefix("/xl/") for link in links}
+    faults = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        xml = archive.read(files[next(v for key, v in sheet.items() if key.endswith("}id"))])
+        faults[sheet.get("name", "")] = {
+            (int(found["row"]) - 1, _column_number(found["column"]) - 1): (
+                found["text"] or b"#NO SAVED VALUE"
+            ).decode()
+            for pattern in _FAULTS
+            for found in re.finditer(pattern, xml)
+        }
+    return faults
 
 
 def _ods_extent(xml: bytes) -> int:

@@ -69,6 +69,12 @@ FORMS = {
     .replace(",0.36,", ",3600,")
     .replace(",0.1,", ",1000,")
     .replace(",0.12,0.0", ",1200,0.0"),
+    "sessions with other columns": "\n".join(
+        [HEADER, *ROWS[:2], "", f"CaO,{HEADER}", *(f"0,{r}" for r in ROWS[2:])]
+    ),
+    "full-width digits": TEXT.replace("56.4", "５６．４"),
+    "footnote letters": lines(HEADER.replace("FeO", "FeOᵃ").replace("ZnO", "ZnO (b)")),
+    "spaces in formulas": lines(HEADER.replace("O", " O").replace("l2", "l 2") + "\n" + ",-" * 10),
     "own ratios": lines(HEADER + ",Mg#,Cr#,Ti,FeO/MgO", "{},60,50,0.1,1"),
     "recalculated iron": lines(HEADER + ",Total,Fe2O3,FeO", "{},99.9,2,9"),
     "suffixes": lines(
@@ -116,7 +122,7 @@ def test_total_iron_stated_twice_is_counted_once(saved):
     table = pd.read_csv(CLEAN)
     frame = sg.read_analyses(table.assign(Fe2O3=(table.FeO * 1.1113).round(2)))
     assert_allclose(frame[RATIOS][1:], EXPECTED[RATIOS][1:], atol=2e-4)
-    assert "counted once" in frame.note[2]
+    assert "FeO + Fe2O3 does not add up" in frame.note[2]
 
 
 @pytest.mark.parametrize(
@@ -217,7 +223,7 @@ def test_command_keeps_the_users_columns_and_text(saved, cli, name):
         lines(HEADER + ",density [kg/m3],=head", "{},7,{{=1+1}}").replace("lherzolite", "=1+1")
     )
     done = cli("calc", path, "T=1100degC", "P=1GPa", "-o", name)
-    assert (done.status, "header in row 1" in done.err) == (0, True)
+    assert (done.status, "header in row 1;" in done.err) == (0, True)
     back = {
         "xlsx": partial(pd.read_excel, engine="openpyxl"),
         "csv": pd.read_csv,
@@ -282,3 +288,58 @@ def test_real_workbooks(name, sheet, rows):
     frame = sg.calc(shared(f"samples/real/{name}.xlsx"), sheet=sheet, T=1300)
     assert frame["density [kg/m3]"].between(3500, 5200).sum() == len(frame) == rows
     assert 98 < frame["recalculated total [wt%]"].median() < 101
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {"Fe2O3 (calc)": "ferric", "FeO": "ferrous"},
+        {"Fe2O3c": "ferric", "FeO": "total"},
+        {"Fe2O3*": "ferric", "FeO": "ferrous"},
+        {"Fe2O3": "ferric", "FeO*": "ferrous"},
+        {"FeO": "total", "Total": "sum", "Fe2O3*": "ferric", "FeO*": "ferrous"},
+        {"FeO": "total", "Fe2O3": "ferric", "FeO calc": "ferrous"},
+    ],
+    ids=",".join,
+)
+def test_recalculated_iron_under_any_heading(layout):
+    table = pd.read_csv(CLEAN)
+    total, share = table.pop("FeO"), sg.read_analyses(CLEAN)["Fe3+/ΣFe"]
+    columns = {
+        "total": total,
+        "ferrous": total * (1 - share),
+        "ferric": total * share * 1.11134,
+        "sum": 99,
+    }
+    assert_expected(sg.read_analyses(table.assign(**{k: columns[v] for k, v in layout.items()})))
+
+
+def test_samples_in_columns_when_there_is_only_one(saved):
+    text = "\n".join(map(",".join, zip(HEADER.split(","), ROWS[0].split(","), strict=True)))
+    assert_allclose(sg.read_analyses(saved(text))[RATIOS], EXPECTED[RATIOS][:1], atol=2e-4)
+
+
+def test_placeholders_are_never_conditions(saved):
+    frame = sg.calc(
+        saved("Mg#,Cr/(Cr+Al),T (˚C),P(PPM)\n0.5,0.4,900,1\n0.5,0.4,n.d.,1\n0.5,<0.1,900,1")
+    )
+    assert frame.cr_number[0] == 0.4
+    assert frame["density [kg/m3]"].isna().tolist() == [False, True, True]
+    with pytest.raises(sg.InputError, match=r"'Pexp \(GPa\)' may be P"):
+        sg.calc(saved("Mg#,Pexp (GPa)\n0.5,2"), T=1000)
+    with pytest.raises(sg.InputError, match="both"):
+        sg.calc(saved("Mg#,T\n,K\n0.5,1400\nMg#,T\n,°C\n0.5,1100"))
+
+
+def test_spreadsheet_errors_are_not_zeros(tmp_path):
+    book = openpyxl.Workbook()
+    for row in TEXT.split():
+        book.active.append(row.split(","))
+    book.active["I2"], book.active["I3"] = "#VALUE!", "=1+12.2"
+    book.save(tmp_path / "a.xlsx")
+    notes = sg.read_analyses(tmp_path / "a.xlsx").note
+    assert ["#VALUE!" in notes[0], "NO SAVED VALUE" in notes[1], notes[2]] == [True, True, ""]
+
+
+def test_labels_that_look_like_numbers_are_kept(saved):
+    assert sg.read_analyses(saved("Run,Mg#\n1.10,0.5\n1.1,0.5")).Run.tolist() == ["1.10", "1.1"]

@@ -237,3 +237,18 @@ def test_accessor_in_either_order_of_imports(imports):
     subprocess.run(
         [sys.executable, "-c", f"import {imports}; xarray.Dataset().spinel.lookup"], check=True
     )
+
+
+def test_inverse_finds_an_end_despite_rounding(cube):
+    single = cube.cell_edge.sel(mg_number=1, P=0, T=1000).astype("float32")
+    found = sg.LookupTable(single).invert(
+        "cr_number", cell_edge=single.values[[0, -1]] + [5e-7, -5e-7]
+    )
+    assert found.cr_number.values.tolist() == [[1], [0]]
+
+
+def test_a_column_that_the_cube_cannot_honour(cube):
+    with pytest.raises(sg.InputError, match="no axis T_order"):
+        sg.query(
+            cube, pd.DataFrame({"T_order [K]": [1600]}), mg_number=1, cr_number=0, P=0, t="1000K"
+        )

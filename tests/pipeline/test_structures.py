@@ -72,6 +72,7 @@ def test_magnetite_of_unstated_valence(cif, atoms):
     ("title", "T", "P"),
     [
         ("Sample: T = 600 C, P = 25 kbar", 873.15, 2.5),
+        ("P = 5.2(1) GPa, T = 1,000(5) oC", 1273.15, 5.2),
         ("quenched from T = 900 C", 298.15, 1e-4),
         ("data up to 1600 K", 298.15, 1e-4),
     ],
