@@ -25,16 +25,24 @@ if TYPE_CHECKING:
     from spinelgrid.runner.verification import verify
     from spinelgrid.store.inspection import status
     from spinelgrid.store.reading import open_cube
+    from spinelgrid.thermometry.olivine_spinel import (
+        equilibrium_mg_number,
+        olivine_spinel_temperature,
+    )
+    from spinelgrid.thermometry.tables import thermometer
+    from spinelgrid.thermometry.two_oxide import two_oxide_conditions
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "LookupTable": "lookup.table",
     "calc": "analyses.calculation",
     "describe_models": "properties.description",
+    "equilibrium_mg_number": "thermometry.olivine_spinel",
     "evaluate": "properties.evaluation",
     "export": "lookup.exports",
     "init": "grid.examples",
     "interpolation_error": "lookup.accuracy",
+    "olivine_spinel_temperature": "thermometry.olivine_spinel",
     "open_cube": "store.reading",
     "plan": "runner.planning",
     "plot": "plotting.dispatch",
@@ -44,6 +52,8 @@ _HOMES = {
     "section": "petrology.sections",
     "solvus": "petrology.solvus",
     "status": "store.inspection",
+    "thermometer": "thermometry.tables",
+    "two_oxide_conditions": "thermometry.two_oxide",
     "unmix": "petrology.unmixing",
     "verify": "runner.verification",
 }
@@ -57,10 +67,12 @@ __all__ = [
     "__version__",
     "calc",
     "describe_models",
+    "equilibrium_mg_number",
     "evaluate",
     "export",
     "init",
     "interpolation_error",
+    "olivine_spinel_temperature",
     "open_cube",
     "plan",
     "plot",
@@ -70,6 +82,8 @@ __all__ = [
     "section",
     "solvus",
     "status",
+    "thermometer",
+    "two_oxide_conditions",
     "unmix",
     "verify",
 ]

@@ -153,7 +153,7 @@ def _deviations(
 
     return monte_carlo.spread(
         evaluate, [(analysis.oxides, analysis.errors(percent, samples.notes))]
-    )
+    )[0]
 
 
 def _frame(samples: Samples, columns: dict[str, Array], remarks: list[str]) -> pd.DataFrame:

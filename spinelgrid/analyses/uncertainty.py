@@ -27,8 +27,8 @@ class MonteCarlo:
         self,
         function: Callable[[list[Values], slice], Values],
         measured: Sequence[tuple[Values, Values]],
-    ) -> dict[str, Array]:
-        """The standard deviation of each result of `function`, for each row.
+    ) -> tuple[dict[str, Array], Array]:
+        """The standard deviation of each result of `function`, and the share of draws that gave none.
 
         Each of `measured` is values and their independent normal errors. `function` gets their draws,
         shaped (rows, draws) and never negative, and the slice of rows. All rows share the same
@@ -48,7 +48,7 @@ class MonteCarlo:
             }
             for i, (values, _) in enumerate(measured)
         ]
-        parts = []
+        parts, lost = [], []
         for start in range(0, rows, _AT_ONCE // self.draws):
             cut = slice(start, start + _AT_ONCE // self.draws)
             drawn: list[Values] = [
@@ -58,8 +58,12 @@ class MonteCarlo:
                 }
                 for (values, errors), z in zip(measured, deviates, strict=True)
             ]
-            parts.append({name: _deviation(v) for name, v in function(drawn, cut).items()})
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+            results = function(drawn, cut)
+            parts.append({name: _deviation(values) for name, values in results.items()})
+            lost.append(np.isnan(next(iter(results.values()))).mean(axis=-1))
+        return {
+            name: np.concatenate([part[name] for part in parts]) for name in parts[0]
+        }, np.concatenate(lost)
 
 
 def _deviation(values: Array) -> Array:

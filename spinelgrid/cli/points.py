@@ -1,6 +1,5 @@
 """Commands about models, points and samples."""
 
-import os
 from typing import Annotated
 
 from typer import Argument, Option
@@ -15,8 +14,8 @@ from spinelgrid.cli.text import (
     assignments,
     print_rows,
     show_table,
+    table_and_rest,
 )
-from spinelgrid.errors import InputError
 
 
 def models(model: Annotated[str | None, Argument(help="Show this one in full.")] = None) -> None:
@@ -60,10 +59,7 @@ def calc(
     from spinelgrid.analyses import calculation
     from spinelgrid.tables.writing import check_destination
 
-    files = [text for text in arguments if "=" not in text or os.path.exists(text)]
-    if len(files) > 1:
-        raise InputError(f"give one table, and otherwise NAME=VALUE; {files[1]!r} is neither")
-    source = files[0] if files else None
+    source, rest = table_and_rest(arguments)
     check_destination(output, source)
     frame = calculation.calc(
         source,
@@ -76,6 +72,6 @@ def calc(
         draws=draws,
         relative_error=relative_error,
         seed=seed,
-        **assignments(text for text in arguments if text != source),
+        **assignments(rest),
     )
     show_table(frame, output)

@@ -1,5 +1,6 @@
 """Arguments that several commands share, and printing."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
@@ -43,6 +44,14 @@ def print_rows(rows: Iterable[Sequence[object]], indent: str = "") -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print(indent + "  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def table_and_rest(arguments: list[str]) -> tuple[str | None, list[str]]:
+    """The one argument that is a file, if any, and the NAME=VALUE arguments."""
+    files = [text for text in arguments if "=" not in text or os.path.exists(text)]
+    if len(files) > 1:
+        raise InputError(f"give one table, and otherwise NAME=VALUE; {files[1]!r} is neither")
+    return next(iter(files), None), [text for text in arguments if text not in files]
 
 
 def texts(arguments: Iterable[str] | None) -> dict[str, str]:

@@ -10,12 +10,13 @@ from spinelgrid.petrology.sections import Section
 from spinelgrid.petrology.solvus import Solvus
 from spinelgrid.plotting.cubes import plot_cube
 from spinelgrid.plotting.gaps import plot_section, plot_solvus
+from spinelgrid.plotting.thermometers import plot_thermometer
 
 
 def plot(
     subject: Any, output: str | None = None, path: PathLike | None = None, **selection: Any
 ) -> Figure:
-    """Draw a cube's `output`, or the result of `solvus` or `section`; save it if there is a `path`.
+    """Draw a cube's `output`, or what `solvus`, `section` or `thermometer` gave; save it to any `path`.
 
     For a cube, `selection` fixes axes at nodes. One axis left gives a line. Two give a contour map, or a
     family of lines if one is short, or the Cr-Al-Fe3+ triangle if they are `cr_number` and `fe3_number`.
@@ -30,6 +31,8 @@ def plot(
             if isinstance(subject, Solvus)
             else plot_section(subject, path)
         )
+    if "thermometer" in getattr(subject, "attrs", {}):
+        return plot_thermometer(subject, path)
     if output is None:
         raise InputError("name the output to draw")
     return plot_cube(subject, output, path, **selection)

@@ -30,6 +30,11 @@ class Notes:
         self.warn(live, message)
         self.rejected[live] = True
 
+    def take(self, rows: Array) -> "Notes":
+        taken = Notes(0)
+        taken.text, taken.rejected = self.text[rows], self.rejected[rows]
+        return taken
+
     def absorb(self, other: "Notes", prefix: str = "") -> None:
         self.reject(other.rejected, lambda row: prefix + other.text[row])
         self.warn(other.text != "", lambda row: prefix + other.text[row])

@@ -53,6 +53,7 @@ class Physics:
             member: sum((z * gradient[name] for name, z in _ordered(member).items()), Polynomial())
             for member in ARRANGEMENTS
         }
+        self.exchange = self.rises["spinel"] - self.rises["hercynite"]
 
     def _convex_at_fixed_inversion(self) -> bool:
         """The premise of `inversion_search`, at the compositions where entropy curves least."""

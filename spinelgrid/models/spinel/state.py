@@ -139,6 +139,12 @@ class SpinelState(State):
         """The part of an end member's chemical potential that is not RT ln(site fractions)."""
         return accumulate(self.physics.rises[end_member](self.variables), self._intercept)
 
+    @property
+    def exchange_potential(self) -> Array:
+        """The chemical potential of spinel less that of hercynite, which is finite even without Al."""
+        enthalpy = self.physics.exchange(self.variables)
+        return enthalpy + R * self.conditions.T * np.log(self.sites[0] / self.sites[1])
+
     def ideal_activity(self, end_member: str) -> Array:
         """The chance of finding the end member's ordered arrangement."""
         a, b, c = ARRANGEMENTS[end_member]

@@ -1,0 +1,57 @@
+"""The thermometer command."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.cli.text import SheetName, TableOut, say, show_table, table_and_rest, texts
+
+
+def thermometer(
+    name: Annotated[str, Argument(metavar="olivine-spinel|two-oxide")],
+    arguments: Annotated[list[str], Argument(metavar="[TABLE] [NAME=VALUE]...")],
+    output: TableOut = None,
+    picture: Annotated[
+        str | None, Option("--plot", metavar="PICTURE", help="Also draw the results.")
+    ] = None,
+    model: Annotated[
+        str | None, Option(metavar="akimoto|site-mixing", help="For two-oxide.")
+    ] = None,
+    sheet: SheetName = None,
+    sample: Annotated[
+        str | None, Option(metavar="COLUMN", help="Pair single grains within this.")
+    ] = None,
+    draws: Annotated[int, Option(metavar="N", help="For uncertainties; 0 for none.")] = 200,
+    relative_error: Annotated[
+        float, Option(metavar="PERCENT", help="Of oxides with no error column.")
+    ] = 1.0,
+    seed: int = 0,
+) -> None:
+    """Temperature, and oxygen fugacity, from pairs of minerals."""
+    from pathlib import Path
+
+    from spinelgrid.files import PICTURES
+    from spinelgrid.tables.writing import check_destination
+    from spinelgrid.thermometry import tables
+
+    source, rest = table_and_rest(arguments)
+    if output is not None and picture is None and Path(output).suffix.lower() in PICTURES:
+        output, picture = None, output
+    check_destination(output, source)
+    frame = tables.thermometer(
+        name,
+        source,
+        model=model,
+        sheet=sheet,
+        sample=sample,
+        draws=draws,
+        relative_error=relative_error,
+        seed=seed,
+        **texts(rest),
+    )
+    if picture is not None:
+        from spinelgrid.plotting.thermometers import plot_thermometer
+
+        plot_thermometer(frame, picture)
+        say(f"wrote {picture}")
+    show_table(frame, output)

@@ -1,0 +1,1 @@
+"""Olivine-spinel and two-oxide thermometers."""
