@@ -9,6 +9,7 @@ from spinelgrid.version import __version__
 
 if TYPE_CHECKING:
     from spinelgrid.analyses.calculation import calc, read_analyses
+    from spinelgrid.calibration.fitting import fit
     from spinelgrid.grid.examples import init
     from spinelgrid.lookup.accuracy import interpolation_error
     from spinelgrid.lookup.exports import export
@@ -40,6 +41,7 @@ _HOMES = {
     "equilibrium_mg_number": "thermometry.olivine_spinel",
     "evaluate": "properties.evaluation",
     "export": "lookup.exports",
+    "fit": "calibration.fitting",
     "init": "grid.examples",
     "interpolation_error": "lookup.accuracy",
     "olivine_spinel_temperature": "thermometry.olivine_spinel",
@@ -70,6 +72,7 @@ __all__ = [
     "equilibrium_mg_number",
     "evaluate",
     "export",
+    "fit",
     "init",
     "interpolation_error",
     "olivine_spinel_temperature",

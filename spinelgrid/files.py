@@ -66,3 +66,18 @@ def replacing(path: PathLike) -> Iterator[Path]:
         os.replace(temporary, target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def check_picture(path: PathLike | None) -> None:
+    if path is not None and Path(path).suffix.lower() not in PICTURES:
+        raise InputError(f"{path}: a picture's name must end in one of {', '.join(PICTURES)}")
+
+
+def refuse_same_file(path: PathLike, source: PathLike | None) -> None:
+    if (
+        source
+        and os.path.exists(path)
+        and os.path.exists(source)
+        and os.path.samefile(path, source)
+    ):
+        raise InputError(f"{path}: is the input, which is never overwritten; choose another name")

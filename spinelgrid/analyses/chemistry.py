@@ -28,7 +28,7 @@ CHARGE = {
     "Co": 2,
 }
 MINOR = ("Si", "V", "Mn", "Ni", "Zn", "Co")
-SITE_SPECIES = (*CHARGE, "Fe2", "Fe3", "Mn2", "Mn3")
+SITE_SPECIES = (*CHARGE, "Fe2", "Fe3", "Mn2", "Mn3", "Ca", "Vac")
 
 
 class Oxide(NamedTuple):

@@ -113,9 +113,13 @@ def read_samples(
     given: Collection[str] = (),
     mineral: str | None = None,
     kind: str | None = None,
+    calibrating: bool = False,
 ) -> Samples:
-    """The compositions in `table`. `given` names the inputs that are set for all rows."""
-    samples = Samples(table, Notes(len(table), table.problems))
+    """The compositions in `table`. `given` names the inputs that are set for all rows.
+
+    For `calibrating`, the exclusion rules of Hamecher et al. (2012) apply, and may leave no row.
+    """
+    samples = Samples(table, Notes(len(table), table.problems, calibrating))
     if tuple(model.composition_inputs) != RATIOS:
         samples.inputs = samples.read_inputs(
             [n for n in model.composition_inputs if n not in given]
@@ -142,7 +146,8 @@ def read_samples(
     aside = (
         f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
     )
-    samples.refuse_if_empty("the file holds no spinel" + aside)
+    if not calibrating:
+        samples.refuse_if_empty("the file holds no spinel" + aside)
     for values in samples.inputs, samples.composition:
         values |= {name: np.where(samples.notes.rejected, np.nan, v) for name, v in values.items()}
     return samples
@@ -177,7 +182,9 @@ def _columns(samples: Samples, read: Callable[[str], Any], what: str) -> dict[An
     return found
 
 
-def _detect(table: Table, given: Collection[str]) -> str:
+def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
+    """The kinds of input that the headers name, the preferred one first."""
+
     def count(read: Callable[[str], Any]) -> int:
         return sum(bool(read(header)) for header in table.headers)
 
@@ -191,16 +198,21 @@ def _detect(table: Table, given: Collection[str]) -> str:
     if found["ratios"]:  # a few minor oxides beside Mg# are not an analysis
         majors = {h.oxide[:2] for h in map(headers.oxide_header, table.headers) if h}
         found["oxides"] = len(majors & {"Al", "Cr", "Fe", "Mg"}) >= 2
-    first = next((kind for kind, present in found.items() if present), None)
     sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
-    if len(sites) == 2 and first in ("oxides", "ratios"):
-        raise InputError(
-            f"{table.origin}: holds both site fractions and {first}. Choose '--kind sites' to take "
-            f"order as measured, or '--kind {first}' to have it computed"
-        )
-    if len(sites) < 2 and first is None:
+    kinds = ["sites"] * (len(sites) == 2) + [kind for kind, present in found.items() if present]
+    if not kinds:
         raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
-    return "sites" if len(sites) == 2 else str(first)
+    return kinds
+
+
+def _detect(table: Table, given: Collection[str]) -> str:
+    first, *others = kinds_in(table, given)
+    if first == "sites" and others[:1] in (["oxides"], ["ratios"]):
+        raise InputError(
+            f"{table.origin}: holds both site fractions and {others[0]}. Choose '--kind sites' to take "
+            f"order as measured, or '--kind {others[0]}' to have it computed"
+        )
+    return first
 
 
 def _set_composition(samples: Samples, cations: Mapping[str, Any]) -> None:

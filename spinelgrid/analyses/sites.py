@@ -26,8 +26,9 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
     notes.reject(
         abs(charge - 8) > 0.3, lambda row: f"not a spinel: the cations' charge is {charge[row]:.2f}"
     )
-    notes.warn(
-        abs(charge - 8) > 0.0301, lambda row: f"the cations' charge is {charge[row]:.3f}, not 8"
+    notes.doubt(
+        abs(charge - 8) > 0.03 + 1e-9,
+        lambda row: f"the cations' charge is {charge[row]:.3f}, not 8",
     )
 
     first, second = (
@@ -53,12 +54,16 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
 
 def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
     total = sum(site.values(), zero)
+    for species, what in ("Ca", "Ca"), ("Vac", "vacancies"):
+        notes.doubt(site.pop(species, zero) > 0, f"has {name} {what}, which the model lacks")
     for values in site.values():
         notes.reject(values < 0, f"a {name} fraction is negative")
     notes.reject(
         abs(total - 1) > 0.05, lambda row: f"{name} fractions sum to {total[row]:.3f}, not 1"
     )
-    notes.warn(abs(total - 1) > 0.0101, lambda row: f"{name} fractions sum to {total[row]:.3f}")
+    notes.doubt(
+        abs(total - 1) > 0.01 + 1e-9, lambda row: f"{name} fractions sum to {total[row]:.3f}"
+    )
     warn_of_minor_elements(
         sum((v for s, v in site.items() if s.rstrip("23") in MINOR), zero), notes
     )

@@ -21,7 +21,7 @@ from spinelgrid.errors import InputError, choose
 from spinelgrid.tables.notes import Notes
 
 GOOD_TOTALS = (97.0, 103.0)  # wt%, after recalculation
-_NOTABLE_CAO = 0.5  # wt%
+_NOTABLE_CAO, _TRACE_CAO = 0.5, 0.1  # wt%
 _MOST_MINOR = 0.05  # cations
 
 
@@ -65,8 +65,9 @@ def recalculate(analysis: Analysis, notes: Notes) -> tuple[Formula, Array]:
     )
     if "CaO" in oxides:
         lime = oxides["CaO"]
-        notes.warn(
-            lime > _NOTABLE_CAO, lambda row: f"notable Ca, left out: {lime[row]:.2f} wt% CaO"
+        notes.doubt(
+            lime > (_TRACE_CAO if notes.strict else _NOTABLE_CAO),
+            lambda row: f"notable Ca, which the model lacks: {lime[row]:.2f} wt% CaO",
         )
     total = recalculated_total(analysis, formula)
     warn_of_total(total, notes)
@@ -99,7 +100,7 @@ def screen_formula(formula: Formula, notes: Notes) -> None:
 
 
 def warn_of_minor_elements(share: Array, notes: Notes) -> None:
-    notes.warn(
+    notes.doubt(
         share > _MOST_MINOR, lambda row: f"minor elements could fill {share[row]:.1%} of a site"
     )
 

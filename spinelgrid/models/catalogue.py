@@ -20,7 +20,7 @@ ModelLike = PathLike | Model | Mapping[str, Any]
 _DATA = Path(__file__).parent / "data"
 _COMMON_KEYS = ("format_version", "name", "kind", "base", "description", "calibrated", "parameters")
 _KINDS: dict[str, tuple[Callable[[Header, dict[str, Node]], Model], tuple[str, ...]]] = {
-    "spinel": (SpinelModel, ("equation_of_state",)),
+    "spinel": (SpinelModel, ("equation_of_state", "covariance")),
     **dict.fromkeys(ENERGIES, (SiteMixingModel, ("sites", "end_members"))),
 }
 

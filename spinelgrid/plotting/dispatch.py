@@ -4,11 +4,13 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from spinelgrid.calibration.fitting import Fit
 from spinelgrid.errors import InputError
 from spinelgrid.files import PathLike
 from spinelgrid.petrology.sections import Section
 from spinelgrid.petrology.solvus import Solvus
 from spinelgrid.plotting.cubes import plot_cube
+from spinelgrid.plotting.fits import plot_fit
 from spinelgrid.plotting.gaps import plot_section, plot_solvus
 from spinelgrid.plotting.thermometers import plot_thermometer
 
@@ -16,7 +18,7 @@ from spinelgrid.plotting.thermometers import plot_thermometer
 def plot(
     subject: Any, output: str | None = None, path: PathLike | None = None, **selection: Any
 ) -> Figure:
-    """Draw a cube's `output`, or what `solvus`, `section` or `thermometer` gave; save it to any `path`.
+    """Draw a cube's `output`, or the result of `solvus`, `section`, `thermometer` or `fit`.
 
     For a cube, `selection` fixes axes at nodes. One axis left gives a line. Two give a contour map, or a
     family of lines if one is short, or the Cr-Al-Fe3+ triangle if they are `cr_number` and `fe3_number`.
@@ -31,6 +33,8 @@ def plot(
             if isinstance(subject, Solvus)
             else plot_section(subject, path)
         )
+    if isinstance(subject, Fit):
+        return plot_fit(subject, path)
     if "thermometer" in getattr(subject, "attrs", {}):
         return plot_thermometer(subject, path)
     if output is None:

@@ -9,8 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from spinelgrid.errors import InputError
-from spinelgrid.files import PICTURES, PathLike, replacing
+from spinelgrid.files import PathLike, check_picture, replacing
 
 _STYLE: Any = {
     "font.size": 9,
@@ -39,11 +38,6 @@ def typeset(text: str) -> str:
 def label(long_name: str, units: str | None = None) -> str:
     text = long_name[:1].upper() + long_name[1:]
     return typeset(f"{text} ({units})" if units and units != "1" else text)
-
-
-def check_picture(path: PathLike | None) -> None:
-    if path is not None and Path(path).suffix.lower() not in PICTURES:
-        raise InputError(f"{path}: a picture's name must end in one of {', '.join(PICTURES)}")
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter, methodcaller
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError, choose
 from spinelgrid.models.base import Model
+from spinelgrid.models.spinel.covariance import Covariance
 from spinelgrid.models.spinel.model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.units import AVOGADRO, JOULES_PER_GPA_CM3
@@ -116,6 +118,24 @@ _SPINEL = [
 _FITTED = ("volume_sigma", "density_sigma")
 
 
+def _density_sigma(covariance: Covariance, s: SpinelState) -> Array:
+    return 1000.0 * s.molar_mass / s.volume**2 * covariance.volume_sigma(s)
+
+
+def _uncertainties(covariance: Covariance) -> list[Output]:
+    return [
+        Output(
+            "volume_sigma", "cm3/mol", "standard error of molar volume", covariance.volume_sigma
+        ),
+        Output(
+            "density_sigma",
+            "kg/m3",
+            "standard error of density",
+            partial(_density_sigma, covariance),
+        ),
+    ]
+
+
 def available_outputs(model: Model) -> dict[str, Output]:
     table = [
         *(
@@ -127,6 +147,11 @@ def available_outputs(model: Model) -> dict[str, Output]:
             for name in model.site_fractions
         ),
         *(_SPINEL if isinstance(model, SpinelModel) else []),
+        *(
+            _uncertainties(model.covariance)
+            if isinstance(model, SpinelModel) and model.covariance
+            else []
+        ),
         *_MIXING,
         *(
             Output(
@@ -155,7 +180,7 @@ def select_outputs(model: Model, names: Iterable[str] | str | None, quenched: bo
         raise InputError("no outputs are asked for")
     for text in asked:
         if text not in table and text in (*_FITTED, *(output.name for output in _SPINEL)):
-            reason = ": it has no covariance of its parameters" if text in _FITTED else ""
+            reason = ": it has no covariance; 'spinelgrid fit' makes one" if text in _FITTED else ""
             raise InputError(f"the model '{model.name}' cannot give '{text}'{reason}")
         name = choose(f"output of the model '{model.name}':", text, [*table, "flags", "all"])
         if name == "all":

@@ -11,7 +11,10 @@ Message = str | Callable[[int], str]
 
 
 class Notes:
-    def __init__(self, rows: int, problems: dict[int, str] | None = None) -> None:
+    def __init__(
+        self, rows: int, problems: dict[int, str] | None = None, strict: bool = False
+    ) -> None:
+        self.strict = strict
         self.text = np.full(rows, "", object)
         self.rejected = np.zeros(rows, bool)
         for row, problem in (problems or {}).items():
@@ -29,6 +32,10 @@ class Notes:
         self.text[live] = ""
         self.warn(live, message)
         self.rejected[live] = True
+
+    def doubt(self, rows: Array, message: Message) -> None:
+        """A warning for ordinary use, which excludes a row from a calibration."""
+        (self.reject if self.strict else self.warn)(rows, message)
 
     def take(self, rows: Array) -> "Notes":
         taken = Notes(0)

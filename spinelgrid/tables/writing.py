@@ -1,6 +1,5 @@
 """Writing result tables."""
 
-import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.errors import InputError
-from spinelgrid.files import PathLike, replacing
+from spinelgrid.files import PathLike, refuse_same_file, replacing
 from spinelgrid.tables.numbers import parse_cell
 from spinelgrid.tables.table import unique_names
 
@@ -33,22 +32,13 @@ def beside(own: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
     return pd.concat([own, added], axis=1)
 
 
-def check_destination(path: PathLike | None, *inputs: PathLike | None) -> None:
+def check_destination(path: PathLike | None, source: PathLike | None = None) -> None:
     """Refuse, before any work is done, a table that could not be written or would replace an input."""
     if path is None:
         return
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
-    for source in inputs:
-        if (
-            source
-            and os.path.exists(path)
-            and os.path.exists(source)
-            and os.path.samefile(path, source)
-        ):
-            raise InputError(
-                f"{path}: is the input, which is never overwritten; choose another name"
-            )
+    refuse_same_file(path, source)
 
 
 def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:

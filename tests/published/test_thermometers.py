@@ -121,7 +121,7 @@ def test_spinels_with_one_olivine_and_the_reverse(cli):
 
 
 def test_rows_that_fail_say_why_and_a_T_column_is_only_kept():
-    table = pd.DataFrame({"X_usp": [0.5, 0.5, 0.9, "x"], "X_ilm": [0.9, 1, 0.8, 0.9], "T [K]": 500})
+    table = pd.DataFrame({"X_usp": [0.5, 0.5, 0.3, "x"], "X_ilm": [0.9, 1, 0.8, 0.9], "T [K]": 500})
     found = sg.thermometer("two-oxide", table.assign(X_usp_sd=0.01, X_ilm_sd=0.0), draws=4000)
     assert found["T [K]"].tolist() == [500] * 4
     assert found["T [K] (calculated)"][0] == pytest.approx(1183.66, abs=0.01)

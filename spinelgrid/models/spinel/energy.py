@@ -6,6 +6,7 @@ amounts that the solver works in. The order parameters are linear in these.
 
 import math
 import re
+from functools import lru_cache
 
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
@@ -88,6 +89,7 @@ def vibrational_energy(parameters: Parameters) -> Polynomial:
     return sum((term * coefficient for term, coefficient in terms), Polynomial())
 
 
+@lru_cache(256)
 def volume_term(name: str) -> Polynomial | None:
     """What the parameter `name` multiplies in Hamecher et al. (2012), Eq. 7, if it is such a term.
 

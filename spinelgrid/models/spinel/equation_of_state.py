@@ -12,6 +12,8 @@ from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.standard_state import REFERENCE_T, Thermal
 from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
 
+VINET_UNITS = {"V0": "cm3/mol", "alpha": "1/K", "K": "GPa", "Kprime": "1"}
+
 
 class Volumes(Protocol):
     """The end members at some P and T. The first axis of each array runs over end members."""
@@ -44,9 +46,11 @@ class Vinet:
     """
 
     def __init__(self, parameters: Parameters, members: Sequence[str]) -> None:
-        symbols = {"V0": "cm3/mol", "alpha": "1/K", "K": "GPa", "Kprime": "1"}
         self.constants = np.array(
-            [[parameters.take(f"{s}_{m}", unit) for m in members] for s, unit in symbols.items()]
+            [
+                [parameters.take(f"{s}_{m}", unit) for m in members]
+                for s, unit in VINET_UNITS.items()
+            ]
         )
 
     def at(self, T: Array, P: Array) -> "VinetVolumes":
@@ -75,12 +79,25 @@ class VinetVolumes:
     def by_T(self) -> Array:
         return -self._alpha * self._K * self.by_P
 
+    @cached_property
+    def _cold_pressure(self) -> Array:
+        return self._P - self._alpha * self._K * (self._T - REFERENCE_T)
+
+    def sensitivity(self, symbol: str) -> Array:
+        """The derivative of each volume by its own parameter `symbol`."""
+        if symbol == "V0":
+            return self.volume / self._V0
+        if symbol == "Kprime":
+            return -1.5 * self._z * self._cold_pressure * self.by_P
+        return -self.by_P * (
+            self._P / self._K if symbol == "K" else self._K * (self._T - REFERENCE_T)
+        )
+
     def _potential(self) -> Array:
         """An antiderivative of V over P, in GPa cm3/mol."""
         y = self._eta * self._z
         strain_energy = 9.0 * self._V0 / self._eta**2 * (y - 1.0) * np.exp(y)
-        cold_pressure = self._P - self._alpha * self._K * (self._T - REFERENCE_T)
-        return cold_pressure * self.volume + self._K * strain_energy
+        return self._cold_pressure * self.volume + self._K * strain_energy
 
     def compression(self) -> Thermal:
         # T enters only through the thermal pressure, so derivatives by T are derivatives by P.

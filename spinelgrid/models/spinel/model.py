@@ -18,6 +18,7 @@ from spinelgrid.models.spinel.composition import (
     MOBILE,
     Cations,
 )
+from spinelgrid.models.spinel.covariance import Covariance
 from spinelgrid.models.spinel.equation_of_state import EQUATIONS_OF_STATE
 from spinelgrid.models.spinel.physics import Physics
 from spinelgrid.models.spinel.state import SpinelState
@@ -45,9 +46,15 @@ class SpinelModel(Model):
             )
         volumes = EQUATIONS_OF_STATE[self._form](header.parameters, INDEPENDENT)
         self.physics = Physics(header.parameters, volumes)
+        self.covariance = None
+        if "covariance" in entries:
+            if self._form != "vinet":
+                raise entries["covariance"].error("needs the vinet equation of state")
+            self.covariance = Covariance(entries["covariance"], list(header.parameters))
 
     def structure(self) -> dict[str, Any]:
-        return {"equation_of_state": self._form}
+        fitted = {"covariance": self.covariance.definition()} if self.covariance else {}
+        return {"equation_of_state": self._form, **fitted}
 
     def joined(self, first: str, second: str) -> "SpinelModel":
         model = copy.copy(self)

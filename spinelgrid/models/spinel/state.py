@@ -39,6 +39,7 @@ class SpinelState(State):
         self.physics, self.cations, self.conditions = physics, cations, conditions
         self._X = composition_variables(cations)
         self.converged = np.ones((), bool)
+        self.is_measured = sites is not None
         self.sites = self._equilibrium() if sites is None else sites
         order = {"tet_Mg": self.sites[0], "tet_Al": self.sites[2], "tet_Fe3": self.sites[3]}
         self.variables = {**self._X, **order, "dP": conditions.P - ONE_BAR}
@@ -167,6 +168,10 @@ class SpinelState(State):
     @cached_property
     def molar_mass(self) -> Array:
         return self.cations.molar_mass()
+
+    @property
+    def end_member_volumes(self) -> Volumes:
+        return self._pure.volumes
 
     @cached_property
     def volume_ideal(self) -> Array:

@@ -1,0 +1,1 @@
+"""Refitting the volume model to measured cells."""

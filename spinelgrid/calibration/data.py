@@ -1,0 +1,170 @@
+"""Measured cells, with the composition and order of each, after the paper's exclusion rules."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.analyses.samples import Samples, Source, kinds_in, open_table, read_samples
+from spinelgrid.arrays import Array
+from spinelgrid.errors import InputError, choose
+from spinelgrid.models.base import Conditions
+from spinelgrid.models.spinel.composition import MEASURED
+from spinelgrid.models.spinel.model import SpinelModel
+from spinelgrid.models.spinel.state import SpinelState
+from spinelgrid.models.standard_state import REFERENCE_T
+from spinelgrid.properties.engine import compute
+from spinelgrid.properties.inputs import defaults_for
+from spinelgrid.properties.outputs import select_outputs
+from spinelgrid.tables.columns import input_columns, plain, read_input
+from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.table import Table, cell_text
+from spinelgrid.units import AVOGADRO, ONE_BAR
+
+MAX_ROWS = 100_000
+
+_EDGE = (
+    r"(measured )?(cell[ _]?(edge|parameter)|lattice[ _]?parameter|a[0o]?)"
+    r"[\s_,]*[(\[]?(å|a|angstroms?)?[)\]]?"
+)
+_VOLUMES = {r"v(olume)? ?[(\[]cm3(/mol)?[)\]]": 1.0, r"v(olume)? ?[(\[]j/bar[)\]]": 10.0}
+_EQUILIBRATED = re.compile(r"^(annealed at|equilibrated at|t[ _]?eq)(?![a-z])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows that are fitted. Volumes are in cm3/mol."""
+
+    volume: Array
+    T: Array
+    P: Array
+    sites: dict[str, Array]
+    modelled: Array  # whether order is from the model, which doubles the error
+    study: Array
+    rows: pd.DataFrame  # the user's columns
+    excluded: pd.DataFrame
+    report: list[str]
+
+    def state(self, model: SpinelModel) -> SpinelState:
+        inputs = {MEASURED + name: values for name, values in self.sites.items()}
+        return model.state(inputs, Conditions.equilibrium(self.T, self.P))
+
+
+def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str | None) -> Cells:
+    table = open_table(source, sheet)
+    if len(table) > MAX_ROWS:
+        raise InputError(f"{table.origin}: more than the limit of {MAX_ROWS:,} rows")
+    own = table.frame()
+    if not input_columns(table, ["T_order"]):
+        table.headers = [_EQUILIBRATED.sub("T_order", header) for header in table.headers]
+    sites, modelled, notes = _order(table, model)
+    report, columns = list(table.report), input_columns(table, ["T", "P"])
+    conditions = {}
+    for name, room, text in ("T", REFERENCE_T, "298.15 K"), ("P", ONE_BAR, "1 bar"):
+        conditions[name] = (
+            read_input(table, columns[name], notes)
+            if name in columns
+            else np.full(len(table), room)
+        )
+        report += [f"there is no column {name}, so cells count as measured at {text}"] * (
+            name not in columns
+        )
+    volume, studies = _volume(table, notes), _studies(table, study)
+
+    kept, label = ~notes.rejected, own.iloc[:, 0].map(cell_text)
+    about = pd.DataFrame(
+        {table.row_word: table.lines, "label": label, "study": studies, "reason": notes.text}
+    )
+    if not kept.any():
+        raise InputError(f"{table.place(0)}: {notes.text[0]}; no row is left to fit")
+    warned = about[kept & (notes.text != "")]
+    report += [
+        f"{table.row_word} {line}, {name}: {text}"
+        for line, name, _, text in warned.head(20).itertuples(index=False)
+    ]
+    return Cells(
+        volume=volume[kept],
+        T=conditions["T"][kept],
+        P=conditions["P"][kept],
+        sites={name: values[kept] for name, values in sites.items()},
+        modelled=modelled[kept],
+        study=studies[kept],
+        rows=own[kept].reset_index(drop=True),
+        excluded=about[~kept].reset_index(drop=True),
+        report=report,
+    )
+
+
+def _order(table: Table, model: SpinelModel) -> tuple[dict[str, Array], Array, Notes]:
+    """Site fractions as measured where a row has them, and otherwise from the model."""
+    kinds, notes = kinds_in(table), Notes(len(table))
+    sites = {name: np.zeros(len(table)) for name in model.site_fractions}
+    modelled = np.ones(len(table), bool)
+    if "sites" in kinds:
+        measured = read_samples(table, model, kind="sites", calibrating=True)
+        modelled = ~(table.cells[:, list(measured.meanings)] != "").any(axis=1) & (len(kinds) > 1)
+        sites = {name: measured.inputs[MEASURED + name] for name in sites}
+        notes = measured.notes
+    if modelled.any():
+        analysed = read_samples(
+            table, model, kind=next(k for k in kinds if k != "sites"), calibrating=True
+        )
+        ordered = _equilibrium(analysed, model)
+        sites = {name: np.where(modelled, ordered[name], values) for name, values in sites.items()}
+        notes.text[modelled], notes.rejected[modelled] = (
+            analysed.notes.text[modelled],
+            analysed.notes.rejected[modelled],
+        )
+    return sites, np.asarray(modelled), notes
+
+
+def _equilibrium(samples: Samples, model: SpinelModel) -> dict[str, Array]:
+    found = samples.read_inputs(["T_order", "P_order"])
+    if "T_order" not in found:
+        samples.notes.reject(
+            np.arange(len(samples.table)), "it has neither site fractions nor a column T_order"
+        )
+    pressure = (
+        found["P_order"] if "P_order" in found else samples.read_inputs(["P"]).get("P", ONE_BAR)
+    )
+    inputs = {**samples.inputs, "T": found.get("T_order", np.nan), "P": pressure}
+    return compute(
+        model,
+        inputs | defaults_for(model, inputs),
+        select_outputs(model, model.site_fractions, False),
+    )
+
+
+def _volume(table: Table, notes: Notes) -> Array:
+    found: dict[int, float | None] = {
+        i: None for i, header in enumerate(table.headers) if re.fullmatch(_EDGE, plain(header))
+    } or {
+        i: factor
+        for i, h in enumerate(table.headers)
+        for form, factor in _VOLUMES.items()
+        if re.fullmatch(form, plain(h))
+    }
+    if len(found) != 1:
+        raise InputError(
+            f"{table.origin}: needs one column 'cell_edge [angstrom]' or 'volume [cm3/mol]'"
+        )
+    ((column, factor),) = found.items()
+    values = table.numbers(column, 100, detection=False).values
+    volume = values**3 * AVOGADRO / 8e24 if factor is None else values * factor
+    notes.reject(
+        ~((volume > 30) & (volume < 55)),
+        f"{table.headers[column]} is blank, or far from any spinel's",
+    )
+    return volume
+
+
+def _studies(table: Table, column: str | None) -> Array:
+    names = ("study", "reference", "citation", "source", "ref")
+    column = column or next(
+        (h for name in names for h in table.headers if plain(h).rstrip(".") == name), None
+    )
+    if column is None:
+        return np.full(len(table), "all", object)
+    cells = table.cells[:, table.headers.index(choose("column", column, table.headers))]
+    return np.array([cell_text(cell) or "unnamed" for cell in cells], object)

@@ -1,0 +1,192 @@
+"""`fit`: from measured cells to a model file and a report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from spinelgrid.analyses.samples import Source
+from spinelgrid.arrays import Array
+from spinelgrid.calibration.data import Cells, read_cells
+from spinelgrid.calibration.regression import (
+    ALL_TERMS,
+    PAPERS_TERMS,
+    Regression,
+    Values,
+    parameter_names,
+)
+from spinelgrid.errors import InputError
+from spinelgrid.files import PathLike, replacing
+from spinelgrid.models.catalogue import load_model
+from spinelgrid.models.spinel.covariance import unit_of
+from spinelgrid.models.spinel.model import SpinelModel
+from spinelgrid.tables.writing import beside
+
+MAX_ROUNDS = 1_000_000
+_FOLDS = 25
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Volumes are in cm3/mol, and residuals are model less measured."""
+
+    model: dict[str, Any]  # what the model file holds; `evaluate` takes it as `model`
+    parameters: pd.DataFrame  # value, standard error, 95 % interval, and whether it was held
+    correlation: pd.DataFrame
+    studies: pd.DataFrame
+    rows: pd.DataFrame  # the user's, with each model's volume
+    excluded: pd.DataFrame
+    rms: dict[str, float]  # of the refit, of it cross-validated, and of the two built-in models
+    reduced_chi_square: float
+    bic: float
+    report: str  # how the input was read
+
+
+def fit(
+    source: Source,
+    path: PathLike | None = None,
+    *,
+    free: Iterable[str] | str | None = None,
+    select: bool = False,
+    sigma: float = 0.05,
+    rounds: int = 2000,
+    seed: int = 0,
+    sheet: str | None = None,
+    study: str | None = None,
+) -> Fit:
+    """Refit the volume of `spinel` to a table or a folder of CIF files, and write the model to `path`.
+
+    `free` names the parameters to fit, by default the paper's nine W. `select` chooses by BIC among the
+    excess terms in `free`, or among all of them. `sigma` is the nominal error of a volume in cm3/mol.
+    `rounds` and `seed` are for the bootstrap, and `study` names the column to cross-validate by.
+    """
+    if not (2 <= rounds <= MAX_ROUNDS and seed >= 0 and 0 < sigma < 10):
+        raise InputError(
+            f"rounds must be from 2 to {MAX_ROUNDS:,}, the seed not negative, and sigma from 0 to 10"
+        )
+    if path is not None and Path(path).suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{path}: a model file's name must end in .yaml")
+    asked = list(PAPERS_TERMS) if free is None else parameter_names(free)
+    candidates = [name for name in ALL_TERMS if select and (free is None or name in asked)]
+    published, older = (cast(SpinelModel, load_model(name)) for name in ("spinel", "spinel-melts"))
+    cells = read_cells(source, published, sheet, study)
+    problem = Regression(
+        published, cells.state(published), cells.volume, sigma * (1.0 + cells.modelled), sigma
+    )
+
+    values, fitted = problem.calibrate(asked, candidates)
+    spare = len(cells.volume) - len(fitted)
+    if not fitted or spare < 3:
+        raise InputError(
+            f"{len(cells.volume)} usable rows constrain {len(fitted)} of the parameters; "
+            "a fit needs at least one, and three more rows than that"
+        )
+    refits = problem.bootstrap(values, fitted, rounds, seed)
+    covariance = np.atleast_2d(np.cov(refits, rowvar=False))
+    volumes = {
+        "refit": problem.predict(values),
+        "cross-validated": _cross_validated(problem, cells, asked, candidates),
+        "spinel": problem.predict(problem.published),
+        "spinel-melts": cells.state(older).volume,
+    }
+    residuals = pd.DataFrame({name: v - cells.volume for name, v in volumes.items()})
+    columns = {
+        f"{name} volume [cm3/mol]": v for name, v in {"measured": cells.volume, **volumes}.items()
+    }
+    result = Fit(
+        model=_definition(
+            published, problem.published, values, fitted, covariance, path, len(cells.volume)
+        ),
+        parameters=_parameters(
+            problem.published, values, list(dict.fromkeys(asked + fitted)), fitted, refits
+        ),
+        correlation=pd.DataFrame(refits, columns=fitted).corr(),
+        studies=_by_study(residuals, cells.study),
+        rows=beside(
+            cells.rows,
+            columns | {"order from": np.where(cells.modelled, "the model", "site fractions")},
+        ),
+        excluded=cells.excluded,
+        rms={
+            str(name): float(np.sqrt(np.mean(r.to_numpy() ** 2))) for name, r in residuals.items()
+        },
+        reduced_chi_square=float(np.sum(problem.residuals(values) ** 2)) / spare,
+        bic=problem.bic(values, len(fitted)),
+        report="\n".join(cells.report),
+    )
+    if path is not None:
+        with replacing(path) as temporary:
+            text = yaml.safe_dump(result.model, sort_keys=False, default_flow_style=None, width=200)
+            temporary.write_text(text, encoding="utf-8")
+    return result
+
+
+def _cross_validated(
+    problem: Regression, cells: Cells, asked: list[str], candidates: list[str]
+) -> Array:
+    """Each study's volumes from a calibration, with its choice of terms, that has not seen that study."""
+    fold = pd.factorize(cells.study)[0] % _FOLDS
+    volumes = np.full(len(fold), np.nan)
+    for left_out in (fold == k for k in range(fold.max() + 1) if fold.any()):
+        volumes[left_out] = problem.only(left_out).predict(
+            problem.only(~left_out).calibrate(asked, candidates)[0]
+        )
+    return volumes
+
+
+def _by_study(residuals: pd.DataFrame, study: Array) -> pd.DataFrame:
+    groups = residuals.groupby(study, sort=False)
+    rms = np.sqrt((residuals**2).groupby(study, sort=False).mean()).add_prefix("rms ")
+    return pd.concat(
+        [groups.size().rename("rows"), groups["refit"].mean().rename("mean refit"), rms], axis=1
+    ).rename_axis("study")
+
+
+def _parameters(
+    published: Values, values: Values, names: list[str], fitted: list[str], refits: Array
+) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {"units": map(unit_of, names), "value": [values[name] for name in names]}, index=names
+    )
+    spread = [refits.std(axis=0, ddof=1), *np.quantile(refits, [0.025, 0.975], axis=0)]
+    table = table.join(pd.DataFrame(spread, ["standard_error", "low_95", "high_95"], fitted).T)
+    table["published"] = [published[name] for name in names]
+    table["status"] = [
+        "fitted"
+        if n in fitted
+        else "held: not constrained"
+        if values[n] == published[n] != 0 or n not in ALL_TERMS
+        else "left at 0"
+        for n in names
+    ]
+    return table.rename_axis("parameter")
+
+
+def _definition(
+    base: SpinelModel,
+    published: Values,
+    values: Values,
+    fitted: list[str],
+    covariance: Array,
+    path: PathLike | None,
+    rows: int,
+) -> dict[str, Any]:
+    definition = base.definition()
+    for name, value in values.items():
+        if name in fitted or value != published[name]:
+            source = f"fitted to {rows} measured cells" if name in fitted else "dropped by BIC"
+            definition["parameters"][name] = {
+                "value": value,
+                "units": unit_of(name),
+                "source": source,
+            }
+    name = "refit" if path is None else Path(path).stem
+    return definition | {
+        "name": name + "-refit" * (name in ("spinel", "spinel-melts")),
+        "description": f"spinel, with its volume refitted to {rows} measured cells",
+        "covariance": {"parameters": fitted, "matrix": covariance.tolist()},
+    }
