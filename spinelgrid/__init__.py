@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     )
     from spinelgrid.thermometry.tables import thermometer
     from spinelgrid.thermometry.two_oxide import two_oxide_conditions
+    from spinelgrid.web.server import serve
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -52,6 +53,7 @@ _HOMES = {
     "read_analyses": "analyses.calculation",
     "run": "runner.job",
     "section": "petrology.sections",
+    "serve": "web.server",
     "solvus": "petrology.solvus",
     "status": "store.inspection",
     "thermometer": "thermometry.tables",
@@ -83,6 +85,7 @@ __all__ = [
     "read_analyses",
     "run",
     "section",
+    "serve",
     "solvus",
     "status",
     "thermometer",

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -59,3 +60,17 @@ def wait_for(condition, seconds=120):
 
 def receipts(cube):
     return len(list(Path(cube).glob("_spinelgrid/done/[0-9]*")))
+
+
+@contextmanager
+def serving(*cubes):
+    """The address of a real server on loopback."""
+    with subprocess.Popen(
+        [*COMMAND, "serve", *cubes, "--port", "0"], stderr=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            line = server.stderr.readline()
+            assert line.startswith("Serving on http://127.0.0.1:"), line
+            yield line.split()[2]
+        finally:
+            server.kill()

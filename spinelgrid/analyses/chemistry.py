@@ -99,3 +99,18 @@ def project(amounts: Mapping[str, Any]) -> Cations:
         Cr=total("Cr"),
         Ti=total("Ti", "Si"),
     )
+
+
+def oxides_of(cations: Cations) -> dict[str, Any]:
+    """A spinel's oxides in wt%, with all iron as FeO, so that they total less than 100 if some is ferric."""
+    moles = {
+        "TiO2": cations.Ti,
+        "Al2O3": cations.Al,
+        "Cr2O3": cations.Cr,
+        "FeO": cations.Fe2 + cations.Fe3,
+        "MgO": cations.Mg,
+    }
+    return {
+        name: 100 * n * OXIDES[name].grams_per_cation / cations.molar_mass()
+        for name, n in moles.items()
+    }

@@ -26,7 +26,7 @@ from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.units import heading
 
-Source: TypeAlias = PathLike | pd.DataFrame
+Source: TypeAlias = PathLike | pd.DataFrame | Table
 
 KINDS = ("oxides", "sites", "ratios", "end-members", "formula")
 _HINTS = {
@@ -38,7 +38,7 @@ _WANTED = "oxides (such as Al2O3), ratios (mg_number), end members (X_chromite),
 
 
 def open_table(source: Source, sheet: str | None = None) -> Table:
-    if not isinstance(source, pd.DataFrame) and is_cif(source):
+    if not isinstance(source, pd.DataFrame | Table) and is_cif(source):
         return read_cifs(source)
     return read_table(source, headers.is_known, _WANTED, sheet)
 

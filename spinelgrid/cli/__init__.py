@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from spinelgrid.cli import fits, gaps, grids, lookups, points, runs, thermometers
+from spinelgrid.cli import fits, gaps, grids, lookups, points, runs, thermometers, web
 from spinelgrid.errors import SpinelgridError
 from spinelgrid.version import __version__
 
@@ -20,7 +20,7 @@ app = typer.Typer(
 for command in (
     *(grids.init, points.models, grids.plan, runs.run, runs.status, runs.verify),
     *(lookups.query, lookups.error, lookups.export, lookups.plot, points.calc),
-    *(gaps.solvus, gaps.unmix, gaps.section, thermometers.thermometer, fits.fit),
+    *(gaps.solvus, gaps.unmix, gaps.section, thermometers.thermometer, fits.fit, web.serve),
 ):
     app.command()(command)
 

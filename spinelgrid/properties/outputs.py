@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from operator import attrgetter, methodcaller
 from typing import Any
 
@@ -136,6 +136,7 @@ def _uncertainties(covariance: Covariance) -> list[Output]:
     ]
 
 
+@lru_cache(32)
 def available_outputs(model: Model) -> dict[str, Output]:
     table = [
         *(

@@ -29,9 +29,14 @@ _PERCENT = re.compile(
 
 
 def read_table(
-    source: PathLike | pd.DataFrame, recognise: Recogniser, wanted: str, sheet: str | None = None
+    source: PathLike | pd.DataFrame | Table,
+    recognise: Recogniser,
+    wanted: str,
+    sheet: str | None = None,
 ) -> Table:
     """The table whose header has the most cells that `recognise` knows. `wanted` describes such cells."""
+    if isinstance(source, Table):
+        return source
     if isinstance(source, pd.DataFrame):
         return Table.from_frame(source)
     known = lru_cache(None)(

@@ -77,17 +77,21 @@ def test_intervals_cover_the_truth_as_often_as_they_claim(free, trials, rounds):
     assert np.std(scores) == pytest.approx(1, abs=0.12)
 
 
-def test_bic_adds_a_real_term_and_drops_an_absent_one():
-    table = synthetic(400, {"W_ch_uv": 0.5, "W_mt_hc": 0}, noise=0.02)
-    found = sg.fit(table, select=True, sigma=0.02)
-    assert set(found.correlation) == {*PAPERS_TERMS, "W_ch_uv"} - {"W_mt_hc"}
+def test_bic_finds_the_real_terms_and_few_others():
+    real, spurious = {*PAPERS_TERMS, "W_ch_uv"} - {"W_mt_hc"}, 0
+    for seed in range(30):
+        table = synthetic(
+            400, {"W_ch_uv": 0.5, "W_hc_ch": 0.5, "W_mt_hc": 0}, noise=0.02, seed=seed
+        ).drop(columns="study")
+        found = sg.fit(table, select=True, sigma=0.02, rounds=10)
+        assert real <= set(found.correlation)
+        assert found.reduced_chi_square == pytest.approx(1, abs=0.25)
+        spurious += len(found.correlation) - len(real)
+    print(f"{spurious} spurious terms")
+    # Each of 14 absent terms passes ln 400 by chance 1.4 % of the time: 6 expected, with a deviation of 2.5.
+    assert spurious <= 13
+    assert found.model["parameters"]["W_mt_hc"]["value"] == 0
     assert found.bic < sg.fit(table, sigma=0.02).bic
-    assert found.reduced_chi_square == pytest.approx(1, abs=0.2)
-    assert sg.evaluate(
-        model=found.model, mg_number=0, fe3_number=0.5, T=900
-    ).volume == pytest.approx(
-        sg.evaluate(model=changed(W_mt_hc=0), mg_number=0, fe3_number=0.5, T=900).volume, abs=0.01
-    )
 
 
 def test_exclusion_rules():

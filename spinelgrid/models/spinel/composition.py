@@ -92,6 +92,18 @@ class Cations(NamedTuple):
         return sum((m * n for m, n in zip(masses, self, strict=True)), 4 * ATOMIC_MASS["O"])
 
 
+def end_member_fractions(
+    mg_number: Any, cr_number: Any, fe3_number: Any, ti: Any
+) -> dict[str, Any]:
+    """A mixture of all eight end members with this composition, in which none is negative."""
+    n = Cations.from_ratios(mg_number, cr_number, fe3_number, ti)
+    shares = {"Al": n.Al / 2, "Cr": n.Cr / 2, "Fe3": n.Fe3 / 2, "Ti": n.Ti}
+    return {
+        name: shares[cations[2]] * (mg_number if "Mg" in cations else 1 - mg_number)
+        for name, cations in ARRANGEMENTS.items()
+    }
+
+
 _PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉[]", "0123456789()", " _")
 _VALENCE = re.compile(r"[²³⁴]⁺|\^[234]\+|(?<=[a-z])[234]\+")
 _TOKEN = re.compile(r"(\()|(\)|[A-Z][a-z]?)(\d+\.?\d*|\.\d+)?")

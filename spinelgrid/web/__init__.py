@@ -1,0 +1,1 @@
+"""The web page and its JSON API. It holds no physics: every number comes from the rest of the package."""

@@ -1,0 +1,160 @@
+"""The routes."""
+
+from collections.abc import Callable, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.middleware.trustedhost import TrustedHostMiddleware
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from spinelgrid.errors import InputError, SpinelgridError
+from spinelgrid.files import PathLike
+from spinelgrid.models.catalogue import built_in_names, model_along
+from spinelgrid.properties.engine import compute
+from spinelgrid.properties.inputs import defaults_for, is_quenched
+from spinelgrid.properties.outputs import select_outputs
+from spinelgrid.version import __version__
+from spinelgrid.web import schemas
+from spinelgrid.web.calculator import many_spinels, one_spinel
+from spinelgrid.web.cubes import Library
+from spinelgrid.web.requests import (
+    FieldError,
+    answer,
+    body_of,
+    in_field,
+    input_arrays,
+    listed,
+    object_of,
+    take_choice,
+    take_texts,
+)
+
+_STATIC = Path(__file__).parent / "static"
+_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "frame-ancestors 'none'"
+)
+_SMALL = 2000  # bytes of a request that is quicker to answer than to hand to a thread
+
+
+def evaluate(content: dict[str, Any]) -> dict[str, Any]:
+    name = take_choice(content, "model", built_in_names(), "spinel")
+    try:
+        model = model_along(name, take_texts(content, "join"))
+    except InputError as error:
+        raise FieldError("join", str(error)) from None
+    quenched = is_quenched([name for name, value in content.items() if value is not None])
+    try:
+        outputs = select_outputs(model, take_texts(content, "outputs"), quenched)
+    except InputError as error:
+        raise FieldError("outputs", str(error)) from None
+    inputs = input_arrays(content, len(outputs))
+    outputs = select_outputs(
+        model, [*(output.name for output in outputs), "flags"], is_quenched(inputs)
+    )
+    found = compute(model, {**inputs, **defaults_for(model, inputs)}, outputs)
+    return {name: listed(values) for name, values in found.items()}
+
+
+def _respond(work: Callable[..., Any], *arguments: Any) -> Response:
+    fields = [
+        *(arguments[0] if arguments and isinstance(arguments[0], dict) else ()),
+        "mg_number",
+        "T",
+        "x",
+    ]
+    try:
+        result = work(*arguments)
+    except InputError as error:
+        raise in_field(error, fields) from None
+    return (
+        Response(result, media_type="application/octet-stream")
+        if isinstance(result, bytes)
+        else answer(result)
+    )
+
+
+async def _refuse_other_sites(request: Request) -> None:
+    """The Host check stops another site from reading answers; this stops it from asking for work."""
+    if request.headers.get("origin", own := f"http://{request.headers['host']}") != own:
+        raise FieldError(None, "requests from other sites are refused", 403)
+
+
+def create_app(cubes: Sequence[PathLike] = ()) -> FastAPI:
+    library = Library(cubes)
+    # FastAPI's own documentation pages load scripts from the network.
+    app = FastAPI(
+        title="spinelgrid",
+        version=__version__,
+        openapi_url="/api/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
+
+    @app.exception_handler(SpinelgridError)
+    async def explain(request: Request, error: SpinelgridError) -> Response:
+        return answer(
+            {"detail": str(error), "field": getattr(error, "field", None)},
+            getattr(error, "status", 409),
+        )
+
+    async def json_route(
+        request: Request, work: Callable[[dict[str, Any]], Any], quick: bool = False
+    ) -> Response:
+        await _refuse_other_sites(request)
+        content = await object_of(request)
+        if quick and int(request.headers.get("content-length", _SMALL)) < _SMALL:
+            return _respond(work, content)
+        return await run_in_threadpool(_respond, work, content)
+
+    @app.post("/api/evaluate", openapi_extra=schemas.EVALUATE, operation_id="evaluate")
+    async def evaluate_route(request: Request) -> Response:
+        """Properties at points. Arrays broadcast; T is in K and P in GPa; null stands for NaN."""
+        return await json_route(request, evaluate, quick=True)
+
+    @app.post("/api/lookup", openapi_extra=schemas.LOOKUP, operation_id="lookup")
+    async def lookup(request: Request) -> Response:
+        """Interpolate one of this server's cubes."""
+        return await json_route(request, library.lookup)
+
+    @app.get("/api/cubes", operation_id="cubes")
+    def list_cubes() -> Response:
+        """Each cube's axes and outputs, or its progress if it is unfinished."""
+        return answer(library.listing())
+
+    @app.get("/api/health", operation_id="health")
+    async def health() -> Response:
+        """Does nothing."""
+        return answer({})
+
+    # The page's own routes, which are no part of the API.
+    @app.post("/page/spinel", include_in_schema=False)
+    async def spinel(request: Request) -> Response:
+        return await json_route(request, one_spinel)
+
+    @app.post("/page/table", include_in_schema=False)
+    async def table(request: Request) -> Response:
+        await _refuse_other_sites(request)
+        return await run_in_threadpool(
+            _respond, many_spinels, await body_of(request), request.query_params
+        )
+
+    @app.get("/page/slice", include_in_schema=False)
+    def cube_slice(request: Request) -> Response:
+        return _respond(library.slice, request.query_params.get("cube", ""), request.query_params)
+
+    @app.get("/", include_in_schema=False)
+    def page() -> Response:
+        return FileResponse(_STATIC / "index.html", headers={"Content-Security-Policy": _POLICY})
+
+    @app.get("/plotly.js", include_in_schema=False)
+    def plotly() -> Response:
+        return FileResponse(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+    app.mount("/static", StaticFiles(directory=_STATIC))
+    return app

@@ -1,0 +1,122 @@
+"""What comes in from a request, and what goes out."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from fastapi import Request, Response
+
+from spinelgrid.arrays import Array
+from spinelgrid.errors import InputError, choose
+from spinelgrid.properties.inputs import input_named
+
+MAX_BYTES = 10_000_000
+MAX_VALUES = 2_000_000  # points times outputs in one answer
+
+
+class FieldError(InputError):
+    """Bad input, with the name of the field beside which to show it."""
+
+    def __init__(self, field: str | None, message: str, status: int = 422) -> None:
+        super().__init__(message)
+        self.field, self.status = field, status
+
+
+def in_field(error: InputError, fields: Iterable[str]) -> FieldError:
+    """The error, blamed on the first of `fields` that its message names."""
+    if isinstance(error, FieldError):
+        return error
+    known = set(fields)
+    words = re.findall(r"\w+", re.sub(r"\boutput\b", "outputs", str(error)))
+    return FieldError(next((word for word in words if word in known), None), str(error))
+
+
+async def body_of(request: Request) -> bytes:
+    too_big = FieldError(None, f"the request is past the limit of {MAX_BYTES / 1e6:.0f} MB", 413)
+    if int(request.headers.get("content-length", 0)) > MAX_BYTES:
+        raise too_big
+    body = bytearray()
+    async for piece in request.stream():
+        body += piece
+        if len(body) > MAX_BYTES:
+            raise too_big
+    return bytes(body)
+
+
+async def object_of(request: Request) -> dict[str, Any]:
+    body = await body_of(request)
+    try:
+        content = json.loads(body)
+    except (ValueError, RecursionError) as error:
+        raise FieldError(None, f"the request is not valid JSON: {error}", 400) from None
+    if not isinstance(content, dict):
+        raise FieldError(None, "the request must be a JSON object")
+    return content
+
+
+def take_choice(
+    content: dict[str, Any], field: str, known: Iterable[str], default: str | None = None
+) -> str:
+    """One of `known`, which is all that a request can name: never a path."""
+    value = content.pop(field, None)
+    try:
+        return choose(field, default if value is None else value, known)
+    except InputError as error:
+        raise FieldError(field, str(error)) from None
+
+
+def take_texts(content: dict[str, Any], field: str) -> Any:
+    value = content.pop(field, None)
+    if (
+        value is None
+        or isinstance(value, str)
+        or (isinstance(value, list) and all(isinstance(v, str) for v in value))
+    ):
+        return value
+    raise FieldError(field, f"{field} must be a list of names")
+
+
+def input_arrays(content: Mapping[str, Any], outputs: int) -> dict[str, Array]:
+    """Numbers, nested lists with null for NaN, or text with a unit."""
+    arrays = {}
+    for field, value in content.items():
+        try:
+            spec = input_named(field)
+            if spec.name in arrays:
+                raise InputError(f"{spec.name} is given twice")
+            if value is not None:
+                array = np.array(spec.parse(value) if isinstance(value, str) else value)
+                if array.dtype.kind not in "fiO" or array.ndim > 12:
+                    raise TypeError
+                arrays[spec.name] = array.astype(np.float64)
+        except InputError as error:
+            raise FieldError(field, str(error)) from None
+        except (TypeError, ValueError, OverflowError):
+            raise FieldError(
+                field, f"{field} must be a number, or a rectangular array of numbers"
+            ) from None
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise FieldError(None, f"the inputs' shapes do not match: {shapes}") from None
+    if np.prod(np.maximum(shape, 1), dtype=float) * (outputs + 1) > MAX_VALUES:
+        raise FieldError(None, f"points times outputs is past the limit of {MAX_VALUES:,}", 413)
+    return arrays
+
+
+def listed(values: Any) -> Any:
+    """An array as JSON holds it, with null for what is not finite."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
+        array = array.astype(object)
+        array[~finite] = None
+    return array.tolist()
+
+
+def answer(content: Any, status: int = 200) -> Response:
+    return Response(
+        json.dumps(content, default=str, allow_nan=False), status, media_type="application/json"
+    )

@@ -1,0 +1,61 @@
+"""The OpenAPI description of the JSON routes."""
+
+from typing import Any
+
+from spinelgrid.models.catalogue import built_in_names
+from spinelgrid.properties.inputs import INPUTS
+
+_NAMES = {"type": "array", "items": {"type": "string"}}
+_VALUES = {
+    "type": ["number", "array", "null"],
+    "description": "In the broadcast shape of the inputs.",
+}
+_ERROR = {
+    "type": "object",
+    "properties": {"detail": {"type": "string"}, "field": {"type": ["string", "null"]}},
+}
+
+
+def _json(schema: dict[str, Any], **rest: Any) -> dict[str, Any]:
+    return {"content": {"application/json": {"schema": schema}}, **rest}
+
+
+def _route(example: dict[str, Any], **options: Any) -> dict[str, Any]:
+    inputs = {
+        name: {
+            "type": ["number", "array", "string"],
+            "description": f"{spec.long_name}, {spec.range}: a number, nested arrays, or text with a unit",
+        }
+        for name, spec in INPUTS.items()
+    }
+    body = {
+        "type": "object",
+        "properties": {**inputs, "outputs": _NAMES, **options},
+        "additionalProperties": False,
+    }
+    return {
+        "requestBody": _json(body | {"examples": [example]}, required=True),
+        "responses": {
+            "200": _json(
+                {"type": "object", "additionalProperties": _VALUES},
+                description="Each output, and flags.",
+            ),
+            "4XX": _json(_ERROR, description="Bad input, or a request past the limits of size."),
+        },
+    }
+
+
+EVALUATE = _route(
+    {"mg_number": [0.6, 0.8], "T": 1400, "outputs": ["density"]},
+    model={"enum": built_in_names(), "default": "spinel"},
+    join=_NAMES | {"minItems": 2, "maxItems": 2},
+)
+LOOKUP = _route(
+    {"cube": "mantle.zarr", "mg_number": 0.72, "T": 1400},
+    cube={
+        "type": "string",
+        "description": "A name from /api/cubes; optional if there is only one.",
+    },
+    method={"enum": ["linear", "cubic"], "default": "linear"},
+    outside={"enum": ["error", "nan", "clamp"], "default": "error"},
+)

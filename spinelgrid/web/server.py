@@ -1,0 +1,37 @@
+"""Serving the page on loopback."""
+
+import socket
+import sys
+from contextlib import suppress
+
+from spinelgrid.errors import InputError, RunError
+from spinelgrid.files import PathLike
+
+
+def serve(*cubes: PathLike, port: int = 8750) -> None:
+    """Serve the calculator, the explorer of `cubes` and the JSON API until Ctrl-C. Port 0 is any."""
+    try:
+        import plotly  # noqa: F401
+        import uvicorn
+
+        from spinelgrid.web.app import create_app, evaluate
+    except ImportError as error:
+        raise InputError(f"the web page needs {error.name}; install the 'web' extra") from None
+    if not 0 <= port <= 65535:
+        raise InputError(f"the port must be from 0 to 65535, not {port}")
+    app = create_app(cubes)
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise RunError(
+            f"cannot listen on port {port}: {error.strerror}; choose another with --port"
+        ) from None
+    with listener, suppress(KeyboardInterrupt):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        evaluate({"mg_number": 0.5, "T": 1000, "outputs": "all"})  # compiles the kernels
+        print(
+            f"Serving on http://127.0.0.1:{listener.getsockname()[1]} (Ctrl-C stops)",
+            file=sys.stderr,
+            flush=True,
+        )
+        uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
