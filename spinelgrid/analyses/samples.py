@@ -1,6 +1,5 @@
 """A file of any kind of input, as one composition for each row."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -19,21 +18,21 @@ from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
 from spinelgrid.models.base import Model
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
-from spinelgrid.properties.inputs import CONDITIONS, INPUTS, MEASURED_INPUTS
-from spinelgrid.tables.columns import input_columns, input_header, plain, read_input
+from spinelgrid.properties.inputs import CONDITIONS, MEASURED_INPUTS
+from spinelgrid.tables.columns import (
+    input_columns,
+    input_header,
+    plain,
+    read_input,
+    refuse_near_miss,
+)
 from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
-from spinelgrid.units import heading
 
 Source: TypeAlias = PathLike | pd.DataFrame | Table
 
 KINDS = ("oxides", "sites", "ratios", "end-members", "formula")
-_HINTS = {
-    "P": r"(?<![a-z])(gpa|mpa|kbar|kb)\b",
-    "cr_number": r"cr ?[#/]",
-    "fe3_number": r"fe3\+? ?[#/]",
-}
 _WANTED = "oxides (such as Al2O3), ratios (mg_number), end members (X_chromite), sites (tet_Mg) or a formula"
 
 
@@ -72,14 +71,8 @@ class Samples:
         return found
 
     def refuse_doubtful_defaults(self, defaults: Collection[str]) -> None:
-        """A default is a silent guess if an unread column seems to hold the real value."""
-        for i, header in enumerate(self.table.headers[: self.table.shown]):
-            for name in _HINTS.keys() & set(defaults):
-                if i not in self.meanings and re.search(_HINTS[name], plain(header)):
-                    raise InputError(
-                        f"{self.table.origin}: the column '{header}' may be {name}, but is not named so; "
-                        f"head it '{heading(name, INPUTS[name].units)}', or set {name}=VALUE"
-                    )
+        for name in defaults:
+            refuse_near_miss(self.table, name, self.meanings)
 
     def refuse_if_empty(self, message: str) -> None:
         if self.notes.rejected.all():

@@ -58,6 +58,10 @@ def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str
     own = table.frame()
     if not input_columns(table, ["T_order"]):
         table.headers = [_EQUILIBRATED.sub("T_order", header) for header in table.headers]
+    if not input_columns(table, ["P_order"]):
+        table.headers = [
+            re.sub(r"(?i)^p[ _]?eq(?![a-z])", "P_order", header) for header in table.headers
+        ]
     sites, modelled, notes = _order(table, model)
     report, columns = list(table.report), input_columns(table, ["T", "P"])
     conditions = {}
@@ -69,6 +73,13 @@ def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str
         )
         report += [f"there is no column {name}, so cells count as measured at {text}"] * (
             name not in columns
+        )
+    if modelled.any():
+        pressure = (
+            "P_order" if input_columns(table, ["P_order"]) else "P, for lack of a column P_order"
+        )
+        report.append(
+            f"{modelled.sum():,} rows take their order from the model, at T_order and {pressure}"
         )
     volume, studies = _volume(table, notes), _studies(table, study)
 

@@ -121,14 +121,17 @@ class Regression:
             columns.append(column / self.error / self._reach[name])
         return np.reshape(columns, (len(free), len(self.volume))).T
 
-    def constrained(self, free: Sequence[str]) -> list[str]:
-        """`free`, less the loosest parameter for as long as any is too loose."""
+    def constrained(self, free: Sequence[str], scatter: float = 1.0) -> list[str]:
+        """`free`, less the loosest parameter for as long as any is too loose.
+
+        `scatter` is the data's real error over the nominal one.
+        """
         kept = list(free)
         while kept:
             jacobian = self.jacobian(self.published, kept)
             information = jacobian.T @ jacobian * self._sigma**2 + 1e-9 * np.eye(len(kept))
             looseness = np.sqrt(np.diag(np.linalg.inv(information)))
-            if looseness.max() <= LOOSEST:
+            if scatter * looseness.max() <= LOOSEST:
                 break
             kept.pop(int(looseness.argmax()))
         return kept
@@ -169,11 +172,15 @@ class Regression:
         """
         fitted = self.constrained(free)
         values = self.fit(self.published, fitted)
+        spare = max(len(self.volume) - len(fitted), 1)
+        scatter = max(math.sqrt(np.sum(self.residuals(values) ** 2) / spare), 1.0)
+        if (fewer := self.constrained(fitted, scatter)) != fitted:
+            values, fitted = self.fit(self.published, fewer), fewer
         while candidates:
             trials = []
             for name in candidates:
                 other = [n for n in fitted if n != name] if name in fitted else [*fitted, name]
-                if len(self.constrained(other)) == len(other) < len(self.volume):
+                if len(self.constrained(other, scatter)) == len(other) < len(self.volume):
                     trial = self.fit({**values, name: 0.0}, other)
                     trials.append((self.bic(trial, len(other)), trial, other))
             best = min(trials, key=lambda trial: trial[0], default=None)

@@ -116,6 +116,9 @@ class Model(ABC):
     def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
         """The inverse of `amounts`, in the inputs of the model without any join."""
 
+    def refuse_if_incomplete(self) -> None:  # noqa: B027
+        """Refuse if the inputs cannot reach every composition that the sites allow."""
+
     def binary_ends(self) -> tuple[str, str]:
         """The end members at x = 0 and x = 1, if no tie line can leave the line between them."""
         if len(self.end_members) != 2:

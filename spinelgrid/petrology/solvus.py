@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from spinelgrid.arrays import Array
-from spinelgrid.errors import InputError, RunError
+from spinelgrid.errors import InputError
 from spinelgrid.models.base import Model
 from spinelgrid.models.catalogue import ModelLike, model_along
 from spinelgrid.petrology.potentials import log_activities
@@ -187,21 +187,43 @@ class _Binary:
     def _common_tangents(self, T: Array, x: Array) -> Array:
         """Newton's method on the equality of both chemical potentials."""
         u = logit(x)
-        for _ in range(60):
+        for _ in range(25):
             # Differences are taken outwards, so as not to cross a change of order inside the gap.
             offset = np.where(u > 10, 1e-3, 1e-6) * [-1, 1]
             here, beside = self.potentials(expit(u), T), self.potentials(expit(u + offset), T)
             jacobian = np.moveaxis((beside - here) / offset * [1, -1], 0, 1)
             mismatch = (here[..., 0] - here[..., 1]).T
-            step = np.linalg.solve(jacobian, -mismatch[..., None])[..., 0]
+            step = -(np.linalg.pinv(jacobian) @ mismatch[..., None])[..., 0]
             longest = np.minimum(np.diff(u) / 4, 1.0)
             previous, u = expit(u), np.clip(u + np.clip(step, -longest, longest), -_REACH, _REACH)
             moved = abs(expit(u) - previous) / (previous + 1e-300)
             if moved.max() < 1e-10:
                 break
-        if (failed := moved.max(axis=1) > 1e-5).any():
-            raise RunError(f"the common tangent did not converge at T = {T[failed][0, 0]:g} K")
-        return expit(u)
+        found = expit(u)
+        # Beside a jump in order, Newton's method can wander off or collapse the gap.
+        at_limit = (abs(u) == _REACH).any(axis=1)
+        unequal = (abs(mismatch).max(axis=1) > 1e-6) & ~at_limit
+        strayed = (abs(found - x) > 0.004).any(axis=1) | (
+            np.diff(found)[:, 0] < 1e-3 * np.diff(x)[:, 0]
+        )
+        for i in np.flatnonzero((moved.max(axis=1) > 1e-5) | unequal | strayed):
+            found[i] = self._zoomed(T[i, 0], x[i])
+        return found
+
+    def _zoomed(self, T: float, ends: Array) -> Array:
+        """The common tangent without derivatives: each end moves to where G lies lowest below the chord."""
+        reach = np.minimum(0.003, np.minimum(ends, 1 - ends) / 2)
+        for _ in range(9):
+            x = ends[:, None] + reach[:, None] * np.linspace(-1, 1, 41)
+            first, second = self.potentials(x, T)
+            g, best = (1 - x) * first + x * second, np.array([20, 20])
+            middle = ends.mean()
+            own_side = np.array([x[0] < middle, x[1] > middle])
+            for _ in range(4):
+                chord = np.diff(g[[0, 1], best]) / np.diff(x[[0, 1], best])
+                best = np.where(own_side, g - chord * x, np.inf).argmin(axis=1)
+            ends, reach = x[[0, 1], best], reach / 4
+        return ends
 
     def _inflections(self, T: Array, x: Array) -> Array:
         """The slope's maximum at the left end of each span, and its minimum at the right."""

@@ -25,7 +25,7 @@ MAX_DIMENSIONS = 5
 
 _BELOW = 1e-9  # RT; how far a composition may lie below the plane
 _SAMPLES = {1: 801, 2: 81, 3: 23, 4: 11, 5: 7}  # along each axis
-_REACH = 34.0  # in logits; beyond it, 1 - x is lost to rounding
+_ROUNDED, _REACH = 10.0, 34.0  # logits at which rounding of 1 - x begins to tell, and takes all
 
 
 def unmix(
@@ -41,6 +41,7 @@ def unmix(
     if quench := sorted(given.keys() & {"T_order", "P_order", "T_closure"}):
         raise InputError(f"unmixing is an equilibrium, so {quench[0]} cannot be set")
     given |= defaults_for(along, given)
+    whole.refuse_if_incomplete()
     chosen = select_outputs(whole, outputs, quenched=False)
     bulk: dict[str, Any] = {name: given[name] for name in along.composition_inputs}
     if join is not None:
@@ -107,7 +108,20 @@ class Face:
         return self.amounts(u) @ self._to_members
 
     def potentials(self, u: Array) -> Array:
-        return np.moveaxis(log_activities(self.model, self.members, self.inputs(u)), 0, -1)
+        """ln a of the members, along the last axis."""
+
+        def at(logits: Array) -> Array:
+            return np.moveaxis(log_activities(self.model, self.members, self.inputs(logits)), 0, -1)
+
+        held = np.minimum(u, _REACH)
+        result = base = at(held)
+        # Close to 1 a ratio is rounded. By Henry's law, what that loses is linear in its logit.
+        for i in np.flatnonzero((u > _ROUNDED).reshape(-1, len(self.free)).any(axis=0)):
+            lower = held - np.eye(len(self.free))[i]
+            here, there = logit(expit(held[..., i])), logit(expit(lower[..., i]))
+            lost = np.where(u[..., i] > _ROUNDED, u[..., i] - here, 0.0)
+            result = result + (base - at(lower)) * (lost / np.maximum(here - there, 0.5))[..., None]
+        return result
 
     def energy(self, u: Array) -> Array:
         """G/RT, less a plane."""
@@ -225,11 +239,11 @@ class Face:
             step = np.linalg.lstsq(jacobian.reshape(len(residual), -1), -residual)[0].reshape(
                 k, d + 1
             )
-            step /= max(abs(step[:, :d]).max(), 1.0)
-            noise = 1e-11 + 2e-15 * np.exp(np.minimum(u.max(), _REACH))
+            step /= max((abs(step[:, :d]) / np.maximum(abs(u) / 4, 1.0)).max(), 1.0)
+            noise = 1e-11 + 2e-15 * np.exp(bulk.max())
             settled = abs(residual).max() < noise
             if not settled:
-                u, amounts = np.minimum(u + step[:, :d], _REACH + 2), amounts + step[:, d]
+                u, amounts = u + step[:, :d], amounts + step[:, d]
             apart = abs(u[:, None] - u).max(axis=-1) + np.tri(k) * 9
             if apart.min() < 1e-4:
                 i, j = np.unravel_index(apart.argmin(), apart.shape)

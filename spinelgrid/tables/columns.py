@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,11 @@ _ALIASES = {re.sub("_", "", name.lower()): name for name in INPUTS} | {
     "cr#": "cr_number",
     "fe3#": "fe3_number",
     "fe3+#": "fe3_number",
+}
+_HINTS = {
+    "P": r"(?<![a-z])(gpa|mpa|kbar|kb)\b",
+    "cr_number": r"cr ?[#/]",
+    "fe3_number": r"fe3\+? ?[#/]",
 }
 
 
@@ -107,3 +113,15 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
         outside, lambda row: f"{spec.name} = {spec.show(values[row])} is outside {spec.range}"
     )
     return np.where(outside, np.nan, values)
+
+
+def refuse_near_miss(table: Table, name: str, used: Collection[int]) -> None:
+    """Before the input `name` takes its default: refuse if an unread column seems to hold it."""
+    for i, header in enumerate(table.headers[: table.shown]):
+        text = plain(header)
+        alike = len(name) > 4 and SequenceMatcher(None, name, text).ratio() > 0.88
+        if i not in used and (alike or (name in _HINTS and re.search(_HINTS[name], text))):
+            raise InputError(
+                f"{table.origin}: the column '{header}' may be {name}, but is not named so; "
+                f"head it '{units.heading(name, INPUTS[name].units)}', or set {name}=VALUE"
+            )

@@ -12,8 +12,9 @@ from spinelgrid.analyses.oxides import Analysis, find_analyses
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError, choose
 from spinelgrid.properties.inputs import INPUTS
-from spinelgrid.tables.columns import input_header, plain
+from spinelgrid.tables.columns import input_header, plain, refuse_near_miss
 from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.numbers import Numbers
 from spinelgrid.tables.table import Table, cell_text
 from spinelgrid.thermometry.minerals import ILMENITE, Mineral, Values, is_rather_ilmenite
 
@@ -43,6 +44,7 @@ class Side:
     errors: Values
     notes: Notes
     analysis: Analysis | None = None
+    origins: list[str] = field(default_factory=list)  # of fractions, for the report
 
     def composition(self, values: Values) -> dict[str, Array]:
         return (
@@ -71,11 +73,7 @@ def find_pairs(
 ) -> Pairs:
     """`given` fractions hold for all rows and win over the table. Oxides without errors get `percent`."""
     analyses = find_analyses(table)
-    columns = {
-        name: i
-        for i, header in reversed(list(enumerate(table.headers)))
-        if (name := fraction_header(header))
-    }
+    columns = [fraction_header(header) for header in table.headers]
 
     def analysed(mineral: Mineral, analysis: Analysis) -> Side:
         notes = Notes(len(table), table.problems)
@@ -84,8 +82,14 @@ def find_pairs(
 
     sides: list[Side] = []
     for mineral in minerals:
-        key = mineral.variables[0]
-        found = [] if key in given else _candidates(mineral, analyses, analysed)
+        key, stated = mineral.variables[0], [name for name in mineral.variables if name in given]
+        found = (
+            [] if stated == list(mineral.variables) else _candidates(mineral, analyses, analysed)
+        )
+        if found and stated:
+            raise InputError(
+                f"{table.origin}: the {mineral.name} is analysed, so {stated[0]} cannot be set"
+            )
         if len(found) > 1:
             labels = " and ".join(f"'{side.analysis.label}'" for side in found if side.analysis)
             raise InputError(
@@ -99,7 +103,7 @@ def find_pairs(
             )
         sides.append(found[0] if found else _stated(table, mineral, given, columns))
 
-    report = [*table.report, *(_describe(side, given) for side in sides)]
+    report = [*table.report, *(_describe(side) for side in sides)]
     if sides[0].analysis is not None and sides[0].analysis is sides[1].analysis:
         return _pair_grains(table, sides, sides[0].analysis, sample, report)
     notes = Notes(len(table))
@@ -128,35 +132,53 @@ def _candidates(
 
 
 def _stated(
-    table: Table, mineral: Mineral, given: Mapping[str, float], columns: Mapping[str, int]
+    table: Table, mineral: Mineral, given: Mapping[str, float], columns: list[str | None]
 ) -> Side:
+    """A mineral that is given as mole fractions."""
     notes = Notes(len(table), table.problems)
+    values: dict[str, Array] = {}
+    errors: dict[str, Array] = {}
+    side = Side(mineral, values, errors, notes)
 
-    def read(name: str, default: float) -> Array:
+    def read(name: str) -> Numbers | None:
         if name in given or name not in columns:
-            return np.full(len(table), given.get(name, default))
-        return table.numbers(columns[name], 100, detection=False).values
+            return None
+        if columns.count(name) > 1:
+            raise InputError(
+                f"{table.origin}: two columns give {name}; rename one, or set {name}=VALUE"
+            )
+        return table.numbers(columns.index(name), 100, detection=False)
 
-    values, errors = {}, {}
     for name in mineral.variables:
-        x, error = read(name, 0.0), read(f"{name}_sd", np.nan)
-        if name not in INPUTS and np.sum(x > 1) > np.sum(x <= 1):  # Fo 90, and the like
-            x, error = x / 100, error / 100
-        notes.reject(~((x >= 0) & (x <= 1)), f"{name} is not a number from 0 to 1")
-        values[name] = np.where(notes.rejected, 0.5, x)
-        errors[name] = np.where(
-            np.isnan(error), FRACTION_ERROR * (name in given or name in columns), error
-        )
-    return Side(mineral, values, errors, notes)
+        x, whole, default = np.full(len(table), given.get(name, 0.0)), 1.0, FRACTION_ERROR
+        if column := read(name):
+            x = column.values
+            if name not in INPUTS and np.sum(x > 1) > np.sum(x <= 1):  # Fo 90, and the like
+                whole = 100.0
+                notes.reject(
+                    (x > 0) & (x <= 1), f"{name} is in per cent in other rows; is it here?"
+                )
+            side.origins.append(f"{name} from its column{', in per cent' * (whole > 1)}")
+        elif name in given:
+            side.origins.append(f"{name} = {given[name]:g}")
+        else:
+            refuse_near_miss(table, name, [i for i, meaning in enumerate(columns) if meaning])
+            side.origins.append(f"{name} = 0 by default")
+            default = 0.0
+        notes.reject(~((x >= 0) & (x <= whole)), f"{name} is not a number from 0 to {whole:g}")
+        values[name] = np.where(notes.rejected, 0.5, x / whole)
+        errors[name] = np.full(len(table), given.get(f"{name}_sd", default))
+        if error := read(f"{name}_sd"):
+            notes.warn(
+                error.unreadable | (error.values < 0), f"{name}_sd is no error, and was not used"
+            )
+            errors[name] = np.where(error.values >= 0, error.values / whole, default)
+    return side
 
 
-def _describe(side: Side, given: Mapping[str, float]) -> str:
+def _describe(side: Side) -> str:
     if side.analysis is None:
-        origins = (
-            f"{name} = {given[name]:g}" if name in given else name
-            for name in side.mineral.variables
-        )
-        return f"{side.mineral.name}: {', '.join(origins)}; error {FRACTION_ERROR} where no NAME_sd is given"
+        return f"{side.mineral.name}: {', '.join(side.origins)}; default error {FRACTION_ERROR}"
     headers = ", ".join(side.analysis.table.headers[i] for i, _ in side.analysis.columns)
     first, iron = side.analysis.columns[0][0] + 1, side.analysis.iron.report
     return f"{side.mineral.name}, from column {first}: {headers}; total iron: {iron}"
@@ -166,16 +188,17 @@ def _pair_grains(
     table: Table, sides: list[Side], analysis: Analysis, sample: str | None, report: list[str]
 ) -> Pairs:
     """Pair every grain of one mineral with every grain of the other in the same sample."""
-    first, second = (~side.notes.rejected for side in sides)
-    doubtful = first & second  # only the two oxides overlap
-    rather_second = is_rather_ilmenite(analysis)
     for i, header in enumerate(table.headers):
         if plain(header) in ("mineral", "phase"):
             kinds = np.array([mineral_named(str(cell)) for cell in table.cells[:, i]], object)
-            rather_second = np.where(
-                kinds.astype(bool), kinds == sides[1].mineral.kind, rather_second
-            )
-            first, second = first & (kinds != "other"), second & (kinds != "other")
+            for side in sides:
+                other = kinds.astype(bool) & (kinds != side.mineral.kind)
+                side.notes.reject(other, f"its {header} is not {side.mineral.name}")
+    first, second = (~side.notes.rejected for side in sides)
+    doubtful, rather_second = (
+        first & second,
+        is_rather_ilmenite(analysis),
+    )  # only the oxides overlap
     first, second = first & ~(doubtful & rather_second), second & ~(doubtful & ~rather_second)
 
     labels, how = _samples(table, sample)
@@ -205,7 +228,9 @@ def _pair_grains(
     lonely = np.minimum(*rows) < 0
     notes.reject(
         lonely & ~(first | second)[either],
-        lambda k: f"neither {' nor '.join(names)}: {sides[0].notes.text[either[k]]}",
+        lambda k: (
+            f"neither {' nor '.join(names)}: " + "; ".join(s.notes.text[either[k]] for s in sides)
+        ),
     )
     notes.reject(lonely, lambda k: f"no {names[int(rows[0][k] >= 0)]} in this sample")
     parts = [pd.DataFrame({"sample": labels[either]})]
@@ -224,16 +249,17 @@ def _pair_grains(
 
 def _samples(table: Table, column: str | None) -> tuple[Array, str]:
     if column is None:
+        names = (r"sample", r"specimen", r"run\b", r"rock(?![ _]?type)")
         column = next(
-            (h for h in table.headers if re.match(r"sample|rock|specimen|run\b", plain(h))), None
+            (h for name in names for h in table.headers if re.match(name, plain(h))), None
         )
     if column is not None:
         column = choose("column", column, table.headers)
-        names = pd.Series(
+        cells = pd.Series(
             [cell_text(cell) or None for cell in table.cells[:, table.headers.index(column)]]
         )
         # A name is often written only on a sample's first row.
-        return names.ffill().fillna("").to_numpy(object), f"the column '{column}'"
+        return cells.ffill().fillna("").to_numpy(object), f"the column '{column}'"
     if table.sections and len(set(table.sections)) > 1:
         return np.array(table.sections, object), "the headings between rows"
     return np.full(len(table), "", object), "nothing, so all grains count as one sample"

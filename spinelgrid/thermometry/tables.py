@@ -133,9 +133,14 @@ def _pressure(pairs: Pairs, given: Mapping[str, float]) -> Array:
     table, rows = pairs.table, np.maximum(*pairs.rows)
     if "P" not in given and (columns := input_columns(table, ["P"])):
         P = read_input(table, columns["P"], notes := Notes(len(table)))
-        pairs.notes.warn(np.isnan(P[rows]), lambda k: f"{notes.text[rows[k]]}, so fO2 is for 1 bar")
+        first, second = (P[index] for index in pairs.rows)
+        found = np.where(np.isnan(first), second, first)
+        pairs.notes.warn(
+            abs(first - second) > 0, "the two grains differ in P; the magnetite's is used"
+        )
+        pairs.notes.warn(np.isnan(found), lambda k: f"{notes.text[rows[k]]}, so fO2 is for 1 bar")
         pairs.report.append(f"P, for fO2 only, is from the column '{table.headers[columns['P']]}'")
-        return np.nan_to_num(P[rows], nan=ONE_BAR)
+        return np.nan_to_num(found, nan=ONE_BAR)
     pairs.report.append(f"fO2 is for P = {INPUTS['P'].show(given.get('P', ONE_BAR))}")
     return np.full(len(rows), given.get("P", ONE_BAR))
 

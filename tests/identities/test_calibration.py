@@ -178,3 +178,9 @@ def test_published_refinements(cli, tmp_path):
     }
     assert (sg.run(config, tmp_path / "a.zarr", part=(0, 1)).volume_sigma > 0).all()
     assert len(sg.fit(shared("samples/cif"), free="W_s0").rows) == 5
+
+
+def test_noisy_data_hold_what_clean_data_would_fit():
+    for noise, status in (0.02, "fitted"), (1.5, "held: not constrained"):
+        found = sg.fit(synthetic(60, {}, noise), free="V0,K_spinel,Kprime_spinel,W_s1", rounds=10)
+        assert found.parameters.status[["K_spinel", "Kprime_spinel"]].max() == status

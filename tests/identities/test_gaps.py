@@ -127,3 +127,50 @@ def test_section_agrees_with_unmix(cli, tmp_path):
     assert cli("solvus", "--model", "kurepin", "-o", "b.svg").status == 0
     assert cli("section", "mg_number=0.5", "T=900degC").status == 2
     assert {path.name for path in tmp_path.iterdir()} == {"a.png", "b.svg"}
+
+
+def regular(W):
+    members = {"a": {"A": "Mg"}, "b": {"A": "Ca"}}
+    return {
+        "name": "regular",
+        "kind": "symmetric",
+        "sites": {"A": 1},
+        "end_members": members,
+        "parameters": {"W_a_b": f"{W} kJ/mol"},
+    }
+
+
+@pytest.mark.parametrize("W", [60, 80, 100, 200, 490])
+def test_nearly_pure_phases(W):
+    phases = sg.unmix(model=regular(W), x=0.3, T=300)
+    assert_allclose(phases.amount, [0.7, 0.3])
+    assert phases.x[0] == pytest.approx(np.exp(-1000 * W / (R * 300)), rel=1e-6, abs=0)
+
+
+def test_models_that_cannot_be_unmixed():
+    with pytest.raises(sg.InputError, match="check its units"):
+        sg.unmix(model=regular(20_000), x=0.3, T=300)
+    members = {
+        "a": {"A": "Mg", "B": "Al"},
+        "b": {"A": "Fe", "B": "Al"},
+        "c": {"A": "Mg", "B": "Cr"},
+    }
+    with pytest.raises(sg.InputError, match="reciprocal"):
+        sg.unmix(
+            model=regular(10) | {"sites": {"A": 1, "B": 1}, "end_members": members}, x=0.5, T=500
+        )
+
+
+def test_solvus_beside_jumps_in_order():
+    names = "H_a H_b W_cummingtonite_grunerite W_cummingtonite_a W_cummingtonite_b"
+    names += " W_grunerite_a W_grunerite_b W_a_b"
+    values = (f"{value} kJ/mol" for value in (1.3, -1.3, 34, 18, -1, 26, 54, 43))
+    model = {"base": "cummingtonite", "parameters": dict(zip(names.split(), values, strict=True))}
+    x = np.linspace(0, 1, 5001)
+    found = sg.solvus(model, T=[300, 400])
+    assert found.tie_lines
+    for line in found.tie_lines:
+        G, (a, b) = (
+            sg.evaluate(model=model, x=at, T=line["T"]).gibbs_mixing.values for at in (x, line["x"])
+        )
+        assert (G - a - (b - a) * (x - line["x"][0]) / np.diff(line["x"])).min() > -1e-5

@@ -69,7 +69,7 @@ FORMS = {
     .replace(",0.36,", ",3600,")
     .replace(",0.1,", ",1000,")
     .replace(",0.12,0.0", ",1200,0.0"),
-    "sessions with other columns": "\n".join(
+    "blocks with other columns": "\n".join(
         [HEADER, *ROWS[:2], "", f"CaO,{HEADER}", *(f"0,{r}" for r in ROWS[2:])]
     ),
     "full-width digits": TEXT.replace("56.4", "５６．４"),

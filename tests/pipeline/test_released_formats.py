@@ -22,5 +22,5 @@ def test_cube_format_1(name, tmp_path):
 
 def test_model_format_1():
     found = sg.evaluate(model=DATA / "format-1/fitted.yaml", mg_number=0.5, T=900, outputs="all")
-    assert found.volume == pytest.approx(sg.evaluate(mg_number=0.5, T=900).volume, abs=0.1)
+    assert found.volume == pytest.approx(sg.evaluate(mg_number=0.5, T=900).volume.item(), abs=0.1)
     assert 0 < found.volume_sigma < 0.1

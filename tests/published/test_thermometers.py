@@ -152,3 +152,30 @@ def test_a_lookup_table_is_one_call():
     assert table["T"].sel(X_usp=0.5, X_ilm=0.9) == pytest.approx(1183.66, abs=0.01)
     with pytest.raises(sg.InputError, match="Fo = 90 is outside"):
         sg.olivine_spinel_temperature(Fo=90, mg_number=0.5)
+
+
+def test_labels_and_samples_decide_the_pairs(tmp_path):
+    rows = [
+        "A,magnetite,4,88",
+        "A,ilmenite,47,51",
+        "A,ilmenite,13,78",
+        "A,magnetite,47,51",
+        "B,ilmenite,47,51",
+    ]
+    (tmp_path / "a.csv").write_text(
+        "Rock type,Sample,Mineral,TiO2,FeO,MgO\n" + "\n".join(f"tuff,{r},1" for r in rows)
+    )
+    found = sg.thermometer("two-oxide", tmp_path / "a.csv").dropna(subset="T [K]")
+    assert found[["TiO2_Mt", "TiO2_Ilm", "sample"]].to_numpy().tolist() == [[4, 47, "A"]]
+
+
+def test_stated_fractions_are_never_guessed():
+    table = pd.DataFrame({"Fo": [90, 91, 0.9], "mg_number": 0.6, "cr_number": 0.5})
+    percent = sg.thermometer("olivine-spinel", table, Fo_sd=0.02)
+    plain = sg.thermometer("olivine-spinel", table.assign(Fo=0.9), Fo_sd=0.02)
+    assert percent["T_sd [K]"][0] == pytest.approx(plain["T_sd [K]"][0])
+    assert "per cent" in percent.note[2]
+    with pytest.raises(sg.InputError, match="'cr_numbr' may be cr_number"):
+        sg.thermometer("olivine-spinel", table.rename(columns={"cr_number": "cr_numbr"}))
+    with pytest.raises(sg.InputError, match="cr_number cannot be set"):
+        sg.thermometer("olivine-spinel", DATA / "typed/clean.csv", Fo=0.9, cr_number=0.1)

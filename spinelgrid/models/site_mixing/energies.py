@@ -11,6 +11,8 @@ from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.lattice import Lattice
 from spinelgrid.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 
+MAX_INTERACTION = 500_000  # J/mol; much more, and activities overflow
+
 T, _PRESSURE = Polynomial.variable("T"), Polynomial.variable("dP")
 x, q = Polynomial.variable("c1"), Polynomial.variable("q1")
 
@@ -29,7 +31,13 @@ def _energy(parameters: Parameters, name: str) -> Polynomial:
 
 
 def _interaction(parameters: Parameters, name: str) -> Polynomial:
-    return _hsv(parameters, f"W_{name}", f"WS_{name}", f"WV_{name}")
+    W = _hsv(parameters, f"W_{name}", f"WS_{name}", f"WV_{name}")
+    if max(abs(W({"T": t, "dP": p})) for t in (250, 3000) for p in (0, 40)) > MAX_INTERACTION:
+        raise parameters.place.error(
+            f"W_{name} passes the limit of {MAX_INTERACTION / 1000:.0f} kJ/mol "
+            "within 3000 K and 40 GPa; check its units"
+        )
+    return W
 
 
 def symmetric(lattice: Lattice, parameters: Parameters) -> Polynomial:

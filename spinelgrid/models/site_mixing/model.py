@@ -8,6 +8,7 @@ import numpy as np
 
 from spinelgrid.arrays import Array, quotient, stack_rows
 from spinelgrid.documents import Node
+from spinelgrid.errors import InputError
 from spinelgrid.kernels.site_mixing import equilibrate, relaxation
 from spinelgrid.models.base import Conditions, Header, Model, State
 from spinelgrid.models.site_mixing.energies import ENERGIES
@@ -59,6 +60,18 @@ class SiteMixingModel(Model):
 
     def amounts_of(self, end_member: str) -> Sequence[float]:
         return [float(name == end_member) for name in self.end_members]
+
+    def refuse_if_incomplete(self) -> None:
+        held = [
+            {s for site in self.lattice.contents[name].values() for s in site}
+            for name in self.end_members
+        ]
+        for i, name in enumerate(self.end_members):
+            if not held[i] - set().union(*held[:i], *held[i + 1 :]):
+                raise InputError(
+                    f"'{self.name}' is a reciprocal solution: {name} has no species of its own, so "
+                    "coexisting phases may lie beyond the mixtures of its components. It cannot be unmixed"
+                )
 
     def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
         inputs = enumerate(self.composition_inputs, start=1)
@@ -183,12 +196,13 @@ class SiteMixingState(State):
         tangent = model.energy(self.variables)
         for name, slope in model.gradient.items():
             tangent = tangent + ((name == f"c{i}") - self.variables[name]) * slope(self.variables)
-        result = np.exp((tangent - self._pure[i].g) / (R * self.conditions.T))
+        logarithm = (tangent - self._pure[i].g) / (R * self.conditions.T)
         for y, power in zip(
             self.y, lattice.occupancy[end_member] * lattice.multiplicities, strict=True
         ):
-            result = result * y**power if power else result
-        return result
+            with np.errstate(divide="ignore"):  # an absent species gives an activity of exactly 0
+                logarithm = logarithm + power * np.log(y) if power else logarithm
+        return np.exp(logarithm)
 
     @property
     def inside_spinodal(self) -> Array:
