@@ -35,7 +35,7 @@ with tempfile.TemporaryDirectory() as name:
         return run_command("calc", path, "T=1100degC", "P=1GPa", "-o", folder / "out.csv").seconds
 
     ours(small)
-    output = pd.read_csv(folder / "out.csv")
+    output = pd.read_csv(folder / "out.csv", dtype={"note": str})
     pandas = partial(
         seconds, lambda: (pd.read_csv(small), output.to_csv(folder / "copy.csv", index=False))
     )

@@ -259,7 +259,9 @@ def _samples(table: Table, column: str | None) -> tuple[Array, str]:
             [cell_text(cell) or None for cell in table.cells[:, table.headers.index(column)]]
         )
         # A name is often written only on a sample's first row.
-        return cells.ffill().fillna("").to_numpy(object), f"the column '{column}'"
+        cells = cells.ffill().fillna("")
+        spelt_alike = cells.groupby(cells.map(plain)).transform("first")
+        return spelt_alike.to_numpy(object), f"the column '{column}'"
     if table.sections and len(set(table.sections)) > 1:
         return np.array(table.sections, object), "the headings between rows"
     return np.full(len(table), "", object), "nothing, so all grains count as one sample"

@@ -157,7 +157,7 @@ def test_a_lookup_table_is_one_call():
 def test_labels_and_samples_decide_the_pairs(tmp_path):
     rows = [
         "A,magnetite,4,88",
-        "A,ilmenite,47,51",
+        "a,ilmenite,47,51",
         "A,ilmenite,13,78",
         "A,magnetite,47,51",
         "B,ilmenite,47,51",
