@@ -39,7 +39,7 @@ def measure(folder: Path, rows: int, workers: int) -> tuple[float, float, float]
 
 def workers_and_points(report: Report, folder: Path) -> None:
     one, two, ratio = paired(
-        lambda: measure(folder, 80, 1)[0], lambda: measure(folder, 80, 2)[0], 2
+        lambda: measure(folder, 80, 1)[0], lambda: measure(folder, 80, 2)[0], 3
     )
     report.at_least(
         "two workers against one", ratio, 1.7, f"{one * 1e9:.0f} and {two * 1e9:.0f} ns"

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -73,12 +72,12 @@ def _fill(
 def flags_of(model: Model, state: State) -> Array:
     """The flags of a state, as uint8."""
     c = state.conditions
-    outside: Any = False
+    flags = c.frozen * np.uint8(FROZEN)
     for name, (low, high) in model.header.calibrated.items():
-        for values in (c.T, c.T_order) if name == "T" else (c.P, c.P_order):
+        here, ordered = (c.T, c.T_order) if name == "T" else (c.P, c.P_order)
+        for values in [here] if ordered is here else [here, ordered]:
             if values.min() < low or values.max() > high:
-                outside = outside | (values < low) | (values > high)
-    flags = outside * np.uint8(EXTRAPOLATED) | c.frozen * np.uint8(FROZEN)
+                flags = flags | ((values < low) | (values > high)) * np.uint8(EXTRAPOLATED)
     return flags if state.converged.all() else flags | ~state.converged * np.uint8(NOT_CONVERGED)
 
 
