@@ -5,32 +5,20 @@ from typing import Any
 
 import xarray as xr
 import zarr
-from zarr.storage import WrapperStore
 
 from spinelgrid.errors import CubeError, InputError
 from spinelgrid.files import PathLike
 from spinelgrid.store.cube import Cube, refuse_if_newer, storage_at
 from spinelgrid.store.encoding import ROOT
+from spinelgrid.store.guards import GuardedZarr, StrictStore, damaged
 from spinelgrid.store.storage import BOOKS
-
-
-class _StrictStore(WrapperStore[Any]):
-    """Zarr reads a missing chunk as the fill value. A cube has no missing chunks, so that is damage."""
-
-    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
-        data = await self._store.get(key, prototype, byte_range)
-        if data is None and key.split("/")[1:2] == ["c"]:
-            raise CubeError(
-                f"{self._store}: the chunk {key} is missing; 'spinelgrid verify --repair' restores it"
-            )
-        return data
 
 
 def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     """Open a finished cube lazily.
 
     Unlike `xarray.open_zarr`, this explains an unfinished cube, and raises `CubeError` on reading a
-    chunk that has gone missing. `chunks` is passed to xarray; None reads without Dask.
+    chunk that is missing or damaged. `chunks` is passed to xarray; None reads without Dask.
     """
     storage = storage_at(cube)
     root = storage.read(ROOT)
@@ -43,9 +31,7 @@ def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     try:
         attrs = json.loads(root).get("attributes", {})
     except ValueError:
-        raise CubeError(
-            f"{cube}: {ROOT} is damaged; 'spinelgrid verify --repair' restores it"
-        ) from None
+        raise damaged(str(cube), f"{ROOT} is damaged") from None
     if "spinelgrid_version" not in attrs:
         raise InputError(f"{cube}: a Zarr store, but not a spinelgrid cube")
     refuse_if_newer(attrs.get("format_version", 1), str(cube))
@@ -54,7 +40,12 @@ def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     )
     store: Any = kind(storage.location, read_only=True)
     if BOOKS in storage.names():  # a copy that xarray wrote may rightly leave out empty chunks
-        store = _StrictStore(store)
-    dataset = xr.open_zarr(store, zarr_format=3, chunks={} if chunks == "stored" else chunks)
+        store = StrictStore(store)
+    dataset = xr.open_dataset(
+        storage.location,
+        engine=GuardedZarr,
+        store=store,
+        chunks={} if chunks == "stored" else chunks,
+    )
     dataset.encoding["source"] = storage.location
     return dataset

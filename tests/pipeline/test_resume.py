@@ -110,6 +110,37 @@ def test_missing_chunk_is_an_error_until_the_run_is_repeated(config, cube, clien
     assert sg.run(config, cube, client).volume.notnull().all()
 
 
+@pytest.mark.parametrize("chunk", ["density/c/0/0/0/0", "T/c/0", "fe3_number/c"])
+@pytest.mark.parametrize("spoil", [flip, lambda path: path.write_bytes(b"")], ids=["flip", "empty"])
+def test_damaged_chunk_is_explained_to_every_reader(cube, cli, chunk, spoil):
+    spoil(cube / chunk)
+    with pytest.raises(sg.CubeError, match="is damaged; 'spinelgrid verify --repair'"):
+        sg.open_cube(cube).load()
+    for command in [
+        ("query", cube, "mg_number=0", "cr_number=1", "P=1bar", "T=400K"),
+        ("export", cube, "-o", "a.nc"),
+        ("plot", cube, "density", "mg_number=0", "P=1bar", "-o", "a.png"),
+        ("error", cube),
+    ]:
+        found = cli(*command)
+        assert (found.status, "is damaged" in found.err) == (1, True)
+
+
+@pytest.mark.parametrize("chunks", ["stored", None])
+@pytest.mark.parametrize(
+    "selection",
+    [
+        {},
+        {"T": slice(None, None, -2), "P": 1, "mg_number": [4, 0]},
+        {"T": xr.DataArray([8, 0], dims="point"), "P": xr.DataArray([0, 2], dims="point")},
+    ],
+)
+def test_open_cube_reads_what_plain_xarray_reads(cube, chunks, selection):
+    ours, plain = sg.open_cube(cube, chunks=chunks), xr.open_zarr(cube)
+    xr.testing.assert_identical(ours.isel(selection), plain.isel(selection))
+    assert ours.volume.encoding["chunks"] == plain.volume.encoding["chunks"]
+
+
 def test_worker_of_another_version(config, tmp_path, client, monkeypatch):
     monkeypatch.setattr(sg, "__version__", "0.0.1")
     with pytest.raises(sg.RunError, match="but 0.0.1 on a worker"):
