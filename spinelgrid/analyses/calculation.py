@@ -109,7 +109,7 @@ def calc(
         )
     origins = [f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()]
     origins += [f"{n} = {INPUTS[n].show(v)} by default" for n, v in defaults.items()]
-    place = "the file" if samples.table.shown is None else "the conditions above"
+    place = "the file" if samples.table.shown is None else "the CIF, as shown above"
     origins += [
         f"{n} from {place}" for n in CONDITIONS if n in values and n not in (*given, *defaults)
     ]

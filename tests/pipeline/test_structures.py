@@ -51,6 +51,12 @@ def test_measured_sites_give_what_a_quench_gives(tmp_path):
             sg.calc(sites, T=300, **options)
 
 
+def test_mass_is_that_of_the_measured_cations_whatever_their_charge():
+    table = pd.DataFrame({"tet_Mg": [0.9], "tet_Al": 0.1, "oct_Al": 1.0})
+    mass = sg.calc(table, T=300, outputs="molar_mass")["molar_mass [g/mol]"]
+    assert mass[0] == pytest.approx(0.9 * 24.305 + 2.1 * 26.9815385 + 4 * 15.999)
+
+
 def test_tetrahedral_chromium_moves_by_equation_1():
     table = pd.DataFrame({"tet_Mg": [0.96], "tet_Cr": 0.04, "oct_Mg": 0.02, "oct_Cr": 0.98})
     row = sg.calc(table, T=300).iloc[0]

@@ -97,7 +97,10 @@ class SpinelModel(Model):
         return SpinelState(self.physics, self.amounts(composition), conditions)
 
     def _measured(self, x: Mapping[str, Array], conditions: Conditions) -> SpinelState:
-        """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry."""
+        """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry.
+
+        That holds for the volume. The mass is that of the cations as measured.
+        """
         sites = np.array([x[f"tet_{c}"] for c in MOBILE] + [2 * x[f"oct_{c}"] for c in MOBILE])
         Mg, Fe3, Cr, Ti = sites[0] + sites[4], sites[3] + sites[7], 2 * x["oct_Cr"], 2 * x["oct_Ti"]
         cations = Cations(Mg, 1 + Ti - Mg, 2 - 2 * Ti - Cr - Fe3, Fe3, Cr, Ti)
@@ -105,4 +108,5 @@ class SpinelModel(Model):
             self.physics, cations, replace(conditions, frozen=np.ones((), bool)), sites
         )
         state.variables["tet_Al"] = 0.5 * cations.Al - state.order_parameter("s1")
+        state.molar_mass = Cations._make([*sites[:4] + sites[4:], Cr, Ti]).molar_mass()
         return state
