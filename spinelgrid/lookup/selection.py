@@ -30,6 +30,8 @@ def outputs_of(cube: xr.Dataset, names: Iterable[str] | str | None) -> list[str]
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     asked = held if names is None else [name for name in names if name != "flags"]
+    if "all" in asked:
+        return held
     return list(dict.fromkeys(choose("output of this cube:", name, held) for name in asked))
 
 
@@ -39,6 +41,15 @@ def model_of(cube: xr.Dataset) -> Model:
             "this dataset has lost the attribute 'model_definition' that a cube carries"
         )
     return model_along(json.loads(cube.attrs["model_definition"]), cube.attrs.get("join"))
+
+
+def long_name(cube: xr.Dataset, name: str) -> str:
+    """What an axis or output is, in words. The ends of a join or binary are named."""
+    if name == "x" and "model_definition" in cube.attrs:
+        ends = cube.attrs.get("join") or model_of(cube).end_members
+        if len(ends) == 2:
+            return f"fraction of {ends[1]}, from {ends[0]}"
+    return cube[name].attrs.get("long_name", name)
 
 
 def show(name: str, value: Any) -> str:

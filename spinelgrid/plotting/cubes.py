@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
-from spinelgrid.lookup.selection import CubeLike, refuse_inside, select, show
+from spinelgrid.lookup.selection import CubeLike, long_name, refuse_inside, select, show
 from spinelgrid.plotting.style import drawing, label, triangle
 from spinelgrid.properties.inputs import INPUTS
 
@@ -37,14 +37,15 @@ def plot_cube(
         )
     data = data.compute()
     shortest = min(data.dims, key=lambda dim: (dim in INPUTS, data.sizes[dim]))
-    ends = dataset.attrs.get("join")
+    if "x" in data.dims:
+        data = data.assign_coords(x=data.x.assign_attrs(long_name=long_name(dataset, "x")))
     with drawing(path) as figure:
         if set(data.dims) == {"cr_number", "fe3_number"} and data.sizes[shortest] > 3:
             _triangle(figure, data)
         elif data.ndim == 1 or shortest not in INPUTS or data.sizes[shortest] <= _MOST_LINES:
-            _lines(figure, data, str(shortest), ends)
+            _lines(figure, data, str(shortest))
         else:
-            _map(figure, data, ends)
+            _map(figure, data)
         fixed = [
             f"{n}\u00a0=\u00a0{show(str(n), c.values)}"
             for n, c in data.coords.items()
@@ -55,13 +56,11 @@ def plot_cube(
     return figure
 
 
-def _label(data: xr.DataArray, ends: list[str] | None = None) -> str:
-    if data.name == "x" and ends:
-        return f"Fraction of {ends[1]}, from {ends[0]}"
+def _label(data: xr.DataArray) -> str:
     return label(data.attrs.get("long_name", str(data.name)), data.attrs.get("units"))
 
 
-def _lines(figure: Figure, data: xr.DataArray, family: str, ends: list[str] | None) -> None:
+def _lines(figure: Figure, data: xr.DataArray, family: str) -> None:
     axes = figure.add_subplot()
     along = data[next((dim for dim in data.dims if dim != family), family)]
     if data.ndim == 1:
@@ -77,16 +76,16 @@ def _lines(figure: Figure, data: xr.DataArray, family: str, ends: list[str] | No
         names = [show(family, value) for value in data[family].values]
         axes.legend(lines, names, title=label(data[family].attrs.get("long_name", family)))
     axes.margins(x=0 if along.name in INPUTS else None)
-    axes.set(xlabel=_label(along, ends), ylabel=_label(data))
+    axes.set(xlabel=_label(along), ylabel=_label(data))
 
 
-def _map(figure: Figure, data: xr.DataArray, ends: list[str] | None) -> None:
+def _map(figure: Figure, data: xr.DataArray) -> None:
     # As petrologists draw them: composition along, then temperature, and pressure upwards.
     x, y = sorted(data.dims, key=lambda dim: ["1", "K", "GPa"].index(INPUTS[str(dim)].units))
     axes = figure.add_subplot()
     filled = axes.contourf(data[x], data[y], data.transpose(y, x), levels=12)
     axes.contour(filled, colors="black", linewidths=0.3)
-    axes.set(xlabel=_label(data[x], ends), ylabel=_label(data[y], ends))
+    axes.set(xlabel=_label(data[x]), ylabel=_label(data[y]))
     figure.colorbar(filled, label=_label(data))
 
 

@@ -65,12 +65,8 @@ class GuardedZarr(BackendEntrypoint):
     ) -> xr.Dataset:
         with _explained(location, "a coordinate or the metadata"):
             plain = xr.open_dataset(store, engine="zarr", zarr_format=3, cache=False)
-        guarded = {
-            name: variable.copy(
-                deep=False,
-                data=indexing.LazilyIndexedArray(_GuardedArray(variable, location, str(name))),
-            )
-            for name, variable in plain.variables.items()
-            if name not in plain.indexes
-        }
-        return plain.assign(guarded)
+        for name, variable in plain.variables.items():
+            if name not in plain.indexes:
+                guarded = _GuardedArray(variable.copy(deep=False), location, str(name))
+                variable.data = indexing.LazilyIndexedArray(guarded)
+        return plain

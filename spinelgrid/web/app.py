@@ -15,11 +15,11 @@ from spinelgrid.errors import InputError, SpinelgridError
 from spinelgrid.files import PathLike
 from spinelgrid.models.catalogue import built_in_names, model_along
 from spinelgrid.properties.engine import compute
-from spinelgrid.properties.inputs import defaults_for, is_quenched
+from spinelgrid.properties.inputs import INPUTS, defaults_for, is_quenched
 from spinelgrid.properties.outputs import select_outputs
 from spinelgrid.version import __version__
 from spinelgrid.web import schemas
-from spinelgrid.web.calculator import many_spinels, one_spinel
+from spinelgrid.web.calculator import one_spinel
 from spinelgrid.web.cubes import Library
 from spinelgrid.web.requests import (
     FieldError,
@@ -29,9 +29,11 @@ from spinelgrid.web.requests import (
     input_arrays,
     listed,
     object_of,
+    refuse_if_too_many,
     take_choice,
     take_texts,
 )
+from spinelgrid.web.uploads import many_spinels
 
 _STATIC = Path(__file__).parent / "static"
 _POLICY = (
@@ -47,30 +49,22 @@ def evaluate(content: dict[str, Any]) -> dict[str, Any]:
         model = model_along(name, take_texts(content, "join"))
     except InputError as error:
         raise FieldError("join", str(error)) from None
-    quenched = is_quenched([name for name, value in content.items() if value is not None])
+    asked = take_texts(content, "outputs")
+    inputs = input_arrays(content)
     try:
-        outputs = select_outputs(model, take_texts(content, "outputs"), quenched)
+        outputs = select_outputs(model, asked, is_quenched(inputs))
     except InputError as error:
         raise FieldError("outputs", str(error)) from None
-    inputs = input_arrays(content, len(outputs))
-    outputs = select_outputs(
-        model, [*(output.name for output in outputs), "flags"], is_quenched(inputs)
-    )
+    refuse_if_too_many(inputs, len(outputs))
     found = compute(model, {**inputs, **defaults_for(model, inputs)}, outputs)
     return {name: listed(values) for name, values in found.items()}
 
 
 def _respond(work: Callable[..., Any], *arguments: Any) -> Response:
-    fields = [
-        *(arguments[0] if arguments and isinstance(arguments[0], dict) else ()),
-        "mg_number",
-        "T",
-        "x",
-    ]
     try:
         result = work(*arguments)
     except InputError as error:
-        raise in_field(error, fields) from None
+        raise in_field(error, [*INPUTS, "outputs", "sample"]) from None
     return (
         Response(result, media_type="application/octet-stream")
         if isinstance(result, bytes)

@@ -1,5 +1,6 @@
 """The cubes named on the command line, which are the only ones that a request can reach."""
 
+import hashlib
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,7 @@ import xarray as xr
 from spinelgrid.errors import CubeError, InputError
 from spinelgrid.files import PathLike
 from spinelgrid.lookup.exports import export
-from spinelgrid.lookup.selection import outputs_of, show
+from spinelgrid.lookup.selection import long_name, outputs_of, select, show
 from spinelgrid.lookup.table import LookupTable
 from spinelgrid.store.cube import storage_at
 from spinelgrid.store.encoding import ROOT
@@ -25,6 +26,7 @@ from spinelgrid.web.requests import (
     FieldError,
     input_arrays,
     listed,
+    refuse_if_too_many,
     take_choice,
     take_texts,
 )
@@ -38,9 +40,20 @@ def _opened(location: str, root: bytes | None) -> xr.Dataset:
 
 @lru_cache(2)
 def _table(
-    location: str, root: bytes | None, outputs: tuple[str, ...], method: str, outside: str
+    location: str,
+    root: bytes | None,
+    sample: str | None,
+    outputs: tuple[str, ...],
+    method: str,
+    outside: str,
 ) -> LookupTable:
-    return LookupTable(_opened(location, root), outputs, method, outside)
+    cube = select(_opened(location, root), {} if sample is None else {"sample": sample})
+    return LookupTable(cube, outputs, method, outside)
+
+
+def _version(root: bytes | None) -> str:
+    """Changes when a cube is replaced, so that the page never draws new values on old axes."""
+    return hashlib.sha256(root or b"").hexdigest()[:16]
 
 
 class Library:
@@ -82,9 +95,16 @@ class Library:
         return {
             "name": name,
             "complete": True,
+            "version": _version(root),
             "model": cube.attrs.get("model"),
             "axes": [
-                {"name": dim, **cube[dim].attrs, "values": listed(cube[dim].values)} for dim in dims
+                {
+                    "name": dim,
+                    **cube[dim].attrs,
+                    "long_name": long_name(cube, str(dim)),
+                    "values": listed(cube[dim].values),
+                }
+                for dim in dims
             ],
             "fixed": [
                 f"{n} = {show(str(n), c.values)}" for n, c in cube.coords.items() if not c.ndim
@@ -97,7 +117,10 @@ class Library:
 
     def slice(self, name: str, options: Mapping[str, str]) -> dict[str, Any] | bytes:
         """`output` over the axes `along` and `across`; each other axis is given the index of a node."""
-        cube, settings = _opened(*self._key(name)), dict(options)
+        (location, root), settings = self._key(name), dict(options)
+        if settings.get("version", _version(root)) != _version(root):
+            raise FieldError("version", f"{name} has been replaced", 409)
+        cube = _opened(location, root)
         form = take_choice(settings, "format", ["json", "csv"], "json")
         output = take_choice(settings, "output", map(str, cube))
         dims, shown = [str(dim) for dim in cube[output].dims], []
@@ -119,12 +142,6 @@ class Library:
             raise FieldError(
                 "across", f"the slice is past the limit of {MAX_VALUES // 2:,} points", 413
             )
-        try:
-            part = part.load()
-        except (ValueError, RuntimeError) as error:
-            raise CubeError(
-                f"{name} is damaged ({error}); 'spinelgrid verify --repair' mends it"
-            ) from None
         if form == "csv":
             with tempfile.TemporaryDirectory() as folder:
                 return export(part, Path(folder, "slice.csv")).read_bytes()
@@ -136,5 +153,10 @@ class Library:
         outputs = tuple(outputs_of(_opened(*key), take_texts(content, "outputs")))
         method = take_choice(content, "method", ["linear", "cubic"], "linear")
         outside = take_choice(content, "outside", ["error", "nan", "clamp"], "error")
-        found = _table(*key, outputs, method, outside)(**input_arrays(content, len(outputs)))
+        sample = content.pop("sample", None)
+        if "sample" in _opened(*key).dims and not isinstance(sample, str):
+            raise FieldError("sample", "this cube needs the name of one sample, as text")
+        inputs = input_arrays(content)
+        refuse_if_too_many(inputs, len(outputs))
+        found = _table(*key, sample, outputs, method, outside)(**inputs)
         return {str(name): listed(values.values) for name, values in found.items()}

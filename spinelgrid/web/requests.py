@@ -1,6 +1,7 @@
 """What comes in from a request, and what goes out."""
 
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -78,8 +79,8 @@ def take_texts(content: dict[str, Any], field: str) -> Any:
     raise FieldError(field, f"{field} must be a list of names")
 
 
-def input_arrays(content: Mapping[str, Any], outputs: int) -> dict[str, Array]:
-    """Numbers, nested lists with null for NaN, or text with a unit."""
+def input_arrays(content: Mapping[str, Any]) -> dict[str, Array]:
+    """Numbers, nested lists with null for NaN, or one value as text with a unit."""
     arrays = {}
     for field, value in content.items():
         try:
@@ -87,8 +88,8 @@ def input_arrays(content: Mapping[str, Any], outputs: int) -> dict[str, Array]:
             if spec.name in arrays:
                 raise InputError(f"{spec.name} is given twice")
             if value is not None:
-                array = np.array(spec.parse(value) if isinstance(value, str) else value)
-                if array.dtype.kind not in "fiO" or array.ndim > 12:
+                array = np.array(spec.parse(value) if isinstance(value, str) else value, object)
+                if array.ndim > 12 or not set(map(type, array.flat)) <= {int, float, type(None)}:
                     raise TypeError
                 arrays[spec.name] = array.astype(np.float64)
         except InputError as error:
@@ -97,14 +98,18 @@ def input_arrays(content: Mapping[str, Any], outputs: int) -> dict[str, Array]:
             raise FieldError(
                 field, f"{field} must be a number, or a rectangular array of numbers"
             ) from None
+    return arrays
+
+
+def refuse_if_too_many(arrays: Mapping[str, Array], outputs: int) -> None:
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
         raise FieldError(None, f"the inputs' shapes do not match: {shapes}") from None
-    if np.prod(np.maximum(shape, 1), dtype=float) * (outputs + 1) > MAX_VALUES:
-        raise FieldError(None, f"points times outputs is past the limit of {MAX_VALUES:,}", 413)
-    return arrays
+    if math.prod(max(length, 1) for length in shape) * (outputs + 1) > MAX_VALUES:
+        message = f"the answer, with its flags, would be past the limit of {MAX_VALUES:,} values"
+        raise FieldError(None, message, 413)
 
 
 def listed(values: Any) -> Any:

@@ -24,7 +24,7 @@ def _route(example: dict[str, Any], **options: Any) -> dict[str, Any]:
     inputs = {
         name: {
             "type": ["number", "array", "string"],
-            "description": f"{spec.long_name}, {spec.range}: a number, nested arrays, or text with a unit",
+            "description": f"{spec.long_name}, {spec.range}: numbers, or one as text with a unit",
         }
         for name, spec in INPUTS.items()
     }
@@ -56,6 +56,7 @@ LOOKUP = _route(
         "type": "string",
         "description": "A name from /api/cubes; optional if there is only one.",
     },
+    sample={"type": "string", "description": "Which one, in a cube of samples."},
     method={"enum": ["linear", "cubic"], "default": "linear"},
     outside={"enum": ["error", "nan", "clamp"], "default": "error"},
 )

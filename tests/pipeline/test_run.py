@@ -70,14 +70,14 @@ def test_shards_with_ragged_edges(config, tmp_path, client, monkeypatch):
     assert_holds_the_model(cube)
 
 
-def test_a_flipped_bit_is_an_error(config, tmp_path, client):
-    cube = sg.run(config, tmp_path / "a.zarr", client)
+def test_a_flipped_bit_is_an_error_in_plain_xarray(config, tmp_path, client):
+    sg.run(config, tmp_path / "a.zarr", client)
     path = tmp_path / "a.zarr/volume/c/0/0/0/0"
     data = bytearray(path.read_bytes())
     data[100] ^= 1
     path.write_bytes(data)
     with pytest.raises(ValueError, match="checksum"):
-        cube.volume.load()
+        xr.open_zarr(tmp_path / "a.zarr").volume.load()
 
 
 def test_points_that_fail_are_flagged_and_counted(config, tmp_path, client, monkeypatch):

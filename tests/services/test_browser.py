@@ -97,6 +97,10 @@ def test_calculator_by_keyboard(page):
     density = sg.evaluate(mg_number=1, T=298.15, T_order=1373.15, P_order=1).density.item()
     expect(page.locator("#properties")).to_contain_text(f"{density:.6g}")
     expect(page.locator("[name=MgO]")).to_have_value("28.33")
+    with page.expect_download() as download:
+        page.locator("#save-spinel").press("Enter")
+    saved = pd.read_csv(download.value.path()).iloc[0]
+    assert [saved["density [kg/m3]"], saved.activity_spinel] == pytest.approx([density, 1])
 
 
 def test_errors_stand_beside_their_fields(page):
@@ -114,7 +118,6 @@ def test_paste_drop_and_download(page):
     page.get_by_role("link", name="Table").press("Enter")
     expect(page.locator("#preview tr")).to_have_count(4)
     page.fill("textarea", f"Sample\tmg_number\n{MARKUP}\t0.5")
-    page.get_by_role("button", name="Calculate").click()
     expect(page.locator("#preview td").first).to_have_text(MARKUP)
 
     make = (
@@ -125,8 +128,26 @@ def test_paste_drop_and_download(page):
     expect(page.locator("#preview tr")).to_have_count(5)
     photograph(page, "table")
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download CSV").click()
+        page.locator("[data-download=csv]").click()
     assert pd.read_csv(download.value.path()).mg_number[0] == pytest.approx(0.78993, abs=1e-5)
+
+
+def test_one_file_after_another(page, tmp_path):
+    page.get_by_role("link", name="Table").click()
+    cif, table = tmp_path / "mine.cif", tmp_path / "a.csv"
+    cif.write_text(
+        "data_a\n_symmetry_space_group_name_H-M 'F d -3 m'\n_cell_length_a 8.4\nloop_\n_atom_site_label\n"
+        "_atom_site_fract_x\nFe1 0.125\nFe2 0.5\nO1 0.255\n"
+    )
+    table.write_text("Sample,mg_number\nfirst,0.5")
+    page.set_input_files("#file", cif)
+    expect(page.locator("#report")).to_contain_text("mine.cif: T = ")
+    expect(page.locator("#conditions")).to_have_attribute("inert", "")
+    page.set_input_files("#file", table)
+    expect(page.locator("#preview td").first).to_have_text("first")
+    os.utime(table, (0, 1e9))
+    page.get_by_role("button", name="Calculate").click()
+    expect(page.locator("#rows .error")).to_contain_text("a.csv has changed")
 
 
 def test_explorer(page, folder):
@@ -136,9 +157,11 @@ def test_explorer(page, folder):
         page.locator("#sliders [name=mg_number]").press("ArrowRight")
     expect(page.locator("#sliders .reading").first).to_have_text("0.55")
     page.wait_for_timeout(500)
-    page.locator("#map .nsewdrag").hover()
-    expect(page.locator("#readout")).to_contain_text("density = ")
+    page.locator("#map .nsewdrag").hover(position={"x": 3, "y": 3})
+    expect(page.locator("#readout")).to_contain_text("P = 5 GPa")
     photograph(page, "explorer")
+    page.locator("#sliders [name=T]").press("End")
+    expect(page.locator("#readout")).to_contain_text("T = 1873.15 K (1600 °C)")
     density, T, P = map(float, re.findall(r"= ([\d.]+)", page.locator("#readout").inner_text()))
     expected = sg.evaluate(mg_number=0.55, cr_number=0.5, fe3_number=0.05, T=T, P=P).density
     assert density == pytest.approx(expected.item(), abs=0.01)
@@ -154,6 +177,11 @@ def test_explorer(page, folder):
     expect(page.locator("#waiting")).to_contain_text("1 of 2 chunks")
     sg.run(HALF, folder / "half.zarr", part=(1, 2))
     expect(page.locator("#map .xtitle")).to_be_visible()
+
+    colder = {"axes": HALF["axes"] | {"T": ["300 K", "400 K"]}}
+    sg.run(colder, folder / "half.zarr", workers=1, overwrite=True)
+    page.select_option("[name=output]", "volume")
+    expect(page.locator("#readout")).to_contain_text("T = 300 K")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-import { $, capital, conditions, draw, element, requester, rounded, typeset, unitOf } from "./shared.js";
+import { $, capital, conditions, draw, element, requester, rounded, save, typeset, unitOf } from "./shared.js";
 
 const MOBILE = ["Mg", "Fe2", "Al", "Fe3"];
 const COLOURS = { Mg: "#0072b2", Fe2: "#009e73", Al: "#c78100", Fe3: "#b3274b" };
@@ -18,7 +18,7 @@ const FORMS = {
 };
 
 const form = $("#spinel");
-const request = requester();
+const [request, download] = [requester(), requester()];
 let source = "oxides";
 
 function build() {
@@ -77,11 +77,17 @@ function show(found) {
   drawCurves(found);
 }
 
+const entered = () => Object.fromEntries(FORMS[source][2].map(([name]) => [name, form.elements[name].value.trim()]));
+
+function send(sender, format, use) {
+  const body = JSON.stringify({ kind: source, format, ...entered(), ...conditions() });
+  sender("page/spinel", { method: "POST", body }, use, () => $("#results").classList.add("stale"));
+}
+
 export function update() {
   form.querySelectorAll("fieldset").forEach((box) => box.classList.toggle("source", box.dataset.kind === source));
-  const values = Object.fromEntries(FORMS[source][2].map(([name]) => [name, form.elements[name].value.trim()]));
-  const body = JSON.stringify({ kind: source, ...values, ...conditions() });
-  request("page/spinel", { method: "POST", body }, show, () => $("#results").classList.add("stale"));
+  send(request, "json", show);
 }
 
 build();
+$("#save-spinel").addEventListener("click", () => send(download, "csv", (blob) => save(blob, "spinel.csv")));

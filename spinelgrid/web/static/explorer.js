@@ -5,11 +5,17 @@ const [listCubes, getSlice, getFile] = [requester(), requester(), requester()];
 const FLAGS = ["extrapolated", "order frozen", "not converged"];
 let cubes = [];
 let built = null; // the cube for which the controls were made
+let shown = null; // the slice on the screen, and its address
 let timer;
 
 const current = () => cubes.find((cube) => cube.name === form.elements.cube.value);
 const axisIn = (select) => current().axes.find((axis) => axis.name === form.elements[select].value);
-const withUnit = (entry, value) => `${rounded(value)} ${unitOf(entry)}`.trim();
+const nodeOf = (axis) => Number(form.elements[axis.name].value);
+
+function withUnit(entry, value) {
+  const celsius = entry.units === "K" ? ` (${rounded(Number((value - 273.15).toFixed(6)))} °C)` : "";
+  return `${rounded(value)} ${unitOf(entry)}`.trim() + celsius;
+}
 
 function offer(select, names, chosen) {
   const options = names.map((value) => element("option", { value, selected: value === chosen }, value || "none"));
@@ -18,12 +24,12 @@ function offer(select, names, chosen) {
 
 function slider(axis) {
   const input = element("input", { type: "range", name: axis.name, max: axis.values.length - 1 });
-  const shown = element("span", { className: "reading", ariaHidden: "true" });
-  const refresh = () => (shown.textContent = input.ariaValueText = withUnit(axis, axis.values[input.value]));
+  const reading = element("span", { className: "reading", ariaHidden: "true" });
+  const refresh = () => (reading.textContent = input.ariaValueText = withUnit(axis, axis.values[input.value]));
   input.value = Math.floor((axis.values.length - 1) / 2);
   input.addEventListener("input", refresh);
   refresh();
-  return element("label", { className: "wide" }, labelOf(axis), shown, input);
+  return element("label", { className: "wide" }, labelOf(axis), reading, input);
 }
 
 function build(cube) {
@@ -46,16 +52,25 @@ function plot({ values, flags }) {
     const value = pick(values) === null ? "no value" : withUnit(output, pick(values));
     return [`${output.name} = ${value}`, ...place, ...FLAGS.filter((_, bit) => pick(flags) & (1 << bit))].join(", ");
   };
+  // The sliders of the two axes in the picture move a marker, so that values can be read by keyboard.
+  const [i, j] = [along, across].map((axis) => axis && nodeOf(axis));
   $("#map").hidden = !along;
-  $("#readout").textContent = along ? "Point at the picture to read values." : describe();
+  $("#readout").textContent = describe(i, j);
   if (!along) return;
-  const nodes = (axis) => axis.values.map((value) => (typeof value === "string" ? escaped(value) : value));
-  const scale = (axis) => ({ title: { text: escaped(labelOf(axis)) }, automargin: true, type: typeof axis.values?.[0] === "string" ? "category" : "linear" });
+  const named = (axis) => typeof axis.values?.[0] === "string";
+  const nodes = (axis) => (named(axis) ? axis.values.map(escaped) : axis.values);
+  const scale = (axis) => {
+    const ends = across && !named(axis) && axis.values.length > 1 ? [axis.values[0], axis.values.at(-1)].sort((a, b) => a - b) : null;
+    return { title: { text: escaped(labelOf(axis)) }, automargin: true, type: named(axis) ? "category" : "linear", ...(ends && { range: ends }) };
+  };
   const trace = across
     ? { type: "heatmap", x: nodes(along), y: nodes(across), z: values, colorscale: "Viridis", hovertemplate: "%{z:.6g}<extra></extra>",
         colorbar: { title: { text: escaped(labelOf(output)), side: "right" }, thickness: 16 } }
-    : { x: nodes(along), y: values, mode: "lines+markers", line: { color: "#1f5f99" }, hovertemplate: "%{y:.6g}<extra></extra>" };
-  draw($("#map"), [trace], { xaxis: scale(along), yaxis: scale(across ?? output) }).then((map) => {
+    : { x: nodes(along), y: values, mode: named(along) ? "markers" : "lines+markers", line: { color: "#1f5f99" }, hovertemplate: "%{y:.6g}<extra></extra>" };
+  const marker = { x: [nodes(along)[i]], y: [across ? nodes(across)[j] : values[i]], mode: "markers", hoverinfo: "skip", cliponaxis: false,
+    marker: { size: 10, color: "white", line: { color: "#1d2530", width: 2 } } };
+  const uirevision = [current().version, along.name, (across ?? output).name].join(); // keeps the zoom while sliders move
+  draw($("#map"), [trace, marker], { xaxis: scale(along), yaxis: scale(across ?? output), showlegend: false, uirevision }).then((map) => {
     map.removeAllListeners("plotly_hover");
     map.on("plotly_hover", ({ points: [{ x, y }] }) => {
       $("#readout").textContent = describe(nodes(along).indexOf(x), across && nodes(across).indexOf(y));
@@ -63,7 +78,17 @@ function plot({ values, flags }) {
   });
 }
 
-const sliceUrl = (format) => `page/slice?${new URLSearchParams([...new FormData(form), ["format", format]])}`;
+function sliceUrl(format) {
+  const query = new URLSearchParams([...new FormData(form), ["format", format], ["version", current().version]]);
+  for (const select of ["along", "across"]) query.delete(form.elements[select].value);
+  return `page/slice?${query}`;
+}
+
+function refused({ field }) {
+  shown = null;
+  $("#map").hidden = $("#readout").hidden = true;
+  if (field === "version") update();
+}
 
 function showProgress(cube) {
   const [text, bar] = $("#waiting").children;
@@ -86,10 +111,10 @@ function refresh() {
   if (built !== JSON.stringify(cube)) build(cube);
   const { along, across } = form.elements;
   if (along.value === across.value) across.value = "";
-  for (const input of $("#sliders").querySelectorAll("input")) {
-    input.parentElement.hidden = [along.value, across.value].includes(input.name);
-  }
-  getSlice(sliceUrl("json"), {}, plot, () => ($("#map").hidden = $("#readout").hidden = true));
+  const url = sliceUrl("json");
+  if (url === shown?.url) return plot(shown);
+  shown = null;
+  getSlice(url, {}, (slice) => plot((shown = { url, ...slice })), refused);
 }
 
 export function update() {
@@ -102,4 +127,4 @@ export function update() {
 }
 
 form.addEventListener("input", refresh);
-$("#save-slice").addEventListener("click", () => getFile(sliceUrl("csv"), {}, (blob) => save(blob, "slice.csv")));
+$("#save-slice").addEventListener("click", () => getFile(sliceUrl("csv"), {}, (blob) => save(blob, "slice.csv"), refused));

@@ -12,6 +12,7 @@ function navigate() {
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${shown()}` ? "page" : null;
   $(`[data-slot="${shown()}"]`)?.append(conditions); // the calculator and the table share them
   conditions.hidden = shown() === "explorer";
+  conditions.inert = false;
   clearErrors();
   TOOLS[shown()].update();
 }

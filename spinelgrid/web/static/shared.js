@@ -23,7 +23,7 @@ export function rounded(value, digits = 6) {
 
 export function conditions() {
   const inputs = [...document.querySelectorAll("#conditions input")];
-  return Object.fromEntries(inputs.map((input) => [input.name, `${input.value} ${input.dataset.unit}`]));
+  return Object.fromEntries(inputs.map((input) => [input.name, input.value]));
 }
 
 export function clearErrors() {
@@ -31,7 +31,7 @@ export function clearErrors() {
   document.querySelectorAll("[aria-invalid]").forEach((input) => input.removeAttribute("aria-invalid"));
 }
 
-function showError({ detail, field }) {
+export function showError({ detail, field }) {
   const view = $("[data-view]:not([hidden])");
   const name = CSS.escape(field ?? "none");
   (view.querySelector(`[data-error~="${name}"]`) ?? view.querySelector(".error")).textContent = detail;
@@ -55,7 +55,7 @@ export function requester() {
     clearErrors();
     if (response?.ok && !content.detail) return use(content);
     showError({ detail: `The server failed (${response?.status}).`, ...content });
-    fail();
+    fail(content);
   };
 }
 

@@ -1,8 +1,9 @@
-import { $, conditions, element, requester, rounded, save } from "./shared.js";
+import { $, conditions, element, requester, rounded, save, showError } from "./shared.js";
 
 const form = $("#rows");
-const request = requester();
+const [preview, download] = [requester(), requester()];
 let file = null;
+let typing;
 
 form.elements.table.value = [
   "Sample TiO2 Al2O3 Cr2O3 FeO MnO MgO",
@@ -11,21 +12,31 @@ form.elements.table.value = [
   "chromitite 0.62 14.3 46.2 28.1 0.29 9.1",
 ].join("\n").replaceAll(" ", "\t");
 
-function send(format, use) {
+function refused() {
+  $("#preview").parentElement.hidden = true;
+  $("#report").textContent = "Nothing was calculated.";
+}
+
+async function send(format, use) {
   const { table, own, sheet, mineral, kind } = form.elements;
+  $("#conditions").inert = own.checked;
+  try {
+    await file?.slice(0, 1).arrayBuffer(); // a browser will not read a file that was saved again
+  } catch {
+    $("#file").value = "";
+    showError({ field: "table", detail: `${file.name} has changed since it was chosen; choose it again.` });
+    return refused();
+  }
   const query = new URLSearchParams({
-    format, sheet: sheet.value, mineral: mineral.value, kind: kind.value,
-    type: /\.cif$/i.test(file?.name ?? "") ? "cif" : "table",
+    format, name: file?.name ?? "", sheet: sheet.value, mineral: mineral.value, kind: kind.value,
     ...(own.checked ? {} : conditions()),
   });
-  request(`page/table?${query}`, { method: "POST", body: file ?? table.value }, use, () => {
-    $("#preview").parentElement.hidden = true;
-    $("#report").textContent = "Nothing was calculated.";
-  });
+  const sender = format === "json" ? preview : download;
+  sender(`page/table?${query}`, { method: "POST", body: file ?? table.value }, use, refused);
 }
 
 function show({ columns, rows, count, report }) {
-  const cell = (value) => element("td", { className: typeof value === "number" ? "number" : "" }, rounded(value));
+  const cell = (value) => element("td", { className: Number.isNaN(Number(value)) ? "" : "number" }, rounded(value));
   $("#preview").replaceChildren(
     element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name))),
     ...rows.map((row) => element("tr", {}, ...row.map(cell))),
@@ -37,19 +48,28 @@ function show({ columns, rows, count, report }) {
 
 export const update = () => send("json", show);
 
+const isCif = (chosen) => /\.cif$/i.test(chosen?.name ?? "");
+
+// A CIF file states its own conditions; the next input may not.
+function replaceFile(chosen) {
+  if (isCif(chosen) !== isCif(file)) form.elements.own.checked = isCif(chosen);
+  file = chosen;
+}
+
 function take(chosen) {
-  file = chosen ?? null;
-  if (!file) return;
+  if (!chosen) return;
+  replaceFile(chosen);
   Object.assign(form.elements.table, { value: "", placeholder: `Using the file ${file.name}` });
-  form.elements.own.checked ||= /\.cif$/i.test(file.name);
   update();
 }
 
 form.addEventListener("submit", update);
-form.elements.own.addEventListener("change", update);
+for (const name of ["own", "sheet", "mineral", "kind"]) form.elements[name].addEventListener("change", update);
 form.elements.table.addEventListener("input", () => {
-  file = null;
+  replaceFile(null);
   $("#file").value = form.elements.table.placeholder = "";
+  clearTimeout(typing);
+  typing = setTimeout(() => location.hash === "#table" && update(), 300);
 });
 $("#file").addEventListener("change", (event) => take(event.target.files[0]));
 for (const button of form.querySelectorAll("[data-download]")) {
