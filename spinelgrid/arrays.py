@@ -19,15 +19,6 @@ def stack_rows(values: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
     return rows.reshape(len(values), -1), shape
 
 
-def accumulate(temporary: Any, term: Any) -> Any:
-    """The sum, in the memory of `temporary` if it is large enough. Nothing else may refer to it."""
-    try:
-        temporary += term
-    except ValueError:
-        return temporary + term
-    return temporary
-
-
 def quotient(top: Any, bottom: Any) -> Array:
     """top/bottom, or 0 where there is nothing to divide."""
     return top / np.where(bottom == 0, 1.0, bottom)

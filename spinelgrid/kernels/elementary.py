@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.kernels.jit import inline
+from spinelgrid.arrays import Array
+from spinelgrid.kernels.jit import inline, kernel
 
 _LN2_HIGH = 6.93147180369123816490e-01
 _LN2_LOW = 1.90821492927058770002e-10
 _ROUND = 1.5 * 2.0**52  # adding this leaves the nearest integer in the low bits
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_TAYLOR = tuple(1.0 / math.factorial(k) for k in range(13))
+# Pade approximants to e**r are (E + r O)/(E - r O), with E and O polynomials in r**2.
+_EVEN, _ODD = (5 / 44, 1 / 792, 1 / 665280), (1 / 66, 1 / 15840)
 
 
 # Single-precision constants take on the precision of whatever they are combined with.
@@ -19,10 +21,9 @@ ZERO: Any = np.float32(0.0)
 HALF: Any = np.float32(0.5)
 ONE: Any = np.float32(1.0)
 
-_TAYLOR_32: Any = tuple(np.float32(c) for c in _TAYLOR[:7])
-_REDUCTION_32: Any = tuple(
-    np.float32(c) for c in (40.0, 1 / math.log(2), 1.5 * 2**23, 0.693359375, -2.12194440e-4)
-)
+_BITS_TO_LOG: Any = np.float32(math.log(2) / 2**23), np.float32(126.957 * math.log(2))
+_PADE_32: Any = np.float32(1 / 10), np.float32(1 / 120)
+_REDUCTION_32: Any = tuple(np.float32(c) for c in (40.0, 1 / math.log(2), 1.5 * 2**23, math.log(2)))
 
 
 @inline
@@ -35,40 +36,43 @@ def clamp(x: float, low: float, high: float) -> float:
 @inline
 def exp(x: float) -> float:
     """e**x, in the precision of x."""
+    top, bottom = exp_quotient(x)
+    return top / bottom
+
+
+@inline
+def exp_quotient(x: float) -> tuple[float, float]:
+    """Two numbers whose quotient is e**x, for callers that divide anyway. The second is near 1."""
     if isinstance(x, np.float32):
         return _exp_32(x)
     return _exp_64(x)
 
 
 @inline
-def _exp_32(x: float) -> float:
-    """To 2e-7 relative; constant beyond 40 either way."""
-    limit, per_ln2, rounder, ln2_high, ln2_low = _REDUCTION_32
+def _exp_32(x: float) -> tuple[float, float]:
+    """To 3e-7 relative; constant beyond 40 either way."""
+    limit, per_ln2, rounder, ln2 = _REDUCTION_32
     held = clamp(x, -limit, limit)
     shifted = held * per_ln2 + rounder
-    k = shifted - rounder
-    r = held - k * ln2_high - k * ln2_low
-    c = _TAYLOR_32
-    series = ONE + r + r * r * (c[2] + r * c[3] + r * r * (c[4] + r * (c[5] + r * c[6])))
-    return series * np.int32((np.float32(shifted).view(np.int32) + 127) << 23).view(np.float32)
+    r = held - (shifted - rounder) * ln2
+    r2 = r * r
+    even, odd = ONE + r2 * _PADE_32[0], r * (HALF + r2 * _PADE_32[1])
+    scale = np.int32((np.float32(shifted).view(np.int32) + 127) << 23).view(np.float32)
+    return (even + odd) * scale, even - odd
 
 
 @inline
-def _exp_64(x: float) -> float:
-    """To 1e-15 relative; 0 below -708, and constant above 708."""
-    held = clamp(x, -708.0, 708.0)
+def _exp_64(x: float) -> tuple[float, float]:
+    """To 1e-15 relative; 0 below -709, and constant above 708."""
+    held = clamp(x, -709.0, 708.0)  # at -709 the scale has no bits set
     shifted = held * (1.0 / math.log(2.0)) + _ROUND
     k = shifted - _ROUND
     r = held - k * _LN2_HIGH - k * _LN2_LOW
     r2 = r * r
-    r4 = r2 * r2
-    c = _TAYLOR
-    low = c[2] + r * c[3] + r2 * (c[4] + r * c[5])
-    middle = c[6] + r * c[7] + r2 * (c[8] + r * c[9])
-    high = c[10] + r * c[11] + r2 * c[12]
-    series = 1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))
+    even = 1.0 + r2 * (_EVEN[0] + r2 * (_EVEN[1] + r2 * _EVEN[2]))
+    odd = r * (0.5 + r2 * (_ODD[0] + r2 * _ODD[1]))
     scale = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
-    return 0.0 if x < -708.0 else series * scale
+    return (even + odd) * scale, even - odd
 
 
 @inline
@@ -83,3 +87,27 @@ def log(x: float) -> float:
     even = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
     odd = 1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17)))
     return k * math.log(2.0) + 2.0 * (s + s * s2 * (even + s2 * odd))
+
+
+@inline
+def rough_log(x: float) -> float:
+    """ln x within 0.03, in single precision: a float's bits are nearly linear in its logarithm."""
+    return np.float32(np.float32(x).view(np.int32)) * _BITS_TO_LOG[0] - _BITS_TO_LOG[1]
+
+
+@kernel
+def exponentiate(x: Array) -> None:
+    """Replace each entry of a flat array by its exponential. NumPy vectorises this on few processors."""
+    for j in range(len(x)):
+        x[j] = exp(x[j])
+
+
+@kernel
+def cube_root(x: Array) -> Array:
+    """Of a flat array of normal numbers or NaN."""
+    result = np.empty(len(x))
+    for j in range(len(x)):
+        result[j] = log(abs(x[j])) * (1.0 / 3.0)
+    for j in range(len(x)):
+        result[j] = math.copysign(exp(result[j]), x[j]) + 0.0 * x[j]
+    return result

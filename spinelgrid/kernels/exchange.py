@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp, log
+from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp_quotient, log, rough_log
 from spinelgrid.kernels.jit import inline
 
 Vector3 = tuple[float, float, float]
@@ -25,6 +25,7 @@ Sites = tuple[Vector4, Vector4, Vector4]  # t, o, and w = -dt/du
 
 _NOTHING: Any = np.float32(1e-36)
 _ROUNDING: Any = np.float32(1e-15)
+_MARGIN: Any = np.float32(1e-3)
 _NEARLY_SINGULAR: Any = np.float32(0.02)
 
 
@@ -93,9 +94,9 @@ def solve(m: Matrix, r: Vector3) -> Vector3:
 
 @inline
 def split(n: float, u: float) -> Vector3:
-    ratio = exp(u)
-    share = ONE / (ONE + ratio)
-    second = n * (ratio * share)
+    top, bottom = exp_quotient(u)
+    reciprocal = ONE / (top + bottom)
+    share, second = bottom * reciprocal, n * (top * reciprocal)
     return n * share, second, second * share
 
 
@@ -200,10 +201,22 @@ def is_global_minimum(p: Problem, u: Vector4, sites: Sites) -> bool:
         _softness(p.n[2], t[2], o[2], u[2]),
         _softness(p.n[3], t[3], o[3], u[3]),
     )
-    m = jacobian(p.q, free(d), shares(d))
-    # Real eigenvalues are all positive if the characteristic polynomial's coefficients are.
+    return _is_positive(jacobian(p.q, free(d), shares(d)), ZERO)
+
+
+@inline
+def is_convex(p: Problem) -> bool:
+    """`is_global_minimum` at u = 0, where it is weakest, with a margin for single precision."""
+    d = times(free(p.n), HALF * HALF)
+    parts = times(free(p.n), ONE / (p.n[0] + p.n[1] + p.n[2] + p.n[3]))
+    return _is_positive(jacobian(p.q, d, parts), _MARGIN)
+
+
+@inline
+def _is_positive(m: Matrix, margin: float) -> bool:
+    """Real eigenvalues are all positive if the characteristic polynomial's coefficients are."""
     minors = _cross(m[1], m[2])[0] + _cross(m[2], m[0])[1] + _cross(m[0], m[1])[2]
-    return (m[0][0] + m[1][1] + m[2][2] > 0.0) & (minors > 0.0) & (determinant(m) > 0.0)
+    return (m[0][0] + m[1][1] + m[2][2] > margin) & (minors > margin) & (determinant(m) > margin)
 
 
 @inline
@@ -214,6 +227,17 @@ def disordered(p: Problem) -> Vector4:
     """
     u = log(p.surplus + p.n[2] + p.n[3])
     return (-800.0, -800.0, 100.0, 100.0) if has_no_freedom(p) else (u, u, u, u)
+
+
+@inline
+def first_guess(p: Problem) -> Vector4:
+    """In single precision, the logits of disorder, spread by the energies that the species have there."""
+    per_atom = ONE / (p.n[0] + p.n[1] + p.n[2] + p.n[3])
+    t = times(free(p.n), per_atom)
+    a = apply(p.q, t)
+    e = p.b[0] + a[0], p.b[1] + a[1], p.b[2] + a[2]
+    common = rough_log(p.surplus + p.n[2] + p.n[3]) - dot(t, e)
+    return e[0] + common, common, e[1] + common, e[2] + common
 
 
 @inline

@@ -20,9 +20,10 @@ from spinelgrid.kernels.exchange import (
     Sites,
     Vector3,
     Vector4,
-    advance,
     disordered,
+    first_guess,
     has_no_freedom,
+    is_convex,
     is_global_minimum,
     is_last,
     newton,
@@ -33,11 +34,13 @@ from spinelgrid.kernels.exchange import (
 )
 from spinelgrid.kernels.inversion_search import search
 from spinelgrid.kernels.jit import inline, kernel, routine
+from spinelgrid.kernels.operands import Operands, load
 
 LANES = 128
 _LONGEST_STEP: Any = np.float32(3.0)
-_ROUGH_TOLERANCE: Any = np.float32(2e-3)
+_ROUGH_TOLERANCE: Any = np.float32(3e-3)
 _TOLERANCE = 4e-6
+_SOUND = 90.0  # the largest logit to be believed from single precision
 
 
 def _workspace(bytes_each: int) -> np.dtype[np.void]:
@@ -75,29 +78,39 @@ def _sites(work: Any, j: int) -> Sites:
 
 
 @routine
-def _start_rough(rough: Any, work: Any, hessian: Matrix) -> None:
+def _start_rough(rough: Any, work: Any, hessian: Matrix) -> bool:
+    """Returns whether every lane's energy is convex, as it is when hot."""
     for row in range(9):
         for j in range(LANES):
             rough.given[row, j] = work.given[row, j]
     for j in range(LANES):
-        _put(work.u, 0, j, disordered(_problem(work, hessian, j)))
-    for row in range(4):
-        for j in range(LANES):
-            rough.u[row, j] = work.u[row, j]
-    for j in range(LANES):
+        _put(rough.u, 0, j, first_guess(_problem(rough, hessian, j)))
         rough.done[j] = 1  # there is no step to take before the first round
+    convex = True
+    for j in range(LANES):
+        convex &= is_convex(_problem(rough, hessian, j))
+    return convex
 
 
 @routine
-def _start_exact(rough: Any, work: Any) -> None:
+def _start_exact(rough: Any, work: Any, hessian: Matrix) -> None:
+    sound: Any = True
     for row in range(4):
         for j in range(LANES):
             step = clamp(rough.step[row, j], -_LONGEST_STEP, _LONGEST_STEP)
-            guess = np.float64(rough.u[row, j]) + step
-            # Traces can underflow in single precision; those lanes start again from disorder.
-            work.u[row, j] = guess if abs(guess) < 90.0 else work.u[row, j]
+            work.u[row, j] = guess = np.float64(rough.u[row, j]) + step
+            sound &= abs(guess) < _SOUND
     for j in range(LANES):
         work.done[j] = 1
+        sound &= not has_no_freedom(_problem(work, hessian, j))
+    # Traces can underflow in single precision; those lanes start again from disorder.
+    for j in range(0 if sound else LANES):
+        p, u = _problem(work, hessian, j), _get(work.u, 0, j)
+        lost = not (
+            abs(u[0]) < _SOUND and abs(u[1]) < _SOUND and abs(u[2]) < _SOUND and abs(u[3]) < _SOUND
+        )
+        if lost or has_no_freedom(p):
+            _put(work.u, 0, j, disordered(p))
 
 
 @routine
@@ -125,23 +138,32 @@ def sweep(work: Any, hessian: Matrix, tolerance: float) -> int:
 
 
 @routine
-def _finish(work: Any, hessian: Matrix) -> None:
-    """Take the last step, which is small enough to be linear, and try to prove the result."""
+def _prove(work: Any, hessian: Matrix) -> None:
     for j in range(LANES):
         p = _problem(work, hessian, j)
-        t, o, w = sites = _sites(work, j)
-        step = (0.0, 0.0, 0.0, 0.0) if has_no_freedom(p) else _get(work.step, 0, j)
-        moved = (w[0] * step[0], w[1] * step[1], w[2] * step[2], w[3] * step[3])
-        _put(work.sites, 0, j, advance(t, moved, -1.0))
-        _put(work.sites, 4, j, advance(o, moved, 1.0))
-        work.done[j] &= is_global_minimum(p, _get(work.u, 0, j), sites) | has_no_freedom(p)
+        work.done[j] &= is_global_minimum(p, _get(work.u, 0, j), _sites(work, j)) | has_no_freedom(
+            p
+        )
 
 
 @routine
-def _iterate(work: Any, hessian: Matrix, tolerance: float, rounds: int) -> None:
-    for _ in range(rounds):
-        if sweep(work, hessian, tolerance) == LANES:
-            return
+def _finish(work: Any, hessian: Matrix, sites: Array, first: int, count: int) -> None:
+    """Take the last step, which is small enough to be linear, and store the result."""
+    for i in range(4):
+        t, o = sites[i, first:], sites[4 + i, first:]
+        for j in range(count):
+            stuck = has_no_freedom(_problem(work, hessian, j))
+            moved = 0.0 if stuck else work.sites[8 + i, j] * work.step[i, j]
+            t[j], o[j] = work.sites[i, j] - moved, work.sites[4 + i, j] + moved
+
+
+@routine
+def _iterate(work: Any, hessian: Matrix, tolerance: float, rounds: int) -> bool:
+    """Returns whether every lane has settled."""
+    settled = 0
+    while rounds and settled < LANES:
+        settled, rounds = sweep(work, hessian, tolerance), rounds - 1
+    return settled == LANES
 
 
 @inline
@@ -150,13 +172,13 @@ def _single(row: Vector3) -> Any:
 
 
 @kernel
-def equilibrate(given: Array, hessian: Matrix) -> tuple[Array, Mask]:
+def equilibrate(given: Operands, hessian: Matrix) -> tuple[Array, Mask]:
     """The amounts on both sites at the global minimum, and whether each point converged.
 
-    The rows of `given` are n_0 to n_3, the surplus, the three entries of b RT (J/mol), and 1/RT
+    The operands are n_0 to n_3, the surplus, the three entries of b RT (J/mol), and 1/RT
     (mol/J). `hessian` is q RT. The rows of the result are t_0 to t_3, then o_0 to o_3.
     """
-    size = given.shape[1]
+    size = given.size
     sites = np.empty((8, size))
     converged = np.ones(size, np.bool_)
     workspaces = np.zeros(1, ROUGH), np.zeros(1, EXACT)
@@ -166,23 +188,21 @@ def equilibrate(given: Array, hessian: Matrix) -> tuple[Array, Mask]:
         rough, work = workspaces[0][0], workspaces[1][0]
         count = min(LANES, size - first)
         for row in range(9):
-            for j in range(count):
-                work.given[row, j] = given[row, np.uint64(first + j)]
+            load(given, row, first, count, work.given[row])
             for j in range(count, LANES):
-                work.given[row, j] = given[row, first]
-        _start_rough(rough, work, hessian)
+                work.given[row, j] = work.given[row, 0]
+        convex = _start_rough(rough, work, rough_hessian)
         _iterate(rough, rough_hessian, _ROUGH_TOLERANCE, 14)
-        _start_exact(rough, work)
-        _iterate(work, hessian, _TOLERANCE, 6)
-        _finish(work, hessian)
-        for j in range(count):
+        _start_exact(rough, work, hessian)
+        settled = _iterate(work, hessian, _TOLERANCE, 6)
+        if not convex:
+            _prove(work, hessian)
+        _finish(work, hessian, sites, first, count)
+        for j in range(0 if settled and convex else count):
             if not work.done[j]:
                 p = _problem(work, hessian, j)
                 u, converged[first + j] = search(p)
                 t, o, _w = occupy(p.n, u)
-                _put(work.sites, 0, j, t)
-                _put(work.sites, 4, j, o)
-        for row in range(8):
-            for j in range(count):
-                sites[row, np.uint64(first + j)] = work.sites[row, j]
+                _put(sites, 0, first + j, t)
+                _put(sites, 4, first + j, o)
     return sites, converged

@@ -1,20 +1,60 @@
 """The Vinet equation of state with a thermal pressure, solved for volume."""
 
+from typing import Any
+
 import numpy as np
 
 from spinelgrid.arrays import Array
-from spinelgrid.kernels.elementary import exp
+from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp_quotient
 from spinelgrid.kernels.jit import inline, kernel
+
+_NAN: Any = np.float32(np.nan)
+_TILE = 256
 
 
 @inline
-def _halley(z: float, load: float, eta: float) -> float:
-    """The correction to z in z exp(eta z) = load (1 - z)**2; NaN past the limit of tension."""
-    growth, x = exp(eta * z), 1.0 - z
-    f = z * growth - load * x * x
-    slope = growth * (1.0 + eta * z) + 2.0 * load * x
-    curve = eta * growth * (2.0 + eta * z) - 2.0 * load
-    return f * slope / (slope * slope - 0.5 * f * curve) if slope > 0.0 else np.nan
+def _halley(z: float, load: float, eta: float, growth: float, divisor: float) -> float:
+    """The correction to z in z exp(eta z) = load (1 - z)**2, with exp(eta z) = growth/divisor.
+
+    It is NaN past the limit of tension.
+    """
+    x, burden = ONE - z, load * divisor
+    f = z * growth - burden * x * x
+    slope = growth * (ONE + eta * z) + (burden + burden) * x
+    half_curve = eta * growth * (ONE + HALF * eta * z) - burden
+    return f * slope / (slope * slope - f * half_curve) if slope > ZERO else _NAN
+
+
+@inline
+def _guess(load: Array, eta: Any, work: Array) -> None:
+    """work[0] = z, from a Pade approximant and one correction, all in single precision."""
+    for j in range(len(load)):
+        work[1, j] = q = np.float32(load[j])
+        bend = (HALF * eta + ONE) * q
+        work[0, j] = q * (ONE + bend) / (ONE + np.float32(3.0) * bend)
+    for j in range(len(load)):
+        work[2, j], work[3, j] = exp_quotient(eta * work[0, j])
+    for j in range(len(load)):
+        work[0, j] -= _halley(work[0, j], work[1, j], eta, work[2, j], work[3, j])
+
+
+@inline
+def _refine(load: Array, eta: float, work: Array, ratio: Array) -> None:
+    """ratio = V/V0, from the guess in work[0]. Short loops keep the processor busier than one long one."""
+    for _ in range(8):  # one round is enough, short of the limit of tension
+        for j in range(len(load)):
+            work[1, j], work[2, j] = exp_quotient(eta * work[0, j])
+        unsettled = 0
+        for j in range(len(load)):
+            z = work[0, j]
+            step = _halley(z, load[j], eta, work[1, j], work[2, j])
+            settled = abs(step) < 2e-6  # the error left is about its cube
+            x = 1.0 - z + step
+            ratio[j] = x * x * x if settled else np.nan
+            work[0, j] = z if settled else z - step
+            unsettled += not settled
+        if not unsettled:
+            return
 
 
 @kernel
@@ -22,25 +62,31 @@ def volumes(conditions: Array, constants: Array) -> Array:
     """One row of volumes for each column (V0, alpha, K, K') of `constants`.
 
     The rows of `conditions` are T - T0 and P. Where no volume bears the load, the result is NaN.
+    The unknown is z = 1 - (V/V0)**(1/3).
     """
-    heating, pressure = conditions[0], conditions[1]
-    result = np.empty((constants.shape[1], len(pressure)))
-    load, z = np.empty(len(pressure)), np.empty(len(pressure))
-    for i, volume in enumerate(result):
-        V0, alpha, K, K_prime = constants[:, i]
-        eta, per_P, per_T = 1.5 * (K_prime - 1.0), 1.0 / (3.0 * K), alpha / 3.0
-        for j in range(len(z)):  # z = 1 - (V/V0)**(1/3), from a Pade approximant
-            load[j] = q = pressure[j] * per_P - heating[j] * per_T
-            guess = q * (1.0 + 0.5 * (eta + 2.0) * q) / (1.0 + 1.5 * (eta + 2.0) * q)
-            z[j] = guess - _halley(guess, q, eta)
-        for _ in range(8):  # one round is enough, short of the limit of tension
-            unsettled = 0
-            for j in range(len(z)):
-                step = _halley(z[j], load[j], eta)
-                settled = abs(step) < 2e-6  # the error left is about its cube
-                volume[j] = V0 * (1.0 - z[j] + step) ** 3 if settled else np.nan
-                z[j] -= 0.0 if settled else step
-                unsettled += not settled
-            if not unsettled:
-                break
+    result = np.empty((constants.shape[1], conditions.shape[1]))
+    loads, rough, exact = np.empty(_TILE), np.empty((4, _TILE), np.float32), np.empty((3, _TILE))
+    for first in range(0, conditions.shape[1], _TILE):
+        heating, pressure = (
+            conditions[0, first : first + _TILE],
+            conditions[1, first : first + _TILE],
+        )
+        load = loads[: len(pressure)]
+        for i in range(len(result)):
+            V0, alpha, K, K_prime = (
+                constants[0, i],
+                constants[1, i],
+                constants[2, i],
+                constants[3, i],
+            )
+            eta, per_P, per_T = 1.5 * (K_prime - 1.0), 1.0 / (3.0 * K), alpha / 3.0
+            for j in range(len(load)):
+                load[j] = pressure[j] * per_P - heating[j] * per_T
+            _guess(load, np.float32(eta), rough)
+            for j in range(len(load)):
+                exact[0, j] = rough[0, j]
+            volume = result[i, first:]
+            _refine(load, eta, exact, volume)
+            for j in range(len(load)):
+                volume[j] *= V0
     return result

@@ -1,10 +1,14 @@
 """Polynomials in named variables, so that an energy is written once and differentiated exactly."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from spinelgrid.arrays import accumulate
+import numpy as np
+
+from spinelgrid.arrays import Array
+from spinelgrid.kernels import horner
+from spinelgrid.kernels.operands import broadcast
 
 Monomial = tuple[str, ...]  # sorted names, repeated for powers
 Values = Mapping[str, Any]
@@ -64,22 +68,32 @@ class Polynomial:
         Horner's rule takes variables in reverse order of name, so give the largest arrays the last
         names: the coefficients of their powers are then worked out on the smaller ones.
         """
-        return self._horner(values)
+        names, constants, steps = self._program
+        if not names:
+            return self.constant
+        operands, shape = broadcast([values[name] for name in names])
+        return horner.evaluate(operands, constants, steps).reshape(shape)
 
     @cached_property
-    def _horner(self) -> Callable[[Values], Any]:
-        name = max((name for monomial in self.terms for name in monomial), default=None)
-        if name is None:
-            constant = self.constant
-            return lambda values: constant
-        factor = Polynomial(
-            {_without(m, name): c for m, c in self.terms.items() if name in m}
-        )._horner
-        rest = self.at_zero(name)
-        if not rest.terms:
-            return lambda values: values[name] * factor(values)
-        remainder = rest._horner
-        return lambda values: accumulate(values[name] * factor(values), remainder(values))
+    def _program(self) -> tuple[list[str], Array, Array]:
+        """The variables, constants and steps for `horner.evaluate`."""
+        names = sorted({name for monomial in self.terms for name in monomial})
+        constants = [0.0, *self.terms.values()]
+        steps: list[tuple[int, int, int, int]] = []
+
+        def register(part: Polynomial, free: int, into: int) -> int:
+            """Where `part` will be found. Its steps use `into`, and the registers from `free` up."""
+            name = max((name for monomial in part.terms for name in monomial), default=None)
+            if name is None:
+                return len(names) + constants.index(part.constant)
+            factor = Polynomial({_without(m, name): c for m, c in part.terms.items() if name in m})
+            rest = register(part.at_zero(name), free + 1, free)
+            steps.append((names.index(name), register(factor, free + 2, free + 1), rest, into))
+            return into
+
+        first = len(names) + len(constants)
+        register(self, first + 1, first)
+        return names, np.array(constants, np.float64), np.array(steps, np.int64)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polynomial, (self.terms,)

@@ -12,7 +12,7 @@ from spinelgrid.models.base import Model, State
 from spinelgrid.properties.inputs import ALL_INPUTS, CONDITIONS, conditions_from
 from spinelgrid.properties.outputs import EXTRAPOLATED, FROZEN, NOT_CONVERGED, Output
 
-_BLOCK_POINTS = 49_152  # enough to hide Python's overhead, few enough to stay in cache
+_BLOCK_POINTS = 98_304  # enough to hide Python's overhead, few enough to stay in cache
 _SHARING = 16  # how many points should share each composition, and each P and T
 
 Block = tuple[slice, ...]

@@ -10,6 +10,7 @@ import numpy as np
 
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError, choose
+from spinelgrid.kernels.elementary import cube_root
 from spinelgrid.models.base import Model
 from spinelgrid.models.spinel.covariance import Covariance
 from spinelgrid.models.spinel.model import SpinelModel
@@ -55,6 +56,11 @@ def _heat_capacity(s: SpinelState) -> Array:
     return s.frozen_heat_capacity + s.relaxation.heat_capacity
 
 
+def _cell_edge(s: SpinelState) -> Array:
+    """The cubic cell holds eight formula units."""
+    return cube_root(np.ravel(8e24 / AVOGADRO * s.volume)).reshape(s.volume.shape)
+
+
 def _modulus(s: SpinelState, volume_by_P: Array) -> Array:
     with np.errstate(divide="ignore"):  # some end members of spinel-melts are incompressible
         return s.volume / (0.0 - volume_by_P)
@@ -85,7 +91,7 @@ _SPINEL = [
     Output("volume_ideal", "cm3/mol", "ideal molar volume"),
     Output("volume_excess", "cm3/mol", "excess molar volume"),
     Output("density", "kg/m3", "density", lambda s: 1000.0 * s.molar_mass / s.volume),
-    Output("cell_edge", "angstrom", "cell edge", lambda s: np.cbrt(8e24 / AVOGADRO * s.volume)),
+    Output("cell_edge", "angstrom", "cell edge", _cell_edge),
     Output("molar_mass", "g/mol", "molar mass"),
     Output("expansivity", "1/K", "thermal expansivity", lambda s: _volume_by_T(s) / s.volume),
     Output(

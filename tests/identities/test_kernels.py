@@ -1,3 +1,4 @@
+import math
 import os
 import platform
 import re
@@ -6,9 +7,12 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from spinelgrid.kernels import elementary, ordering, vinet
+from spinelgrid.models.polynomial import Polynomial
 
 
 def test_exp_and_log_match_the_c_library():
@@ -16,6 +20,36 @@ def test_exp_and_log_match_the_c_library():
     assert_allclose([elementary.exp(v) for v in x], np.exp(x), rtol=1e-15)
     x = np.concatenate([np.geomspace(1e-300, 1e300, 3001), np.linspace(0.5, 2, 2001)])
     assert_allclose([elementary.log(v) for v in x], np.log(x), rtol=1e-15)
+
+
+def test_single_precision_and_cube_root():
+    x = np.linspace(-40, 40, 2001, dtype=np.float32)
+    assert_allclose([elementary.exp(v) for v in x], np.exp(x.astype(float)), rtol=5e-7)
+    x = np.geomspace(1e-30, 10, 2001, dtype=np.float32)
+    assert_allclose([elementary.rough_log(v) for v in x], np.log(x), atol=0.031)
+    x = np.array([*np.linspace(400, 800, 999), -8, np.nan])
+    assert_allclose(elementary.cube_root(x), np.cbrt(x), rtol=2e-15)
+
+
+@given(
+    shape=st.lists(st.sampled_from([1, 2, 7, 101, 750]), max_size=4).filter(
+        lambda s: np.prod(s) < 2e5
+    ),
+    seed=st.integers(0, 10**6),
+)
+def test_polynomials_match_numpy_to_rounding_and_themselves_exactly(shape, seed):
+    rng = np.random.default_rng(seed)
+    values = {}
+    for name in "abcde":
+        own = [n if rng.random() < 0.5 else 1 for n in shape][rng.integers(2) :]
+        values[name] = np.array(rng.normal(size=own[::-1])).T  # not in C order
+    terms = {tuple(sorted(rng.choice([*values], rng.integers(4)))): rng.normal() for _ in range(12)}
+    found = Polynomial(terms)(values)
+    plain = sum(c * math.prod(values[name] for name in m) for m, c in terms.items())
+    assert np.shape(found) == np.shape(plain)
+    assert_allclose(found, plain, atol=1e-12)
+    whole = dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
+    assert (Polynomial(terms)(whole) == found).all()
 
 
 def test_vinet_volume_gives_the_pressure_back():

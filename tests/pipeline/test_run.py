@@ -10,6 +10,7 @@ from helpers import process
 
 import spinelgrid as sg
 from spinelgrid.grid import layout
+from spinelgrid.kernels.operands import load
 from spinelgrid.models.spinel import state
 
 
@@ -84,7 +85,9 @@ def test_points_that_fail_are_flagged_and_counted(config, tmp_path, client, monk
     solve = state.equilibrate
 
     def failing_when_cold(given, hessian):
-        return solve(given, hessian)[0], given[8] < 1 / (8.3143 * 400)
+        beta = np.empty(given.size)
+        load(given, 8, 0, given.size, beta)
+        return solve(given, hessian)[0], beta < 1 / (8.3143 * 400)
 
     monkeypatch.setattr(state, "equilibrate", failing_when_cold)
     cube = sg.run(config, tmp_path / "a.zarr", client)

@@ -49,11 +49,14 @@ class Physics:
         # The tangent plane of h, at the ordered arrangement z_j, is intercept + z_j . grad h.
         gradient = {name: h.derivative(name) for name in COMPOSITION + ORDER}
         self.intercept = h - sum(Polynomial.variable(name) * g for name, g in gradient.items())
-        self.rises = {
+        rises = {
             member: sum((z * gradient[name] for name, z in _ordered(member).items()), Polynomial())
             for member in ARRANGEMENTS
         }
-        self.exchange = self.rises["spinel"] - self.rises["hercynite"]
+        self.exchange = rises["spinel"] - rises["hercynite"]
+        # A chemical potential, less RT ln(site fractions) and the g of the pure end member, times a unit.
+        intercept, pure, unit = map(Polynomial.variable, ("intercept", "pure", "unit"))
+        self.excess_potentials = {m: (rise + intercept - pure) * unit for m, rise in rises.items()}
 
     def _convex_at_fixed_inversion(self) -> bool:
         """The premise of `inversion_search`, at the compositions where entropy curves least."""

@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import Array, accumulate, stack_rows
+from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.kernels.elementary import exponentiate
+from spinelgrid.kernels.operands import broadcast
 from spinelgrid.kernels.ordering import equilibrate
 from spinelgrid.kernels.response import site_entropy, susceptibilities
 from spinelgrid.models.base import Conditions, State
+from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
 from spinelgrid.models.spinel.energy import composition_variables
 from spinelgrid.models.spinel.equation_of_state import Volumes
@@ -17,6 +20,9 @@ from spinelgrid.models.spinel.physics import Physics
 from spinelgrid.models.standard_state import Thermal
 from spinelgrid.units import GAS_CONSTANT as R
 from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
+
+_MIXTURE = Polynomial({(name, f"pure {name}"): 1.0 for name in INDEPENDENT})
+_PRODUCT = Polynomial({("a", "b", "c", "factor"): 1.0})
 
 
 class Relaxation(NamedTuple):
@@ -48,7 +54,7 @@ class SpinelState(State):
         variables = {**self._X, "dP": self.conditions.P_order - ONE_BAR}
         slopes = [slope(variables) for slope in self.physics.slopes]
         beta = 1.0 / (R * self.conditions.T_order)
-        given, shape = stack_rows([*self.cations[:4], self.cations.Ti, *slopes, beta])
+        given, shape = broadcast([*self.cations[:4], self.cations.Ti, *slopes, beta])
         sites, converged = equilibrate(given, self.physics.hessian)
         self.converged = converged.reshape(shape)
         return sites.reshape(8, *shape)
@@ -108,15 +114,13 @@ class SpinelState(State):
         return shared["end members"]
 
     @cached_property
-    def _fractions(self) -> Sequence[Array]:
-        return self.cations.fractions()
+    def _fractions(self) -> dict[str, Array]:
+        return dict(zip(INDEPENDENT, self.cations.fractions(), strict=True))
 
     def _mixed(self, values: Array) -> Array:
         """The mechanical mixture of the independent end members' `values`."""
-        total = self._fractions[0] * values[0]
-        for fraction, value in zip(self._fractions[1:], values[1:], strict=False):
-            total = accumulate(total, fraction * value)
-        return total
+        pure = {f"pure {name}": values[i] for i, name in enumerate(INDEPENDENT)}
+        return _MIXTURE(self._fractions | pure)
 
     @cached_property
     def gibbs_mixing(self) -> Array:
@@ -136,29 +140,29 @@ class SpinelState(State):
     def _intercept(self) -> Array:
         return self.physics.intercept(self.variables)
 
-    def tangent_enthalpy(self, end_member: str) -> Array:
-        """The part of an end member's chemical potential that is not RT ln(site fractions)."""
-        return accumulate(self.physics.rises[end_member](self.variables), self._intercept)
-
     @property
     def exchange_potential(self) -> Array:
         """The chemical potential of spinel less that of hercynite, which is finite even without Al."""
         enthalpy = self.physics.exchange(self.variables)
         return enthalpy + R * self.conditions.T * np.log(self.sites[0] / self.sites[1])
 
-    def ideal_activity(self, end_member: str) -> Array:
-        """The chance of finding the end member's ordered arrangement."""
-        a, b, c = ARRANGEMENTS[end_member]
-        return self._octahedral[b] * self._octahedral[c] * self.sites[MOBILE.index(a)]
-
     def activity(self, end_member: str) -> Array:
-        """Relative to the pure end member at equilibrium at the same P and T (their Eq. 4)."""
+        """Relative to the pure end member at equilibrium at the same P and T (their Eq. 4).
+
+        It is the chance of finding the end member's ordered arrangement, times a Boltzmann factor.
+        """
         pure = self._pure.state.g[list(ARRANGEMENTS).index(end_member)]
-        result = accumulate(self.tangent_enthalpy(end_member), -pure)
-        result *= 1.0 / (R * self.conditions.T)
-        np.exp(result, out=result)
-        result *= self.ideal_activity(end_member)
-        return result
+        thermal = {"pure": pure, "unit": 1.0 / (R * self.conditions.T)}
+        values = self.variables | thermal | {"intercept": self._intercept}
+        factor = self.physics.excess_potentials[end_member](values)
+        exponentiate(factor.reshape(-1))
+        a, b, c = ARRANGEMENTS[end_member]
+        chances = {
+            "a": self._octahedral[c],
+            "b": self._octahedral[b],
+            "c": self.sites[MOBILE.index(a)],
+        }
+        return _PRODUCT(chances | {"factor": factor})
 
     @property
     def inside_spinodal(self) -> Array:

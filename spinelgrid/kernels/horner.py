@@ -1,0 +1,93 @@
+"""A chain of multiply-adds over broadcast inputs, a cache-sized stretch of points at a time.
+
+Along a stretch of a grid most inputs are constant. Steps that involve only those are done once for
+the stretch, with the same rounding as if they were done at every point.
+"""
+
+import numpy as np
+
+from spinelgrid.arrays import Array
+from spinelgrid.kernels.jit import inline, kernel
+from spinelgrid.kernels.operands import Operands, load
+
+_LONGEST, _SHORTEST = 704, 96  # points in a stretch; inputs that change sooner are copied out
+
+
+@inline
+def _stretch(operands: Operands, first: int) -> int:
+    """How far from `first` no input with long runs starts a new one."""
+    count = min(_LONGEST, operands.size - first)
+    for i, repeat in enumerate(operands.repeats):
+        run = len(operands.arrays[i]) if repeat == 1 else repeat
+        if run >= _SHORTEST:
+            count = min(count, run - first % run)
+    return count
+
+
+@inline
+def _multiply_add(a: Array, b: Array, c: Array, out: Array) -> None:
+    """out = a b + c, where each of b and c is a row like a, or has length 1."""
+    b0, c0 = b[0], c[0]
+    if len(b) == 1 and len(c) == 1:
+        for j in range(len(a)):
+            out[j] = a[j] * b0 + c0
+    elif len(b) == 1:
+        for j in range(len(a)):
+            out[j] = a[j] * b0 + c[j]
+    elif len(c) == 1:
+        for j in range(len(a)):
+            out[j] = a[j] * b[j] + c0
+    else:
+        for j in range(len(a)):
+            out[j] = a[j] * b[j] + c[j]
+
+
+@inline
+def _run(operands: Operands, steps: Array, rows: Array, state: Array, result: Array) -> None:
+    """For each register, `state` holds its length, and where it starts in its input or else -1."""
+    first, spare = 0, rows[-1]
+
+    def register(i: int) -> Array:
+        length, start = state[i, 0], state[i, 1]
+        return rows[i, :length] if start < 0 else operands.arrays[i][start : start + length]
+
+    while first < operands.size:
+        count = _stretch(operands, first)
+        for i, repeat in enumerate(operands.repeats):
+            nodes = len(operands.arrays[i])
+            if nodes == 1 or repeat >= _SHORTEST:
+                state[i, 0], state[i, 1] = 1, first // repeat % nodes
+            elif repeat == 1 and nodes >= _SHORTEST:
+                state[i, 0], state[i, 1] = count, first % nodes
+            else:
+                state[i, 0], state[i, 1] = count, -1
+                load(operands, i, first, count, rows[i])
+        for k in range(len(steps)):
+            a, b, c = register(steps[k, 0]), register(steps[k, 1]), register(steps[k, 2])
+            if len(a) < len(b):
+                a, b = b, a
+            last = k == len(steps) - 1
+            length = count if last else len(c)
+            if len(a) < length:
+                spare[:length] = a[0]
+                a = spare[:length]
+            state[steps[k, 3], 0] = len(a)
+            _multiply_add(a, b, c, result[first:] if last else rows[steps[k, 3]])
+        first += count
+
+
+@kernel
+def evaluate(operands: Operands, constants: Array, steps: Array) -> Array:
+    """The result of the last step. Each step (a, b, c, d) sets register d to a b + c.
+
+    The first registers are the operands, and the next are the constants.
+    """
+    inputs, registers = len(operands.repeats), steps.max() + 1
+    rows, state = np.empty((registers + 1, _LONGEST)), np.empty((registers, 2), np.int64)
+    for i in range(registers):
+        state[i, 0], state[i, 1] = 1, -1
+    for i, constant in enumerate(constants):
+        rows[inputs + i, 0] = constant
+    result = np.empty(operands.size)
+    _run(operands, steps, rows, state, result)
+    return result
