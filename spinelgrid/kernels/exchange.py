@@ -138,34 +138,34 @@ def jacobian(q: Matrix, w: Vector3, v: Vector3) -> Matrix:
 
 
 @inline
-def newton(p: Problem, u: Vector4, sites: Sites, fast: bool) -> tuple[Vector4, float]:
+def newton(p: Problem, u: Vector4, sites: Sites, fast: bool, unit: float) -> tuple[Vector4, float]:
     """Newton's step, and the squared residual before it, in single or double precision.
 
     `fast` is for use without a line search: it approximates a logarithm, and takes a plain
-    fixed-point step in place of one that would head for a saddle.
+    fixed-point step in place of one that would head for a saddle. b and q are taken times `unit`,
+    which lets points at different temperatures share one q.
     """
     t, o, w = sites
     a = apply(p.q, free(t))
     r = (
-        p.b[0] + a[0] - (u[0] - u[1]),
-        p.b[1] + a[1] - (u[2] - u[1]),
-        p.b[2] + a[2] - (u[3] - u[1]),
+        (p.b[0] + a[0]) * unit - (u[0] - u[1]),
+        (p.b[1] + a[1]) * unit - (u[2] - u[1]),
+        (p.b[2] + a[2]) * unit - (u[3] - u[1]),
     )
     # The site balance is written as displaced = room, in relative terms, to keep traces exact.
     displaced = o[0] + o[1]
     room = p.surplus + t[2] + t[3]
     slopes = (w[0] * room, w[1] * room, w[2] * displaced, w[3] * displaced)
-    slope, mean = slopes[0] + slopes[1] + slopes[2] + slopes[3], HALF * (displaced + room)
-    reciprocal = ONE / (slope * mean)
-    imbalance = (displaced - room) * slope * reciprocal
+    per_slope = ONE / (slopes[0] + slopes[1] + slopes[2] + slopes[3])
+    imbalance = (displaced - room) / (HALF * (displaced + room))
     if not fast:
         imbalance = type(room)(log(float(displaced / room)))
-    v = times(free(slopes), mean * reciprocal)
+    v = times(free(slopes), per_slope)
     # On a plateau of full order, rounding alone would otherwise keep the logits drifting.
-    shift = imbalance * displaced * room * mean * reciprocal if abs(imbalance) > _ROUNDING else ZERO
+    shift = imbalance * (displaced * room) * per_slope if abs(imbalance) > _ROUNDING else ZERO
 
-    qw = apply(p.q, free(w))
-    m = jacobian(p.q, free(w), v)
+    mobility = times(free(w), unit)
+    qw, m = apply(p.q, mobility), jacobian(p.q, mobility, v)
     y = solve(m, (r[0] + qw[0] * shift, r[1] + qw[1] * shift, r[2] + qw[2] * shift))
     unstable = fast & (determinant(m) < _NEARLY_SINGULAR)
     y = r if unstable else y

@@ -42,7 +42,7 @@ Probe = tuple[float, float, float, Vector4]  # anchor, F, inversion, logits
 @routine
 def _converge(p: Problem, u: Vector4, patience: int) -> tuple[Vector4, bool]:
     """Newton's method with backtracking on the residual, for at most `patience` evaluations."""
-    step, residual = newton(p, u, occupy(p.n, u), False)
+    step, residual = newton(p, u, occupy(p.n, u), False, 1.0)
     damping = 1.0
     for _ in range(patience):
         last = is_last(step, residual, 1e-7)
@@ -50,7 +50,7 @@ def _converge(p: Problem, u: Vector4, patience: int) -> tuple[Vector4, bool]:
         if last or residual < 1e-27:
             return advance(u, step, 1.0 if last else 0.0), True
         trial = advance(u, step, damping * min(1.0, 8.0 / largest(step)))
-        outcome = newton(p, trial, occupy(p.n, trial), False)
+        outcome = newton(p, trial, occupy(p.n, trial), False, 1.0)
         if outcome[1] <= residual * (1.0 + 1e-12) or is_last(*outcome, 1e-7):
             u, damping = trial, 1.0
             step, residual = outcome

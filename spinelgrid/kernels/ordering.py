@@ -65,11 +65,15 @@ def _put(table: Array, i: int, j: int, values: Vector4) -> None:
 
 
 @inline
-def _problem(work: Any, hessian: Matrix, j: int) -> Problem:
+def _in_joules(work: Any, hessian: Matrix, j: int) -> Problem:
     given = work.given
-    beta = given[8, j]
-    b = times((given[5, j], given[6, j], given[7, j]), beta)
-    return Problem(_get(given, 0, j), given[4, j], b, scaled(hessian, beta))
+    return Problem(_get(given, 0, j), given[4, j], (given[5, j], given[6, j], given[7, j]), hessian)
+
+
+@inline
+def _problem(work: Any, hessian: Matrix, j: int) -> Problem:
+    p, beta = _in_joules(work, hessian, j), work.given[8, j]
+    return Problem(p.n, p.surplus, times(p.b, beta), scaled(p.q, beta))
 
 
 @inline
@@ -127,8 +131,8 @@ def sweep(work: Any, hessian: Matrix, tolerance: float) -> int:
             t, o, w = split(work.given[i, j], work.u[i, j])
             work.sites[i, j], work.sites[4 + i, j], work.sites[8 + i, j] = t, o, w
     for j in range(LANES):
-        p = _problem(work, hessian, j)
-        steps, residual = newton(p, _get(work.u, 0, j), _sites(work, j), True)
+        p = _in_joules(work, hessian, j)
+        steps, residual = newton(p, _get(work.u, 0, j), _sites(work, j), True, work.given[8, j])
         _put(work.step, 0, j, steps)
         work.done[j] = is_last(steps, residual, tolerance) | has_no_freedom(p)
     finished = 0

@@ -21,7 +21,9 @@ from spinelgrid.models.standard_state import Thermal
 from spinelgrid.units import GAS_CONSTANT as R
 from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
 
+# As polynomials, these take one pass over memory and not one for each operation.
 _MIXTURE = Polynomial({(name, f"pure {name}"): 1.0 for name in INDEPENDENT})
+_MASS = Cations(*map(Polynomial.variable, Cations._fields)).molar_mass()
 _PRODUCT = Polynomial({("a", "b", "c", "factor"): 1.0})
 
 
@@ -171,7 +173,7 @@ class SpinelState(State):
 
     @cached_property
     def molar_mass(self) -> Array:
-        return self.cations.molar_mass()
+        return _MASS(self.cations._asdict())
 
     @property
     def end_member_volumes(self) -> Volumes:
