@@ -63,7 +63,7 @@ def one_core(report: Report, peer: Peer) -> None:
         points = sg.evaluate(**arguments).flags.size
         # The peer is slower when cold; it is given its hot rate throughout.
         theirs, ours, ratio = paired(
-            partial(peer.seconds_per_point, HOT), partial(per_point, arguments, points)
+            partial(peer.seconds_per_point, HOT), partial(per_point, arguments, points), 31
         )
         report.at_least(
             name, ratio, target, f"{ours * 1e9:.0f} ns a point; peer {theirs * 1e9:.0f}"

@@ -22,6 +22,7 @@ HALF: Any = np.float32(0.5)
 ONE: Any = np.float32(1.0)
 
 _BITS_TO_LOG: Any = np.float32(math.log(2) / 2**23), np.float32(126.957 * math.log(2))
+_LOG_TO_BITS: Any = np.float32(2**23 / math.log(2)), np.float32(126.957 * 2**23)
 _PADE_32: Any = np.float32(1 / 10), np.float32(1 / 120)
 _REDUCTION_32: Any = tuple(np.float32(c) for c in (40.0, 1 / math.log(2), 1.5 * 2**23, math.log(2)))
 
@@ -87,6 +88,13 @@ def log(x: float) -> float:
     even = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
     odd = 1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17)))
     return k * math.log(2.0) + 2.0 * (s + s * s2 * (even + s2 * odd))
+
+
+@inline
+def rough_exp(x: float) -> Any:
+    """The inverse of `rough_log`, within 3 %; constant beyond 40 either way."""
+    held = clamp(x, -_REDUCTION_32[0], _REDUCTION_32[0])
+    return np.int32(held * _LOG_TO_BITS[0] + _LOG_TO_BITS[1]).view(np.float32)
 
 
 @inline

@@ -15,7 +15,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp_quotient, log, rough_log
+from spinelgrid.kernels.elementary import (
+    HALF,
+    ONE,
+    ZERO,
+    exp_quotient,
+    log,
+)
 from spinelgrid.kernels.jit import inline
 
 Vector3 = tuple[float, float, float]
@@ -227,17 +233,6 @@ def disordered(p: Problem) -> Vector4:
     """
     u = log(p.surplus + p.n[2] + p.n[3])
     return (-800.0, -800.0, 100.0, 100.0) if has_no_freedom(p) else (u, u, u, u)
-
-
-@inline
-def first_guess(p: Problem) -> Vector4:
-    """In single precision, the logits of disorder, spread by the energies that the species have there."""
-    per_atom = ONE / (p.n[0] + p.n[1] + p.n[2] + p.n[3])
-    t = times(free(p.n), per_atom)
-    a = apply(p.q, t)
-    e = p.b[0] + a[0], p.b[1] + a[1], p.b[2] + a[2]
-    common = rough_log(p.surplus + p.n[2] + p.n[3]) - dot(t, e)
-    return e[0] + common, common, e[1] + common, e[2] + common
 
 
 @inline

@@ -21,7 +21,6 @@ from spinelgrid.kernels.exchange import (
     Vector3,
     Vector4,
     disordered,
-    first_guess,
     has_no_freedom,
     is_convex,
     is_global_minimum,
@@ -32,6 +31,7 @@ from spinelgrid.kernels.exchange import (
     split,
     times,
 )
+from spinelgrid.kernels.guesses import better_guess, first_guess
 from spinelgrid.kernels.inversion_search import search
 from spinelgrid.kernels.jit import inline, kernel, routine
 from spinelgrid.kernels.operands import Operands, load
@@ -90,6 +90,8 @@ def _start_rough(rough: Any, work: Any, hessian: Matrix) -> bool:
     for j in range(LANES):
         _put(rough.u, 0, j, first_guess(_problem(rough, hessian, j)))
         rough.done[j] = 1  # there is no step to take before the first round
+    for j in range(LANES):
+        _put(rough.u, 0, j, better_guess(_problem(rough, hessian, j), _get(rough.u, 0, j)))
     convex = True
     for j in range(LANES):
         convex &= is_convex(_problem(rough, hessian, j))

@@ -25,6 +25,7 @@ def test_exp_and_log_match_the_c_library():
 def test_single_precision_and_cube_root():
     x = np.linspace(-40, 40, 2001, dtype=np.float32)
     assert_allclose([elementary.exp(v) for v in x], np.exp(x.astype(float)), rtol=5e-7)
+    assert_allclose([elementary.rough_exp(v) for v in x], np.exp(x), rtol=0.032)
     x = np.geomspace(1e-30, 10, 2001, dtype=np.float32)
     assert_allclose([elementary.rough_log(v) for v in x], np.log(x), atol=0.031)
     x = np.array([*np.linspace(400, 800, 999), -8, np.nan])
