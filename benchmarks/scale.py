@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import yaml
-from harness import COMMAND, ROOT, Report, paired, run_command
+from harness import COMMAND, ROOT, Report, run_command
 
 import spinelgrid as sg
 from spinelgrid.runner.clusters import local_cluster
@@ -38,12 +38,11 @@ def measure(folder: Path, rows: int, workers: int) -> tuple[float, float, float]
 
 
 def workers_and_points(report: Report, folder: Path) -> None:
-    one, two, ratio = paired(
-        lambda: measure(folder, 80, 1)[0], lambda: measure(folder, 80, 2)[0], 3
-    )
-    report.at_least(
-        "two workers against one", ratio, 1.7, f"{one * 1e9:.0f} and {two * 1e9:.0f} ns"
-    )
+    rounds = [[measure(folder, 80, workers) for workers in (1, 2)] for _ in range(3)]
+    for i, name in enumerate(["whole command", "start-up aside"]):
+        one, two = (min(run[i] for run in runs) for runs in zip(*rounds, strict=True))
+        note = f"{one * 1e9:.0f} and {two * 1e9:.0f} ns"
+        report.at_least(f"two workers against one, {name}", one / two, 1.7, note)
     before, large, after = (measure(folder, rows, 2) for rows in (21, 202, 21))
     small = [(a + b) / 2 for a, b in zip(before, after, strict=True)]
     note = f"{1e-6 / large[1]:.0f} million points/s"

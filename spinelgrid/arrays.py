@@ -19,6 +19,14 @@ def stack_rows(values: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
     return rows.reshape(len(values), -1), shape
 
 
+def read_only(*arrays: Array) -> list[Array]:
+    """Flat, contiguous and read-only: one type to numba, which compiles anew for each other type."""
+    views = [(array if array.flags.aligned else array.copy()).ravel() for array in arrays]
+    for view in views:
+        view.setflags(write=False)
+    return views
+
+
 def quotient(top: Any, bottom: Any) -> Array:
     """top/bottom, or 0 where there is nothing to divide."""
     return top / np.where(bottom == 0, 1.0, bottom)

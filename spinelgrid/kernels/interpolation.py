@@ -30,9 +30,11 @@ def stencils(nodes: Array, x: Array, first: Array, weights: Array) -> None:
             cell += one
         first[j] = cell
         if width == 2:
-            upper[j] = share = (x[j] - nodes[cell]) / (nodes[cell + one] - nodes[cell])
-            lower[j] = 1.0 - share
+            upper[j], lower[j] = x[j] - nodes[cell], nodes[cell + one] - nodes[cell]
     if width == 2:
+        for j in range(len(x)):  # apart, so that the division is vectorised
+            upper[j] /= lower[j]
+            lower[j] = 1.0 - upper[j]
         return
     for j in range(len(x)):
         first[j] = min(max(first[j] - (width - 1) // 2, 0), len(nodes) - width)
@@ -52,12 +54,13 @@ def gather(
 ) -> Array:
     """The weighted sum of the flattened `data` over each point's stencil, or with `bits` its OR.
 
+    There is at least one axis.
     `first` is (axes, points) and `weights` (axes, width, points). A node of weight 0 counts for
     nothing, even if it is NaN.
     """
     axes, size = first.shape
-    result = np.zeros(size)
-    weight = np.ones((axes + 1, _LANES))
+    result, last = np.zeros(size), axes - 1
+    weight = np.ones((axes, _LANES))
     base, values = np.empty(_LANES, np.int64), np.empty(_LANES)
     corner = np.zeros(axes, np.int64)
     for start in range(0, size, _LANES):
@@ -72,21 +75,23 @@ def gather(
             offset = 0
             for axis in range(axes):
                 offset = offset * shape[axis] + corner[axis]
-            for axis in range(changed, axes):
+            for axis in range(changed, last):
                 shares, w0, w1 = weights[axis, corner[axis], start:], weight[axis], weight[axis + 1]
                 for j in range(len(total)):
                     w1[j] = w0[j] * shares[j]
-            w, shifted = weight[axes], data[offset:]
+            w, shares, shifted = weight[last], weights[last, corner[last], start:], data[offset:]
             for j in range(len(total)):  # apart, so that the arithmetic below is vectorised
                 values[j] = shifted[np.uint64(base[j])]
             if bits:
                 for j in range(len(total)):
-                    total[j] = np.int64(total[j]) | np.int64(values[j]) * (w[j] != 0.0)
+                    flags = np.int32(values[j] if w[j] * shares[j] != 0.0 else 0.0)
+                    total[j] = np.int32(np.int32(total[j]) | flags)
             else:
                 for j in range(len(total)):
-                    term = w[j] * values[j]
-                    total[j] += term if w[j] != 0.0 else 0.0
-            changed = axes - 1  # count to the next corner, as an odometer does
+                    share = w[j] * shares[j]
+                    term = share * values[j]
+                    total[j] += term if share != 0.0 else 0.0
+            changed = last  # count to the next corner, as an odometer does
             while changed >= 0 and corner[changed] == widths[changed] - 1:
                 corner[changed] = 0
                 changed -= 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spinelgrid.arrays import Array
+from spinelgrid.arrays import Array, read_only
 from spinelgrid.kernels.jit import inline
 
 Shape = tuple[int, ...]
@@ -29,13 +29,11 @@ def broadcast(values: Sequence[ArrayLike]) -> tuple[Operands, Shape]:
     """`values` as a kernel takes them, and their common shape."""
     arrays = [np.asarray(value, np.float64) for value in values]
     shape, spans, repeats = _layout(tuple(array.shape for array in arrays))
-    for i, (array, span) in enumerate(zip(arrays, spans, strict=True)):
-        if span is not None or not array.flags.aligned:
-            array = np.broadcast_to(array, span or array.shape).copy()
-        arrays[i] = array.ravel()
-        arrays[i].setflags(write=False)  # to numba, all must be of one type
+    for i, span in enumerate(spans):
+        if span is not None:
+            arrays[i] = np.broadcast_to(arrays[i], span)
     padding = [_PADDING] * (-len(arrays) % _WIDTH)
-    return Operands((*arrays, *padding), repeats, math.prod(shape)), shape
+    return Operands((*read_only(*arrays), *padding), repeats, math.prod(shape)), shape
 
 
 @lru_cache(1024)

@@ -64,8 +64,11 @@ class Source:
 
     def interpolate(self, stencils: Stencils) -> Array:
         if self._whole is not None:
-            if len(self._varying) < len(stencils.widths):
-                stencils = Stencils(*(array[self._varying] for array in stencils))
+            if not self._varying:
+                return np.full(stencils.first.shape[1], float(self._whole.item()))
+            low, high = self._varying[0], self._varying[-1] + 1
+            axes = slice(low, high) if high - low == len(self._varying) else self._varying
+            stencils = Stencils(*(array[axes] for array in stencils))  # a slice needs no copy
             return self._part(self._whole, stencils)
         total = np.zeros(stencils.first.shape[1])
         for position, points in self._touched(stencils, (), np.arange(len(total))):

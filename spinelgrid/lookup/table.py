@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spinelgrid.arrays import Array, Mask
+from spinelgrid.arrays import Array, Mask, read_only
 from spinelgrid.errors import InputError, choose
 from spinelgrid.kernels.interpolation import stencils
 from spinelgrid.lookup.inverse import roots
@@ -19,7 +19,7 @@ from spinelgrid.properties.outputs import FLAG_ATTRS
 
 _WIDTHS = {"linear": 2, "cubic": 4}
 _CACHE_BYTES = 512_000_000
-_IN_CACHE, _FROM_DISK = 8192, 1_000_000  # points at a time
+_IN_CACHE, _FROM_DISK = 20_000, 1_000_000  # points at a time
 _ROUNDING = 1e-14  # so that 1600 + 273.15 is on an axis that ends at 1873.15
 
 
@@ -183,9 +183,11 @@ class LookupTable:
             np.empty((len(widths), size), np.int64), np.empty((len(widths), width, size)), widths
         )
         for axis, (name, nodes) in enumerate(self.axes.items()):
-            sign = 1.0 if nodes[0] <= nodes[-1] else -1.0
             x = columns[name] if name in columns else np.full(size, nodes[0])
-            stencils(sign * nodes, sign * x, found.first[axis], found.weights[axis, : widths[axis]])
+            if nodes[0] > nodes[-1]:
+                nodes, x = -nodes, -x
+            nodes, x = read_only(nodes, x)
+            stencils(nodes, x, found.first[axis], found.weights[axis, : widths[axis]])
         return found
 
 

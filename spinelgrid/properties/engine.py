@@ -76,7 +76,7 @@ def flags_of(model: Model, state: State) -> Array:
     for name, (low, high) in model.header.calibrated.items():
         here, ordered = (c.T, c.T_order) if name == "T" else (c.P, c.P_order)
         for values in [here] if ordered is here else [here, ordered]:
-            if values.min() < low or values.max() > high:
+            if (low > ALL_INPUTS[name].low and values.min() < low) or values.max() > high:
                 flags = flags | ((values < low) | (values > high)) * np.uint8(EXTRAPOLATED)
     return flags if state.converged.all() else flags | ~state.converged * np.uint8(NOT_CONVERGED)
 

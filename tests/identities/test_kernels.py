@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from spinelgrid.kernels import elementary, ordering, vinet
+from spinelgrid.kernels.operands import broadcast
 from spinelgrid.models.polynomial import Polynomial
 
 
@@ -59,10 +60,10 @@ def test_vinet_volume_gives_the_pressure_back():
     )
     constants = np.array([[39.7, 2.44e-5, 190.8, 6.77], [46.9, 3.35e-5, 181, 5.5]]).T.copy()
     V0, alpha, K, K_prime = constants[:, :, None]
-    x = np.cbrt(vinet.volumes(np.array([heating, P]), constants) / V0)
+    x = np.cbrt(vinet.volumes(broadcast([heating, P])[0], constants) / V0)
     back = 3 * K * (1 - x) / x**2 * np.exp(1.5 * (K_prime - 1) * (1 - x)) + alpha * K * heating
     assert_allclose(back, [P, P], atol=1e-11)
-    assert np.isnan(vinet.volumes(np.array([[1e4], [0.0]]), constants)).all()
+    assert np.isnan(vinet.volumes(broadcast([1e4, 0.0])[0], constants)).all()
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")

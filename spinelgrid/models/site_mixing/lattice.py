@@ -140,14 +140,14 @@ class Lattice:
         change = np.zeros((len(self.reactions), y.shape[1]))
         empty = (y == 0) & (self.directions != 0).any(axis=1, keepdims=True)
         on_face = np.flatnonzero(empty.any(axis=0))
-        codes = (1 << np.arange(len(y), dtype=np.int64)) @ empty[:, on_face]
+        codes = (1 << np.arange(len(y), dtype=np.int64)) @ empty.take(on_face, axis=1)
         for code in np.unique(codes):
             points = on_face[codes == code]
             blocked = tuple(map(tuple, self.directions[empty[:, points[0]]]))
             heading = _way_in(blocked)
             rate = (self.directions @ heading).round(9)
             if rate.any():
-                room = (y[:, points][rate < 0] / -rate[rate < 0, None]).min(axis=0)
+                room = (y[rate < 0].take(points, axis=1) / -rate[rate < 0, None]).min(axis=0)
                 change[:, points] = heading[:, None] * room / 2
         return change
 

@@ -11,6 +11,7 @@ from spinelgrid.documents import Node
 from spinelgrid.errors import InputError
 from spinelgrid.kernels.site_mixing import equilibrate, relaxation
 from spinelgrid.models.base import Conditions, Header, Model, State
+from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import ENERGIES
 from spinelgrid.models.site_mixing.lattice import Lattice
 from spinelgrid.models.stability import Curvature
@@ -41,6 +42,8 @@ class SiteMixingModel(Model):
             v: self.energy.derivative(v)
             for v in lattice.composition_variables + lattice.order_variables
         }
+        rise = sum(Polynomial.variable(v) * slope for v, slope in self.gradient.items())
+        self.intercept = self.energy - rise  # of the tangent plane
         self.slopes = [self.gradient[q] for q in self.order_parameters]
         self.hessian = [slope.derivative(q) for slope in self.slopes for q in self.order_parameters]
         self.curvature = Curvature(
@@ -186,6 +189,10 @@ class SiteMixingState(State):
     def heat_capacity_mixing(self) -> Array:
         return self._of_mixing("heat_capacity")
 
+    @cached_property
+    def _intercept(self) -> Array:
+        return self.model.intercept(self.variables)
+
     def activity(self, end_member: str) -> Array:
         """From the tangent plane of g at the end member's own site contents."""
         model, lattice, i = (
@@ -193,9 +200,9 @@ class SiteMixingState(State):
             self.model.lattice,
             self.model.lattice.components.index(end_member),
         )
-        tangent = model.energy(self.variables)
-        for name, slope in model.gradient.items():
-            tangent = tangent + ((name == f"c{i}") - self.variables[name]) * slope(self.variables)
+        tangent = self._intercept
+        if f"c{i}" in model.gradient:
+            tangent = tangent + model.gradient[f"c{i}"](self.variables)
         logarithm = (tangent - self._pure[i].g) / (R * self.conditions.T)
         for y, power in zip(
             self.y, lattice.occupancy[end_member] * lattice.multiplicities, strict=True

@@ -6,7 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.arrays import Array
+from spinelgrid.kernels.operands import broadcast
 from spinelgrid.kernels.vinet import volumes
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.standard_state import REFERENCE_T, Thermal
@@ -62,7 +63,7 @@ class VinetVolumes:
         self._constants, self._T, self._P = constants, T, P
         self._V0, self._alpha, self._K, K_prime = _column(constants, T, P)
         self._eta = 1.5 * (K_prime - 1.0)
-        conditions, shape = stack_rows([T - REFERENCE_T, P])
+        conditions, shape = broadcast([T - REFERENCE_T, P])
         self.volume = volumes(conditions, constants).reshape(-1, *shape)
 
     @cached_property

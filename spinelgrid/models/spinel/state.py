@@ -55,7 +55,7 @@ class SpinelState(State):
     def _equilibrium(self) -> Array:
         variables = {**self._X, "dP": self.conditions.P_order - ONE_BAR}
         slopes = [slope(variables) for slope in self.physics.slopes]
-        beta = 1.0 / (R * self.conditions.T_order)
+        beta = (1.0 / R) / self.conditions.T_order
         given, shape = broadcast([*self.cations[:4], self.cations.Ti, *slopes, beta])
         sites, converged = equilibrate(given, self.physics.hessian)
         self.converged = converged.reshape(shape)
