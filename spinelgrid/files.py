@@ -68,8 +68,12 @@ def replacing(path: PathLike) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def is_picture(path: PathLike | None) -> bool:
+    return path is not None and Path(path).suffix.lower() in PICTURES
+
+
 def check_picture(path: PathLike | None) -> None:
-    if path is not None and Path(path).suffix.lower() not in PICTURES:
+    if path is not None and not is_picture(path):
         raise InputError(f"{path}: a picture's name must end in one of {', '.join(PICTURES)}")
 
 

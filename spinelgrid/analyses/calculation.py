@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from spinelgrid.analyses.samples import Samples, Source, describe, open_table, read_samples
@@ -35,7 +34,7 @@ def read_analyses(
     model = load_model("spinel")
     samples = read_samples(open_table(source, sheet), model, (), mineral, kind)
     samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
-    defaults = {name: np.where(samples.notes.rejected, np.nan, 0.0) for name in RATIOS}
+    defaults = {name: samples.notes.blank(0.0) for name in RATIOS}
     return _frame(samples, samples.composition or describe(defaults | samples.inputs), [])
 
 
@@ -73,9 +72,7 @@ def calc(
             error if source is None else InputError(f"{samples.table.origin}: {error}{hint}")
         ) from None
     samples.refuse_doubtful_defaults(defaults)
-    values = {
-        n: np.where(samples.notes.rejected, np.nan, v) for n, v in (values | defaults).items()
-    }
+    values = {n: samples.notes.blank(v) for n, v in (values | defaults).items()}
 
     chosen = select_outputs(phase, outputs, is_quenched(values))
     columns = {

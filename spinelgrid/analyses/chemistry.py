@@ -80,6 +80,11 @@ def formula_of(moles: Mapping[str, Any], cations: int = 3, oxygens: int = 4) -> 
     )
 
 
+def ferric_share(cations: Mapping[str, Any]) -> Array:
+    """Fe3+ over all iron, or 0 without iron."""
+    return quotient(cations["Fe3"], cations["Fe3"] + cations["Fe2"])
+
+
 def project(amounts: Mapping[str, Any]) -> Cations:
     """Minor elements as Hamecher et al. (2012) count them.
 

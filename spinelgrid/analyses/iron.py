@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinelgrid.analyses.chemistry import FEO_PER_FE2O3, formula_of, moles_of
-from spinelgrid.arrays import Array, quotient
+from spinelgrid.analyses.chemistry import FEO_PER_FE2O3, ferric_share, formula_of, moles_of
+from spinelgrid.arrays import Array
 from spinelgrid.tables.notes import Notes
 
 AS_FEO = {"FeOT": 1.0, "FeO": 1.0, "Fe2O3T": FEO_PER_FE2O3, "Fe2O3": FEO_PER_FE2O3}
@@ -105,7 +105,7 @@ def _as_it_adds_up(
     """Another way wins if only it gives a sound total, or only it gives back a calculated Fe2O3."""
     rows = np.arange(len(literal))
     n = formula_of(moles_of({"FeO": amounts, **others})).cations
-    balanced = amounts * quotient(n["Fe3"], n["Fe3"] + n["Fe2"])
+    balanced = amounts * ferric_share(n)
     misfit = abs(sum(others.values()) + amounts + balanced * (1 / FEO_PER_FE2O3 - 1) - 99.5)
     matches = np.zeros(amounts.shape, bool)
     for given in ferric:

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.analyses import headers
-from spinelgrid.analyses.chemistry import CHARGE, formula_of, project, quotient
+from spinelgrid.analyses.chemistry import CHARGE, ferric_share, formula_of, project
 from spinelgrid.analyses.cif import is_cif, read_cifs
 from spinelgrid.analyses.oxides import Analysis, find_analyses
 from spinelgrid.analyses.sites import recast
 from spinelgrid.analyses.spinels import choose_spinel, recalculate, screen_formula
-from spinelgrid.arrays import Array
+from spinelgrid.arrays import Array, quotient
 from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
 from spinelgrid.models.base import Model
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
-from spinelgrid.properties.inputs import CONDITIONS, MEASURED_INPUTS
+from spinelgrid.properties.inputs import CONDITIONS, MEASURED_INPUTS, QUENCH_CONDITIONS
 from spinelgrid.tables.columns import (
     input_columns,
     input_header,
@@ -63,7 +63,7 @@ class Samples:
         """The columns of T, P and their kin, except those that the user sets in another way."""
         skipped = set(overridden)
         if self.inputs.keys() & MEASURED_INPUTS.keys():
-            skipped |= {"T_order", "P_order", "T_closure"}
+            skipped.update(QUENCH_CONDITIONS)
         if skipped & {"T_order", "T_closure"}:
             skipped |= {"T_order", "T_closure"}
         found = self.read_inputs([name for name in CONDITIONS if name not in skipped])
@@ -142,7 +142,7 @@ def read_samples(
     if not calibrating:
         samples.refuse_if_empty("the file holds no spinel" + aside)
     for values in samples.inputs, samples.composition:
-        values |= {name: np.where(samples.notes.rejected, np.nan, v) for name, v in values.items()}
+        values |= {name: samples.notes.blank(v) for name, v in values.items()}
     return samples
 
 
@@ -154,7 +154,7 @@ def describe(
     cations = cations or projected._asdict()
     return {
         **{f"{name} [pfu]": amount for name, amount in cations.items()},
-        "Fe3+/ΣFe": quotient(cations["Fe3"], cations["Fe3"] + cations["Fe2"]),
+        "Fe3+/ΣFe": ferric_share(cations),
         **{name: ratios[name] for name in RATIOS},
         **{f"X_{name}": x for name, x in zip(INDEPENDENT, projected.fractions(), strict=True)},
     }

@@ -9,10 +9,10 @@ from spinelgrid.analyses.chemistry import (
     MINOR,
     OXIDES,
     Formula,
+    ferric_share,
     formula_of,
     moles_of,
     project,
-    quotient,
 )
 from spinelgrid.analyses.headers import mineral_named
 from spinelgrid.analyses.oxides import Analysis
@@ -40,7 +40,7 @@ def screen_totals(analysis: Analysis, notes: Notes) -> None:
 
 def recalculated_total(analysis: Analysis, formula: Formula) -> Array:
     """In wt%, with the oxygen of the ferric iron."""
-    ferric = quotient(formula.cations["Fe3"], formula.cations["Fe3"] + formula.cations["Fe2"])
+    ferric = ferric_share(formula.cations)
     return analysis.total + analysis.oxides["FeO"] * ferric * (1 / FEO_PER_FE2O3 - 1)
 
 

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -18,7 +17,7 @@ from spinelgrid.cli.text import (
     show_table,
 )
 from spinelgrid.errors import InputError
-from spinelgrid.files import PICTURES
+from spinelgrid.files import is_picture
 
 TableOrPicture = Annotated[
     str | None, Option("-o", "--output", metavar="TABLE_OR_PICTURE", help="The suffix decides.")
@@ -32,7 +31,7 @@ def _only(values: dict[str, Any], *names: str) -> dict[str, Any]:
 
 
 def _deliver(found: Any, output: str | None) -> None:
-    if output is not None and Path(output).suffix.lower() in PICTURES:
+    if is_picture(output):
         from spinelgrid.plotting.dispatch import plot
 
         plot(found, path=output)

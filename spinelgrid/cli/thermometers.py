@@ -28,14 +28,12 @@ def thermometer(
     seed: int = 0,
 ) -> None:
     """Temperature, and oxygen fugacity, from pairs of minerals."""
-    from pathlib import Path
-
-    from spinelgrid.files import PICTURES
+    from spinelgrid.files import is_picture
     from spinelgrid.tables.writing import check_destination
     from spinelgrid.thermometry import tables
 
     source, rest = table_and_rest(arguments)
-    if output is not None and picture is None and Path(output).suffix.lower() in PICTURES:
+    if picture is None and is_picture(output):
         output, picture = None, output
     check_destination(output, source)
     frame = tables.thermometer(

@@ -28,10 +28,7 @@ def sample_coordinates(
         samples.refuse_doubtful_defaults({"P", *model.composition_inputs} - {*axes, *inputs})
     columns = {
         "sample": np.array(_labels(table, samples.meanings)),
-        **{
-            name: np.where(samples.notes.rejected, np.nan, values)
-            for name, values in inputs.items()
-        },
+        **{name: samples.notes.blank(values) for name, values in inputs.items()},
         "note": samples.notes.text.astype(str),
     }
     return {name: Coordinate("sample", values) for name, values in columns.items()}, "\n".join(

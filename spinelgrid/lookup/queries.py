@@ -75,7 +75,7 @@ def query(
         raise InputError(f"{targets[0]} is an output; name the axis to solve for with --solve")
     if solve is not None and not targets:
         targets = _read_targets(table, headings, outputs_of(dataset, outputs), given, notes)
-    given = {name: np.where(notes.rejected, np.nan, column) for name, column in given.items()}
+    given = {name: notes.blank(column) for name, column in given.items()}
     lookup = LookupTable(dataset, targets or outputs, method, outside)
     if outside.lower() != "error" or points is not None:
         _mind_the_edges(lookup, given, table, notes)

@@ -17,7 +17,7 @@ from spinelgrid.models.catalogue import ModelLike, load_model, model_along
 from spinelgrid.petrology.potentials import log_activities
 from spinelgrid.properties.engine import compute
 from spinelgrid.properties.evaluation import named_inputs
-from spinelgrid.properties.inputs import INPUTS, defaults_for
+from spinelgrid.properties.inputs import INPUTS, QUENCH_CONDITIONS, defaults_for
 from spinelgrid.properties.outputs import select_outputs
 from spinelgrid.units import heading
 
@@ -38,7 +38,7 @@ def unmix(
     """The stable phases of one bulk composition at T and P: a row each, with `amount` in mole fraction."""
     along, whole = model_along(model, join), load_model(model)
     given = {name: INPUTS[name].scalar(value) for name, value in named_inputs(inputs).items()}
-    if quench := sorted(given.keys() & {"T_order", "P_order", "T_closure"}):
+    if quench := sorted(given.keys() & QUENCH_CONDITIONS):
         raise InputError(f"unmixing is an equilibrium, so {quench[0]} cannot be set")
     given |= defaults_for(along, given)
     whole.refuse_if_incomplete()

@@ -89,7 +89,8 @@ INPUTS = {
         Input("T_closure", "closure temperature", "K", 250.0, 3000.0),
     ]
 }
-CONDITIONS = ("T", "P", "T_order", "P_order", "T_closure")
+QUENCH_CONDITIONS = ("T_order", "P_order", "T_closure")
+CONDITIONS = ("T", "P", *QUENCH_CONDITIONS)
 # These come only from tables of site fractions, and fix the order.
 MEASURED_INPUTS = {
     MEASURED + name: Input(MEASURED + name, f"measured {name}")
@@ -106,7 +107,7 @@ def refuse_if_misplaced(model: Model, name: str, names: Collection[str]) -> None
     """Refuse the input `name` if the model lacks it, or if it does not go with the other `names`."""
     if name in MEASURED_INPUTS:
         return
-    if name in ("T_order", "P_order", "T_closure") and MEASURED_INPUTS.keys() & set(names):
+    if name in QUENCH_CONDITIONS and MEASURED_INPUTS.keys() & set(names):
         raise InputError(
             f"{name} cannot be used with site fractions, since order is then as measured"
         )

@@ -37,6 +37,10 @@ class Notes:
         """A warning for ordinary use, which excludes a row from a calibration."""
         (self.reject if self.strict else self.warn)(rows, message)
 
+    def blank(self, values: Array | float) -> Array:
+        """`values` for each row, with NaN in those that are rejected."""
+        return np.where(self.rejected, np.nan, values)
+
     def take(self, rows: Array) -> "Notes":
         taken = Notes(0)
         taken.text, taken.rejected = self.text[rows], self.rejected[rows]
