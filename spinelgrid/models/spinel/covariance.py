@@ -32,7 +32,7 @@ def sensitivity(state: SpinelState, name: str) -> Array:
 def _through_order(state: SpinelState, name: str) -> Any:
     """An ordering term does work at pressure, which moves the order, which moves the volume."""
     term, c = volume_term(name), state.conditions
-    if state.is_measured or term is None or not name.startswith("W_s") or name.startswith("W_sp"):
+    if state.is_measured or term is None or not any(term.derivative(t).terms for t in ORDER):
         return 0.0
     forms = []
     for sign in 1, -1:  # v.H^-1.w, from the squares of v + w and v - w
