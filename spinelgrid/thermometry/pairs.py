@@ -234,9 +234,9 @@ def _pair_grains(
     )
     notes.reject(lonely, lambda k: f"no {names[int(rows[0][k] >= 0)]} in this sample")
     parts = [pd.DataFrame({"sample": labels[either]})]
+    own = table.frame().assign(**{f"file {table.row_word}": table.lines})
     for side, index in zip(sides, rows, strict=True):
         notes.absorb(side.notes.take(index), f"{side.mineral.name}: ")
-        own = table.frame().assign(**{f"file {table.row_word}": table.lines})
         parts.append(
             own.reindex(index).reset_index(drop=True).add_suffix(f"_{side.mineral.suffix}")
         )

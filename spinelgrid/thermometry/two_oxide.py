@@ -129,13 +129,13 @@ def quilf_curve(model: str) -> tuple[Array, Array]:
         logits[:] = fsolve(equations, logits, xtol=1e-7)  # each solution starts the next
         return float(_log_fO2(model, T, pair(logits)))
 
-    def above_iron(T: float) -> float:
-        return log_fO2(T) - float(buffer("QIF", np.array(T), ONE_BAR))
+    def iron(T: float) -> float:
+        return float(buffer("QIF", np.array(T), ONE_BAR))
 
     curve, T = [], CALIBRATED[0]
-    while above_iron(T) > 0:
-        curve.append((T, log_fO2(T)))
+    while (value := log_fO2(T)) > iron(T):
+        curve.append((T, value))
         T += 15 if T < 1250 else 5
-    last = brentq(above_iron, curve[-1][0], T, xtol=1e-3)
+    last = brentq(lambda T: log_fO2(T) - iron(T), curve[-1][0], T, xtol=1e-3)
     temperatures, values = np.array([*curve, (last, log_fO2(last))]).T
     return temperatures, values - buffer("FMQ", temperatures, ONE_BAR)

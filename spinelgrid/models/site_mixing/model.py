@@ -45,6 +45,7 @@ class SiteMixingModel(Model):
         rise = sum(Polynomial.variable(v) * slope for v, slope in self.gradient.items())
         self.intercept = self.energy - rise  # of the tangent plane
         self.slopes = [self.gradient[q] for q in self.order_parameters]
+        self.entropy_slopes = [self.entropy.derivative(q) for q in self.order_parameters]
         self.hessian = [slope.derivative(q) for slope in self.slopes for q in self.order_parameters]
         self.curvature = Curvature(
             self.energy, [*lattice.fractions().values()], lattice.multiplicities, [*self.gradient]
@@ -150,7 +151,7 @@ class SiteMixingState(State):
         model, RT = self.model, R * self.conditions.T
         if not model.order_parameters or self.conditions.frozen.all():
             return np.zeros(self.g.shape)
-        slopes = [model.entropy.derivative(q)(self.variables) / R for q in model.order_parameters]
+        slopes = [slope(self.variables) / R for slope in model.entropy_slopes]
         given, shape = stack_rows(
             [*self.y, *slopes, *(entry(self.variables) / RT for entry in model.hessian)]
         )
