@@ -27,6 +27,7 @@ X_USP, X_ILM = (
 )
 CALIBRATED = (873.15, 1473.15)  # K; the paper vouches for its models here, at or below NNO
 SCAN = (400, 1100, 3000)  # K; the equation is linear in T, or nearly
+_CLOSE = 1.0  # J/mol; so nearly linear that one secant step from here is good to 1 mK
 
 
 def spinel_model(name: str) -> str:
@@ -67,7 +68,7 @@ def _log_fO2(model: str, T: Array, given: Mapping[str, Any]) -> Array:
 def conditions(model: str, given: Mapping[str, Array]) -> dict[str, Array]:
     for spec in X_USP, X_ILM, INPUTS["P"]:
         spec.check(given[spec.name])
-    T, roots = solve(partial(_imbalance, model), given, SCAN, CALIBRATED)
+    T, roots = solve(partial(_imbalance, model), given, SCAN, CALIBRATED, _CLOSE)
     log_fO2 = _log_fO2(model, T, given)
     relative = {f"delta_{name}": log_fO2 - buffer(name, T, given["P"]) for name in ("FMQ", "NNO")}
     outside = (CALIBRATED[0] > T) | (CALIBRATED[1] < T) | (relative["delta_NNO"] > 0)

@@ -179,3 +179,17 @@ def test_stated_fractions_are_never_guessed():
         sg.thermometer("olivine-spinel", table.rename(columns={"cr_number": "cr_numbr"}))
     with pytest.raises(sg.InputError, match="cr_number cannot be set"):
         sg.thermometer("olivine-spinel", DATA / "typed/clean.csv", Fo=0.9, cr_number=0.1)
+
+
+@pytest.mark.parametrize("model", ["akimoto", "site-mixing"])
+def test_two_oxide_temperatures_balance_the_exchange(model):
+    rng = np.random.default_rng(0)
+    X_usp, X_ilm = rng.uniform(0.02, 0.98, 5000), rng.uniform(0.6, 0.995, 5000)
+    T = sg.two_oxide_conditions(X_usp=X_usp, X_ilm=X_ilm, model=model)["T"].values
+    cubic = sg.evaluate(model=f"titanomagnetite-{model}", x=X_usp, T=T, outputs="all")
+    other = sg.evaluate(model="ilmenite-hematite", x=X_ilm, T=T, outputs="all")
+    K = cubic.activity_ulvospinel / cubic.activity_magnetite
+    K *= other.activity_hematite / other.activity_ilmenite
+    imbalance = 29435.3 - 4.51235 * T + 8.3143 * T * np.log(K.values)
+    assert np.isfinite(T).sum() > 4000
+    assert np.nanmax(abs(imbalance)) < 0.02  # J/mol
