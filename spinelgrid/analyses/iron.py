@@ -107,10 +107,14 @@ def _as_it_adds_up(
     n = formula_of(moles_of({"FeO": amounts, **others})).cations
     balanced = amounts * ferric_share(n)
     misfit = abs(sum(others.values()) + amounts + balanced * (1 / FEO_PER_FE2O3 - 1) - 99.5)
-    matches = np.zeros(amounts.shape, bool)
+    gives_back = np.zeros(amounts.shape, bool)
     for given in ferric:
-        matches |= (given > 0.5) & (abs(balanced - given) < 0.05 + 0.03 * given)
-    by_charge = matches & ~matches[literal, rows] & (misfit < misfit[literal, rows] + 1)
+        gap = abs(balanced - given)
+        exactly = gap < 0.05 + 0.03 * given
+        # Authors balance charge in slightly different ways, so much nearer will do if the total agrees.
+        nearly = (3 * gap < gap[literal, rows]) & (misfit <= misfit[literal, rows])
+        gives_back |= (given > 0.5) & (exactly | nearly)
+    by_charge = gives_back & ~gives_back[literal, rows] & (misfit < misfit[literal, rows] + 1)
     by_total = (misfit < 2) & (misfit[literal, rows] > 5)
     better = (by_charge | by_total) & (abs(amounts - amounts[literal, rows]) > 0.4)
     return np.where(
