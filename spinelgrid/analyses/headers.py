@@ -4,69 +4,37 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from spinelgrid.analyses.chemistry import OXIDES, SITE_SPECIES
+from spinelgrid.analyses.chemistry import CHARGE, OXIDES, SITE_SPECIES
 from spinelgrid.models.spinel.composition import ARRANGEMENTS
 from spinelgrid.tables.columns import input_header, plain
 
 _NAMES = {name.lower(): name for name in OXIDES}
-# People type a zero for the letter O, and text copied from a PDF has spaces around subscripts.
-_SPELLINGS = (
-    " ?".join(re.findall(r"[A-Z][a-z]?|\d", name)) for name in sorted(OXIDES, key=len, reverse=True)
-)
+# People type a zero for the letter O, and copied text has spaces or underscores around subscripts.
+_SPELLINGS = [
+    "[ _]?".join(re.findall(r"[A-Z][a-z]?|\d", name)).replace("[ _]?O", "(?:[ _]?O|0)").lower()
+    for name in sorted(OXIDES, key=len, reverse=True)
+]
 _FORMULA = re.compile(
-    r"(?<![a-z0-9])(t|σ|∑)?("
-    + "|".join(spelling.replace(" ?O", "(?: ?o|0)").lower() for spelling in _SPELLINGS)
-    + r")(?!(?<=0)\.\d)(?:(total|tot|t)|calc|[a-e])?(?![a-z0-9])"
+    rf"(?<![a-z0-9])(t|σ|∑)?({'|'.join(_SPELLINGS)})"
+    r"(?!(?<=0)\.\d)(?:(total|tot|t)|calc|[a-e])?(?![a-z0-9])"
 )
+_ANY_FORMULA = re.compile(rf"(?<![a-z0-9])({'|'.join(CHARGE).lower()})\d?o\d{{0,2}}(?![a-z0-9])")
+_MARKUP = re.compile(r"</?sub>|[${}]")
+_FOOTNOTE = re.compile(r"(?<=[Oo2-5₂-₅])[¹²³⁴-⁹]\)?(?![A-Za-z])")
+_CYRILLIC = str.maketrans("АВЕКМОРСТаеорс", "ABEKMOPCTaeopc")  # letters that look the same
+_UNSPLIT = re.compile(r'\d[.,]\d|[,;|\t]\s*[-<]?\d+\s*($|[,;|\t])|[,;\t]"')
 _TOTAL = {"t", "tot", "total", "*", "all", "sum"}
 _FILLER = {
-    *(
-        "wt",
-        "wtpct",
-        "%",
-        "pct",
-        "percent",
-        "percents",
-        "weight",
-        "mass",
-        "w",
-        "g",
-        "100g",
-        "m",
-        "in",
-        "as",
-    ),
-    *(
-        "value",
-        "ox",
-        "oxide",
-        "oxides",
-        "conc",
-        "mean",
-        "avg",
-        "average",
-        "measured",
-        "meas",
-        "pds",
-        "gew",
-    ),
+    *("wt", "wtpct", "%", "pct", "percent", "percents", "weight", "mass", "w", "g", "100g", "m"),
+    *("in", "as", "value", "ox", "oxide", "oxides", "conc", "pds", "gew"),
+    *("mean", "avg", "average", "measured", "meas"),
 }
 _ERROR = re.compile(
     r"([12])?(s|σ|sd|std|stdev|stddev|sig|sigma|se|err|error|unc|uncertainty|dev|±|rsd)"
 )
 _OTHER_QUANTITY = {
-    "mol",
-    "mole",
-    "molar",
-    "apfu",
-    "pfu",
-    "cations",
-    "dl",
-    "lod",
-    "mdl",
-    "limit",
-    "cps",
-    "ratio",
+    *("mol", "mole", "molar", "apfu", "pfu", "cations", "ratio"),
+    *("dl", "lod", "mdl", "limit", "cps"),
 }
 _MINERALS = {
     "spinel": r"(cr.?)?(sp|spl|spn|spinels?)|mt|mag|mgt|tmt|(ti(tano)?.?)?magnetites?|chr|chromites?"
@@ -105,9 +73,22 @@ def error_header(header: str) -> tuple[float, str] | None:
 @lru_cache(4096)
 def oxide_header(header: str) -> OxideHeader | None:
     """Reads `FeO*`, `FeOt_Sp`, `CR2O3(WT%)`, `Al₂O₃`, `TiO2 value`, `MgO 2σ` and the like."""
-    text = re.sub(
-        r"(?<=[a-z0-9])(wt|ppm)", r" \1", re.sub("[μu]g ?(/ ?g|g-1)", "ppm", plain(header))
-    )
+    text = _MARKUP.sub("", header).translate(_CYRILLIC)
+    # A superscript is a subscript gone astray if that makes a formula, and otherwise a footnote.
+    return _read_oxide(plain(text)) or _read_oxide(plain(_FOOTNOTE.sub("", text)))
+
+
+def misspelt_oxide(header: str) -> str | None:
+    """The element of a header such as `TiO` or `Al2O4`, which looks like an oxide and is none of ours."""
+    match = _ANY_FORMULA.search(plain(header))
+    if match is None or match[0] in _NAMES or oxide_header(header):
+        return None
+    return match[1].capitalize()
+
+
+def _read_oxide(text: str) -> OxideHeader | None:
+    text = re.sub("[μu]g ?(/ ?g|g-1)", "ppm", text)
+    text = re.sub(r"(?<=[a-z0-9])(wt|ppm)", r" \1", text)
     matches = list(_FORMULA.finditer(text))
     if len(matches) != 1:
         return None
@@ -116,9 +97,9 @@ def oxide_header(header: str) -> OxideHeader | None:
     words = _words(rest)
     if _OTHER_QUANTITY & set(words) or len(words) > 5 or re.search(r"/\s*[a-z]{2}|[=:]\s*\w", rest):
         return None
-    if re.search(r"\d[.,]\d|[,;|\t]\s*[-<]?\d+\s*($|[,;|\t])", rest):
-        return None  # a row of values that has not been split into cells
-    oxide = _NAMES[re.sub(r"0(?=\d*$)", "o", match[2].replace(" ", ""))]
+    if _UNSPLIT.search(rest):
+        return None  # a row that has not been split into cells
+    oxide = _NAMES[re.sub(r"0(?=\d*$)", "o", re.sub("[ _]", "", match[2]))]
     if oxide in ("FeO", "Fe2O3") and (match[1] or match[3] or _TOTAL & set(words)):
         oxide += "T"
     scale = 1e-4 if "ppm" in words else 1.0
@@ -160,6 +141,11 @@ def is_formula_header(header: str) -> bool:
     return _squeezed(header) in ("formula", "chemicalformula", "mineralformula")
 
 
-def is_known(header: str) -> bool:
-    readers = oxide_header, site_header, end_member_header, is_formula_header, input_header
+def is_composition(header: str) -> bool:
+    """Whether it names a composition in some form other than the models' own inputs."""
+    readers = oxide_header, site_header, end_member_header, is_formula_header
     return any(read(header) for read in readers)
+
+
+def is_known(header: str) -> bool:
+    return is_composition(header) or input_header(header) is not None

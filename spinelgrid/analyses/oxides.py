@@ -6,7 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from spinelgrid.analyses.headers import OxideHeader, error_header, mineral_named, oxide_header
+from spinelgrid.analyses.chemistry import OXIDES
+from spinelgrid.analyses.headers import (
+    OxideHeader,
+    error_header,
+    mineral_named,
+    misspelt_oxide,
+    oxide_header,
+)
 from spinelgrid.analyses.iron import AS_FEO, Iron, IronColumn, total_iron
 from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError
@@ -140,7 +147,21 @@ def find_analyses(table: Table) -> list[Analysis]:
     largest = max(map(len, groups.values()))
     analyses = [Analysis(table, k, v) for k, v in groups.items() if len(v) >= min(_FEWEST, largest)]
     _attach_errors(table, analyses, parsed)
+    _refuse_misspelt(table, analyses)
     return analyses
+
+
+def _refuse_misspelt(table: Table, analyses: list[Analysis]) -> None:
+    """A slip in a header must not make its element count as 0."""
+    held = [{OXIDES[h.oxide.removesuffix("T")].element for _, h in a.columns} for a in analyses]
+    for header in table.headers:
+        element = misspelt_oxide(header)
+        if element and any(element not in elements for elements in held):
+            choices = " or ".join(name for name, o in OXIDES.items() if o.element == element)
+            raise InputError(
+                f"{table.origin}: the column '{header}' is no oxide that is known here; "
+                f"head it {choices}, or remove it"
+            )
 
 
 def _runs(table: Table, columns: list[Column]) -> list[list[Column]]:

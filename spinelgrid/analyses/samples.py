@@ -140,7 +140,7 @@ def read_samples(
         f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
     )
     if not calibrating:
-        samples.refuse_if_empty("the file holds no spinel" + aside)
+        samples.refuse_if_empty("the input holds no spinel" + aside)
     for values in samples.inputs, samples.composition:
         values |= {name: samples.notes.blank(v) for name, v in values.items()}
     return samples

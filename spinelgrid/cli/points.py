@@ -15,6 +15,7 @@ from spinelgrid.cli.text import (
     print_rows,
     show_table,
     table_and_rest,
+    texts,
 )
 
 
@@ -57,12 +58,16 @@ def calc(
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""
     from spinelgrid.analyses import calculation
+    from spinelgrid.analyses.headers import is_composition
+    from spinelgrid.tables.table import Table
     from spinelgrid.tables.writing import check_destination
 
     source, rest = table_and_rest(arguments)
     check_destination(output, source)
+    # Without a file, a composition may be typed as a table would head it: MgO=20, formula=Fe3O4.
+    typed = [text for text in rest if source is None and is_composition(text.partition("=")[0])]
     frame = calculation.calc(
-        source,
+        Table.of_one_row(texts(typed)) if typed else source,
         outputs=outputs,
         model=model,
         join=join,
@@ -72,6 +77,6 @@ def calc(
         draws=draws,
         relative_error=relative_error,
         seed=seed,
-        **assignments(rest),
+        **assignments(text for text in rest if text not in typed),
     )
     show_table(frame, output)

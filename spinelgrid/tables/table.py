@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -65,8 +65,10 @@ class Table:
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self))).infer_objects()
 
     @classmethod
-    def of_one_row(cls) -> "Table":
-        return cls("the point", [], np.empty((1, 0), object), np.ones(1, int), [])
+    def of_one_row(cls, cells: Mapping[str, str] | None = None) -> "Table":
+        cells = cells or {}
+        row = np.array([list(cells.values())], object)
+        return cls("the point", list(cells), row, np.ones(1, int), [""] * len(cells))
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":

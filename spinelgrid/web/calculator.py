@@ -99,7 +99,7 @@ def one_spinel(content: dict[str, Any]) -> dict[str, Any] | bytes:
     try:
         found = calc(pd.DataFrame(row), kind=kind, outputs=PROPERTIES, **given)
     except InputError as error:
-        raise FieldError(kind, str(error).partition(": ")[2].partition("; the file")[0]) from None
+        raise FieldError(kind, str(error).partition(": ")[2].partition("; the input")[0]) from None
 
     def value(name: str) -> Any:
         return found[result_column(found, name)][0]

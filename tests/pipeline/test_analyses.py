@@ -152,7 +152,7 @@ def test_an_odd_row_gets_a_note_and_spoils_nothing(saved, row, note, computed):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"{OXIDES}\n{OLIVINE}", "row 2: .*silicate; the file holds no spinel"),
+        (f"{OXIDES}\n{OLIVINE}", "row 2: .*silicate; the input holds no spinel"),
         ("a,b\n1,2", "found no header"),
         (HEADER, "no rows"),
         (lines(f"{HEADER},{HEADER}", "{0},{0}"), "choose with --mineral"),
@@ -343,3 +343,65 @@ def test_spreadsheet_errors_are_not_zeros(tmp_path):
 
 def test_labels_that_look_like_numbers_are_kept(saved):
     assert sg.read_analyses(saved("Run,Mg#\n1.10,0.5\n1.1,0.5")).Run.tolist() == ["1.10", "1.1"]
+
+
+@pytest.mark.parametrize(
+    ("plain", "typed"),
+    [
+        ("FeO", "FeO¹"),
+        ("TiO2", "TiO2² (wt%)"),
+        ("Al2O3", "Al²O³"),
+        ("Al2O3", "Al₂O₃¹"),
+        ("Al2O3", "Al_2O_3"),
+        ("Al2O3", "Al$_{2}$O$_{3}$"),
+        ("Cr2O3", "Cr<sub>2</sub>O<sub>3</sub>"),
+        ("Cr2O3", "\u0421r2\u041e3"),  # with a Cyrillic C and O
+    ],
+)
+def test_typeset_formulas(saved, plain, typed):
+    assert_expected(sg.read_analyses(saved(TEXT.replace(plain, typed))))
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_line_breaks_in_headers(saved, separator):
+    table = pd.read_csv(CLEAN, index_col=0).add_suffix("\n(wt%)")
+    assert_expected(sg.read_analyses(saved(table.to_csv(sep=separator))))
+
+
+@pytest.mark.parametrize(("right", "wrong"), [("TiO2", "TiO"), ("Al2O3", "Al2O4"), ("FeO", "FeO1")])
+def test_a_misspelt_oxide_is_not_taken_as_zero(saved, right, wrong):
+    with pytest.raises(sg.InputError, match=f"'{wrong}' is no oxide.* {right}"):
+        sg.read_analyses(saved(TEXT.replace(right, wrong)))
+    assert_expected(sg.read_analyses(pd.read_csv(CLEAN).assign(**{wrong: 1.0})))
+
+
+def test_ferrous_iron_headed_as_total_beside_another_authors_fe2o3():
+    table = 0.99 * pd.read_csv(CLEAN, index_col=0).reset_index(drop=True)[:3]
+    total = table.pop("FeO")
+    ferric = 0.9 * total * sg.read_analyses(CLEAN)["Fe3+/ΣFe"][:3]
+    mislabelled = sg.read_analyses(table.assign(FeOT=total - ferric, Fe2O3=ferric * 1.11134))
+    assert_allclose(mislabelled[RATIOS], EXPECTED[RATIOS][:3], atol=2e-4)
+    assert mislabelled.note.str.contains("taken as FeOT + Fe2O3", regex=False).all()
+    honest = sg.read_analyses(table.assign(FeOT=total, Fe2O3=ferric * 1.11134))
+    assert_allclose(honest[RATIOS], EXPECTED[RATIOS][:3], atol=2e-4)
+
+
+def test_mixed_iron_gives_back_the_authors_totals():
+    frame = sg.read_analyses(shared("samples/real/mixed_iron_columns.xlsx"))
+    with_ferric = frame[frame.Fe2O3 > 0]
+    assert len(with_ferric) == 697
+    assert_allclose(with_ferric["recalculated total [wt%]"], with_ferric.Total, atol=1)
+
+
+@pytest.mark.parametrize(
+    "composition",
+    [
+        "formula=Mg0.5Fe0.5AlCrO4",
+        "X_spinel=0.5 X_chromite=0.5",
+        "MgO=11.008 FeO=19.623 Al2O3=27.849 Cr2O3=41.514",
+    ],
+)
+def test_a_composition_typed_on_the_command_line(cli, composition):
+    done = cli("calc", *composition.split(), "T=1000K", "-o", "out.csv")
+    assert done.status == 0, done.err
+    assert_allclose(pd.read_csv("out.csv")[RATIOS], [[0.5, 0.5, 0, 0]], atol=1e-4)
