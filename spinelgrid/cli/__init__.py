@@ -1,5 +1,7 @@
 """The `spinelgrid` command. Commands import what they need when they run, so `--help` is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -46,6 +48,8 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     # Nothing here multiplies large matrices, and idle BLAS threads slow every process's start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A last collection of all that numba holds would only delay the exit.
+    atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="spinelgrid")
     except SpinelgridError as error:

@@ -1,6 +1,8 @@
 """What runs on a worker."""
 
+import atexit
 import ctypes
+import gc
 from contextlib import suppress
 from functools import cache, lru_cache
 
@@ -11,8 +13,10 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 @cache
-def _keep_freed_memory() -> None:
-    """Dask tells glibc to give freed memory back at once, which makes every temporary fault."""
+def _tune_process() -> None:
+    # A last collection of all that numba holds would only delay the exit.
+    atexit.register(gc.freeze)
+    # Dask tells glibc to give freed memory back at once, which makes every temporary fault.
     with suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
@@ -32,7 +36,7 @@ def _cube(location: str, identity: str) -> Cube:
 
 def write_task(location: str, identity: str, task: int) -> None:
     """A task is three small values: the worker reads the grid from the cube, and writes to it."""
-    _keep_freed_memory()
+    _tune_process()
     cube = _cube(location, identity)
     try:
         cube.write_task(task)
