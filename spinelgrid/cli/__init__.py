@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import os
 import sys
 from typing import Annotated
@@ -50,6 +51,9 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A last collection of all that numba holds would only delay the exit.
     atexit.register(gc.freeze)
+    if sys.stderr.isatty():  # say why a first use is slow
+        logging.getLogger("spinelgrid").addHandler(logging.StreamHandler())
+        logging.getLogger("spinelgrid").setLevel(logging.INFO)
     try:
         app(arguments, prog_name="spinelgrid")
     except SpinelgridError as error:

@@ -1,6 +1,7 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -27,12 +28,17 @@ class _ForgivingCache(FunctionCache):
         return (super()._index_key(sig, codegen), _SOURCES)  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        compiled = None
         try:
-            return super().load_overload(sig, target_context)
+            compiled = super().load_overload(sig, target_context)
         except Exception:
             with suppress(OSError):
                 self.flush()
-            return None
+        if compiled is None:
+            logging.getLogger("spinelgrid").info(
+                "compiling %s (first use only)", self._py_func.__name__
+            )
+        return compiled
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):

@@ -1,11 +1,13 @@
 """Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 _LOG_EVERY = 30.0  # seconds, at most
+_WAITING = "starting; on first use the kernels take half a minute to compile"
 
 
 def show_bytes(size: float) -> str:
@@ -34,27 +36,33 @@ def progress(total: int, shown: bool) -> Iterator[Callable[[int], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress
 
-    start = time.monotonic()
-    done, next_line = 0, 0.0
     on_terminal = shown and sys.stderr.isatty()
-    console = Console(stderr=True)
-    bar = Progress(BarColumn(), "{task.description}", console=console, transient=True)
-    task = bar.add_task("starting", total=total)
+    bar = Progress(
+        BarColumn(20),
+        "{task.description}",
+        console=Console(stderr=True),
+        transient=True,
+        get_time=time.monotonic,
+    )
+    task_id = bar.add_task(_WAITING, total=total)
+    (task,) = bar.tasks
+    start, first_end, next_line = time.monotonic(), math.inf, 2.0
 
     def advance(points: int) -> None:
-        nonlocal done, next_line
-        done += points
-        elapsed = time.monotonic() - start
-        left = show_time(elapsed * (total - done) / done)
-        text = f"{done / total:4.0%}  {show_rate(done, elapsed)}  {left} left"
-        if on_terminal:
-            bar.update(task, completed=done, description=text)
-        elif shown and elapsed >= next_line:
+        nonlocal first_end, next_line
+        now = time.monotonic()
+        first_end = min(first_end, now)
+        bar.advance(task_id, points)
+        # The recent rate, which leaves out the wait for the queue, the workers and the compiler.
+        settled = now - first_end >= 1.0
+        rate = (settled and task.speed) or task.completed / max(now - start, 1e-9)
+        left = show_time((total - task.completed) / rate)
+        text = f"{task.completed / total:4.0%}  {show_rate(rate, 1.0)}  {left} left"
+        if settled:
+            bar.update(task_id, description=text)
+        if shown and not on_terminal and (now - first_end >= next_line or task.finished):
             print(text, file=sys.stderr, flush=True)
-            next_line = elapsed + min(max(elapsed, 2.0), _LOG_EVERY)
+            next_line = now - first_end + min(now - first_end, _LOG_EVERY)
 
-    if on_terminal:
-        with bar:
-            yield advance
-    else:
+    with bar if on_terminal else nullcontext():
         yield advance

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ import spinelgrid as sg
 from spinelgrid.grid import layout
 from spinelgrid.kernels.operands import load
 from spinelgrid.models.spinel import state
+from spinelgrid.runner import progress
 
 
 def evaluated(cube):
@@ -124,3 +126,12 @@ def test_grid_too_big_for_the_disk(cli, tmp_path):
     assert (refused.status, "big.yaml, line 1" in refused.err) == (2, True)
     assert "--no-disk-check" in refused.err
     assert not (tmp_path / "big.zarr").exists()
+
+
+def test_the_rate_leaves_out_the_wait_for_the_first_task(monkeypatch, capsys):
+    clock = [0.0]
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with progress.progress(10_000, shown=True) as advance:
+        for clock[0] in 600.0, 601.0, 602.0:
+            advance(1000)
+    assert capsys.readouterr().err == " 30%  1,000 points/s  7.0 s left\n"
