@@ -1,6 +1,6 @@
 """Properties for each row of a user's table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -21,6 +21,8 @@ from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside
 from spinelgrid.units import heading
+
+_DRAWS = 500
 
 
 def read_analyses(
@@ -67,10 +69,10 @@ def calc(
     try:
         defaults = defaults_for(phase, values)
     except InputError as error:
+        if source is None:
+            raise
         hint = "; give it a column, or NAME=VALUE" if "required" in str(error) else ""
-        raise (
-            error if source is None else InputError(f"{samples.table.origin}: {error}{hint}")
-        ) from None
+        raise InputError(f"{samples.table.origin}: {error}{hint}") from None
     samples.refuse_doubtful_defaults(defaults)
     values = {n: samples.notes.blank(v) for n, v in (values | defaults).items()}
 
@@ -96,24 +98,25 @@ def calc(
         uncertain = [
             output for output in chosen if output.name not in phase.site_fractions or outputs
         ]
-        columns |= _deviations(
-            samples,
-            phase,
-            values,
-            uncertain,
-            MonteCarlo(500 if draws is None else draws, seed),
-            relative_error,
-        )
-    origins = [f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()]
-    origins += [f"{n} = {INPUTS[n].show(v)} by default" for n, v in defaults.items()]
+        monte_carlo = MonteCarlo(_DRAWS if draws is None else draws, seed)
+        columns |= _deviations(samples, phase, values, uncertain, monte_carlo, relative_error)
+
+    remarks = [] if source is None else [_origins(samples, values, given, defaults)]
+    return _frame(samples, columns | {"flags": results["flags"]}, remarks)
+
+
+def _origins(
+    samples: Samples, used: Collection[str], given: dict[str, float], defaults: dict[str, float]
+) -> str:
+    """Where each input came from, for the report."""
     place = "the file" if samples.table.shown is None else "the CIF, as shown above"
-    origins += [
-        f"{n} from {place}" for n in CONDITIONS if n in values and n not in (*given, *defaults)
-    ]
-    return _frame(
-        samples,
-        columns | {"flags": results["flags"]},
-        [] if source is None else ["; ".join(origins)],
+    from_table = [n for n in CONDITIONS if n in used and n not in given | defaults]
+    return "; ".join(
+        [
+            *(f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()),
+            *(f"{n} = {INPUTS[n].show(v)} by default" for n, v in defaults.items()),
+            *(f"{n} from {place}" for n in from_table),
+        ]
     )
 
 

@@ -112,7 +112,8 @@ class Analysis:
     def meanings(self) -> dict[int, str]:
         names = {"FeOT": "total iron as FeO", "Fe2O3T": "total iron as Fe2O3"}
         values = {
-            i: names.get(h.oxide, h.oxide) + " in ppm" * (h.scale < 1) for i, h in self.columns
+            i: names.get(h.oxide, h.oxide) + (" in ppm" if h.scale < 1 else "")
+            for i, h in self.columns
         }
         return values | {
             i: f"{header.role} of {header.oxide}" for i, header in self.error_columns.values()
@@ -136,11 +137,9 @@ def find_analyses(table: Table) -> list[Analysis]:
                 else ""
             )
             name = " ".join(filter(None, [label, banner]))
-            groups[
-                f"{name} {number}".strip()
-                if name in groups or (len(runs) > 1 and not name)
-                else name
-            ] = run
+            if name in groups or (len(runs) > 1 and not name):
+                name = f"{name} {number}".strip()
+            groups[name] = run
     if not groups:
         return []
     _adopt_strays(groups)

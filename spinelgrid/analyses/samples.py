@@ -87,17 +87,16 @@ class Samples:
         ]
         unused = [name for i, name in enumerate(names) if name and i not in self.meanings]
         lines = [*self.table.report]
-        if self.table.shown is None:
-            lines += [f"columns read: {', '.join(used)}"] * bool(used)
-            lines += [f"columns kept but not used: {', '.join(unused)}"] * bool(unused)
-        rejected = int(self.notes.rejected.sum())
-        if warned := int((self.notes.text != "").sum()):
-            return [
-                *lines,
-                *self.remarks,
-                f"see the notes: {rejected:,} rows not computed, {warned - rejected:,} with warnings",
-            ]
-        return lines + self.remarks
+        for title, columns in ("columns read", used), ("columns kept but not used", unused):
+            if columns and self.table.shown is None:
+                lines.append(f"{title}: {', '.join(columns)}")
+        lines += self.remarks
+        if noted := int((self.notes.text != "").sum()):
+            rejected = int(self.notes.rejected.sum())
+            lines.append(
+                f"see the notes: {rejected:,} rows not computed, {noted - rejected:,} with warnings"
+            )
+        return lines
 
 
 def read_samples(
@@ -132,9 +131,8 @@ def read_samples(
     elif kind == "oxides":
         _from_oxides(samples, mineral)
     else:
-        {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}[kind](
-            samples
-        )
+        read = {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}
+        read[kind](samples)
     unread = [name for i, name in enumerate(table.headers) if name and i not in samples.meanings]
     aside = (
         f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
@@ -192,7 +190,10 @@ def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
         majors = {h.oxide[:2] for h in map(headers.oxide_header, table.headers) if h}
         found["oxides"] = len(majors & {"Al", "Cr", "Fe", "Mg"}) >= 2
     sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
-    kinds = ["sites"] * (len(sites) == 2) + [kind for kind, present in found.items() if present]
+    found["sites"] = len(sites) == 2
+    kinds = [
+        kind for kind in ("sites", "oxides", "ratios", "end-members", "formula") if found[kind]
+    ]
     if not kinds:
         raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
     return kinds
@@ -230,10 +231,8 @@ def _from_oxides(samples: Samples, mineral: str | None) -> None:
     samples.composition["recalculated total [wt%]"] = total
     samples.meanings |= analysis.meanings()
     if len(analyses) > 1:
-        labels, column = (
-            ", ".join(a.label or "unlabelled" for a in analyses),
-            analysis.columns[0][0] + 1,
-        )
+        labels = ", ".join(a.label or "unlabelled" for a in analyses)
+        column = analysis.columns[0][0] + 1
         samples.remarks.append(f"spinel is '{analysis.label}' (from column {column}), of: {labels}")
     samples.remarks += [
         f"total iron: {analysis.iron.report}",

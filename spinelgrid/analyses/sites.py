@@ -41,11 +41,9 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
         second[cation] = second[cation] + first.pop(cation) / 2
     for cation in "Mg", "Fe2", "Fe3", "Al":
         moved = np.minimum(stray, 2 * second[cation])
-        first[cation], second[cation], stray = (
-            first[cation] + moved,
-            second[cation] - moved / 2,
-            stray - moved,
-        )
+        first[cation] = first[cation] + moved
+        second[cation] = second[cation] - moved / 2
+        stray = stray - moved
     fractions = {f"tet_{c}": first[c] for c in MOBILE} | {
         f"oct_{c}": second[c] for c in Cations._fields
     }

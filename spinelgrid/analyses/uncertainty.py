@@ -61,9 +61,8 @@ class MonteCarlo:
             results = function(drawn, cut)
             parts.append({name: _deviation(values) for name, values in results.items()})
             lost.append(np.isnan(next(iter(results.values()))).mean(axis=-1))
-        return {
-            name: np.concatenate([part[name] for part in parts]) for name in parts[0]
-        }, np.concatenate(lost)
+        joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        return joined, np.concatenate(lost)
 
 
 def _deviation(values: Array) -> Array:

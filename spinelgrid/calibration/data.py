@@ -66,14 +66,11 @@ def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str
     report, columns = list(table.report), input_columns(table, ["T", "P"])
     conditions = {}
     for name, room, text in ("T", REFERENCE_T, "298.15 K"), ("P", ONE_BAR, "1 bar"):
-        conditions[name] = (
-            read_input(table, columns[name], notes)
-            if name in columns
-            else np.full(len(table), room)
-        )
-        report += [f"there is no column {name}, so cells count as measured at {text}"] * (
-            name not in columns
-        )
+        if name in columns:
+            conditions[name] = read_input(table, columns[name], notes)
+        else:
+            conditions[name] = np.full(len(table), room)
+            report.append(f"there is no column {name}, so cells count as measured at {text}")
     if modelled.any():
         pressure = (
             "P_order" if input_columns(table, ["P_order"]) else "P, for lack of a column P_order"
@@ -123,10 +120,8 @@ def _order(table: Table, model: SpinelModel) -> tuple[dict[str, Array], Array, N
         )
         ordered = _equilibrium(analysed, model)
         sites = {name: np.where(modelled, ordered[name], values) for name, values in sites.items()}
-        notes.text[modelled], notes.rejected[modelled] = (
-            analysed.notes.text[modelled],
-            analysed.notes.rejected[modelled],
-        )
+        notes.text[modelled] = analysed.notes.text[modelled]
+        notes.rejected[modelled] = analysed.notes.rejected[modelled]
     return sites, np.asarray(modelled), notes
 
 

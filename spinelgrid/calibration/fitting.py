@@ -21,7 +21,7 @@ from spinelgrid.calibration.regression import (
 )
 from spinelgrid.errors import InputError
 from spinelgrid.files import PathLike, replacing
-from spinelgrid.models.catalogue import load_model
+from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.covariance import unit_of
 from spinelgrid.models.spinel.model import SpinelModel
 from spinelgrid.tables.writing import beside
@@ -155,14 +155,13 @@ def _parameters(
     spread = [refits.std(axis=0, ddof=1), *np.quantile(refits, [0.025, 0.975], axis=0)]
     table = table.join(pd.DataFrame(spread, ["standard_error", "low_95", "high_95"], fitted).T)
     table["published"] = [published[name] for name in names]
-    table["status"] = [
-        "fitted"
-        if n in fitted
-        else "held: not constrained"
-        if values[n] == published[n] != 0 or n not in ALL_TERMS
-        else "left at 0"
-        for n in names
-    ]
+
+    def status(name: str) -> str:
+        if name in fitted:
+            return "fitted"
+        return "left at 0" if name in ALL_TERMS and values[name] == 0 else "held: not constrained"
+
+    table["status"] = [status(name) for name in names]
     return table.rename_axis("parameter")
 
 
@@ -186,7 +185,7 @@ def _definition(
             }
     name = "refit" if path is None else Path(path).stem
     return definition | {
-        "name": name + "-refit" * (name in ("spinel", "spinel-melts")),
+        "name": f"{name}-refit" if name in built_in_names() else name,
         "description": f"spinel, with its volume refitted to {rows} measured cells",
         "covariance": {"parameters": fitted, "matrix": covariance.tolist()},
     }

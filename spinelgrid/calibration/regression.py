@@ -18,15 +18,8 @@ from spinelgrid.models.spinel.model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 
 PAPERS_TERMS = (
-    "W_hc_ch",
-    "W_ch_mt",
-    "W_sp_ch",
-    "dW_sp_ch",
-    "W_mt_hc",
-    "W_mt_sp",
-    "W_s0",
-    "W_s1",
-    "W_s2",
+    *("W_hc_ch", "W_ch_mt", "W_sp_ch", "dW_sp_ch", "W_mt_hc", "W_mt_sp"),
+    *("W_s0", "W_s1", "W_s2"),
 )
 _PAIRS = ("hc_ch", "ch_mt", "sp_ch", "mt_hc", "mt_sp", "sp_hc", "sp_uv", "hc_uv", "ch_uv", "mt_uv")
 ALL_TERMS = tuple(
@@ -81,9 +74,8 @@ class Regression:
         levels = np.array(
             list(itertools.product(*[[0, 0.25, 0.5, 0.75, 1]] * 4, [300, 1500], [0, 10])), float
         ).T
-        levels = levels[
-            :, levels[0] * (1 + levels[3]) <= 1
-        ]  # Mg2TiO4, at X_hc = -2, would dwarf the rest
+        # Mg2TiO4, at X_hc = -2, would dwarf the rest.
+        levels = levels[:, levels[0] * (1 + levels[3]) <= 1]
         wide = model.state(
             dict(zip(RATIOS, levels, strict=False)), Conditions.equilibrium(*levels[4:])
         )
@@ -200,10 +192,8 @@ class Regression:
         slack = 1 - np.einsum("ij,ji->i", jacobian, inverse)
         pool = (self.residuals(values) / np.sqrt(slack.clip(1e-12)))[slack > 1e-3]
         pool -= pool.mean()
-        origin, reach = (
-            np.array([values[name] for name in free]),
-            np.array([self._reach[name] for name in free]),
-        )
+        origin = np.array([values[name] for name in free])
+        reach = np.array([self._reach[name] for name in free])
         linear = all(unit_of(name) == "cm3/mol" for name in free)
         parts, fitted, batch = [], self.predict(values), max(500_000 // n, 1)
         for start in range(0, rounds, batch):

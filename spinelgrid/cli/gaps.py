@@ -25,8 +25,8 @@ TableOrPicture = Annotated[
 
 
 def _only(values: dict[str, Any], *names: str) -> dict[str, Any]:
-    for name in values.keys() - set(names):
-        raise InputError(f"{name} cannot be set here, only {', '.join(names)}")
+    if others := [name for name in values if name not in names]:
+        raise InputError(f"{others[0]} cannot be set here, only {', '.join(names)}")
     return values
 
 

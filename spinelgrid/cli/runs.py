@@ -80,7 +80,7 @@ def run(
         stall_timeout=stall_timeout,
         progress=True,
     )
-    resume = f"run the same command again{' without --overwrite' * overwrite} to resume"
+    resume = f"run the same command again{' without --overwrite' if overwrite else ''} to resume"
     with _stoppable(resume), ExitStack() as stack:
         from spinelgrid.runner.job import execute
 

@@ -108,7 +108,8 @@ def _outputs(node: Node | None, model: Model, quenched: bool) -> tuple[str, ...]
 def _with_tolerance(grid: Grid, axes: Node, node: Node | None) -> Grid:
     auto = {name: axis for name, axis in axes.mapping(INPUTS).items() if is_automatic(axis)}
     if node is None:
-        for axis in auto.values():
+        if auto:
+            axis = next(iter(auto.values()))
             raise axis.error("'num: auto' needs a tolerance, such as 'tolerance: {density: 0.1}'")
         return grid
     if not auto:

@@ -31,9 +31,8 @@ def sample_coordinates(
         **{name: samples.notes.blank(values) for name, values in inputs.items()},
         "note": samples.notes.text.astype(str),
     }
-    return {name: Coordinate("sample", values) for name, values in columns.items()}, "\n".join(
-        samples.report()
-    )
+    coords = {name: Coordinate("sample", values) for name, values in columns.items()}
+    return coords, "\n".join(samples.report())
 
 
 def _labels(table: Table, used: Collection[int]) -> list[str]:
@@ -41,7 +40,7 @@ def _labels(table: Table, used: Collection[int]) -> list[str]:
     spare = [i for i in range(len(table.headers)) if i not in used]
     patterns = (r"^sample", r"label|name|^id\b|^file$", r"analysis|spot|point")
     named = [i for p in patterns for i in spare if re.search(p, table.headers[i], re.IGNORECASE)]
-    column = next(iter(named + spare[:1] * (spare[:1] == [0])), None)
+    column = next(iter(named), 0 if 0 in spare else None)
     names = [""] * len(table) if column is None else map(cell_text, table.cells[:, column])
     return unique_names(
         [name or f"{table.row_word} {line}" for name, line in zip(names, table.lines, strict=True)]

@@ -109,8 +109,10 @@ def _start_exact(rough: Any, work: Any, hessian: Matrix) -> None:
     for j in range(LANES):
         work.done[j] = 1
         sound &= not has_no_freedom(_problem(work, hessian, j))
+    if sound:
+        return
     # Traces can underflow in single precision; those lanes start again from disorder.
-    for j in range(0 if sound else LANES):
+    for j in range(LANES):
         p, u = _problem(work, hessian, j), _get(work.u, 0, j)
         lost = not (
             abs(u[0]) < _SOUND and abs(u[1]) < _SOUND and abs(u[2]) < _SOUND and abs(u[3]) < _SOUND
@@ -147,9 +149,8 @@ def sweep(work: Any, hessian: Matrix, tolerance: float) -> int:
 def _prove(work: Any, hessian: Matrix) -> None:
     for j in range(LANES):
         p = _problem(work, hessian, j)
-        work.done[j] &= is_global_minimum(p, _get(work.u, 0, j), _sites(work, j)) | has_no_freedom(
-            p
-        )
+        proven = is_global_minimum(p, _get(work.u, 0, j), _sites(work, j))
+        work.done[j] &= proven | has_no_freedom(p)
 
 
 @routine
@@ -204,7 +205,9 @@ def equilibrate(given: Operands, hessian: Matrix) -> tuple[Array, Mask]:
         if not convex:
             _prove(work, hessian)
         _finish(work, hessian, sites, first, count)
-        for j in range(0 if settled and convex else count):
+        if settled and convex:
+            continue
+        for j in range(count):
             if not work.done[j]:
                 p = _problem(work, hessian, j)
                 u, converged[first + j] = search(p)

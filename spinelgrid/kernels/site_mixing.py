@@ -268,9 +268,8 @@ def relaxation(given: Array, B: Rows, m: Any) -> Array:
                 s.force[c] += m[i] * s.basis[i, c] * log(z[i])
             for i in range(k):
                 s.force[c] -= s.basis[n + i, c] * entropy[i]
-        if _newton(
-            B, m, Q, 1.0, z, s
-        ):  # it fails only at a critical point itself, where nothing moves
+        # This fails only at a critical point itself, where nothing moves.
+        if _newton(B, m, Q, 1.0, z, s):
             for c in range(k):
                 result[j] -= s.force[c] * s.step[c]
     return result

@@ -72,12 +72,8 @@ def volumes(conditions: Operands, constants: Array) -> Array:
         load(conditions, 0, first, len(stress), heating)
         load(conditions, 1, first, len(stress), pressure)
         for i in range(len(result)):
-            V0, alpha, K, K_prime = (
-                constants[0, i],
-                constants[1, i],
-                constants[2, i],
-                constants[3, i],
-            )
+            V0, alpha = constants[0, i], constants[1, i]
+            K, K_prime = constants[2, i], constants[3, i]
             eta, per_P, per_T = 1.5 * (K_prime - 1.0), 1.0 / (3.0 * K), alpha / 3.0
             for j in range(len(stress)):
                 stress[j] = pressure[j] * per_P - heating[j] * per_T

@@ -130,13 +130,17 @@ def _rising(dataset: xr.Dataset) -> xr.Dataset:
 def _title(dataset: xr.Dataset, poisson: float | None) -> str:
     fixed = [f"{n}={show(str(n), c.values)}" for n, c in dataset.coords.items() if not c.ndim]
     order = "frozen" if "T_order" in dataset.coords else "relaxed"
+    order += " cation order"
+    if "T_closure" in dataset.coords:
+        order += " (frozen below T_closure)"
     parts = [
         f"spinelgrid {dataset.attrs.get('spinelgrid_version', '')}",
         f"model {dataset.attrs.get('model', 'unknown')} {'-'.join(dataset.attrs.get('join', []))}",
         *fixed,
-        f"{order} cation order" + " (frozen below T_closure)" * ("T_closure" in dataset.coords),
-        *([] if poisson is None else [f"wave speeds assume a Poisson's ratio of {poisson:g}"]),
+        order,
     ]
+    if poisson is not None:
+        parts.append(f"wave speeds assume a Poisson's ratio of {poisson:g}")
     return "; ".join(" ".join(part.split()) for part in parts)
 
 

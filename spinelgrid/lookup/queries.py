@@ -10,6 +10,7 @@ from spinelgrid.arrays import Array
 from spinelgrid.errors import InputError, choose
 from spinelgrid.files import PathLike
 from spinelgrid.lookup.selection import CubeLike, as_dataset, outputs_of, select
+from spinelgrid.lookup.spans import Span, spans_of
 from spinelgrid.lookup.table import LookupTable
 from spinelgrid.properties.inputs import INPUTS, Input
 from spinelgrid.tables.columns import input_columns, input_header, plain, read_input
@@ -60,12 +61,8 @@ def query(
             points, lambda h: bool(input_header(h)) or plain(h) in headings, wanted, sheet
         )
     notes = Notes(len(table), table.problems)
-    if (
-        "note" in dataset.coords
-        and not dataset["note"].ndim
-        and (about := str(dataset["note"].values))
-    ):
-        notes.warn(np.ones(len(table), bool), about)
+    if "note" in dataset.coords and not dataset["note"].ndim and dataset["note"].item():
+        notes.warn(np.ones(len(table), bool), dataset["note"].item())  # the sample's own
     names = [name for name in INPUTS if name not in (*values, solve)]
     given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
     given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
@@ -77,8 +74,8 @@ def query(
         targets = _read_targets(table, headings, outputs_of(dataset, outputs), given, notes)
     given = {name: notes.blank(column) for name, column in given.items()}
     lookup = LookupTable(dataset, targets or outputs, method, outside)
-    if outside.lower() != "error" or points is not None:
-        _mind_the_edges(lookup, given, table, notes)
+    if lookup.outside != "error" or points is not None:
+        _mind_the_edges(spans_of(dataset), lookup.outside, given, table, notes)
 
     results: dict[str, Any] = {name: given[name] for name in values}
     rows = np.arange(len(table))
@@ -125,16 +122,14 @@ def _read_targets(
 
 
 def _mind_the_edges(
-    lookup: LookupTable, given: dict[str, Array], table: Table, notes: Notes
+    spans: dict[str, Span], outside: str, given: dict[str, Array], table: Table, notes: Notes
 ) -> None:
-    for name in filter({*lookup.axes, *lookup._fixed}.__contains__, given):
-        beyond = lookup._beyond(name, given[name])
-        if lookup.outside == "error" and beyond.any():
+    for name in [name for name in given if name in spans]:
+        beyond = spans[name].beyond(given[name])
+        if outside == "error" and beyond.any():
             row = int(beyond.argmax())
-            raise InputError(
-                f"{table.place(row)}: {lookup._describe_beyond(name, given[name][row])}"
-            )
-        if lookup.outside == "clamp":
+            raise InputError(f"{table.place(row)}: {spans[name].complaint(given[name][row])}")
+        if outside == "clamp":
             notes.warn(beyond, f"{name} is outside the table, and was clamped")
         else:
             notes.reject(beyond, f"{name} is outside the table")

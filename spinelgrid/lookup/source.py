@@ -56,8 +56,8 @@ class Source:
     def _keep_whole(self, values: Array) -> None:
         # Flags vary along few axes, and each axis left out halves the work.
         self._varying = list(range(values.ndim))
-        for axis in reversed(range(values.ndim)) if self._bits else ():
-            if (values == values.take([0], axis)).all():
+        for axis in reversed(range(values.ndim)):
+            if self._bits and (values == values.take([0], axis)).all():
                 values = values.take(0, axis)
                 self._varying.remove(axis)
         self._whole = _plain(np.asarray(values))

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spinelgrid.arrays import Array, Mask, read_only
+from spinelgrid.arrays import Array, read_only
 from spinelgrid.errors import InputError, choose
 from spinelgrid.kernels.interpolation import stencils
 from spinelgrid.lookup.inverse import roots
-from spinelgrid.lookup.selection import CubeLike, as_dataset, outputs_of, show
+from spinelgrid.lookup.selection import CubeLike, as_dataset, outputs_of
 from spinelgrid.lookup.source import Source, Stencils
+from spinelgrid.lookup.spans import spans_of
 from spinelgrid.properties.evaluation import named_inputs
 from spinelgrid.properties.inputs import INPUTS
 from spinelgrid.properties.labelled import apply_to_points
@@ -20,7 +21,6 @@ from spinelgrid.properties.outputs import FLAG_ATTRS
 _WIDTHS = {"linear": 2, "cubic": 4}
 _CACHE_BYTES = 512_000_000
 _IN_CACHE, _FROM_DISK = 20_000, 1_000_000  # points at a time
-_ROUNDING = 1e-14  # so that 1600 + 273.15 is on an axis that ends at 1873.15
 
 
 class LookupTable:
@@ -47,11 +47,7 @@ class LookupTable:
             raise InputError("this dataset holds nothing to look up")
         dims = dataset[names[0]].dims
         self.axes = {str(dim): _nodes(dataset, str(dim)) for dim in dims}
-        self._fixed = {
-            str(name): coord.values.reshape(1)
-            for name, coord in dataset.coords.items()
-            if name in INPUTS and not coord.ndim
-        }
+        self._spans = spans_of(dataset[names])
         budget = _CACHE_BYTES // len(names)
         self._sources = {
             n: Source(dataset[n].variable.transpose(*dims), budget, n == "flags") for n in names
@@ -69,7 +65,7 @@ class LookupTable:
         given = named_inputs(inputs)
         self._check_names(given)
         if not given:
-            given = {name: nodes[0] for name, nodes in self._fixed.items()}
+            given = {name: span.low for name, span in self._spans.items()}
         return apply_to_points(self._interpolate, given, self._declared)
 
     def invert(self, axis: str, **values: Any) -> xr.Dataset:
@@ -118,45 +114,18 @@ class LookupTable:
 
     def _check_names(self, given: Mapping[str, Any]) -> None:
         for name in given:
-            if name not in self.axes and name not in self._fixed:
+            if name not in self._spans:
                 raise InputError(
                     f"this cube has no axis {name}; its axes are {', '.join(self.axes)}"
                 )
         if missing := [n for n, nodes in self.axes.items() if n not in given and len(nodes) > 1]:
             raise InputError(f"this cube needs a value for {', '.join(missing)}")
 
-    def _ends(self, name: str) -> tuple[float, float]:
-        nodes = self.axes[name] if name in self.axes else self._fixed[name]
-        return min(nodes[0], nodes[-1]), max(nodes[0], nodes[-1])
-
-    def _beyond(self, name: str, x: Array) -> Mask:
-        low, high = self._ends(name)
-        return (x < low - _ROUNDING * abs(low)) | (x > high + _ROUNDING * abs(high))
-
-    def _describe_beyond(self, name: str, value: float) -> str:
-        low, high = self._ends(name)
-        span = f"runs from {show(name, low)} to" if low < high else "is fixed at"
-        return (
-            f"{name} = {show(name, value)} is outside the table, where {name} {span} "
-            f"{show(name, high)}; set outside to 'nan' or 'clamp' to allow this"
-        )
-
-    def _confine(self, name: str, x: Array) -> tuple[Array, Mask | None]:
-        """`x` within its axis, and where the result must be NaN."""
-        low, high = self._ends(name)
-        if not x.size or (low <= x.min() and x.max() <= high):
-            return x, None
-        beyond = self._beyond(name, x)
-        if self.outside == "error" and beyond.any():
-            raise InputError(self._describe_beyond(name, x[beyond].flat[0]))
-        void = np.isnan(x) | (beyond & (self.outside == "nan"))
-        return np.where(void, low, np.clip(x, low, high)), void
-
     def _interpolate(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
         shape = np.broadcast_shapes(*(x.shape for x in inputs.values()))
         columns, void = {}, np.zeros(shape, bool)
         for name, x in inputs.items():
-            x, bad = self._confine(name, x)
+            x, bad = self._spans[name].confine(x, self.outside)
             columns[name] = np.broadcast_to(x, shape).reshape(-1)
             if bad is not None:
                 void |= bad
@@ -172,8 +141,9 @@ class LookupTable:
             for name, source in self._sources.items():
                 results[name][part] = source.interpolate(found)
             start = part.stop
-        for name, values in results.items() if void.any() else ():
-            values[void.reshape(-1)] = 0 if name == "flags" else np.nan
+        if void.any():
+            for name, values in results.items():
+                values[void.reshape(-1)] = 0 if name == "flags" else np.nan
         return {name: values.reshape(shape) for name, values in results.items()}
 
     def _stencils(self, columns: Mapping[str, Array], size: int) -> Stencils:

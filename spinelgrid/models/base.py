@@ -23,9 +23,8 @@ class Conditions:
     T_order: Array
     P_order: Array
     frozen: Mask
-    shared: dict[str, Any] = field(
-        default_factory=dict
-    )  # a model's work that depends on these alone
+    # A model's work that depends on these alone.
+    shared: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def equilibrium(cls, T: Array, P: Array) -> "Conditions":

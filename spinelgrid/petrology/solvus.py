@@ -172,9 +172,8 @@ class _Binary:
             potentials = self.potentials(x, T)
             gaps += [(T, *gap) for gap in self._hull_gaps(x, potentials)]
             unstable += [(T, *span) for span in self.unstable(x, potentials[1] - potentials[0])]
-        return self._refined(gaps, self._common_tangents), self._refined(
-            unstable, self._inflections
-        )
+        binodal = self._refined(gaps, self._common_tangents)
+        return binodal, self._refined(unstable, self._inflections)
 
     @staticmethod
     def _refined(rough: list[Any], refine: Any) -> list[dict[str, Any]]:

@@ -87,9 +87,8 @@ class Face:
         basis: list[Array] = []
         for name in model.end_members:
             amounts = np.array(model.amounts_of(name))
-            if not amounts[~self._present].any() and np.linalg.matrix_rank([*basis, amounts]) > len(
-                basis
-            ):
+            independent = np.linalg.matrix_rank([*basis, amounts]) > len(basis)
+            if independent and not amounts[~self._present].any():
                 self.members.append(name)
                 basis.append(amounts)
         self._to_members = np.linalg.pinv(np.array(basis)[:, self._present])
@@ -156,9 +155,11 @@ class Face:
             columns = np.vstack([columns, points, phases])
             # A new phase at the deepest point suits a bulk near a boundary; the hull suits any other.
             guess = np.vstack([phases, points[depths.argmin()]]), np.append(amounts, 0.0)
-            for _ in range(3 * (attempt % 2 == 0)):
-                plane, *guess = self._hull(columns)  # type: ignore[assignment]
-                columns = np.vstack([columns, lowest_points(plane, guess[0])[0]])
+            if attempt % 2 == 0:
+                for _ in range(3):
+                    plane, vertices, weights = self._hull(columns)
+                    columns = np.vstack([columns, lowest_points(plane, vertices)[0]])
+                guess = vertices, weights
             found = self.coexist(*guess, self.bulk)
             if found and found[1] @ self.energy(found[0]) <= amounts @ self.energy(phases) + 1e-13:
                 phases, amounts = found
@@ -173,10 +174,8 @@ class Face:
             heights = (self.fractions(tried) * (self.potentials(tried) - plane)).sum(axis=-1)
             best = heights.argmin(axis=1)
             gain = heights[:, 0] - heights.min(axis=1)
-            u, size = (
-                tried[np.arange(len(u)), best],
-                np.where(gain > 1e-4 * size**2, size, size / 2.5),
-            )
+            u = tried[np.arange(len(u)), best]
+            size = np.where(gain > 1e-4 * size**2, size, size / 2.5)
             if size.max() < 1e-4:
                 break
         return u, heights.min(axis=1)
@@ -236,9 +235,8 @@ class Face:
             jacobian[-len(target) :, :, :d] = np.moveaxis(n_by_u * amounts[:, None, None], -1, 0)
             jacobian[-len(target) :, :, d] = n[:, 0].T
             residual = np.concatenate([(mu[1:, 0] - mu[0, 0]).ravel(), amounts @ n[:, 0] - 1])
-            step = np.linalg.lstsq(jacobian.reshape(len(residual), -1), -residual)[0].reshape(
-                k, d + 1
-            )
+            flat = jacobian.reshape(len(residual), -1)
+            step = np.linalg.lstsq(flat, -residual)[0].reshape(k, d + 1)
             step /= max((abs(step[:, :d]) / np.maximum(abs(u) / 4, 1.0)).max(), 1.0)
             noise = 1e-11 + 2e-15 * np.exp(bulk.max())
             settled = abs(residual).max() < noise

@@ -28,11 +28,9 @@ def plot(
             raise InputError(
                 "only a cube has outputs and axes to choose; give the file as path=..."
             )
-        return (
-            plot_solvus(subject, path)
-            if isinstance(subject, Solvus)
-            else plot_section(subject, path)
-        )
+        if isinstance(subject, Solvus):
+            return plot_solvus(subject, path)
+        return plot_section(subject, path)
     if isinstance(subject, Fit):
         return plot_fit(subject, path)
     if "thermometer" in getattr(subject, "attrs", {}):

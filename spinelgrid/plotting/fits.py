@@ -5,11 +5,13 @@ from matplotlib.figure import Figure
 from spinelgrid.calibration.fitting import Fit
 from spinelgrid.files import PathLike
 from spinelgrid.plotting.style import drawing
+from spinelgrid.tables.writing import result_column
 
 
 def plot_fit(found: Fit, path: PathLike | None) -> Figure:
-    measured, refit, _, published, older, _ = (
-        column for _, column in found.rows.iloc[:, -6:].items()
+    measured, refit, published, older = (
+        found.rows[result_column(found.rows, f"{name} volume [cm3/mol]")]
+        for name in ("measured", "refit", "spinel", "spinel-melts")
     )
     with drawing(path, (7.6, 4.6)) as figure:
         grid = figure.subplots(2, 3, sharex=True, sharey="row", height_ratios=[3, 2])

@@ -43,18 +43,12 @@ class Input:
 
     def scalar(self, value: Any) -> float:
         """One value in range, from a number or from text with a unit."""
+        if isinstance(value, str):
+            value = self.parse(value)
         try:
-            number = (
-                self.parse(value)
-                if isinstance(value, str)
-                else float(np.asarray(value, float).item())
-            )
-        except (TypeError, ValueError) as error:
-            raise (
-                error
-                if isinstance(error, InputError)
-                else InputError(f"{self.name} must be one number")
-            ) from None
+            number = float(np.asarray(value, float).item())
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name} must be one number") from None
         if self.check(number):
             raise InputError(f"{self.name} is NaN")
         return number

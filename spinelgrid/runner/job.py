@@ -55,16 +55,15 @@ def run(
     from spinelgrid.store.reading import open_cube
 
     options = Options(
-        client,
-        workers,
-        scheduler,
-        cluster,
-        None,
-        part,
-        overwrite,
-        disk_check,
-        stall_timeout,
-        progress,
+        client=client,
+        workers=workers,
+        scheduler=scheduler,
+        cluster=cluster,
+        part=part,
+        overwrite=overwrite,
+        disk_check=disk_check,
+        stall_timeout=stall_timeout,
+        progress=progress,
     )
     return open_cube(cube) if execute(config, cube, options).finished else None
 
@@ -92,9 +91,8 @@ def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome
         cube = Cube.find(storage) or Cube.begin(storage, grid)
         _refuse_if_different(grid, cube)  # another process may have begun it meanwhile
         # Parts leave this check to the last of them, or each would list the whole cube.
-        if (options.part is None or cube.is_published()) and (
-            lost := find_damage(cube, read=False)
-        ):
+        check = options.part is None or cube.is_published()
+        if check and (lost := find_damage(cube, read=False)):
             cube.reopen(lost)
         points, finished = complete(cube, options)
     return Outcome(cube, finished, points, time.monotonic() - start)

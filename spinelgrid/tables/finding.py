@@ -168,15 +168,18 @@ def _extract(path: str, sheet: Sheet, known: Callable[[Any], bool]) -> Table:
             found = len({cell for cell in row[:2000] if known(cell)})
             if found >= min(count, max(3, (count + 1) // 2)):
                 stack.begin(row)
-                top, header_lines = (top, [*header_lines, line]) if lines else (line - 1, [line])
+                if not lines:  # any header above this one had no data under it
+                    top, header_lines = line - 1, []
+                header_lines.append(line)
                 continue
             if any(map(_is_unit, values)):
                 stack.set_units(row)
                 continue
             if not _is_wordy(values, len(stack.used), known):
-                if text := " ".join(cell_text(cell) for cell in row if cell != ""):
-                    section = text if stack.used else section
-                    skipped += [line] * bool(stack.used)
+                text = " ".join(cell_text(cell) for cell in row if cell != "")
+                if text and stack.used:
+                    section = text
+                    skipped.append(line)
                 continue
         if sheet.separator and not flipped and len(row) != len(stack.header):
             extra = any(cell != "" for cell in row[len(stack.header) :])

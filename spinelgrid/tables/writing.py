@@ -32,6 +32,12 @@ def beside(own: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
     return pd.concat([own, added], axis=1)
 
 
+def result_column(frame: pd.DataFrame, name: str) -> str:
+    """The column in which `beside` put a result, whose name the user may have taken."""
+    renamed = [str(c) for c in frame.columns if str(c).startswith(f"{name} (calculated)")]
+    return renamed[-1] if renamed else name
+
+
 def check_destination(path: PathLike | None, source: PathLike | None = None) -> None:
     """Refuse, before any work is done, a table that could not be written or would replace an input."""
     if path is None:

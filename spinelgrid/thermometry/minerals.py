@@ -92,10 +92,8 @@ def _screen_ilmenite(analysis: Analysis, notes: Notes) -> None:
 
 def is_rather_ilmenite(analysis: Analysis) -> Array:
     """For grains that could be either oxide: which formula gives the better total, if Ti is high."""
-    cubic, rhombohedral = (
-        _without_silica(analysis.oxides, 3, 4),
-        _without_silica(analysis.oxides, 2, 3),
-    )
+    cubic = _without_silica(analysis.oxides, 3, 4)
+    rhombohedral = _without_silica(analysis.oxides, 2, 3)
     misfits = [
         abs(recalculated_total(analysis, formula) - 99.3) for formula in (cubic, rhombohedral)
     ]

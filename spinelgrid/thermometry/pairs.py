@@ -158,7 +158,7 @@ def _stated(
                 notes.reject(
                     (x > 0) & (x <= 1), f"{name} is in per cent in other rows; is it here?"
                 )
-            side.origins.append(f"{name} from its column{', in per cent' * (whole > 1)}")
+            side.origins.append(f"{name} from its column" + (", in per cent" if whole > 1 else ""))
         elif name in given:
             side.origins.append(f"{name} = {given[name]:g}")
         else:
@@ -195,10 +195,8 @@ def _pair_grains(
                 other = kinds.astype(bool) & (kinds != side.mineral.kind)
                 side.notes.reject(other, f"its {header} is not {side.mineral.name}")
     first, second = (~side.notes.rejected for side in sides)
-    doubtful, rather_second = (
-        first & second,
-        is_rather_ilmenite(analysis),
-    )  # only the oxides overlap
+    doubtful = first & second  # only the oxides overlap
+    rather_second = is_rather_ilmenite(analysis)
     first, second = first & ~(doubtful & rather_second), second & ~(doubtful & ~rather_second)
 
     labels, how = _samples(table, sample)

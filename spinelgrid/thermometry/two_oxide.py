@@ -21,10 +21,8 @@ from spinelgrid.thermometry.olivine_spinel import QUALITY
 from spinelgrid.thermometry.roots import solve
 from spinelgrid.units import GAS_CONSTANT, ONE_BAR
 
-X_USP, X_ILM = (
-    Input("X_usp", "ulvospinel in magnetite"),
-    Input("X_ilm", "ilmenite in the rhombohedral oxide"),
-)
+X_USP = Input("X_usp", "ulvospinel in magnetite")
+X_ILM = Input("X_ilm", "ilmenite in the rhombohedral oxide")
 CALIBRATED = (873.15, 1473.15)  # K; the paper vouches for its models here, at or below NNO
 SCAN = (400, 1100, 3000)  # K; the equation is linear in T, or nearly
 _CLOSE = 1.0  # J/mol; so nearly linear that one secant step from here is good to 1 mK
@@ -58,10 +56,8 @@ def _imbalance(model: str, T: Array, given: Mapping[str, Array]) -> Array:
 
 
 def _log_fO2(model: str, T: Array, given: Mapping[str, Any]) -> Array:
-    mt, hem = (
-        _log_activities(model, given["X_usp"], T)[0],
-        _log_activities("ilmenite-hematite", given["X_ilm"], T)[0],
-    )
+    mt, _ = _log_activities(model, given["X_usp"], T)
+    hem, _ = _log_activities("ilmenite-hematite", given["X_ilm"], T)
     return buffer("MH", T, given["P"]) + (6 * hem - 4 * mt) / np.log(10)
 
 
@@ -119,9 +115,8 @@ def quilf_curve(model: str) -> tuple[Array, Array]:
             return {"X_usp": expit(u[0]), "X_ilm": expit(u[1]), "P": ONE_BAR}
 
         def equations(u: Array) -> list[Array]:
-            with_fayalite = buffer("FMQ", T, ONE_BAR) + 2 * _log_activities(model, expit(u[0]), T)[
-                0
-            ] / np.log(10)
+            mt, _ = _log_activities(model, expit(u[0]), T)
+            with_fayalite = buffer("FMQ", T, ONE_BAR) + 2 * mt / np.log(10)
             return [
                 _imbalance(model, T, pair(u)) / 1e4,
                 _log_fO2(model, T, pair(u)) - with_fayalite,

@@ -19,7 +19,7 @@ from spinelgrid.properties.engine import compute
 from spinelgrid.properties.inputs import INPUTS, Input
 from spinelgrid.properties.outputs import Output, select_outputs
 from spinelgrid.tables.numbers import parse_column
-from spinelgrid.tables.writing import beside, write_table
+from spinelgrid.tables.writing import beside, result_column, write_table
 from spinelgrid.units import ZERO_CELSIUS, heading
 from spinelgrid.web.requests import FieldError, listed, take_choice
 
@@ -72,11 +72,6 @@ def activities_of(ratios: Mapping[str, Any], at: Mapping[str, float]) -> dict[st
     outputs = select_outputs(model, _ACTIVITIES, quenched=False)
     found = compute(model, {**ratios, "T": at["T_order"], "P": at["P_order"]}, outputs)
     return {name: found[name] for name in _ACTIVITIES}
-
-
-def result_column(frame: pd.DataFrame, name: str) -> str:
-    """The column that holds a result, whose name the user may have taken."""
-    return f"{name} (calculated)" if f"{name} (calculated)" in frame else name
 
 
 def _shown(outputs: list[Output], values: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -16,14 +16,13 @@ from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.properties.outputs import select_outputs
 from spinelgrid.tables.table import Table, cell_text
-from spinelgrid.tables.writing import beside
+from spinelgrid.tables.writing import beside, result_column
 from spinelgrid.units import heading
 from spinelgrid.web.calculator import (
     PROPERTIES,
     activities_of,
     as_file,
     conditions_in,
-    result_column,
 )
 from spinelgrid.web.requests import FieldError, take_choice
 

@@ -109,9 +109,8 @@ class SiteMixingState(State):
         model, lattice, T = self.model, self.model.lattice, self.conditions.T_order
         q = lattice.inwards(y)
         if q.any():
-            y = y + np.where(
-                abs(moved := lattice.directions @ q) > 1e-9 * abs(q).max(axis=0), moved, 0.0
-            )
+            moved = lattice.directions @ q
+            y = y + np.where(abs(moved) > 1e-9 * abs(q).max(axis=0), moved, 0.0)
         start = dict(zip(model.order_parameters, q.reshape(-1, *shape), strict=True))
         if y.shape[1] == 1 and lattice.is_pinned(y[:, 0]):  # as most pure end members are
             self.variables |= start
@@ -196,20 +195,17 @@ class SiteMixingState(State):
 
     def activity(self, end_member: str) -> Array:
         """From the tangent plane of g at the end member's own site contents."""
-        model, lattice, i = (
-            self.model,
-            self.model.lattice,
-            self.model.lattice.components.index(end_member),
-        )
+        model, lattice = self.model, self.model.lattice
+        i = lattice.components.index(end_member)
         tangent = self._intercept
         if f"c{i}" in model.gradient:
             tangent = tangent + model.gradient[f"c{i}"](self.variables)
         logarithm = (tangent - self._pure[i].g) / (R * self.conditions.T)
-        for y, power in zip(
-            self.y, lattice.occupancy[end_member] * lattice.multiplicities, strict=True
-        ):
-            with np.errstate(divide="ignore"):  # an absent species gives an activity of exactly 0
-                logarithm = logarithm + power * np.log(y) if power else logarithm
+        powers = lattice.occupancy[end_member] * lattice.multiplicities
+        with np.errstate(divide="ignore"):  # an absent species gives an activity of exactly 0
+            for y, power in zip(self.y, powers, strict=True):
+                if power:
+                    logarithm = logarithm + power * np.log(y)
         return np.exp(logarithm)
 
     @property

@@ -34,27 +34,17 @@ def _through_order(state: SpinelState, name: str) -> Any:
     term, c = volume_term(name), state.conditions
     if state.is_measured or term is None or not any(term.derivative(t).terms for t in ORDER):
         return 0.0
+    beta = np.broadcast_to(1 / (GAS_CONSTANT * c.T_order), state.sites.shape[1:])
     forms = []
     for sign in 1, -1:  # v.H^-1.w, from the squares of v + w and v - w
         slopes = [
             (v + sign * term.derivative(t))(state.variables)
             for v, t in zip(state.physics.volume_slopes, ORDER, strict=True)
         ]
-        given, shape = stack_rows(
-            [*slopes, np.broadcast_to(1 / (GAS_CONSTANT * c.T_order), state.sites.shape[1:])]
-        )
-        forms.append(
-            susceptibilities(state.sites.reshape(8, -1), given, state.physics.hessian)[2].reshape(
-                shape
-            )
-        )
-    return (
-        (forms[1] - forms[0])
-        / 4
-        * JOULES_PER_GPA_CM3
-        * (c.P_order - ONE_BAR)
-        / (GAS_CONSTANT * c.T_order)
-    )
+        given, shape = stack_rows([*slopes, beta])
+        _, _, square = susceptibilities(state.sites.reshape(8, -1), given, state.physics.hessian)
+        forms.append(square.reshape(shape))
+    return (forms[1] - forms[0]) / 4 * JOULES_PER_GPA_CM3 * (c.P_order - ONE_BAR) * beta
 
 
 class Covariance:
