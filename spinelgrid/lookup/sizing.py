@@ -4,6 +4,7 @@ Each axis gets a budget of error, and nodes that spread it evenly over its cells
 whole table is then searched for, and the budget scaled until that point is just within tolerance.
 """
 
+import logging
 import math
 from dataclasses import replace
 from typing import NoReturn
@@ -22,8 +23,10 @@ MAX_AXIS_NODES = 4000
 
 _AIM, _ACCEPTED = 0.94, (0.9, 0.97)  # of the tolerance; the margin is for what the search misses
 _ROUNDS = 14
+_QUICK, _THOROUGH = 320_000, 1_200_000  # evaluations in a sample; only a pass gets the second
 _NARROWEST = 1e-9  # of an axis; an error that survives in so narrow a cell is a jump
 _INSIDE = np.array([0.25, 0.5, 0.75])
+_log = logging.getLogger(__name__)
 
 
 def size_axes(grid: Grid) -> Grid:
@@ -42,18 +45,25 @@ class _Sizer:
         self.fixed = {n: c.values.flat[0] for n, c in grid.coords.items() if n not in self.axes}
         # Each axis is sized along lines through these points, of which many lie on the boundary.
         self.lines = {
-            name: self.rng.uniform(1.5 * x[0] - 0.5 * x[-1], 1.5 * x[-1] - 0.5 * x[0], 96).clip(
-                x[0], x[-1]
-            )
+            name: np.interp(self.rng.uniform(-0.5, 1.5, 96), [0, 1], x[[0, -1]])
             for name, x in self.axes.items()
         }
+        self.found = {name: np.empty(0) for name in self.axes}  # each round's worst points
+        # A point costs one evaluation for each corner of its cell.
+        self.uniform = random_points(self.axes, _THOROUGH >> len(self.axes), self.rng)
 
     def sized(self) -> Grid:
         budget, best = _AIM / len(self.grid.auto), None
-        for _ in range(_ROUNDS):
+        for attempt in range(_ROUNDS):
             for name in self.grid.auto:
                 self.axes[name] = self._spread(name, budget)
-            suspects, excess = self._worst_points()
+            count = _QUICK >> len(self.axes)
+            likely = {name: self._likely(nodes, count) for name, nodes in self.axes.items()}
+            suspects, excess = self._worst_points(likely, 16)
+            if excess[0] <= _ACCEPTED[1]:
+                suspects, excess = self._worst_points(self.uniform, 128)
+            sizes = " x ".join(str(len(nodes)) for nodes in self.axes.values())
+            _log.info("sizing: %s nodes give %.2f times the tolerance", sizes, excess[0])
             self._refuse_if_hopeless(suspects, excess)
             if excess[0] <= _ACCEPTED[1]:
                 if best is None or self._nodes(self.axes) < self._nodes(best[0]):
@@ -61,8 +71,9 @@ class _Sizer:
                 if excess[0] >= _ACCEPTED[0] or budget >= 1:
                     break
             self.lines = {n: np.append(x, suspects[n][:4]) for n, x in self.lines.items()}
-            # An error far past the tolerance is a feature that the new lines will find by themselves.
-            budget *= np.clip(_AIM / max(excess[0], 1e-9), 0.7, 2.0)
+            # At first, an error far past the tolerance is a feature that the new lines will find.
+            # One that lasts is a crease across the axes, which only many more nodes will follow.
+            budget *= np.clip(_AIM / max(excess[0], 1e-9), 0.7 if attempt < 2 else 0.3, 2.0)
         if best is None:
             self._give_up(
                 _first(suspects), f"it is still exceeded after {_ROUNDS} rounds of refinement"
@@ -72,10 +83,8 @@ class _Sizer:
         for name in self.grid.auto:
             falling = coords[name].values[0] > coords[name].values[-1]
             coords[name] = Coordinate(name, self.axes[name][::-1] if falling else self.axes[name])
-        uniform = random_points(self.axes, 400_000 >> len(self.axes), self.rng)
-        return replace(
-            self.grid, coords=coords, errors=summarise(self._errors, self.axes, uniform, suspects)
-        )
+        errors = summarise(self._errors, self.axes, self.uniform, suspects)
+        return replace(self.grid, coords=coords, errors=errors)
 
     @staticmethod
     def _nodes(axes: Points) -> int:
@@ -104,68 +113,72 @@ class _Sizer:
             [np.abs(errors[n]) / limit for n, limit in self.grid.tolerance.items()], axis=0
         )
 
-    def _cell_errors(self, name: str, nodes: Array) -> Array:
-        """The error of each cell of one axis, on each line, in units of the tolerance."""
+    def _cell_errors(self, name: str, starts: Array, ends: Array) -> Array:
+        """The error of each of these cells of one axis, on each line, in units of the tolerance."""
         others = {n: x[:, None, None] for n, x in self.lines.items()}
         shares = np.array([0.0, *_INSIDE, 1.0])[:, None]
-        x = np.minimum(nodes[:-1] + shares * np.diff(nodes), nodes[1:])
+        x = np.minimum(starts + shares * (ends - starts), ends)
         values = self._model(others | {name: x[None]})
         chords = {n: (1 - shares) * v[:, :1] + shares * v[:, -1:] - v for n, v in values.items()}
         return self._relative(chords).max(axis=1)
 
     def _spread(self, name: str, budget: float) -> Array:
+        """Where a curve is smooth, its error goes as the square of the step."""
         low, high = self.axes[name][[0, -1]]
         nodes = np.linspace(low, high, 17)
-        for _ in range(6):  # where a curve is smooth, its error goes as the square of the step
-            wanted = np.sqrt(self._cell_errors(name, nodes).max(axis=0) / budget) + 1e-6
-            count = min(math.ceil(wanted.sum()), MAX_AXIS_NODES - 1)
-            marks = np.concatenate([[0.0], np.cumsum(wanted)])
+        for _ in range(6):
+            errors = self._cell_errors(name, nodes[:-1], nodes[1:]).max(axis=0)
+            marks = np.concatenate([[0.0], np.cumsum(np.sqrt(errors / budget) + 1e-6)])
+            count = min(math.ceil(marks[-1]), MAX_AXIS_NODES - 1)
             nodes = np.interp(np.linspace(0, marks[-1], count + 1), marks, nodes)
             nodes[[0, -1]] = low, high
-        while True:  # kinks and singular ends need more than that
-            errors = self._cell_errors(name, nodes)
-            over = errors.max(axis=0) > 1.25 * budget
+        return _rounded(self._halved(name, nodes, 1.25 * budget))
+
+    def _halved(self, name: str, nodes: Array, limit: float) -> Array:
+        """Kinks and singular ends need more: halve each cell until its error is within `limit`."""
+        starts, ends = nodes[:-1], nodes[1:]
+        while True:
+            errors = self._cell_errors(name, starts, ends)
+            over = errors.max(axis=0) > limit
             if not over.any():
-                return _rounded(nodes)
-            stuck = over & (np.diff(nodes) < _NARROWEST * (high - low))
+                return nodes
+            stuck = over & (ends - starts < _NARROWEST * (nodes[-1] - nodes[0]))
             if stuck.any() or len(nodes) + over.sum() > MAX_AXIS_NODES:
-                line, cell = np.unravel_index(
-                    np.argmax(errors * (stuck | ~stuck.any())), errors.shape
-                )
-                point = {n: x[line] for n, x in self.lines.items()} | {name: nodes[cell]}
                 reason = f"{name} would need more than the limit of {MAX_AXIS_NODES:,} nodes"
                 if stuck.any():
+                    errors = errors * stuck
                     reason = (
                         f"the output jumps along {name} (as order does between minima when cold)"
                     )
+                line, cell = np.unravel_index(errors.argmax(), errors.shape)
+                point = {n: x[line] for n, x in self.lines.items()} | {name: starts[cell]}
                 self._give_up(point, reason)
-            nodes = np.sort(np.append(nodes, (nodes[:-1] + nodes[1:])[over] / 2))
+            middles = (starts + ends)[over] / 2
+            nodes = np.sort(np.append(nodes, middles))
+            starts, ends = np.append(starts[over], middles), np.append(middles, ends[over])
 
-    def _worst_points(self) -> tuple[Points, Array]:
-        """Sample widely, then climb from the worst points one axis at a time. The worst is first."""
-        count = 320_000 >> len(self.axes)
-        where = {name: self._likely(nodes, count) for name, nodes in self.axes.items()}
-        excess = self._relative(self._errors(where))
-        top = np.argsort(-excess)[:16]
-        where, excess = {name: x[top] for name, x in where.items()}, excess[top]
+    def _worst_points(self, sample: Points, climbers: int) -> tuple[Points, Array]:
+        """Climb, one axis at a time, from the worst of `sample`. The worst result is first.
+
+        Earlier finds are climbed from too, since a sample often misses a narrow crease.
+        """
+        top = np.argsort(-self._relative(self._errors(sample)))[:climbers]
+        where = {name: np.append(x[top], self.found[name]) for name, x in sample.items()}
+        starts = np.arange(len(next(iter(where.values()))))
         for name in list(self.axes) * 2:
             nodes, here = self.axes[name], where[name][:, None]
             i = np.clip(np.searchsorted(nodes, here), 1, len(nodes) - 1)
             near = np.minimum(
                 nodes[i - 1] + (nodes[i] - nodes[i - 1]) * np.linspace(0, 1, 21), nodes[i]
             )
-            tried = np.hstack(
-                [here, near, self._likely(nodes, 48 * len(top)).reshape(len(top), -1)]
-            )
+            far = self._likely(nodes, 48 * len(starts)).reshape(len(starts), -1)
+            tried = np.hstack([here, near, far])
             others = {n: np.repeat(x, tried.shape[1]) for n, x in where.items()}
-            found = self._relative(self._errors(others | {name: tried.ravel()})).reshape(
-                tried.shape
-            )
-            where[name], excess = (
-                tried[np.arange(len(top)), found.argmax(axis=1)],
-                found.max(axis=1),
-            )
+            errors = self._relative(self._errors(others | {name: tried.ravel()}))
+            best = errors.reshape(tried.shape).argmax(axis=1)
+            where[name], excess = tried[starts, best], errors.reshape(tried.shape)[starts, best]
         order = np.argsort(-excess)
+        self.found = {n: np.append(x, where[n][order[:4]]) for n, x in self.found.items()}
         return {name: x[order] for name, x in where.items()}, excess[order]
 
     def _likely(self, nodes: Array, count: int) -> Array:

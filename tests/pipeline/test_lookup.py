@@ -174,12 +174,6 @@ def test_tolerance_example(tmp_path, cli, monkeypatch):
     config, path = ROOT / "configs/tolerance.yaml", tmp_path / "a.zarr"
     planned = sg.plan(config)
     cube = sg.run(config, path, part=(0, 1)).load()
-    print(
-        dict(cube.sizes),
-        cube.density.size,
-        cube.density.attrs,
-        largest_fresh_error(cube, "density"),
-    )
     assert cube.density.size <= 200_000
     assert largest_fresh_error(cube, "density") <= cube.density.interpolation_max_error <= 0.2
     assert_array_equal(planned.axes["T"], cube["T"])
@@ -210,6 +204,19 @@ def auto(start, stop):
 def test_tolerance_is_met(axes, name, limit, tmp_path):
     config = {"axes": axes, "outputs": [name], "tolerance": {name: limit}}
     assert largest_fresh_error(sg.run(config, tmp_path / "a.zarr", part=(0, 1)), name) <= limit
+
+
+@pytest.mark.slow
+def test_tolerance_is_met_where_a_transition_crosses_the_axes(tmp_path):
+    config = {
+        "model": "omphacite",
+        "axes": {"x": auto(0, 1), "T": auto("700 K", "1300 K")},
+        "outputs": ["activity_jadeite"],
+        "tolerance": {"activity_jadeite": 0.002},
+    }
+    cube = sg.run(config, tmp_path / "a.zarr", part=(0, 1))
+    assert cube.activity_jadeite.interpolation_max_error <= 0.002
+    assert sg.interpolation_error(cube, points=1_000_000, seed=7).max_error.item() <= 0.002
 
 
 @pytest.mark.parametrize(
