@@ -85,8 +85,7 @@ def fit(
             f"{len(cells.volume)} usable rows constrain {len(fitted)} of the parameters; "
             "a fit needs at least one, and three more rows than that"
         )
-    refits = problem.bootstrap(values, fitted, rounds, seed)
-    covariance = np.atleast_2d(np.cov(refits, rowvar=False))
+    refits = pd.DataFrame(problem.bootstrap(values, fitted, rounds, seed), columns=fitted)
     volumes = {
         "refit": problem.predict(values),
         "cross-validated": _cross_validated(problem, cells, asked, candidates),
@@ -97,14 +96,17 @@ def fit(
     columns = {
         f"{name} volume [cm3/mol]": v for name, v in {"measured": cells.volume, **volumes}.items()
     }
+    status = {
+        name: "left at 0" if name in candidates and not values[name] else "held: not constrained"
+        for name in asked
+    }
+    status |= dict.fromkeys(fitted, "fitted")
     result = Fit(
         model=_definition(
-            published, problem.published, values, fitted, covariance, path, len(cells.volume)
+            published, problem.published, values, refits.cov(), path, len(cells.volume)
         ),
-        parameters=_parameters(
-            problem.published, values, list(dict.fromkeys(asked + fitted)), fitted, refits
-        ),
-        correlation=pd.DataFrame(refits, columns=fitted).corr(),
+        parameters=_parameters(problem.published, values, status, refits),
+        correlation=refits.corr(),
         studies=_by_study(residuals, cells.study),
         rows=beside(
             cells.rows,
@@ -147,34 +149,29 @@ def _by_study(residuals: pd.DataFrame, study: Array) -> pd.DataFrame:
 
 
 def _parameters(
-    published: Values, values: Values, names: list[str], fitted: list[str], refits: Array
+    published: Values, values: Values, status: dict[str, str], refits: pd.DataFrame
 ) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {"units": map(unit_of, names), "value": [values[name] for name in names]}, index=names
-    )
-    spread = [refits.std(axis=0, ddof=1), *np.quantile(refits, [0.025, 0.975], axis=0)]
-    table = table.join(pd.DataFrame(spread, ["standard_error", "low_95", "high_95"], fitted).T)
-    table["published"] = [published[name] for name in names]
-
-    def status(name: str) -> str:
-        if name in fitted:
-            return "fitted"
-        return "left at 0" if name in ALL_TERMS and values[name] == 0 else "held: not constrained"
-
-    table["status"] = [status(name) for name in names]
-    return table.rename_axis("parameter")
+    columns = {
+        "units": {name: unit_of(name) for name in status},
+        "value": values,
+        "standard_error": refits.std(),
+        "low_95": refits.quantile(0.025),
+        "high_95": refits.quantile(0.975),
+        "published": published,
+        "status": status,
+    }
+    return pd.DataFrame(columns, index=pd.Index(list(status), name="parameter"))
 
 
 def _definition(
     base: SpinelModel,
     published: Values,
     values: Values,
-    fitted: list[str],
-    covariance: Array,
+    covariance: pd.DataFrame,
     path: PathLike | None,
     rows: int,
 ) -> dict[str, Any]:
-    definition = base.definition()
+    definition, fitted = base.definition(), list(covariance)
     for name, value in values.items():
         if name in fitted or value != published[name]:
             source = f"fitted to {rows} measured cells" if name in fitted else "dropped by BIC"
@@ -187,5 +184,5 @@ def _definition(
     return definition | {
         "name": f"{name}-refit" if name in built_in_names() else name,
         "description": f"spinel, with its volume refitted to {rows} measured cells",
-        "covariance": {"parameters": fitted, "matrix": covariance.tolist()},
+        "covariance": {"parameters": fitted, "matrix": covariance.to_numpy().tolist()},
     }

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import RATIOS, shared
+from helpers import RATIOS, ROOT, shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
@@ -184,3 +184,11 @@ def test_noisy_data_hold_what_clean_data_would_fit():
     for noise, status in (0.02, "fitted"), (1.5, "held: not constrained"):
         found = sg.fit(synthetic(60, {}, noise), free="V0,K_spinel,Kprime_spinel,W_s1", rounds=10)
         assert found.parameters.status[["K_spinel", "Kprime_spinel"]].max() == status
+
+
+def test_a_new_term_that_the_data_cannot_fix_is_held_too():
+    found = sg.fit(ROOT / "docs/examples/cells.csv", free="W_s1,W_ch_uv", rounds=50)
+    assert found.parameters.status.to_dict() == {
+        "W_s1": "fitted",
+        "W_ch_uv": "held: not constrained",
+    }
