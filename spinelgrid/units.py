@@ -99,3 +99,8 @@ def quantity(text: str, base: str, units: str | None = None, *, interval: bool =
 def heading(name: object, units: str | None) -> str:
     """A table column's header."""
     return f"{name} [{units}]" if units and units != "1" else str(name)
+
+
+def counted(count: int, thing: str) -> str:
+    """`1 row` or `1,200 rows`."""
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -9,6 +9,7 @@ import numpy as np
 from spinelgrid.analyses.chemistry import FEO_PER_FE2O3, ferric_share, formula_of, moles_of
 from spinelgrid.arrays import Array
 from spinelgrid.tables.notes import Notes
+from spinelgrid.units import counted
 
 AS_FEO = {"FeOT": 1.0, "FeO": 1.0, "Fe2O3T": FEO_PER_FE2O3, "Fe2O3": FEO_PER_FE2O3}
 
@@ -62,7 +63,9 @@ def total_iron(columns: list[IronColumn], others: Mapping[str, Array], notes: No
                 )
     feo = amounts[chosen, rows]
     counts = np.bincount(chosen[feo > 0], minlength=len(ways))
-    report = ", ".join(f"{name} in {n:,} rows" for name, n in zip(names, counts, strict=True) if n)
+    report = ", ".join(
+        f"{name} in {counted(n, 'row')}" for name, n in zip(names, counts, strict=True) if n
+    )
     used = [
         np.isin(chosen, [k for k, way in enumerate(ways) if i in way]) for i in range(len(columns))
     ]

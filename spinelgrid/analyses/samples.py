@@ -29,6 +29,7 @@ from spinelgrid.tables.columns import (
 from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
+from spinelgrid.units import counted
 
 Source: TypeAlias = PathLike | pd.DataFrame | Table
 
@@ -94,7 +95,7 @@ class Samples:
         if noted := int((self.notes.text != "").sum()):
             rejected = int(self.notes.rejected.sum())
             lines.append(
-                f"see the notes: {rejected:,} rows not computed, {noted - rejected:,} with warnings"
+                f"see the notes: {counted(rejected, 'row')} not computed, {noted - rejected:,} with warnings"
             )
         return lines
 

@@ -7,6 +7,7 @@ from typer import Argument, Option
 from spinelgrid.cli.text import Config, print_rows, say
 from spinelgrid.grid import examples
 from spinelgrid.runner.progress import show_bytes, show_time
+from spinelgrid.units import counted, heading
 
 
 def init(
@@ -27,7 +28,6 @@ def plan(config: Config) -> None:
 
     from spinelgrid.properties.inputs import INPUTS
     from spinelgrid.runner import planning
-    from spinelgrid.units import heading
 
     found = planning.plan(config)
     if found.report:
@@ -38,7 +38,9 @@ def plan(config: Config) -> None:
         span = f"{values.size:,} values, {show(values.flat[0])} to {show(values.flat[-1])}"
         rows.append((name, span if values.ndim else show(values.flat[0])))
     cores = min(CPU_COUNT, found.tasks)
-    time = f"about {show_time(found.core_seconds / cores)} on {cores} cores, plus start-up"
+    time = (
+        f"about {show_time(found.core_seconds / cores)} on {counted(cores, 'core')}, plus start-up"
+    )
     rows += [
         ("outputs", ", ".join(found.outputs)),
         ("points", f"{found.points:,}"),

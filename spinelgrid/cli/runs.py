@@ -13,6 +13,7 @@ from spinelgrid.cli.text import Config, CubePath
 from spinelgrid.errors import CubeError, RunError
 from spinelgrid.runner.options import Options, parse_part
 from spinelgrid.runner.progress import show_rate, show_time
+from spinelgrid.units import counted
 
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one per core.")]
 _MOST_SHOWN = 50
@@ -92,7 +93,7 @@ def run(
             options = replace(options, client=client)
         outcome = execute(config, output, options)
 
-    work = f"{outcome.points:,} points in {show_time(outcome.seconds)}"
+    work = f"{counted(outcome.points, 'point')} in {show_time(outcome.seconds)}"
     work += f" ({show_rate(outcome.points, outcome.seconds)})"
     if not outcome.finished:
         print(f"{output}: part {part} done, {work}; the last part to end finishes the cube")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from spinelgrid.errors import InputError
+from spinelgrid.units import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,4 +88,4 @@ def show_table(frame: "pd.DataFrame", path: str | None) -> None:
         say(report)
     write_table(frame, path)
     if path is not None:
-        say(f"wrote {len(frame):,} rows to {path}")
+        say(f"wrote {counted(len(frame), 'row')} to {path}")

@@ -193,7 +193,8 @@ def _extract(path: str, sheet: Sheet, known: Callable[[Any], bool]) -> Table:
 
     word = "column" if flipped else "row"
     origin = path if sheet.name is None else f"{path}, sheet '{sheet.name}'"
-    report = [f"{origin}: header in {word} {_listed(header_lines)}; {len(lines):,} {word}s of data"]
+    size = units.counted(len(lines), word)
+    report = [f"{origin}: header in {word} {_listed(header_lines)}; {size} of data"]
     if sheet.separator:
         report[0] += f", separated by {sheet.separator}"
     if skipped:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.errors import InputError
-from spinelgrid.files import PathLike, refuse_same_file, replacing
+from spinelgrid.files import PathLike, check_writable, refuse_same_file, replacing
 from spinelgrid.tables.numbers import parse_cell
 from spinelgrid.tables.table import unique_names
 
@@ -44,6 +44,7 @@ def check_destination(path: PathLike | None, source: PathLike | None = None) -> 
         return
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
+    check_writable(path)
     refuse_same_file(path, source)
 
 

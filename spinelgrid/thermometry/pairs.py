@@ -17,6 +17,7 @@ from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.numbers import Numbers
 from spinelgrid.tables.table import Table, cell_text
 from spinelgrid.thermometry.minerals import ILMENITE, Mineral, Values, is_rather_ilmenite
+from spinelgrid.units import counted
 
 MAX_PAIRS = 1_000_000
 FRACTION_ERROR = 0.005  # of a mole fraction that comes without one
@@ -240,7 +241,7 @@ def _pair_grains(
         )
     report.append(
         f"{first.sum():,} grains of {names[0]} and {second.sum():,} of {names[1]} "
-        f"make {len(pairs):,} pairs; samples are from {how}"
+        f"make {counted(len(pairs), 'pair')}; samples are from {how}"
     )
     return Pairs(table, sides, rows, pd.concat(parts, axis=1), notes, report)
 
