@@ -77,8 +77,11 @@ def is_picture(path: PathLike | None) -> bool:
 
 
 def check_picture(path: PathLike | None) -> None:
-    if path is not None and not is_picture(path):
+    if path is None:
+        return
+    if not is_picture(path):
         raise InputError(f"{path}: a picture's name must end in one of {', '.join(PICTURES)}")
+    check_writable(path)
 
 
 def refuse_same_file(path: PathLike, source: PathLike | None) -> None:
