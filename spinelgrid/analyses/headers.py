@@ -75,7 +75,10 @@ def oxide_header(header: str) -> OxideHeader | None:
     """Reads `FeO*`, `FeOt_Sp`, `CR2O3(WT%)`, `Al₂O₃`, `TiO2 value`, `MgO 2σ` and the like."""
     text = _MARKUP.sub("", header).translate(_CYRILLIC)
     # A superscript is a subscript gone astray if that makes a formula, and otherwise a footnote.
-    return _read_oxide(plain(text)) or _read_oxide(plain(_FOOTNOTE.sub("", text)))
+    found = _read_oxide(plain(text))
+    if found is None and _FOOTNOTE.search(text):
+        return _read_oxide(plain(_FOOTNOTE.sub("", text)))
+    return found
 
 
 def misspelt_oxide(header: str) -> str | None:

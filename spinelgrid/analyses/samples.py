@@ -33,7 +33,7 @@ from spinelgrid.units import counted
 
 Source: TypeAlias = PathLike | pd.DataFrame | Table
 
-KINDS = ("oxides", "sites", "ratios", "end-members", "formula")
+KINDS = ("sites", "oxides", "ratios", "end-members", "formula")  # in order of preference
 _WANTED = "oxides (such as Al2O3), ratios (mg_number), end members (X_chromite), sites (tet_Mg) or a formula"
 
 
@@ -192,9 +192,7 @@ def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
         found["oxides"] = len(majors & {"Al", "Cr", "Fe", "Mg"}) >= 2
     sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
     found["sites"] = len(sites) == 2
-    kinds = [
-        kind for kind in ("sites", "oxides", "ratios", "end-members", "formula") if found[kind]
-    ]
+    kinds = [kind for kind in KINDS if found[kind]]
     if not kinds:
         raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
     return kinds

@@ -94,7 +94,7 @@ def run(
         outcome = execute(config, output, options)
 
     work = f"{counted(outcome.points, 'point')} in {show_time(outcome.seconds)}"
-    work += f" ({show_rate(outcome.points, outcome.seconds)})"
+    work += f" ({show_rate(outcome.points / max(outcome.seconds, 1e-9))})"
     if not outcome.finished:
         print(f"{output}: part {part} done, {work}; the last part to end finishes the cube")
         return

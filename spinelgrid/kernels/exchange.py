@@ -15,13 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.kernels.elementary import (
-    HALF,
-    ONE,
-    ZERO,
-    exp_quotient,
-    log,
-)
+from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp_quotient, log
 from spinelgrid.kernels.jit import inline
 
 Vector3 = tuple[float, float, float]

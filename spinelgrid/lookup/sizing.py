@@ -174,9 +174,9 @@ class _Sizer:
             far = self._likely(nodes, 48 * len(starts)).reshape(len(starts), -1)
             tried = np.hstack([here, near, far])
             others = {n: np.repeat(x, tried.shape[1]) for n, x in where.items()}
-            errors = self._relative(self._errors(others | {name: tried.ravel()}))
-            best = errors.reshape(tried.shape).argmax(axis=1)
-            where[name], excess = tried[starts, best], errors.reshape(tried.shape)[starts, best]
+            errors = self._errors(others | {name: tried.ravel()})
+            relative = self._relative(errors).reshape(tried.shape)
+            where[name], excess = tried[starts, relative.argmax(axis=1)], relative.max(axis=1)
         order = np.argsort(-excess)
         self.found = {n: np.append(x, where[n][order[:4]]) for n, x in self.found.items()}
         return {name: x[order] for name, x in where.items()}, excess[order]

@@ -25,8 +25,7 @@ def show_time(seconds: float) -> str:
     return f"{seconds:.1f} s"
 
 
-def show_rate(points: float, seconds: float) -> str:
-    rate = points / max(seconds, 1e-9)
+def show_rate(rate: float) -> str:
     return f"{rate / 1e6:,.1f} million points/s" if rate > 1e6 else f"{rate:,.0f} points/s"
 
 
@@ -57,7 +56,7 @@ def progress(total: int, shown: bool) -> Iterator[Callable[[int], None]]:
         settled = now - first_end >= 1.0
         rate = (settled and task.speed) or task.completed / max(now - start, 1e-9)
         left = show_time((total - task.completed) / rate)
-        text = f"{task.completed / total:4.0%}  {show_rate(rate, 1.0)}  {left} left"
+        text = f"{task.completed / total:4.0%}  {show_rate(rate)}  {left} left"
         if settled:
             bar.update(task_id, description=text)
         if shown and not on_terminal and (now - first_end >= next_line or task.finished):
