@@ -45,3 +45,12 @@ def config():
         },
         "chunks": {"mg_number": 2, "T": 4},
     }
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8", name="a.csv"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return save
