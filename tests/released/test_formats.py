@@ -18,6 +18,10 @@ def test_cube_format_1(name, tmp_path):
     assert_allclose(
         cube.density, sg.evaluate(**cube.coords).density.transpose(*cube.density.dims), rtol=1e-10
     )
+    assert sg.verify(tmp_path / name).ok
+    assert sg.status(tmp_path / name).complete
+    looked_up = sg.query(tmp_path / name, mg_number=0.25, T=900)["density [kg/m3]"].item()
+    assert looked_up == pytest.approx(cube.density[:2, 0].mean().compute().item())
 
 
 def test_model_format_1():
