@@ -4,62 +4,62 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from spinelgrid import accessor as _accessor
-from spinelgrid.errors import CubeError, InputError, RunError, SpinelgridError
-from spinelgrid.version import __version__
+from spinelgrid.base.errors import CubeError, InputError, RunError, SpinelgridError
+from spinelgrid.base.version import __version__
 
 if TYPE_CHECKING:
-    from spinelgrid.analyses.calculation import calc, read_analyses
-    from spinelgrid.calibration.fitting import fit
-    from spinelgrid.grid.examples import init
-    from spinelgrid.lookup.accuracy import interpolation_error
-    from spinelgrid.lookup.exports import export
-    from spinelgrid.lookup.queries import query
-    from spinelgrid.lookup.table import LookupTable
-    from spinelgrid.petrology.sections import section
-    from spinelgrid.petrology.solvus import solvus
-    from spinelgrid.petrology.unmixing import unmix
-    from spinelgrid.plotting.dispatch import plot
-    from spinelgrid.properties.description import describe_models
-    from spinelgrid.properties.evaluation import evaluate
-    from spinelgrid.runner.job import run
-    from spinelgrid.runner.planning import plan
-    from spinelgrid.runner.verification import verify
-    from spinelgrid.store.inspection import status
-    from spinelgrid.store.reading import open_cube
-    from spinelgrid.thermometry.olivine_spinel import (
+    from spinelgrid.calculations.description import describe_models
+    from spinelgrid.calculations.evaluation import evaluate
+    from spinelgrid.calculations.gaps.sections import section
+    from spinelgrid.calculations.gaps.solvus import solvus
+    from spinelgrid.calculations.gaps.unmixing import unmix
+    from spinelgrid.calculations.olivine_spinel import (
         equilibrium_mg_number,
         olivine_spinel_temperature,
     )
-    from spinelgrid.thermometry.tables import thermometer
-    from spinelgrid.thermometry.two_oxide import two_oxide_conditions
+    from spinelgrid.calculations.two_oxide import two_oxide_conditions
+    from spinelgrid.calibration.fitting import fit
+    from spinelgrid.cubes.grid.examples import init
+    from spinelgrid.cubes.lookup.accuracy import interpolation_error
+    from spinelgrid.cubes.lookup.exports import export
+    from spinelgrid.cubes.lookup.queries import query
+    from spinelgrid.cubes.lookup.table import LookupTable
+    from spinelgrid.cubes.runner.job import run
+    from spinelgrid.cubes.runner.planning import plan
+    from spinelgrid.cubes.runner.verification import verify
+    from spinelgrid.cubes.store.inspection import status
+    from spinelgrid.cubes.store.reading import open_cube
+    from spinelgrid.plotting.dispatch import plot
+    from spinelgrid.samples.analyses.calculation import calc, read_analyses
+    from spinelgrid.samples.thermometry.tables import thermometer
     from spinelgrid.web.server import serve
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "LookupTable": "lookup.table",
-    "calc": "analyses.calculation",
-    "describe_models": "properties.description",
-    "equilibrium_mg_number": "thermometry.olivine_spinel",
-    "evaluate": "properties.evaluation",
-    "export": "lookup.exports",
+    "LookupTable": "cubes.lookup.table",
+    "calc": "samples.analyses.calculation",
+    "describe_models": "calculations.description",
+    "equilibrium_mg_number": "calculations.olivine_spinel",
+    "evaluate": "calculations.evaluation",
+    "export": "cubes.lookup.exports",
     "fit": "calibration.fitting",
-    "init": "grid.examples",
-    "interpolation_error": "lookup.accuracy",
-    "olivine_spinel_temperature": "thermometry.olivine_spinel",
-    "open_cube": "store.reading",
-    "plan": "runner.planning",
+    "init": "cubes.grid.examples",
+    "interpolation_error": "cubes.lookup.accuracy",
+    "olivine_spinel_temperature": "calculations.olivine_spinel",
+    "open_cube": "cubes.store.reading",
+    "plan": "cubes.runner.planning",
     "plot": "plotting.dispatch",
-    "query": "lookup.queries",
-    "read_analyses": "analyses.calculation",
-    "run": "runner.job",
-    "section": "petrology.sections",
+    "query": "cubes.lookup.queries",
+    "read_analyses": "samples.analyses.calculation",
+    "run": "cubes.runner.job",
+    "section": "calculations.gaps.sections",
     "serve": "web.server",
-    "solvus": "petrology.solvus",
-    "status": "store.inspection",
-    "thermometer": "thermometry.tables",
-    "two_oxide_conditions": "thermometry.two_oxide",
-    "unmix": "petrology.unmixing",
-    "verify": "runner.verification",
+    "solvus": "calculations.gaps.solvus",
+    "status": "cubes.store.inspection",
+    "thermometer": "samples.thermometry.tables",
+    "two_oxide_conditions": "calculations.two_oxide",
+    "unmix": "calculations.gaps.unmixing",
+    "verify": "cubes.runner.verification",
 }
 
 __all__ = [

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spinelgrid.analyses.samples import Samples, Source, kinds_in, open_table, read_samples
-from spinelgrid.arrays import Array
-from spinelgrid.errors import InputError, choose
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.units import AVOGADRO, ONE_BAR
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.inputs import defaults_for
+from spinelgrid.calculations.outputs import select_outputs
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import MEASURED
 from spinelgrid.models.spinel.model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.models.standard_state import REFERENCE_T
-from spinelgrid.properties.engine import compute
-from spinelgrid.properties.inputs import defaults_for
-from spinelgrid.properties.outputs import select_outputs
-from spinelgrid.tables.columns import input_columns, plain, read_input
-from spinelgrid.tables.notes import Notes
-from spinelgrid.tables.table import Table, cell_text
-from spinelgrid.units import AVOGADRO, ONE_BAR
+from spinelgrid.samples.analyses.samples import Samples, Source, kinds_in, open_table, read_samples
+from spinelgrid.samples.tables.columns import input_columns, plain, read_input
+from spinelgrid.samples.tables.notes import Notes
+from spinelgrid.samples.tables.table import Table, cell_text
 
 MAX_ROWS = 100_000
 

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from spinelgrid.analyses.samples import Source
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike, replacing
 from spinelgrid.calibration.data import Cells, read_cells
 from spinelgrid.calibration.regression import (
     ALL_TERMS,
@@ -19,12 +20,11 @@ from spinelgrid.calibration.regression import (
     Values,
     parameter_names,
 )
-from spinelgrid.errors import InputError
-from spinelgrid.files import PathLike, replacing
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.covariance import unit_of
 from spinelgrid.models.spinel.model import SpinelModel
-from spinelgrid.tables.writing import beside
+from spinelgrid.samples.analyses.samples import Source
+from spinelgrid.samples.tables.writing import beside
 
 MAX_ROUNDS = 1_000_000
 _FOLDS = 25

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from scipy.optimize import least_squares
 
-from spinelgrid.arrays import Array
-from spinelgrid.errors import InputError, RunError, choose
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, RunError, choose
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import INDEPENDENT, RATIOS
 from spinelgrid.models.spinel.covariance import sensitivity, unit_of

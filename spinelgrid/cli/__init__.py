@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
+from spinelgrid.base.errors import SpinelgridError
+from spinelgrid.base.version import __version__
 from spinelgrid.cli import fits, gaps, grids, lookups, points, runs, thermometers, web
-from spinelgrid.errors import SpinelgridError
-from spinelgrid.version import __version__
 
 app = typer.Typer(
     add_completion=False,

@@ -35,9 +35,9 @@ def fit(
     sheet: SheetName = None,
 ) -> None:
     """Refit the volume model to measured cells."""
+    from spinelgrid.base.files import check_picture, refuse_same_file
     from spinelgrid.calibration import fitting
-    from spinelgrid.files import check_picture, refuse_same_file
-    from spinelgrid.tables.writing import check_destination, write_table
+    from spinelgrid.samples.tables.writing import check_destination, write_table
 
     refuse_same_file(output, table)
     check_destination(residuals, table)

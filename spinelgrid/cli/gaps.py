@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import is_picture
 from spinelgrid.cli.text import (
     Assignments,
     Join,
@@ -16,8 +18,6 @@ from spinelgrid.cli.text import (
     say,
     show_table,
 )
-from spinelgrid.errors import InputError
-from spinelgrid.files import is_picture
 
 TableOrPicture = Annotated[
     str | None, Option("-o", "--output", metavar="TABLE_OR_PICTURE", help="The suffix decides.")
@@ -48,7 +48,7 @@ def solvus(
     output: TableOrPicture = None,
 ) -> None:
     """Binodal, spinodal and critical points of a binary."""
-    from spinelgrid.petrology import solvus as gaps
+    from spinelgrid.calculations.gaps import solvus as gaps
 
     found = gaps.solvus(model, join, **_only(assignments(arguments), "T", "P"))
     if not found.tie_lines:
@@ -67,7 +67,7 @@ def unmix(
     output: TableOut = None,
 ) -> None:
     """The coexisting phases of a bulk composition."""
-    from spinelgrid.petrology import unmixing
+    from spinelgrid.calculations.gaps import unmixing
 
     show_table(
         unmixing.unmix(model=model, join=join, outputs=outputs, **assignments(arguments)), output
@@ -81,7 +81,7 @@ def section(
     output: TableOrPicture = None,
 ) -> None:
     """An isothermal section, at mg_number=0 or 1."""
-    from spinelgrid.petrology import sections
+    from spinelgrid.calculations.gaps import sections
 
     values = _only(assignments(arguments), "mg_number", "T", "P")
     if not {"mg_number", "T"} <= values.keys():

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from spinelgrid.base.units import counted, heading
 from spinelgrid.cli.text import Config, print_rows, say
-from spinelgrid.grid import examples
-from spinelgrid.runner.progress import show_bytes, show_time
-from spinelgrid.units import counted, heading
+from spinelgrid.cubes.grid import examples
+from spinelgrid.cubes.runner.progress import show_bytes, show_time
 
 
 def init(
@@ -26,8 +26,8 @@ def plan(config: Config) -> None:
 
     from dask.system import CPU_COUNT
 
-    from spinelgrid.properties.inputs import INPUTS
-    from spinelgrid.runner import planning
+    from spinelgrid.calculations.inputs import INPUTS
+    from spinelgrid.cubes.runner import planning
 
     found = planning.plan(config)
     if found.report:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from spinelgrid.base.errors import RunError, choose
 from spinelgrid.cli.text import (
     Assignments,
     CubePath,
@@ -15,7 +16,6 @@ from spinelgrid.cli.text import (
     show_table,
     texts,
 )
-from spinelgrid.errors import RunError, choose
 
 Method = Annotated[str, Option(metavar="linear|cubic")]
 
@@ -37,10 +37,10 @@ def query(
     sheet: SheetName = None,
 ) -> None:
     """Interpolate a cube, or find what gives a measured value."""
-    from spinelgrid.lookup import queries
-    from spinelgrid.lookup.selection import as_dataset, refuse_inside
-    from spinelgrid.properties.inputs import INPUTS, Input
-    from spinelgrid.tables.writing import check_destination
+    from spinelgrid.calculations.inputs import INPUTS, Input
+    from spinelgrid.cubes.lookup import queries
+    from spinelgrid.cubes.lookup.selection import as_dataset, refuse_inside
+    from spinelgrid.samples.tables.writing import check_destination
 
     check_destination(output, points)
     dataset = as_dataset(cube)
@@ -79,11 +79,11 @@ def error(
     output: TableOut = None,
 ) -> None:
     """Measure a cube's interpolation error against its model."""
-    from spinelgrid.lookup.accuracy import interpolation_error
-    from spinelgrid.lookup.selection import select
-    from spinelgrid.properties.inputs import INPUTS
-    from spinelgrid.tables.writing import check_destination
-    from spinelgrid.units import heading
+    from spinelgrid.base.units import heading
+    from spinelgrid.calculations.inputs import INPUTS
+    from spinelgrid.cubes.lookup.accuracy import interpolation_error
+    from spinelgrid.cubes.lookup.selection import select
+    from spinelgrid.samples.tables.writing import check_destination
 
     check_destination(output)
     frame = interpolation_error(
@@ -105,8 +105,8 @@ def export(
     outputs: Outputs = None,
 ) -> None:
     """Write a cube, or a slice of it, for another program."""
-    from spinelgrid.lookup import exports
-    from spinelgrid.lookup.selection import select
+    from spinelgrid.cubes.lookup import exports
+    from spinelgrid.cubes.lookup.selection import select
 
     exports.export(select(cube, texts(arguments)), output, kind, outputs=outputs, poisson=poisson)
     say(f"wrote {output}")
@@ -119,7 +119,7 @@ def plot(
     arguments: Assignments = None,
 ) -> None:
     """Draw lines, a contour map or a Cr-Al-Fe3+ triangle."""
-    from spinelgrid.lookup.selection import select
+    from spinelgrid.cubes.lookup.selection import select
     from spinelgrid.plotting import cubes
 
     cubes.plot_cube(select(cube, texts(arguments)), name, output)

@@ -21,7 +21,7 @@ from spinelgrid.cli.text import (
 
 def models(model: Annotated[str | None, Argument(help="Show this one in full.")] = None) -> None:
     """List the models, with their inputs, outputs and sources."""
-    from spinelgrid.properties.description import describe_models
+    from spinelgrid.calculations.description import describe_models
 
     for name, found in describe_models(model).items():
         print(f"{name}: {found['description']}")
@@ -57,10 +57,10 @@ def calc(
     seed: int = 0,
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""
-    from spinelgrid.analyses import calculation
-    from spinelgrid.analyses.headers import is_composition
-    from spinelgrid.tables.table import Table
-    from spinelgrid.tables.writing import check_destination
+    from spinelgrid.samples.analyses import calculation
+    from spinelgrid.samples.analyses.headers import is_composition
+    from spinelgrid.samples.tables.table import Table
+    from spinelgrid.samples.tables.writing import check_destination
 
     source, rest = table_and_rest(arguments)
     check_destination(output, source)

@@ -9,11 +9,11 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from spinelgrid.base.errors import CubeError, RunError
+from spinelgrid.base.units import counted
 from spinelgrid.cli.text import Config, CubePath
-from spinelgrid.errors import CubeError, RunError
-from spinelgrid.runner.options import Options, parse_part
-from spinelgrid.runner.progress import show_rate, show_time
-from spinelgrid.units import counted
+from spinelgrid.cubes.runner.options import Options, parse_part
+from spinelgrid.cubes.runner.progress import show_rate, show_time
 
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one per core.")]
 _MOST_SHOWN = 50
@@ -83,10 +83,10 @@ def run(
     )
     resume = f"run the same command again{' without --overwrite' if overwrite else ''} to resume"
     with _stoppable(resume), ExitStack() as stack:
-        from spinelgrid.runner.job import execute
+        from spinelgrid.cubes.runner.job import execute
 
         if mpi:
-            from spinelgrid.runner.mpi import mpi_cluster
+            from spinelgrid.cubes.runner.mpi import mpi_cluster
 
             if (client := stack.enter_context(mpi_cluster(interface))) is None:
                 return
@@ -111,7 +111,7 @@ def status(
     cube: CubePath, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
 ) -> None:
     """Show how far a cube has got."""
-    from spinelgrid.store import inspection
+    from spinelgrid.cubes.store import inspection
 
     found = inspection.status(cube)
     summary = (
@@ -129,7 +129,7 @@ def verify(
 ) -> None:
     """Check every file of a cube against its checksum."""
     with _stoppable("run the same command again to resume"):
-        from spinelgrid.runner import verification
+        from spinelgrid.cubes.runner import verification
 
         found = verification.verify(cube, repair=repair, workers=workers, progress=True)
     for problem in found.problems[:_MOST_SHOWN]:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from spinelgrid.errors import InputError
-from spinelgrid.units import counted
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +70,7 @@ def texts(arguments: Iterable[str] | None) -> dict[str, str]:
 
 def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     """The inputs set by NAME=VALUE arguments, in K and GPa."""
-    from spinelgrid.properties.inputs import input_named
+    from spinelgrid.calculations.inputs import input_named
 
     values = {}
     for name, text in texts(arguments).items():
@@ -82,7 +82,7 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
 
 def show_table(frame: "pd.DataFrame", path: str | None) -> None:
     """Write a result, and say how its input was read."""
-    from spinelgrid.tables.writing import write_table
+    from spinelgrid.samples.tables.writing import write_table
 
     if report := frame.attrs.get("report"):
         say(report)

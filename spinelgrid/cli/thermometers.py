@@ -28,9 +28,9 @@ def thermometer(
     seed: int = 0,
 ) -> None:
     """Temperature, and oxygen fugacity, from pairs of minerals."""
-    from spinelgrid.files import is_picture
-    from spinelgrid.tables.writing import check_destination
-    from spinelgrid.thermometry import tables
+    from spinelgrid.base.files import is_picture
+    from spinelgrid.samples.tables.writing import check_destination
+    from spinelgrid.samples.thermometry import tables
 
     source, rest = table_and_rest(arguments)
     if picture is None and is_picture(output):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline, kernel
 
 _LN2_HIGH = 6.93147180369123816490e-01

@@ -6,7 +6,7 @@ the stretch, with the same rounding as if they were done at every point.
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline, kernel
 from spinelgrid.kernels.operands import Operands, load
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import kernel
 
 _LANES = 256

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spinelgrid.arrays import Array, read_only
+from spinelgrid.base.arrays import Array, read_only
 from spinelgrid.kernels.jit import inline
 
 Shape = tuple[int, ...]

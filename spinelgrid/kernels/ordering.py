@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array, Mask
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.kernels.elementary import ZERO, clamp
 from spinelgrid.kernels.exchange import (
     Matrix,

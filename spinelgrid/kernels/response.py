@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.elementary import log
 from spinelgrid.kernels.exchange import Matrix, Vector3, dot, free, jacobian, scaled, shares, solve
 from spinelgrid.kernels.jit import inline, kernel

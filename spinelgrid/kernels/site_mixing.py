@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import Array, Mask
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.kernels.elementary import exp, log
 from spinelgrid.kernels.jit import inline, kernel, routine
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp_quotient
 from spinelgrid.kernels.jit import inline, kernel
 from spinelgrid.kernels.operands import Operands, load

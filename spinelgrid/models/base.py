@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array, Mask
-from spinelgrid.errors import InputError
+from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.base.errors import InputError
 from spinelgrid.models.parameters import Parameters
 
 FORMAT_VERSION = 1

@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from spinelgrid.documents import Node, from_python, read_yaml
-from spinelgrid.errors import InputError, choose
-from spinelgrid.files import PathLike
+from spinelgrid.base.documents import Node, from_python, read_yaml
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike
 from spinelgrid.models.base import CALIBRATED_UNITS, FORMAT_VERSION, Header, Model
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.site_mixing.energies import ENERGIES

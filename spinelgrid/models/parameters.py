@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from spinelgrid import units
-from spinelgrid.documents import Node
-from spinelgrid.errors import unknown
+from spinelgrid.base import units
+from spinelgrid.base.documents import Node
+from spinelgrid.base.errors import unknown
 
 
 class Parameters:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels import horner
 from spinelgrid.kernels.operands import broadcast
 

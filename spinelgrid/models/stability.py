@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.base.arrays import Array, stack_rows
+from spinelgrid.base.units import GAS_CONSTANT
 from spinelgrid.kernels.site_mixing import is_convex
 from spinelgrid.models.polynomial import Polynomial
-from spinelgrid.units import GAS_CONSTANT
 
 
 class Curvature:

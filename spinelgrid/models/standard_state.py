@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
 from spinelgrid.models.parameters import Parameters
 
 REFERENCE_T = 298.15  # K

@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from spinelgrid.errors import InputError, choose
-from spinelgrid.files import PathLike
-from spinelgrid.lookup.selection import CubeLike, long_name, refuse_inside, select, show
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.cubes.lookup.selection import CubeLike, long_name, refuse_inside, select, show
 from spinelgrid.plotting.style import drawing, label, triangle
-from spinelgrid.properties.inputs import INPUTS
 
 _MOST_LINES = 6
 _MOST_SAMPLES = 20

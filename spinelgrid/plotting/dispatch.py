@@ -4,11 +4,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.gaps.sections import Section
+from spinelgrid.calculations.gaps.solvus import Solvus
 from spinelgrid.calibration.fitting import Fit
-from spinelgrid.errors import InputError
-from spinelgrid.files import PathLike
-from spinelgrid.petrology.sections import Section
-from spinelgrid.petrology.solvus import Solvus
 from spinelgrid.plotting.cubes import plot_cube
 from spinelgrid.plotting.fits import plot_fit
 from spinelgrid.plotting.gaps import plot_section, plot_solvus

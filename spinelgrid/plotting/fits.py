@@ -2,10 +2,10 @@
 
 from matplotlib.figure import Figure
 
+from spinelgrid.base.files import PathLike
 from spinelgrid.calibration.fitting import Fit
-from spinelgrid.files import PathLike
 from spinelgrid.plotting.style import drawing
-from spinelgrid.tables.writing import result_column
+from spinelgrid.samples.tables.writing import result_column
 
 
 def plot_fit(found: Fit, path: PathLike | None) -> Figure:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from spinelgrid.files import PathLike
-from spinelgrid.petrology.sections import Section
-from spinelgrid.petrology.solvus import Solvus
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS
+from spinelgrid.calculations.gaps.sections import Section
+from spinelgrid.calculations.gaps.solvus import Solvus
 from spinelgrid.plotting.style import drawing, triangle
-from spinelgrid.units import ONE_BAR, ZERO_CELSIUS
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BLUE, _PALE, _ORANGE = "#1f5f99", "#d5e4f2", "#f0b35e"

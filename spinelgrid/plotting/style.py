@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from spinelgrid.files import PathLike, check_picture, replacing
+from spinelgrid.base.files import PathLike, check_picture, replacing
 
 _STYLE: Any = {
     "font.size": 9,

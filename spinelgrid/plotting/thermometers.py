@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import expit
 
-from spinelgrid.files import PathLike
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.units import ZERO_CELSIUS
+from spinelgrid.calculations.constants import BUFFER_SOURCE
+from spinelgrid.calculations.olivine_spinel import equilibrium_mg_number
+from spinelgrid.calculations.two_oxide import quilf_curve, two_oxide_conditions
 from spinelgrid.plotting.style import drawing
-from spinelgrid.thermometry.constants import BUFFER_SOURCE
-from spinelgrid.thermometry.olivine_spinel import equilibrium_mg_number
-from spinelgrid.thermometry.two_oxide import quilf_curve, two_oxide_conditions
-from spinelgrid.units import ZERO_CELSIUS
 
 _POINTS: Any = {"s": 16, "edgecolors": "black", "linewidths": 0.4, "zorder": 4}
 

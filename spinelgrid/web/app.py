@@ -11,13 +11,13 @@ from fastapi.middleware.trustedhost import TrustedHostMiddleware
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
-from spinelgrid.errors import InputError, SpinelgridError
-from spinelgrid.files import PathLike
+from spinelgrid.base.errors import InputError, SpinelgridError
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.version import __version__
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.inputs import INPUTS, defaults_for, is_quenched
+from spinelgrid.calculations.outputs import select_outputs
 from spinelgrid.models.catalogue import built_in_names, model_along
-from spinelgrid.properties.engine import compute
-from spinelgrid.properties.inputs import INPUTS, defaults_for, is_quenched
-from spinelgrid.properties.outputs import select_outputs
-from spinelgrid.version import __version__
 from spinelgrid.web import schemas
 from spinelgrid.web.calculator import one_spinel
 from spinelgrid.web.cubes import Library

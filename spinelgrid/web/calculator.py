@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spinelgrid.analyses.calculation import calc
-from spinelgrid.analyses.chemistry import oxides_of
-from spinelgrid.arrays import Array
-from spinelgrid.errors import InputError
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import ZERO_CELSIUS, heading
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.inputs import INPUTS, Input
+from spinelgrid.calculations.outputs import Output, select_outputs
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS, Cations, end_member_fractions
 from spinelgrid.models.spinel.model import SpinelModel
-from spinelgrid.properties.engine import compute
-from spinelgrid.properties.inputs import INPUTS, Input
-from spinelgrid.properties.outputs import Output, select_outputs
-from spinelgrid.tables.numbers import parse_column
-from spinelgrid.tables.writing import beside, result_column, write_table
-from spinelgrid.units import ZERO_CELSIUS, heading
+from spinelgrid.samples.analyses.calculation import calc
+from spinelgrid.samples.analyses.chemistry import oxides_of
+from spinelgrid.samples.tables.numbers import parse_column
+from spinelgrid.samples.tables.writing import beside, result_column, write_table
 from spinelgrid.web.requests import FieldError, listed, take_choice
 
 FORMS = {

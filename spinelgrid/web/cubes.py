@@ -11,16 +11,16 @@ from typing import Any
 
 import xarray as xr
 
-from spinelgrid.errors import CubeError, InputError
-from spinelgrid.files import PathLike
-from spinelgrid.lookup.exports import export
-from spinelgrid.lookup.selection import long_name, outputs_of, select, show
-from spinelgrid.lookup.table import LookupTable
-from spinelgrid.store.cube import storage_at
-from spinelgrid.store.encoding import ROOT
-from spinelgrid.store.inspection import status
-from spinelgrid.store.reading import open_cube
-from spinelgrid.tables.table import unique_names
+from spinelgrid.base.errors import CubeError, InputError
+from spinelgrid.base.files import PathLike
+from spinelgrid.cubes.lookup.exports import export
+from spinelgrid.cubes.lookup.selection import long_name, outputs_of, select, show
+from spinelgrid.cubes.lookup.table import LookupTable
+from spinelgrid.cubes.store.cube import storage_at
+from spinelgrid.cubes.store.encoding import ROOT
+from spinelgrid.cubes.store.inspection import status
+from spinelgrid.cubes.store.reading import open_cube
+from spinelgrid.samples.tables.table import unique_names
 from spinelgrid.web.requests import (
     MAX_VALUES,
     FieldError,

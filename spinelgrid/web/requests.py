@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from fastapi import Request, Response
 
-from spinelgrid.arrays import Array
-from spinelgrid.errors import InputError, choose
-from spinelgrid.properties.inputs import input_named
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.calculations.inputs import input_named
 
 MAX_BYTES = 10_000_000
 MAX_VALUES = 2_000_000  # points times outputs in one answer

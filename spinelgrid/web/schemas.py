@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from spinelgrid.calculations.inputs import INPUTS
 from spinelgrid.models.catalogue import built_in_names
-from spinelgrid.properties.inputs import INPUTS
 
 _NAMES = {"type": "array", "items": {"type": "string"}}
 _VALUES = {

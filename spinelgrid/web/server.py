@@ -4,8 +4,8 @@ import socket
 import sys
 from contextlib import suppress
 
-from spinelgrid.errors import InputError, RunError
-from spinelgrid.files import PathLike
+from spinelgrid.base.errors import InputError, RunError
+from spinelgrid.base.files import PathLike
 
 
 def serve(*cubes: PathLike, port: int = 8750) -> None:

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spinelgrid.analyses.calculation import calc
-from spinelgrid.analyses.samples import kinds_in, open_table, read_samples
-from spinelgrid.errors import InputError
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import heading
+from spinelgrid.calculations.outputs import select_outputs
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.properties.outputs import select_outputs
-from spinelgrid.tables.table import Table, cell_text
-from spinelgrid.tables.writing import beside, result_column
-from spinelgrid.units import heading
+from spinelgrid.samples.analyses.calculation import calc
+from spinelgrid.samples.analyses.samples import kinds_in, open_table, read_samples
+from spinelgrid.samples.tables.table import Table, cell_text
+from spinelgrid.samples.tables.writing import beside, result_column
 from spinelgrid.web.calculator import (
     PROPERTIES,
     activities_of,

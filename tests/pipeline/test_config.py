@@ -2,7 +2,7 @@ import pytest
 from helpers import ROOT
 
 import spinelgrid as sg
-from spinelgrid.grid.config import load_config
+from spinelgrid.cubes.grid.config import load_config
 
 GOOD = "axes:\n  mg_number: [0, 0.5]\n  T: {start: 600, stop: 1600, step: 25, units: degC}\n"
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" for i in range(12))

@@ -9,7 +9,7 @@ from helpers import ROOT
 from numpy.testing import assert_allclose, assert_array_equal
 
 import spinelgrid as sg
-from spinelgrid.lookup import exports, geodynamics
+from spinelgrid.cubes.lookup import exports, geodynamics
 
 SLICE = ["mg_number=0.75", "cr_number=0.3"]
 

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import RegularGridInterpolator
 
 import spinelgrid as sg
-from spinelgrid.lookup import sizing, table
+from spinelgrid.cubes.lookup import sizing, table
 
 CONFIG = {
     "axes": {

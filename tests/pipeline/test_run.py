@@ -10,10 +10,10 @@ import yaml
 from helpers import process
 
 import spinelgrid as sg
-from spinelgrid.grid import layout
+from spinelgrid.cubes.grid import layout
+from spinelgrid.cubes.runner import progress
 from spinelgrid.kernels.operands import load
 from spinelgrid.models.spinel import state
-from spinelgrid.runner import progress
 
 
 def evaluated(cube):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import spinelgrid as sg
+from spinelgrid.calculations.outputs import available_outputs
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import Cations
 from spinelgrid.models.spinel.state import SpinelState
-from spinelgrid.properties.outputs import available_outputs
 
 
 @pytest.mark.parametrize(

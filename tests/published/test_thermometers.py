@@ -8,8 +8,8 @@ from helpers import DATA, shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.thermometry.roots import solve
-from spinelgrid.thermometry.two_oxide import quilf_curve
+from spinelgrid.calculations.roots import solve
+from spinelgrid.calculations.two_oxide import quilf_curve
 
 GRAINS = """Sample,Grain,SiO2,TiO2,Al2O3,Cr2O3,FeO,MnO,MgO
 A,1,40.9,0,0,0,9.6,0.14,49.2

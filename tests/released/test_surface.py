@@ -8,7 +8,7 @@ import yaml
 from helpers import DATA
 
 import spinelgrid as sg
-from spinelgrid.runner.jobqueue import read_cluster_file
+from spinelgrid.cubes.runner.jobqueue import read_cluster_file
 
 RELEASED = json.loads((DATA / "surface-0.1.json").read_text())
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")

@@ -6,10 +6,10 @@ Each is a polynomial in the lattice's variables, T in K, and dP = P - 1 bar in G
 import itertools
 import math
 
+from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.lattice import Lattice
-from spinelgrid.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 
 MAX_INTERACTION = 500_000  # J/mol; much more, and activities overflow
 

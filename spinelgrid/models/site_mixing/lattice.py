@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array
-from spinelgrid.documents import Node
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.documents import Node
 from spinelgrid.models.polynomial import Polynomial
 
 MAX_COMPONENTS = 12

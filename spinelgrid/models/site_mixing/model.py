@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array, quotient, stack_rows
-from spinelgrid.documents import Node
-from spinelgrid.errors import InputError
+from spinelgrid.base.arrays import Array, quotient, stack_rows
+from spinelgrid.base.documents import Node
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import GAS_CONSTANT as R
+from spinelgrid.base.units import ONE_BAR
 from spinelgrid.kernels.site_mixing import equilibrate, relaxation
 from spinelgrid.models.base import Conditions, Header, Model, State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import ENERGIES
 from spinelgrid.models.site_mixing.lattice import Lattice
 from spinelgrid.models.stability import Curvature
-from spinelgrid.units import GAS_CONSTANT as R
-from spinelgrid.units import ONE_BAR
 
 
 class SiteMixingModel(Model):

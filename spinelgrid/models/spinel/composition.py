@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import quotient
-from spinelgrid.errors import InputError, unknown
+from spinelgrid.base.arrays import quotient
+from spinelgrid.base.errors import InputError, unknown
 
 RATIOS = ("mg_number", "cr_number", "fe3_number", "ti")
 MEASURED = "measured_"  # before the name of a site fraction that is an input

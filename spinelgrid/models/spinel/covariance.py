@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array, stack_rows
-from spinelgrid.documents import Node
+from spinelgrid.base.arrays import Array, stack_rows
+from spinelgrid.base.documents import Node
+from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.response import susceptibilities
 from spinelgrid.models.spinel.composition import INDEPENDENT
 from spinelgrid.models.spinel.energy import ORDER, volume_term
 from spinelgrid.models.spinel.equation_of_state import VINET_UNITS, VinetVolumes
 from spinelgrid.models.spinel.state import SpinelState
-from spinelgrid.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
 
 
 def unit_of(name: str) -> str:

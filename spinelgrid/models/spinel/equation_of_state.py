@@ -6,12 +6,12 @@ from typing import Protocol
 
 import numpy as np
 
-from spinelgrid.arrays import Array
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.units import JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.operands import broadcast
 from spinelgrid.kernels.vinet import volumes
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.standard_state import REFERENCE_T, Thermal
-from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
 
 VINET_UNITS = {"V0": "cm3/mol", "alpha": "1/K", "K": "GPa", "Kprime": "1"}
 

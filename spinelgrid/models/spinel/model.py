@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.arrays import Array
-from spinelgrid.documents import Node
-from spinelgrid.errors import InputError
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.documents import Node
+from spinelgrid.base.errors import InputError
 from spinelgrid.models.base import Conditions, Header, Model
 from spinelgrid.models.spinel.composition import (
     ARRANGEMENTS,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, Cations
@@ -18,7 +19,6 @@ from spinelgrid.models.spinel.energy import (
 from spinelgrid.models.spinel.equation_of_state import EquationOfState
 from spinelgrid.models.stability import Curvature
 from spinelgrid.models.standard_state import StandardState
-from spinelgrid.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 
 _COLDEST = 250.0  # K
 

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.arrays import Array, stack_rows
+from spinelgrid.base.arrays import Array, stack_rows
+from spinelgrid.base.units import GAS_CONSTANT as R
+from spinelgrid.base.units import JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.elementary import exponentiate
 from spinelgrid.kernels.operands import broadcast
 from spinelgrid.kernels.ordering import equilibrate
@@ -18,8 +20,6 @@ from spinelgrid.models.spinel.energy import composition_variables
 from spinelgrid.models.spinel.equation_of_state import Volumes
 from spinelgrid.models.spinel.physics import Physics
 from spinelgrid.models.standard_state import Thermal
-from spinelgrid.units import GAS_CONSTANT as R
-from spinelgrid.units import JOULES_PER_GPA_CM3, ONE_BAR
 
 # As polynomials, these take one pass over memory and not one for each operation.
 _MIXTURE = Polynomial({(name, f"pure {name}"): 1.0 for name in INDEPENDENT})

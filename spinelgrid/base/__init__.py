@@ -1,0 +1,1 @@
+"""Errors, units, arrays, files and YAML documents: what every other layer uses."""

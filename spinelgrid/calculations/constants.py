@@ -1,0 +1,41 @@
+"""The thermometers' constants, and the oxygen buffers."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.documents import Node, read_yaml
+from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS
+from spinelgrid.models.parameters import Parameters
+
+BUFFER_SOURCE = "Frost (1991)"
+_QUARTZ_SLOPE = 0.025  # K/bar, of the change from alpha to beta
+
+
+@cache
+def _document() -> dict[str, Node]:
+    return read_yaml(Path(__file__).with_suffix(".yaml")).mapping()
+
+
+def parameters(thermometer: str) -> Parameters:
+    return Parameters(node := _document()[thermometer], node.mapping(), {})
+
+
+@cache
+def _rows(name: str) -> Array:
+    return np.array(_document()["buffers"].mapping()[name].plain(), np.float64)
+
+
+def buffer(name: str, T: Array, P: Array | float) -> Array:
+    """log10 of fO2 in bar, for T in K and P in GPa. Beyond its range, the nearest fit is extended."""
+    rows, bars = _rows(name), np.asarray(P) / ONE_BAR
+    celsius = T - ZERO_CELSIUS - _QUARTZ_SLOPE * bars * (name in ("FMQ", "QIF"))
+    A, B, C = np.moveaxis(rows[np.searchsorted(rows[:-1, 1], celsius), 2:], -1, 0)
+    return (A + C * (bars - 1)) / T + B
+
+
+def buffer_range(name: str) -> tuple[float, float]:
+    """In K."""
+    return _rows(name)[0, 0] + ZERO_CELSIUS, _rows(name)[-1, 1] + ZERO_CELSIUS

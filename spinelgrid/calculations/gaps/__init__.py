@@ -1,0 +1,1 @@
+"""Miscibility gaps, as diagrams and tables."""

@@ -1,0 +1,47 @@
+"""The `samples` of a config: a table's rows as one dimension."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from spinelgrid.base.documents import Node
+from spinelgrid.cubes.grid.grid import Coordinate
+from spinelgrid.models.base import Model
+from spinelgrid.samples.analyses.samples import open_table, read_samples
+from spinelgrid.samples.tables.table import Table, cell_text, unique_names
+
+
+def sample_coordinates(
+    node: Node, folder: Path, model: Model, axes: Collection[str]
+) -> tuple[dict[str, Coordinate], str]:
+    """The coordinates along `sample`, and the report of how the file was read. `axes` win over columns."""
+    entries = {"file": node}
+    if isinstance(node.value, dict):
+        entries = node.mapping(["file", "sheet", "mineral", "kind"], required=["file"])
+    options = {key: entry.text() for key, entry in entries.items()}
+    with node.blamed():
+        table = open_table(folder / Path(options["file"]).expanduser(), options.get("sheet"))
+        samples = read_samples(table, model, axes, options.get("mineral"), options.get("kind"))
+        inputs = samples.inputs | samples.read_conditions(axes)
+        samples.refuse_doubtful_defaults({"P", *model.composition_inputs} - {*axes, *inputs})
+    columns = {
+        "sample": np.array(_labels(table, samples.meanings)),
+        **{name: samples.notes.blank(values) for name, values in inputs.items()},
+        "note": samples.notes.text.astype(str),
+    }
+    coords = {name: Coordinate("sample", values) for name, values in columns.items()}
+    return coords, "\n".join(samples.report())
+
+
+def _labels(table: Table, used: Collection[int]) -> list[str]:
+    """Names from the column that looks most like them, made unique; failing that, row numbers."""
+    spare = [i for i in range(len(table.headers)) if i not in used]
+    patterns = (r"^sample", r"label|name|^id\b|^file$", r"analysis|spot|point")
+    named = [i for p in patterns for i in spare if re.search(p, table.headers[i], re.IGNORECASE)]
+    column = next(iter(named), 0 if 0 in spare else None)
+    names = [""] * len(table) if column is None else map(cell_text, table.cells[:, column])
+    return unique_names(
+        [name or f"{table.row_word} {line}" for name, line in zip(names, table.lines, strict=True)]
+    )

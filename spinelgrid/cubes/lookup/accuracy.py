@@ -1,0 +1,118 @@
+"""How wrong a table is between its nodes, measured against the model."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.inputs import ALL_INPUTS, is_quenched
+from spinelgrid.calculations.outputs import select_outputs
+from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, model_of
+from spinelgrid.cubes.lookup.table import LookupTable
+
+MAX_POINTS = 10_000_000
+
+Points = dict[str, Array]
+Errors = Callable[[Points], Mapping[str, Array]]  # table less model, for each output
+
+
+def interpolation_error(
+    cube: CubeLike,
+    outputs: Iterable[str] | str | None = None,
+    method: str = "linear",
+    *,
+    points: int = 100_000,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """The error of interpolating a cube, with one row for each output.
+
+    The table is held against the cube's own model at `points` random points, and at the cell centres
+    (or that many of them). `rms_error` is over the random points and `max_error` over all. `blame`
+    is the axis that contributes most to the largest error; the last columns say where that lies.
+    """
+    points = int(points)
+    if not 1 <= points <= MAX_POINTS or seed < 0:
+        raise InputError(f"points must be from 1 to {MAX_POINTS:,}, and the seed not negative")
+    dataset = as_dataset(cube)
+    table, model = LookupTable(dataset, outputs, method), model_of(dataset)
+    axes = {name: np.sort(nodes) for name, nodes in table.axes.items() if len(nodes) > 1}
+    if not axes:
+        raise InputError("this cube has no axis to interpolate along")
+    inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in ALL_INPUTS}
+    needed = {
+        "T",
+        "P",
+        *model.composition_inputs,
+        *json.loads(dataset.attrs.get("config", "{}")).get("axes", ()),
+    }
+    if lost := [
+        name for name in needed if name in ALL_INPUTS and np.isnan(inputs.get(name, np.nan))
+    ]:
+        raise InputError(
+            f"this slice has no value of {lost[0]}: its sample was rejected, or the coordinate dropped"
+        )
+    chosen = select_outputs(model, [*table.outputs, "flags"], is_quenched(inputs))
+
+    def errors(where: Points) -> dict[str, Array]:
+        looked_up, exact = table(**where), compute(model, inputs | where, chosen)
+        return {name: looked_up[name].values - exact[name] for name in table.outputs}
+
+    rng = np.random.default_rng(seed)
+    rows = summarise(
+        errors, axes, random_points(axes, points, rng), cell_centres(axes, points, rng)
+    )
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("output")
+    frame.insert(0, "units", [dataset[name].attrs.get("units", "") for name in frame.index])
+    return frame
+
+
+def random_points(axes: Points, count: int, rng: np.random.Generator) -> Points:
+    return {name: rng.uniform(nodes[0], nodes[-1], count) for name, nodes in axes.items()}
+
+
+def cell_centres(axes: Points, most: int, rng: np.random.Generator) -> Points:
+    counts = [len(nodes) - 1 for nodes in axes.values()]
+    if math.prod(counts) <= most:
+        cells = list(np.indices(counts).reshape(len(counts), -1))
+    else:
+        cells = [rng.integers(0, count, most) for count in counts]
+    return {name: (x[i] + x[i + 1]) / 2 for (name, x), i in zip(axes.items(), cells, strict=True)}
+
+
+def summarise(
+    errors: Errors, axes: Points, uniform: Points, suspects: Points
+) -> dict[str, dict[str, Any]]:
+    where = {name: np.concatenate([uniform[name], suspects[name]]) for name in axes}
+    count = len(next(iter(uniform.values())))
+    rows = {}
+    for output, error in errors(where).items():
+        worst = int(np.argmax(np.abs(error)))
+        point = {name: float(x[worst]) for name, x in where.items()}
+        rows[output] = {
+            "max_error": float(abs(error[worst])),
+            "rms_error": float(np.sqrt(np.mean(error[:count] ** 2))),
+            "blame": blame(errors, axes, point, output),
+            **point,
+        }
+    return rows
+
+
+def blame(errors: Errors, axes: Points, point: Mapping[str, float], output: str) -> str:
+    """The axis with the largest error along the edges of the cell that holds `point`."""
+    cells = {
+        n: x[np.clip(np.searchsorted(x, point[n]), 1, len(x) - 1) + np.array([-1, 0])]
+        for n, x in axes.items()
+    }
+
+    def along(axis: str) -> float:
+        corners = np.meshgrid(*(np.array([point[n]]) if n == axis else cells[n] for n in axes))
+        edges = {name: x.ravel() for name, x in zip(axes, corners, strict=True)}
+        return float(np.abs(errors(edges)[output]).max())
+
+    return max(axes, key=along)

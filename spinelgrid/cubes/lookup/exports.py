@@ -1,0 +1,121 @@
+"""A cube, or a slice of one, as a file for other programs."""
+
+import csv
+import io
+import itertools
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import dask.config
+import numpy as np
+import pyarrow as pa
+import xarray as xr
+
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike, replacing
+from spinelgrid.base.units import heading
+from spinelgrid.cubes.grid.layout import fit
+from spinelgrid.cubes.lookup.geodynamics import write_aspect, write_perplex
+from spinelgrid.cubes.lookup.selection import CubeLike, outputs_of, refuse_inside, select
+from spinelgrid.samples.tables.writing import as_text
+
+_SLAB_POINTS = 2**19
+_SUFFIXES = {
+    **dict.fromkeys([".nc", ".nc4", ".netcdf"], "netcdf"),
+    **dict.fromkeys([".parquet", ".pq"], "parquet"),
+    ".csv": "csv",
+    ".tab": "perplex",
+}
+
+
+def export(
+    cube: CubeLike,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    outputs: Iterable[str] | str | None = None,
+    poisson: float | None = None,
+    **selection: Any,
+) -> Path:
+    """Write a cube, or its slice at the nodes in `selection`, without holding it in memory.
+
+    `format` is netcdf, csv, parquet, perplex or aspect; by default the suffix of `path` decides. The
+    model has no shear modulus, so wave speeds come from the Poisson's ratio `poisson`.
+    """
+    kinds = [*dict.fromkeys(_SUFFIXES.values()), "aspect"]
+    kind = choose("format", format, kinds) if format else _SUFFIXES.get(Path(path).suffix.lower())
+    if kind is None:
+        raise InputError(
+            f"{path}: the suffix does not tell the format; give one of {', '.join(kinds)}"
+        )
+    if poisson is not None and kind not in ("perplex", "aspect"):
+        raise InputError("a Poisson's ratio is used only by the perplex and aspect formats")
+    dataset = select(cube, selection)
+    refuse_inside(dataset, path)
+    dataset = dataset[[*outputs_of(dataset, outputs), *(["flags"] if "flags" in dataset else [])]]
+    # The counts of flags are those of the whole cube.
+    attrs = {key: value for key, value in dataset.attrs.items() if not key.startswith("points_")}
+    dataset = dataset.drop_attrs(deep=False).assign_attrs(attrs)
+    with replacing(path) as temporary, dask.config.set(scheduler="synchronous"):
+        if kind in ("perplex", "aspect"):
+            (write_perplex if kind == "perplex" else write_aspect)(dataset, temporary, poisson)
+        else:
+            {"netcdf": _netcdf, "csv": _csv, "parquet": _parquet}[kind](dataset, temporary)
+    return Path(path)
+
+
+def _slab(dataset: xr.Dataset) -> dict[Any, int]:
+    sizes = next(iter(dataset.values())).sizes
+    return dict(zip(sizes, fit(list(sizes.values()), _SLAB_POINTS), strict=True))
+
+
+def _netcdf(dataset: xr.Dataset, path: Path) -> None:
+    slab = _slab(dataset)
+    encoding = {
+        name: {"chunksizes": tuple(slab.values()), "fletcher32": True} for name in dataset if slab
+    }
+    dataset.drop_encoding().chunk(slab).to_netcdf(path, engine="h5netcdf", encoding=encoding)
+
+
+def _rows(dataset: xr.Dataset, for_spreadsheets: bool) -> Iterator[pa.Table]:
+    """The cube as rows, a slab at a time, with the last axis varying fastest."""
+    slab = _slab(dataset)
+    names = list(dict.fromkeys([*slab, *dataset.coords, *dataset]))
+    cuts = [[slice(i, i + n) for i in range(0, dataset.sizes[dim], n)] for dim, n in slab.items()]
+    for block in itertools.product(*cuts):
+        part = dataset.isel(dict(zip(slab, block, strict=True))).compute()
+        sizes = {dim: part.sizes[dim] for dim in slab}
+        columns = {}
+        for name in names:
+            variable = part[name].variable.to_base_variable()
+            if variable.dtype.kind not in "fiu":
+                text = as_text if for_spreadsheets else str
+                variable = variable.copy(data=np.vectorize(text, otypes=[object])(variable.values))
+            columns[heading(name, variable.attrs.get("units"))] = variable.set_dims(
+                sizes
+            ).values.ravel()
+        yield pa.table(columns)
+
+
+def _csv(dataset: xr.Dataset, path: Path) -> None:
+    from pyarrow import csv as arrow_csv
+
+    with open(path, "wb") as file:
+        for i, rows in enumerate(_rows(dataset, for_spreadsheets=True)):
+            if i == 0:  # Arrow would put quotes around every name
+                csv.writer(header := io.StringIO(), lineterminator="\n").writerow(rows.column_names)
+                file.write(header.getvalue().encode())
+            arrow_csv.write_csv(rows, file, arrow_csv.WriteOptions(include_header=False))
+
+
+def _parquet(dataset: xr.Dataset, path: Path) -> None:
+    from pyarrow import parquet
+
+    slabs = _rows(dataset, for_spreadsheets=False)
+    first = next(slabs)
+    schema = first.schema.with_metadata({"spinelgrid": json.dumps(dataset.attrs, default=str)})
+    with parquet.ParquetWriter(path, schema) as writer:
+        for rows in itertools.chain([first], slabs):
+            writer.write_table(rows)

@@ -1,0 +1,69 @@
+"""All roots of piecewise linear or cubic curves."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array
+
+Curves = Callable[[Array, slice], Array]  # positions (rows, n), and which rows: values (rows, n)
+
+_VALUES_AT_ONCE = 1_000_000
+_THIRDS = np.linalg.inv(np.vander(np.linspace(0, 1, 4), increasing=True))
+
+
+def roots(curves: Curves, nodes: Array, targets: Array, cubic: bool, rounding: float) -> Array:
+    """For each target, the rising positions at which its curve takes that value, padded with NaN.
+
+    An end of the curve counts if it misses the target by no more than `rounding`, relative.
+    """
+    step = max(_VALUES_AT_ONCE // (3 * len(nodes)), 1)
+    parts = [
+        _block(curves, nodes, targets[i : i + step, None], slice(i, i + step), cubic, rounding)
+        for i in range(0, len(targets), step)
+    ]
+    result = np.full((len(targets), max([1, *(part.shape[1] for part in parts)])), np.nan)
+    for i, part in enumerate(parts):
+        result[i * step : (i + 1) * step, : part.shape[1]] = part
+    return result
+
+
+def _block(
+    curves: Curves, nodes: Array, targets: Array, rows: slice, cubic: bool, rounding: float
+) -> Array:
+    # Between the nodes and the turning points a curve is monotonic, and so crosses at most once.
+    x = np.broadcast_to(nodes, (len(targets), len(nodes)))
+    if cubic:
+        x = np.sort(np.concatenate([x, _turning_points(curves, nodes, rows, len(x))], axis=1))
+        x = x[:, : np.isfinite(x).sum(axis=1).max()]
+    f = curves(x, rows) - targets
+    crosses = f[:, :-1] * f[:, 1:] < 0
+    beside_root = np.pad(crosses, [(0, 0), (0, 1)]) | np.pad(crosses, [(0, 0), (1, 0)])
+    f[np.isin(x, nodes[[0, -1]]) & ~beside_root & (abs(f) <= rounding * abs(targets))] = 0.0
+    order = np.argsort(~crosses, axis=1, kind="stable")[:, : crosses.sum(axis=1).max()]
+
+    def at(values: Array) -> Array:
+        return np.take_along_axis(np.where(crosses, values, np.nan), order, axis=1)
+
+    low, high, f_low, f_high = at(x[:, :-1]), at(x[:, 1:]), at(f[:, :-1]), at(f[:, 1:])
+    for _ in range(24 if cubic else 0):  # then the chord is as good as the curve
+        middle = 0.5 * (low + high)
+        f_middle = curves(middle, rows) - targets
+        left = f_middle * f_low > 0
+        low, f_low = np.where(left, middle, low), np.where(left, f_middle, f_low)
+        high, f_high = np.where(left, high, middle), np.where(left, f_high, f_middle)
+    between = low + (high - low) * f_low / (f_low - f_high)
+    found = np.sort(np.concatenate([between, np.where(f == 0, x, np.nan)], axis=1))
+    return found[:, : np.isfinite(found).sum(axis=1).max()]
+
+
+def _turning_points(curves: Curves, nodes: Array, rows: slice, count: int) -> Array:
+    x = np.interp(np.arange(3 * len(nodes) - 2) / 3, np.arange(len(nodes)), nodes)
+    f = curves(np.broadcast_to(x, (count, len(x))), rows)
+    cells = np.lib.stride_tricks.sliding_window_view(f, 4, axis=1)[:, ::3]
+    _, c, b, a = np.moveaxis((cells - cells[..., :1]) @ _THIRDS.T, -1, 0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        q = -(b + np.copysign(np.sqrt(b * b - 3 * a * c), b))
+        t = np.stack([q / (3 * a), c / q], axis=1)
+    t = np.where((t > 1e-9) & (t < 1 - 1e-9), t, np.nan)
+    return (nodes[:-1] + t * np.diff(nodes)).reshape(count, -1)

@@ -1,0 +1,135 @@
+"""Looking up the rows of a table in a cube."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.units import heading
+from spinelgrid.calculations.inputs import INPUTS, Input
+from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, outputs_of, select
+from spinelgrid.cubes.lookup.spans import Span, spans_of
+from spinelgrid.cubes.lookup.table import LookupTable
+from spinelgrid.samples.tables.columns import input_columns, input_header, plain, read_input
+from spinelgrid.samples.tables.finding import read_table
+from spinelgrid.samples.tables.notes import Notes
+from spinelgrid.samples.tables.table import Table
+from spinelgrid.samples.tables.writing import beside
+
+
+def query(
+    cube: CubeLike,
+    points: PathLike | pd.DataFrame | None = None,
+    *,
+    outputs: Iterable[str] | str | None = None,
+    method: str = "linear",
+    outside: str = "error",
+    solve: str | None = None,
+    sheet: str | None = None,
+    **values: Any,
+) -> pd.DataFrame:
+    """Interpolate a cube at the rows of `points`, with `values` applying to all rows.
+
+    With `solve`, the value of one output is given in place of that axis, and each root gets a row.
+    """
+    dataset = as_dataset(cube)
+    labels = {
+        name: values.pop(name)
+        for name in list(values)
+        if name in dataset.dims and name not in INPUTS
+    }
+    dataset = select(dataset, labels)
+    known = dict.fromkeys([*INPUTS, *outputs_of(dataset, None)])
+    values = {choose("name", name, known): value for name, value in values.items()}
+    units = {name: dataset[name].attrs.get("units") for name in outputs_of(dataset, None)}
+    units |= {name: spec.units for name, spec in INPUTS.items()}
+    headings = {
+        plain(text): n for n in outputs_of(dataset, None) for text in (n, heading(n, units[n]))
+    }
+    values = {
+        n: (INPUTS.get(n) or Input(n, n, "1", -np.inf, np.inf)).scalar(v) for n, v in values.items()
+    }
+
+    table = Table.of_one_row()
+    if points is not None:
+        wanted = f"an axis of this cube ({', '.join(map(str, dataset.dims))})"
+        table = read_table(
+            points, lambda h: bool(input_header(h)) or plain(h) in headings, wanted, sheet
+        )
+    notes = Notes(len(table), table.problems)
+    if "note" in dataset.coords and not dataset["note"].ndim and dataset["note"].item():
+        notes.warn(np.ones(len(table), bool), dataset["note"].item())  # the sample's own
+    names = [name for name in INPUTS if name not in (*values, solve)]
+    given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
+    given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
+
+    targets = [name for name in values if name not in INPUTS]
+    if solve is None and targets:
+        raise InputError(f"{targets[0]} is an output; name the axis to solve for with --solve")
+    if solve is not None and not targets:
+        targets = _read_targets(table, headings, outputs_of(dataset, outputs), given, notes)
+    given = {name: notes.blank(column) for name, column in given.items()}
+    lookup = LookupTable(dataset, targets or outputs, method, outside)
+    if lookup.outside != "error" or points is not None:
+        _mind_the_edges(spans_of(dataset), lookup.outside, given, table, notes)
+
+    results: dict[str, Any] = {name: given[name] for name in values}
+    rows = np.arange(len(table))
+    if solve is None:
+        found = lookup(**given)
+        results |= {str(name): np.broadcast_to(v.values, len(table)) for name, v in found.items()}
+    else:
+        solve = choose("axis of this cube:", solve, lookup.axes)
+        found = lookup.invert(solve, **given)
+        counts = found.roots.values
+        notes.warn(counts == 0, f"no {solve} in the table gives this {targets[0]}")
+        notes.warn(counts > 1, lambda row: f"one of {counts[row]} roots")
+        rows, which = np.nonzero(np.arange(found.sizes["root"]) < np.maximum(counts, 1)[:, None])
+        results = {name: column[rows] for name, column in results.items()}
+        results |= {name: found[name].values[rows, which] for name in (solve, "flags")}
+    columns = {heading(name, units.get(name)): column for name, column in results.items()}
+    frame = beside(
+        table.frame().iloc[rows].reset_index(drop=True), columns | {"note": notes.text[rows]}
+    )
+    frame.attrs["report"] = "\n".join(table.report)
+    return frame
+
+
+def _read_targets(
+    table: Table,
+    headings: dict[str, str],
+    allowed: list[str],
+    given: dict[str, Array],
+    notes: Notes,
+) -> list[str]:
+    found = {
+        headings[plain(h)]: i
+        for i, h in enumerate(table.headers)
+        if headings.get(plain(h)) in allowed
+    }
+    if len(found) != 1:
+        raise InputError(
+            f"--solve needs exactly one of {', '.join(found or allowed)}; --outputs chooses"
+        )
+    ((name, column),) = found.items()
+    given[name] = table.numbers(column).values
+    notes.reject(np.isnan(given[name]), f"{name} is not a number")
+    return [name]
+
+
+def _mind_the_edges(
+    spans: dict[str, Span], outside: str, given: dict[str, Array], table: Table, notes: Notes
+) -> None:
+    for name in [name for name in given if name in spans]:
+        beyond = spans[name].beyond(given[name])
+        if outside == "error" and beyond.any():
+            row = int(beyond.argmax())
+            raise InputError(f"{table.place(row)}: {spans[name].complaint(given[name][row])}")
+        if outside == "clamp":
+            notes.warn(beyond, f"{name} is outside the table, and was clamped")
+        else:
+            notes.reject(beyond, f"{name} is outside the table")

@@ -1,0 +1,90 @@
+"""Taking a cube, or a slice of one, however the user gives it."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.cubes.store.reading import open_cube
+from spinelgrid.models.base import Model
+from spinelgrid.models.catalogue import model_along
+
+CubeLike = xr.Dataset | PathLike
+
+
+def as_dataset(cube: CubeLike) -> xr.Dataset:
+    if isinstance(cube, xr.DataArray):
+        return cube.to_dataset(name=cube.name or "values")
+    # Without Dask, whose graph alone is slow for a very large cube.
+    return cube if isinstance(cube, xr.Dataset) else open_cube(cube, chunks=None)
+
+
+def outputs_of(cube: xr.Dataset, names: Iterable[str] | str | None) -> list[str]:
+    held = [str(name) for name in cube.data_vars if name != "flags"]
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    asked = held if names is None else [name for name in names if name != "flags"]
+    if "all" in asked:
+        return held
+    return list(dict.fromkeys(choose("output of this cube:", name, held) for name in asked))
+
+
+def model_of(cube: xr.Dataset) -> Model:
+    if "model_definition" not in cube.attrs:
+        raise InputError(
+            "this dataset has lost the attribute 'model_definition' that a cube carries"
+        )
+    return model_along(json.loads(cube.attrs["model_definition"]), cube.attrs.get("join"))
+
+
+def long_name(cube: xr.Dataset, name: str) -> str:
+    """What an axis or output is, in words. The ends of a join or binary are named."""
+    if name == "x" and "model_definition" in cube.attrs:
+        ends = cube.attrs.get("join") or model_of(cube).end_members
+        if len(ends) == 2:
+            return f"fraction of {ends[1]}, from {ends[0]}"
+    return cube[name].attrs.get("long_name", name)
+
+
+def show(name: str, value: Any) -> str:
+    return INPUTS[name].show(value) if name in INPUTS else str(value)
+
+
+def select(cube: CubeLike, values: Mapping[str, Any]) -> xr.Dataset:
+    """The slice at the given nodes. Values are in K and GPa, or text with a unit."""
+    dataset = as_dataset(cube)
+    for text, value in values.items():
+        name = choose("axis of this cube:", text, map(str, dataset.coords))
+        nodes = np.atleast_1d(dataset[name].values)
+        if name in INPUTS:
+            value = INPUTS[name].scalar(value)
+            distance = np.abs(nodes - value)
+            matches = np.flatnonzero(distance <= 1e-12 * abs(value))
+        else:
+            distance = np.arange(len(nodes))
+            matches = np.flatnonzero([str(node) == str(value) for node in nodes])
+        if not matches.size:
+            nearest = ", ".join(show(name, nodes[i]) for i in np.sort(np.argsort(distance)[:2]))
+            raise InputError(
+                f"{name} = {show(name, value)} is not a node of this cube; it has {nearest}"
+            )
+        if name in dataset.dims:
+            dataset = dataset.isel({name: matches[0]})
+        elif dataset[name].ndim:
+            raise InputError(
+                f"{name} is not an axis of this cube; select by {dataset[name].dims[0]}"
+            )
+    return dataset
+
+
+def refuse_inside(dataset: xr.Dataset, path: PathLike) -> None:
+    """Keep a file from being written over a part of the cube that it comes from."""
+    source = dataset.encoding.get("source")
+    if isinstance(source, str) and Path(path).resolve().is_relative_to(Path(source).resolve()):
+        raise InputError(f"{path}: is inside the cube itself; write it somewhere else")

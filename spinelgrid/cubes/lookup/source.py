@@ -1,0 +1,146 @@
+"""One variable of a table, read a chunk at a time as queries need it."""
+
+import math
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.kernels.interpolation import gather
+
+
+class Stencils(NamedTuple):
+    """The arguments of `gather` that describe the points."""
+
+    first: Array
+    weights: Array
+    widths: Array
+
+    def within(self, region: tuple[slice, ...], points: Array) -> "Stencils":
+        """The parts of these points' stencils that lie in a chunk; all the parts add up to the whole."""
+        widths = np.minimum(self.widths, [cut.stop - cut.start for cut in region])
+        first = np.empty((len(region), len(points)), np.int64)
+        weights = np.zeros((len(region), widths.max(), len(points)))
+        for axis, cut in enumerate(region):
+            wanted = self.first[axis, points]
+            moved = np.clip(wanted, cut.start, cut.stop - widths[axis])
+            first[axis] = moved - cut.start
+            for k in range(widths[axis]):
+                source = moved + k - wanted
+                held = source.clip(0, self.widths[axis] - 1)
+                weights[axis, k] = self.weights[axis, held, points] * (held == source)
+        return Stencils(first, weights, widths)
+
+
+class Source:
+    def __init__(self, variable: xr.Variable, budget: int, bits: bool = False) -> None:
+        self._variable, self._budget, self._bits = variable, budget, bits
+        self._cache: OrderedDict[tuple[int, ...], Array] = OrderedDict()
+        self._lock = threading.Lock()
+        self._whole: Array | None = None
+        self._edges = [np.cumsum([0, *sizes]) for sizes in _chunk_sizes(variable)]
+        if variable._in_memory or not variable.ndim:
+            self._keep_whole(variable.values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Source, (self._variable, self._budget, self._bits)
+
+    @property
+    def in_memory(self) -> bool:
+        return self._whole is not None
+
+    def _keep_whole(self, values: Array) -> None:
+        # Flags vary along few axes, and each axis left out halves the work.
+        self._varying = list(range(values.ndim))
+        for axis in reversed(range(values.ndim)):
+            if self._bits and (values == values.take([0], axis)).all():
+                values = values.take(0, axis)
+                self._varying.remove(axis)
+        self._whole = _plain(np.asarray(values))
+
+    def interpolate(self, stencils: Stencils) -> Array:
+        if self._whole is not None:
+            if not self._varying:
+                return np.full(stencils.first.shape[1], float(self._whole.item()))
+            low, high = self._varying[0], self._varying[-1] + 1
+            axes = slice(low, high) if high - low == len(self._varying) else self._varying
+            stencils = Stencils(*(array[axes] for array in stencils))  # a slice needs no copy
+            return self._part(self._whole, stencils)
+        total = np.zeros(stencils.first.shape[1])
+        for position, points in self._touched(stencils, (), np.arange(len(total))):
+            chunk = self._chunk(position)
+            if self._bits and not chunk.any():
+                continue
+            part = self._part(chunk, stencils.within(self._region(position), points))
+            if self._bits:
+                total[points] = total[points].astype(np.int64) | part.astype(np.int64)
+            else:
+                total[points] += part
+        self._consolidate()
+        return total
+
+    def _part(self, data: Array, stencils: Stencils) -> Array:
+        shape = np.array(data.shape[: len(stencils.widths)], np.int64)
+        return gather(data.reshape(-1), shape, *stencils, self._bits)
+
+    def _touched(
+        self, stencils: Stencils, position: tuple[int, ...], points: Array
+    ) -> Iterator[tuple[tuple[int, ...], Array]]:
+        """Each chunk in which some node has weight, and the points for which it has."""
+        axis = len(position)
+        if axis == len(self._edges):
+            yield position, points
+            return
+        if len(self._edges[axis]) == 2:
+            yield from self._touched(stencils, (*position, 0), points)
+            return
+        used = stencils.weights[axis, : stencils.widths[axis]][:, points] != 0
+        first = stencils.first[axis, points]
+        ends = first + used.argmax(axis=0), first + len(used) - 1 - used[::-1].argmax(axis=0)
+        low, high = (np.searchsorted(self._edges[axis], end, side="right") - 1 for end in ends)
+        for i in np.unique(np.concatenate([np.minimum(low + k, high) for k in range(len(used))])):
+            yield from self._touched(
+                stencils, (*position, int(i)), points[(low <= i) & (i <= high)]
+            )
+
+    def _region(self, position: tuple[int, ...]) -> tuple[slice, ...]:
+        return tuple(slice(e[i], e[i + 1]) for e, i in zip(self._edges, position, strict=True))
+
+    def _chunk(self, position: tuple[int, ...]) -> Array:
+        with self._lock:
+            chunk = self._cache.pop(position, None)
+        if chunk is None:
+            chunk = _plain(
+                self._variable[self._region(position)].compute(scheduler="synchronous").values
+            )
+        with self._lock:
+            self._cache[position] = chunk
+            while len(self._cache) * chunk.nbytes > self._budget:
+                self._cache.popitem(last=False)
+        return chunk
+
+    def _consolidate(self) -> None:
+        """Once every chunk has been read and kept, later queries can skip the sorting."""
+        with self._lock:
+            if len(self._cache) == math.prod(len(edges) - 1 for edges in self._edges):
+                whole = np.empty(self._variable.shape, self._variable.dtype)
+                while self._cache:
+                    position, chunk = self._cache.popitem()
+                    whole[self._region(position)] = chunk
+                self._keep_whole(whole)
+
+
+def _plain(values: Array) -> Array:
+    return np.ascontiguousarray(values, values.dtype.newbyteorder("="))
+
+
+def _chunk_sizes(variable: xr.Variable) -> list[tuple[int, ...]]:
+    if variable.chunks is not None:
+        return list(variable.chunks)
+    stored = variable.encoding.get("preferred_chunks", {})
+    pairs = ((length, stored.get(dim, length)) for dim, length in variable.sizes.items())
+    return [tuple(min(n, length - i) for i in range(0, length, n)) for length, n in pairs]

@@ -1,0 +1,100 @@
+"""Getting a Dask client for a run."""
+
+import logging
+import signal
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.machinery import ModuleSpec
+from multiprocessing import resource_tracker
+
+import dask.config
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster
+
+from spinelgrid.base.errors import RunError
+from spinelgrid.cubes.runner.jobqueue import batch_cluster, read_cluster_file
+from spinelgrid.cubes.runner.options import Options, scheduler_address
+from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD
+
+_CONNECT_TIMEOUT = 10  # seconds
+
+_SETTINGS = {
+    # Both sample every few milliseconds, and a batch job has no use for either.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "200ms",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+
+
+@contextmanager
+def connect(options: Options, tasks: int) -> Iterator[Client]:
+    """The client that `options` ask for. Whatever this starts, it also stops."""
+    with ExitStack() as stack:
+        if options.client is not None:
+            yield options.client
+        elif options.scheduler is not None:
+            yield stack.enter_context(_join(scheduler_address(options.scheduler)))
+        elif options.cluster is not None:
+            system = read_cluster_file(options.cluster, options.interface)
+            cluster = stack.enter_context(batch_cluster(system))
+            yield stack.enter_context(Client(cluster, set_as_default=False))
+        else:
+            yield stack.enter_context(local_cluster(min(options.workers or CPU_COUNT, tasks)))
+
+
+def _join(address: str) -> Client:
+    try:
+        return Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise RunError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+
+
+@contextmanager
+def _deaf_to_signals() -> Iterator[None]:
+    """Threads started here, and workers that they spawn, leave stopping to the main thread."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # it unblocks the signals when it starts
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+@contextmanager
+def _without_rerunning_main() -> Iterator[None]:
+    """Keep spawned workers from importing the user's script, which may have no `__main__` guard."""
+    main = sys.modules["__main__"]
+    original = getattr(main, "__spec__", None)
+    main.__spec__ = ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = original
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[Client]:
+    """One process for each worker, listening on loopback only."""
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_SETTINGS))
+        stack.enter_context(_without_rerunning_main())
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        with _deaf_to_signals():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=LOOPBACK_DASHBOARD,
+                worker_dashboard_address=LOOPBACK_DASHBOARD,
+                scheduler_kwargs={"dashboard": False},
+                memory_limit=0,
+                local_directory=scratch,
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+        yield stack.enter_context(Client(cluster, set_as_default=False))

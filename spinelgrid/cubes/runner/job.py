@@ -1,0 +1,130 @@
+"""One run, from a config to a finished cube. Running it again resumes it."""
+
+import os
+import sys
+import time
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike
+from spinelgrid.cubes.grid.config import ConfigLike, load_config
+from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.cubes.runner.completion import complete
+from spinelgrid.cubes.runner.jobqueue import read_cluster_file
+from spinelgrid.cubes.runner.options import Options
+from spinelgrid.cubes.runner.planning import with_sized_axes
+from spinelgrid.cubes.runner.progress import show_bytes
+from spinelgrid.cubes.store.cube import Cube, discard, storage_at
+from spinelgrid.cubes.store.inspection import find_damage
+from spinelgrid.cubes.store.storage import BOOKS, Storage
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from distributed import Client
+
+
+@dataclass(frozen=True)
+class Outcome:
+    cube: Cube
+    finished: bool  # false only for a part that was not the last to end
+    points: int  # computed by this run
+    seconds: float
+
+
+def run(
+    config: ConfigLike,
+    cube: PathLike,
+    client: "Client | None" = None,
+    *,
+    workers: int | None = None,
+    scheduler: PathLike | None = None,
+    cluster: PathLike | None = None,
+    part: tuple[int, int] | None = None,
+    overwrite: bool = False,
+    disk_check: bool = True,
+    stall_timeout: float | None = None,
+    progress: bool = False,
+) -> "xr.Dataset | None":
+    """Compute the grid of `config`, a path or a mapping, into `cube`, a path or URL, and open it.
+
+    The work runs on the Dask `client`, on the `scheduler` (an address or file), on the batch system
+    that the file `cluster` describes, or else on `workers` local processes. An unfinished cube is
+    resumed. With `part=(i, n)` only that share is done, and the result is None until all are.
+    """
+    from spinelgrid.cubes.store.reading import open_cube
+
+    options = Options(
+        client=client,
+        workers=workers,
+        scheduler=scheduler,
+        cluster=cluster,
+        part=part,
+        overwrite=overwrite,
+        disk_check=disk_check,
+        stall_timeout=stall_timeout,
+        progress=progress,
+    )
+    return open_cube(cube) if execute(config, cube, options).finished else None
+
+
+def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome:
+    start = time.monotonic()
+    grid, storage = load_config(config), storage_at(location)
+    if options.progress and "samples_report" in grid.attrs:
+        print(grid.attrs["samples_report"], file=sys.stderr)
+    if options.cluster is not None:
+        read_cluster_file(options.cluster, options.interface)
+    _refuse_foreign(storage)
+    if not options.overwrite and (existing := Cube.find(storage)):
+        _refuse_if_different(grid, existing)
+        grid = replace(existing.grid, origin=grid.origin)
+    grid = with_sized_axes(grid)
+    if options.disk_check:
+        _refuse_if_too_big(grid, storage)
+
+    with storage.lock(shared=options.part is not None):
+        if options.overwrite:
+            discard(storage)
+        if options.part is None:
+            storage.sweep()
+        cube = Cube.find(storage) or Cube.begin(storage, grid)
+        _refuse_if_different(grid, cube)  # another process may have begun it meanwhile
+        # Parts leave this check to the last of them, or each would list the whole cube.
+        check = options.part is None or cube.is_published()
+        if check and (lost := find_damage(cube, read=False)):
+            cube.reopen(lost)
+        points, finished = complete(cube, options)
+    return Outcome(cube, finished, points, time.monotonic() - start)
+
+
+def _refuse_foreign(storage: Storage) -> None:
+    names = storage.names()
+    if (names and BOOKS not in names) or os.path.isfile(storage.location):
+        raise InputError(
+            f"{storage.location} exists and is not a spinelgrid cube, so it is never replaced, "
+            "even with --overwrite; choose another name"
+        )
+
+
+def _refuse_if_different(grid: Grid, cube: Cube) -> None:
+    if differences := list(grid.differences(cube.grid)):
+        raise InputError(
+            f"{cube.storage.location} holds another grid; choose another name, or pass --overwrite "
+            "to replace it. What differs:\n  " + "\n  ".join(differences[:12])
+        )
+
+
+def _refuse_if_too_big(grid: Grid, storage: Storage) -> None:
+    needed, free = grid.points * grid.bytes_per_point, storage.free_bytes()
+    if free is None or needed <= free:
+        return
+    # What the cube holds already is either kept or freed.
+    if cube := Cube.find(storage):
+        needed -= cube.layout.points_in(cube.done()) * cube.grid.bytes_per_point
+    if needed > free:
+        raise InputError(
+            f"{grid.origin}: the cube needs up to {show_bytes(needed)}, but the disk has "
+            f"{show_bytes(free)} free. Use fewer points or outputs, or float32; "
+            "--no-disk-check goes ahead anyway"
+        )

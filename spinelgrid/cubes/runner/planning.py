@@ -1,0 +1,66 @@
+"""What a run will cost, worked out without doing it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spinelgrid.cubes.grid.config import ConfigLike, load_config
+from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.cubes.grid.layout import Layout
+
+# Rough costs on one core, from docs/performance.md. Timing the kernel would mean compiling it.
+_POINT_SECONDS = 40e-9
+_COLD_POINT_SECONDS = 200e-9
+_BYTE_SECONDS = 2e-9
+_TASK_SECONDS = 0.02
+_COLD = 700.0  # K
+
+
+@dataclass(frozen=True)
+class Plan:
+    axes: dict[str, np.ndarray]
+    outputs: tuple[str, ...]
+    points: int
+    chunks: int
+    chunk_shape: tuple[int, ...]
+    tasks: int
+    files: int
+    bytes: int  # before compression
+    core_seconds: float  # an estimate
+    report: str  # how the samples were read
+    automatic_axes: tuple[str, ...]
+    interpolation_errors: dict[str, float]  # the largest, for each output with a tolerance
+
+
+def plan(config: ConfigLike) -> Plan:
+    """The size of the cube that a config describes, and an estimate of the time that it takes."""
+    grid = with_sized_axes(load_config(config))
+    layout = Layout.choose(grid)
+    ordering = next(grid.coords[n] for n in ("T_order", "T_closure", "T") if n in grid.coords)
+    cold = float(np.mean(ordering.values < _COLD))
+    per_point = _POINT_SECONDS + cold * _COLD_POINT_SECONDS + grid.bytes_per_point * _BYTE_SECONDS
+    return Plan(
+        axes={
+            name: coord.values for name, coord in grid.coords.items() if coord.dim in (name, None)
+        },
+        outputs=grid.output_names,
+        points=math.prod(layout.shape),
+        chunks=layout.chunks,
+        chunk_shape=layout.chunk,
+        tasks=layout.tasks,
+        files=layout.tasks * (len(grid.variables) + 1),
+        bytes=grid.points * grid.bytes_per_point,
+        core_seconds=grid.points * per_point + layout.tasks * _TASK_SECONDS,
+        report=grid.attrs.get("samples_report", ""),
+        automatic_axes=grid.auto,
+        interpolation_errors={name: error["max_error"] for name, error in grid.errors.items()},
+    )
+
+
+def with_sized_axes(grid: Grid) -> Grid:
+    if not grid.auto or grid.errors:
+        return grid
+    from spinelgrid.cubes.lookup.sizing import size_axes  # it brings in xarray and pandas
+
+    return size_axes(grid)

@@ -1,0 +1,45 @@
+"""What runs on a worker."""
+
+import atexit
+import ctypes
+import gc
+from contextlib import suppress
+from functools import cache, lru_cache
+
+from spinelgrid.base.errors import RunError
+from spinelgrid.cubes.store.cube import Cube, storage_at
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+@cache
+def _tune_process() -> None:
+    # A last collection of all that numba holds would only delay the exit.
+    atexit.register(gc.freeze)
+    # Dask tells glibc to give freed memory back at once, which makes every temporary fault.
+    with suppress(OSError, AttributeError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
+
+
+@lru_cache(maxsize=4)
+def _cube(location: str, identity: str) -> Cube:
+    cube = Cube.find(storage_at(location))
+    if cube is None or cube.identity != identity:
+        raise RunError(
+            f"a worker cannot see the cube at {location}; it must be on storage that every "
+            "worker shares, under the same path, and must not be removed during the run"
+        )
+    return cube
+
+
+def write_task(location: str, identity: str, task: int) -> None:
+    """A task is three small values: the worker reads the grid from the cube, and writes to it."""
+    _tune_process()
+    cube = _cube(location, identity)
+    try:
+        cube.write_task(task)
+    except FileNotFoundError:  # a second run, where there are no locks, swept the staged files
+        cube.refuse_if_replaced()
+        cube.write_task(task)

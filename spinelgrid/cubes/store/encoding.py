@@ -1,0 +1,126 @@
+"""The bytes of a cube, in Zarr format 3.
+
+zarr writes the metadata. Chunks are encoded here, with the same codecs, so that a worker can stream a
+shard to disk one chunk at a time and sync it before it takes its name.
+"""
+
+import json
+import zlib
+from typing import IO, Any
+
+import google_crc32c
+import numpy as np
+from numcodecs import blosc
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.calculations.inputs import ALL_INPUTS
+from spinelgrid.calculations.outputs import FLAG_ATTRS
+from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.cubes.grid.layout import Layout
+
+ROOT = "zarr.json"
+
+_LEVEL, _BLOCK_BYTES = 1, 2**18  # a quarter faster than the defaults, for 1 % more disk
+_ABSENT = 2**64 - 1
+
+blosc.use_threads = False  # threads would order the compressed blocks at random
+
+
+def chunk_key(variable: str, position: tuple[int, ...]) -> str:
+    return "/".join([variable, "c", *map(str, position)])
+
+
+def _fill_value(dtype: np.dtype[Any]) -> Any:
+    return {"f": np.nan, "u": 255}.get(dtype.kind, "")
+
+
+class ChunkWriter:
+    """Writes one variable of one task, and keeps the file's length and checksum."""
+
+    def __init__(self, file: IO[bytes], layout: Layout) -> None:
+        self._file, self._layout = file, layout
+        self._index: list[tuple[int, int]] = []
+        self.size = 0
+        self.crc = 0
+
+    def add(self, values: Array | None) -> None:
+        if values is None:
+            self._index.append((_ABSENT, _ABSENT))
+            return
+        if values.shape != self._layout.chunk:
+            margins = [(0, n - m) for n, m in zip(self._layout.chunk, values.shape, strict=True)]
+            values = np.pad(values, margins, constant_values=_fill_value(values.dtype))
+        little = values.astype(values.dtype.newbyteorder("<"), copy=False).ravel()
+        start = self.size
+        self._write_checked(blosc.compress(little, b"lz4", _LEVEL, blosc.SHUFFLE, _BLOCK_BYTES))
+        self._index.append((start, self.size - start))
+
+    def close(self) -> None:
+        if self._layout.is_sharded:
+            self._write_checked(np.array(self._index, "<u8").tobytes())
+
+    def _write_checked(self, data: bytes) -> None:
+        for part in data, google_crc32c.value(data).to_bytes(4, "little"):
+            self._file.write(part)
+            self.size += len(part)
+            self.crc = zlib.crc32(part, self.crc)
+
+
+def metadata_files(grid: Grid, layout: Layout, attrs: dict[str, Any]) -> dict[str, bytes]:
+    """Every file of a cube but the variables' chunks: metadata, coordinates and `ROOT`."""
+    import zarr
+    from zarr.codecs import BloscCodec, Crc32cCodec
+
+    written: dict[str, Any] = {}
+    store = zarr.storage.MemoryStore(written)
+
+    def create(name: str, dtype: np.dtype[Any], **options: Any) -> Any:
+        return zarr.create_array(
+            store,
+            name=name,
+            dtype=str if dtype.kind == "U" else dtype,
+            fill_value=_fill_value(dtype),
+            compressors=[
+                BloscCodec(cname="lz4", clevel=_LEVEL, shuffle="shuffle", blocksize=_BLOCK_BYTES),
+                Crc32cCodec(),
+            ],
+            zarr_format=3,
+            config={"write_empty_chunks": True},
+            **options,
+        )
+
+    for name, (dim, values) in grid.coords.items():
+        create(
+            name,
+            values.dtype,
+            shape=values.shape,
+            chunks=values.shape,
+            dimension_names=[dim] if dim else [],
+            attributes=ALL_INPUTS[name].attrs if name in ALL_INPUTS else {"long_name": name},
+        )[...] = values
+    auxiliary = " ".join(name for name in grid.coords if name not in grid.sizes)
+    described: dict[str, Any] = {output.name: output.attrs for output in grid.outputs}
+    described["flags"] = FLAG_ATTRS
+    for name, error in grid.errors.items():
+        measured = {f"interpolation_{key}": error[key] for key in ("max_error", "rms_error")}
+        described[name] = {**described[name], "tolerance": grid.tolerance[name], **measured}
+    for name, dtype in grid.variables.items():
+        create(
+            name,
+            dtype,
+            shape=layout.shape,
+            chunks=layout.chunk,
+            shards=layout.shard if layout.is_sharded else None,
+            dimension_names=list(grid.sizes),
+            attributes={**described[name], **({"coordinates": auxiliary} if auxiliary else {})},
+        )
+
+    files = {key: buffer.to_bytes() for key, buffer in written.items()}
+    arrays = {name: json.loads(files[f"{name}/{ROOT}"]) for name in (*grid.coords, *grid.variables)}
+    root = {
+        "zarr_format": 3,
+        "node_type": "group",
+        "attributes": attrs,
+        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": arrays},
+    }
+    return files | {ROOT: json.dumps(root, indent=1).encode()}

@@ -1,0 +1,51 @@
+"""Opening a finished cube."""
+
+import json
+from typing import Any
+
+import xarray as xr
+import zarr
+
+from spinelgrid.base.errors import CubeError, InputError
+from spinelgrid.base.files import PathLike
+from spinelgrid.cubes.store.cube import Cube, refuse_if_newer, storage_at
+from spinelgrid.cubes.store.encoding import ROOT
+from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, damaged
+from spinelgrid.cubes.store.storage import BOOKS
+
+
+def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
+    """Open a finished cube lazily.
+
+    Unlike `xarray.open_zarr`, this explains an unfinished cube, and raises `CubeError` on reading a
+    chunk that is missing or damaged. `chunks` is passed to xarray; None reads without Dask.
+    """
+    storage = storage_at(cube)
+    root = storage.read(ROOT)
+    if root is None:
+        found = Cube.at(cube)
+        raise CubeError(
+            f"{cube}: unfinished, with {found.layout.chunks_in(found.done()):,} of "
+            f"{found.layout.chunks:,} chunks done; run the same command again to resume"
+        )
+    try:
+        attrs = json.loads(root).get("attributes", {})
+    except ValueError:
+        raise damaged(str(cube), f"{ROOT} is damaged") from None
+    if "spinelgrid_version" not in attrs:
+        raise InputError(f"{cube}: a Zarr store, but not a spinelgrid cube")
+    refuse_if_newer(attrs.get("format_version", 1), str(cube))
+    kind = (
+        zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
+    )
+    store: Any = kind(storage.location, read_only=True)
+    if BOOKS in storage.names():  # a copy that xarray wrote may rightly leave out empty chunks
+        store = StrictStore(store)
+    dataset = xr.open_dataset(
+        storage.location,
+        engine=GuardedZarr,
+        store=store,
+        chunks={} if chunks == "stored" else chunks,
+    )
+    dataset.encoding["source"] = storage.location
+    return dataset

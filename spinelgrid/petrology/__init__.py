@@ -1,1 +1,0 @@
-"""Questions that petrologists ask of the models."""

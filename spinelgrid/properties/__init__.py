@@ -1,1 +1,0 @@
-"""Inputs, outputs, and the one path from the first to the second."""

@@ -1,0 +1,1 @@
+"""Users' tables and CIF files as compositions and pairs, and results as tables."""

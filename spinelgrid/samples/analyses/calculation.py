@@ -1,0 +1,170 @@
+"""Properties for each row of a user's table."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import heading
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.evaluation import named_inputs
+from spinelgrid.calculations.inputs import CONDITIONS, INPUTS, defaults_for, is_quenched
+from spinelgrid.calculations.outputs import Output, select_outputs
+from spinelgrid.models.base import Model
+from spinelgrid.models.catalogue import ModelLike, load_model, model_along
+from spinelgrid.models.spinel.composition import RATIOS
+from spinelgrid.samples.analyses.samples import Samples, Source, describe, open_table, read_samples
+from spinelgrid.samples.analyses.spinels import spinel_ratios
+from spinelgrid.samples.analyses.uncertainty import MonteCarlo, Values, check_percent
+from spinelgrid.samples.tables.notes import Notes
+from spinelgrid.samples.tables.table import Table
+from spinelgrid.samples.tables.writing import beside
+
+_DRAWS = 500
+
+
+def read_analyses(
+    source: Source, *, sheet: str | None = None, mineral: str | None = None, kind: str | None = None
+) -> pd.DataFrame:
+    """A table or CIF file of spinels: its own columns, then cations, the four ratios and end members.
+
+    A row that is not a spinel has NaN, and its reason in `note`. `attrs["report"]` says how the file
+    was read. `sheet`, `mineral` (which set of oxide columns) and `kind` settle ambiguities.
+    """
+    model = load_model("spinel")
+    samples = read_samples(open_table(source, sheet), model, (), mineral, kind)
+    samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
+    defaults = {name: samples.notes.blank(0.0) for name in RATIOS}
+    return _frame(samples, samples.composition or describe(defaults | samples.inputs), [])
+
+
+def calc(
+    source: Source | None = None,
+    *,
+    outputs: Iterable[str] | str | None = None,
+    model: ModelLike = "spinel",
+    join: Sequence[str] | None = None,
+    sheet: str | None = None,
+    mineral: str | None = None,
+    kind: str | None = None,
+    draws: int | None = None,
+    relative_error: float | None = None,
+    seed: int = 0,
+    **inputs: Any,
+) -> pd.DataFrame:
+    """`read_analyses`, followed by site fractions and outputs. Without `source`, one point.
+
+    `inputs` apply to every row, and win over columns. With `draws` or `relative_error`, columns
+    `NAME_sd` give Monte Carlo errors, from the oxides' error columns or else `relative_error` per cent.
+    """
+    phase = model_along(model, join)
+    given = {name: INPUTS[name].scalar(value) for name, value in named_inputs(inputs).items()}
+    if source is None:
+        samples = Samples(Table.of_one_row(), Notes(1))
+    else:
+        samples = read_samples(open_table(source, sheet), phase, given, mineral, kind)
+    values: dict[str, Any] = samples.inputs | samples.read_conditions(given) | given
+    try:
+        defaults = defaults_for(phase, values)
+    except InputError as error:
+        if source is None:
+            raise
+        hint = "; give it a column, or NAME=VALUE" if "required" in str(error) else ""
+        raise InputError(f"{samples.table.origin}: {error}{hint}") from None
+    samples.refuse_doubtful_defaults(defaults)
+    values = {n: samples.notes.blank(v) for n, v in (values | defaults).items()}
+
+    chosen = select_outputs(phase, outputs, is_quenched(values))
+    columns = {
+        heading(n, INPUTS[n].units): values[n]
+        for n in (*phase.composition_inputs, *CONDITIONS)
+        if n in values
+    }
+    if source is not None:
+        chosen = select_outputs(
+            phase, [*phase.site_fractions, *(o.name for o in chosen), "flags"], is_quenched(values)
+        )
+        if tuple(phase.composition_inputs) == RATIOS:
+            composition = samples.composition or describe(values)
+            columns = composition | {
+                name: v for name, v in columns.items() if name not in composition
+            }
+    results = compute(phase, values, chosen)
+    samples.notes.warn_of_flags(results["flags"])
+    columns |= {heading(output.name, output.units): results[output.name] for output in chosen}
+    if draws is not None or relative_error is not None:
+        uncertain = [
+            output for output in chosen if output.name not in phase.site_fractions or outputs
+        ]
+        monte_carlo = MonteCarlo(_DRAWS if draws is None else draws, seed)
+        columns |= _deviations(samples, phase, values, uncertain, monte_carlo, relative_error)
+
+    remarks = [] if source is None else [_origins(samples, values, given, defaults)]
+    return _frame(samples, columns | {"flags": results["flags"]}, remarks)
+
+
+def _origins(
+    samples: Samples, used: Collection[str], given: dict[str, float], defaults: dict[str, float]
+) -> str:
+    """Where each input came from, for the report."""
+    place = "the file" if samples.table.shown is None else "the CIF, as shown above"
+    from_table = [n for n in CONDITIONS if n in used and n not in given | defaults]
+    return "; ".join(
+        [
+            *(f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()),
+            *(f"{n} = {INPUTS[n].show(v)} by default" for n, v in defaults.items()),
+            *(f"{n} from {place}" for n in from_table),
+        ]
+    )
+
+
+def _deviations(
+    samples: Samples,
+    model: Model,
+    inputs: dict[str, Array],
+    outputs: list[Output],
+    monte_carlo: MonteCarlo,
+    percent: float | None,
+) -> dict[str, Array]:
+    analysis = samples.analysis
+    check_percent(percent)
+    if analysis is None:
+        raise InputError("uncertainties need a table of oxides")
+    if percent is None and not analysis.error_columns:
+        raise InputError(
+            f"{samples.table.origin}: has no error columns such as 'MgO_sd'; give --relative-error"
+        )
+    rest = "none" if percent is None else f"{percent:g} % of the value"
+    samples.remarks.append(
+        f"_sd: one standard deviation in {monte_carlo.draws} draws; for oxides with no error column: {rest}"
+    )
+
+    def evaluate(drawn: list[Values], rows: slice) -> Values:
+        ratios = {k: v + 0 * inputs["T"][rows, None] for k, v in spinel_ratios(drawn[0]).items()}
+        results = compute(
+            model, {name: v[rows, None] for name, v in inputs.items()} | ratios, outputs
+        )
+        named = {
+            heading(f"{output.name}_sd", output.units): results[output.name] for output in outputs
+        }
+        return {f"{name}_sd": values for name, values in ratios.items()} | named
+
+    return monte_carlo.spread(
+        evaluate, [(analysis.oxides, analysis.errors(percent, samples.notes))]
+    )[0]
+
+
+def _frame(samples: Samples, columns: dict[str, Array], remarks: list[str]) -> pd.DataFrame:
+    # A result that only repeats one of the user's own columns is left out.
+    echoes = {
+        heading(m, INPUTS[m].units)
+        for i, m in samples.meanings.items()
+        if m in INPUTS and samples.table.headers[i] == heading(m, INPUTS[m].units)
+    }
+    own = samples.table.frame()
+    columns = {name: v for name, v in columns.items() if not (name in echoes and name in own)}
+    frame = beside(own, columns | {"note": samples.notes.text})
+    frame.attrs["report"] = "\n".join(samples.report() + remarks)
+    return frame

@@ -1,0 +1,121 @@
+"""From oxides to cations, and from cations to the model's components. Arrays broadcast."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array, quotient
+from spinelgrid.models.spinel.composition import ATOMIC_MASS, Cations
+
+Amounts = dict[str, Any]
+
+_MASS = ATOMIC_MASS | {
+    **{"Si": 28.085, "V": 50.9415, "Mn": 54.938044, "Ni": 58.6934, "Zn": 65.38, "Co": 58.933194},
+    **{"Ca": 40.078, "Na": 22.98976928, "K": 39.0983, "P": 30.973762},
+}
+CHARGE = {
+    "Si": 4,
+    "Ti": 4,
+    "Al": 3,
+    "Cr": 3,
+    "V": 3,
+    "Fe": 2,
+    "Mn": 2,
+    "Mg": 2,
+    "Ni": 2,
+    "Zn": 2,
+    "Co": 2,
+}
+MINOR = ("Si", "V", "Mn", "Ni", "Zn", "Co")
+SITE_SPECIES = (*CHARGE, "Fe2", "Fe3", "Mn2", "Mn3", "Ca", "Vac")
+
+
+class Oxide(NamedTuple):
+    element: str | None  # None if it is left out of the formula
+    cations: int = 1
+    oxygens: int = 1
+
+    @property
+    def grams_per_cation(self) -> float:
+        return _MASS[str(self.element)] + _MASS["O"] * self.oxygens / self.cations
+
+
+OXIDES = {
+    **{f"{e}O2": Oxide(e, 1, 2) for e in ("Si", "Ti")},
+    **{f"{e}2O3": Oxide(e, 2, 3) for e in ("Al", "Cr", "V", "Fe", "Mn")},
+    "V2O5": Oxide("V", 2, 5),
+    **{f"{e}O": Oxide(e) for e in ("Fe", "Mn", "Mg", "Ni", "Zn", "Co")},
+    **dict.fromkeys(
+        ["CaO", "Na2O", "K2O", "P2O5", "BaO", "SrO", "CuO", "ZrO2", "Nb2O5", "SO3"], Oxide(None)
+    ),
+}
+FEO_PER_FE2O3 = OXIDES["FeO"].grams_per_cation / OXIDES["Fe2O3"].grams_per_cation
+
+
+def moles_of(oxides: Mapping[str, Array]) -> Amounts:
+    """Moles of each element of `CHARGE` in 100 g, from wt%."""
+    moles: Amounts = dict.fromkeys(CHARGE, 0.0 * next(iter(oxides.values())))
+    for name, percent in oxides.items():
+        if element := OXIDES[name].element:
+            moles[element] = moles[element] + percent / OXIDES[name].grams_per_cation
+    return moles
+
+
+class Formula(NamedTuple):
+    cations: Amounts  # the elements of CHARGE, with Fe as Fe2 and Fe3
+    balance: Array  # the Fe3+ that charge asks for, which may be negative or more than all the iron
+
+
+def formula_of(moles: Mapping[str, Any], cations: int = 3, oxygens: int = 4) -> Formula:
+    """Normalise to `cations`, and make as much iron ferric as balances `oxygens`."""
+    scale = quotient(cations, sum(moles.values()))
+    amounts = {element: moles[element] * scale for element in CHARGE}
+    balance: Any = 2 * oxygens - sum(CHARGE[element] * n for element, n in amounts.items())
+    iron = amounts["Fe"]
+    ferric = np.clip(balance, 0.0, iron)
+    split = {"Fe": {"Fe3": ferric, "Fe2": iron - ferric}}
+    return Formula(
+        {k: v for e, n in amounts.items() for k, v in split.get(e, {e: n}).items()}, balance
+    )
+
+
+def ferric_share(cations: Mapping[str, Any]) -> Array:
+    """Fe3+ over all iron, or 0 without iron."""
+    return quotient(cations["Fe3"], cations["Fe3"] + cations["Fe2"])
+
+
+def project(amounts: Mapping[str, Any]) -> Cations:
+    """Minor elements as Hamecher et al. (2012) count them.
+
+    Mn goes to Fe of its charge, V to Fe3+ and Si to Ti; Zn, Ni and Co are shared between Mg and Fe2+.
+    """
+
+    def total(*names: str) -> Any:
+        return sum(amounts.get(name, 0.0) for name in names)
+
+    magnesium, ferrous, shared = total("Mg"), total("Fe2", "Mn", "Mn2"), total("Zn", "Ni", "Co")
+    part = quotient(magnesium, magnesium + ferrous)
+    return Cations(
+        Mg=magnesium + shared * part,
+        Fe2=ferrous + shared * (1 - part),
+        Al=total("Al"),
+        Fe3=total("Fe3", "V", "Mn3"),
+        Cr=total("Cr"),
+        Ti=total("Ti", "Si"),
+    )
+
+
+def oxides_of(cations: Cations) -> dict[str, Any]:
+    """A spinel's oxides in wt%, with all iron as FeO, so that they total less than 100 if some is ferric."""
+    moles = {
+        "TiO2": cations.Ti,
+        "Al2O3": cations.Al,
+        "Cr2O3": cations.Cr,
+        "FeO": cations.Fe2 + cations.Fe3,
+        "MgO": cations.Mg,
+    }
+    return {
+        name: 100 * n * OXIDES[name].grams_per_cation / cations.molar_mass()
+        for name, n in moles.items()
+    }

@@ -1,0 +1,302 @@
+"""A file of any kind of input, as one composition for each row."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.base.arrays import Array, quotient
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.units import counted
+from spinelgrid.calculations.inputs import CONDITIONS, MEASURED_INPUTS, QUENCH_CONDITIONS
+from spinelgrid.models.base import Model
+from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
+from spinelgrid.samples.analyses import headers
+from spinelgrid.samples.analyses.chemistry import CHARGE, ferric_share, formula_of, project
+from spinelgrid.samples.analyses.cif import is_cif, read_cifs
+from spinelgrid.samples.analyses.oxides import Analysis, find_analyses
+from spinelgrid.samples.analyses.sites import recast
+from spinelgrid.samples.analyses.spinels import choose_spinel, recalculate, screen_formula
+from spinelgrid.samples.tables.columns import (
+    input_columns,
+    input_header,
+    plain,
+    read_input,
+    refuse_near_miss,
+)
+from spinelgrid.samples.tables.finding import read_table
+from spinelgrid.samples.tables.notes import Notes
+from spinelgrid.samples.tables.table import Table
+
+Source: TypeAlias = PathLike | pd.DataFrame | Table
+
+KINDS = ("sites", "oxides", "ratios", "end-members", "formula")  # in order of preference
+_WANTED = "oxides (such as Al2O3), ratios (mg_number), end members (X_chromite), sites (tet_Mg) or a formula"
+
+
+def open_table(source: Source, sheet: str | None = None) -> Table:
+    if not isinstance(source, pd.DataFrame | Table) and is_cif(source):
+        return read_cifs(source)
+    return read_table(source, headers.is_known, _WANTED, sheet)
+
+
+@dataclass
+class Samples:
+    table: Table
+    notes: Notes
+    inputs: dict[str, Array] = field(default_factory=dict)  # for the engine; NaN in rejected rows
+    composition: dict[str, Array] = field(default_factory=dict)  # columns for the user
+    meanings: dict[int, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    analysis: Analysis | None = None
+
+    def read_inputs(self, names: Collection[str]) -> dict[str, Array]:
+        banners = enumerate(map(headers.mineral_named, self.table.banners))
+        of_others = [i for i, mineral in banners if mineral not in (None, "spinel")]
+        columns = input_columns(self.table, names, of_others if set(names) <= set(RATIOS) else ())
+        self.meanings |= {i: name for name, i in columns.items()}
+        return {name: read_input(self.table, i, self.notes) for name, i in columns.items()}
+
+    def read_conditions(self, overridden: Collection[str]) -> dict[str, Array]:
+        """The columns of T, P and their kin, except those that the user sets in another way."""
+        skipped = set(overridden)
+        if self.inputs.keys() & MEASURED_INPUTS.keys():
+            skipped.update(QUENCH_CONDITIONS)
+        if skipped & {"T_order", "T_closure"}:
+            skipped |= {"T_order", "T_closure"}
+        found = self.read_inputs([name for name in CONDITIONS if name not in skipped])
+        self.refuse_if_empty("no row can be used")
+        return found
+
+    def refuse_doubtful_defaults(self, defaults: Collection[str]) -> None:
+        for name in defaults:
+            refuse_near_miss(self.table, name, self.meanings)
+
+    def refuse_if_empty(self, message: str) -> None:
+        if self.notes.rejected.all():
+            raise InputError(f"{self.table.place(0)}: {self.notes.text[0]}; {message}")
+
+    def report(self) -> list[str]:
+        names = self.table.headers[: self.table.shown]
+        used = [
+            h if h == self.meanings[i] else f"{h} = {self.meanings[i]}"
+            for i, h in enumerate(names)
+            if i in self.meanings
+        ]
+        unused = [name for i, name in enumerate(names) if name and i not in self.meanings]
+        lines = [*self.table.report]
+        for title, columns in ("columns read", used), ("columns kept but not used", unused):
+            if columns and self.table.shown is None:
+                lines.append(f"{title}: {', '.join(columns)}")
+        lines += self.remarks
+        if noted := int((self.notes.text != "").sum()):
+            rejected = int(self.notes.rejected.sum())
+            lines.append(
+                f"see the notes: {counted(rejected, 'row')} not computed, {noted - rejected:,} with warnings"
+            )
+        return lines
+
+
+def read_samples(
+    table: Table,
+    model: Model,
+    given: Collection[str] = (),
+    mineral: str | None = None,
+    kind: str | None = None,
+    calibrating: bool = False,
+) -> Samples:
+    """The compositions in `table`. `given` names the inputs that are set for all rows.
+
+    For `calibrating`, the exclusion rules of Hamecher et al. (2012) apply, and may leave no row.
+    """
+    samples = Samples(table, Notes(len(table), table.problems, calibrating))
+    if tuple(model.composition_inputs) != RATIOS:
+        samples.inputs = samples.read_inputs(
+            [n for n in model.composition_inputs if n not in given]
+        )
+        return samples
+    kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given)
+    if kind != "ratios" and (clash := [name for name in given if name in RATIOS]):
+        raise InputError(
+            f"{table.origin}: gives the composition as {kind}, so {clash[0]} cannot be set too"
+        )
+    if mineral is not None and kind != "oxides":
+        raise InputError(
+            f"{table.origin}: --mineral chooses among columns of oxides, and this holds {kind}"
+        )
+    if kind == "ratios":
+        samples.inputs = samples.read_inputs([name for name in RATIOS if name not in given])
+    elif kind == "oxides":
+        _from_oxides(samples, mineral)
+    else:
+        read = {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}
+        read[kind](samples)
+    unread = [name for i, name in enumerate(table.headers) if name and i not in samples.meanings]
+    aside = (
+        f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
+    )
+    if not calibrating:
+        samples.refuse_if_empty("the input holds no spinel" + aside)
+    for values in samples.inputs, samples.composition:
+        values |= {name: samples.notes.blank(v) for name, v in values.items()}
+    return samples
+
+
+def describe(
+    ratios: Mapping[str, Any], cations: Mapping[str, Any] | None = None
+) -> dict[str, Array]:
+    """The columns that describe a spinel's composition."""
+    projected = Cations.from_ratios(**{name: ratios[name] for name in RATIOS})
+    cations = cations or projected._asdict()
+    return {
+        **{f"{name} [pfu]": amount for name, amount in cations.items()},
+        "Fe3+/ΣFe": ferric_share(cations),
+        **{name: ratios[name] for name in RATIOS},
+        **{f"X_{name}": x for name, x in zip(INDEPENDENT, projected.fractions(), strict=True)},
+    }
+
+
+def _columns(samples: Samples, read: Callable[[str], Any], what: str) -> dict[Any, int]:
+    table = samples.table
+    found: dict[Any, int] = {}
+    for i, header in enumerate(table.headers):
+        if key := read(header):
+            if key in found:
+                raise InputError(
+                    f"{table.origin}: columns {found[key] + 1} and {i + 1} are both '{header}'; remove one"
+                )
+            found[key], samples.meanings[i] = i, what
+    if not found:
+        raise InputError(f"{table.origin}: no column holds a {what}")
+    return found
+
+
+def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
+    """The kinds of input that the headers name, the preferred one first."""
+
+    def count(read: Callable[[str], Any]) -> int:
+        return sum(bool(read(header)) for header in table.headers)
+
+    found = {
+        "oxides": count(headers.oxide_header) >= 2,
+        "ratios": "mg_number" in given
+        or count(lambda h: input_header(h) == ("mg_number", None)) > 0,
+        "end-members": count(headers.end_member_header) > 0,
+        "formula": count(headers.is_formula_header) > 0,
+    }
+    if found["ratios"]:  # a few minor oxides beside Mg# are not an analysis
+        majors = {h.oxide[:2] for h in map(headers.oxide_header, table.headers) if h}
+        found["oxides"] = len(majors & {"Al", "Cr", "Fe", "Mg"}) >= 2
+    sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
+    found["sites"] = len(sites) == 2
+    kinds = [kind for kind in KINDS if found[kind]]
+    if not kinds:
+        raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
+    return kinds
+
+
+def _detect(table: Table, given: Collection[str]) -> str:
+    first, *others = kinds_in(table, given)
+    if first == "sites" and others[:1] in (["oxides"], ["ratios"]):
+        raise InputError(
+            f"{table.origin}: holds both site fractions and {others[0]}. Choose '--kind sites' to take "
+            f"order as measured, or '--kind {others[0]}' to have it computed"
+        )
+    return first
+
+
+def _set_composition(samples: Samples, cations: Mapping[str, Any]) -> None:
+    samples.inputs = project(cations).ratios()
+    shown = {name: n for name, n in cations.items() if name in Cations._fields or np.any(n)}
+    samples.composition = describe(samples.inputs, shown)
+
+
+def _from_oxides(samples: Samples, mineral: str | None) -> None:
+    table, notes = samples.table, samples.notes
+    if not (analyses := find_analyses(table)):
+        raise InputError(f"{table.origin}: no column holds an oxide")
+    samples.analysis = analysis = choose_spinel(analyses, mineral)
+    formula, total = recalculate(analysis, notes)
+    # Chemistry alone cannot tell haematite from magnetite.
+    for i, header in enumerate(table.headers):
+        if plain(header) in ("mineral", "phase") and len(analyses) == 1:
+            for name in {str(cell) for cell in table.cells[:, i]}:
+                if headers.mineral_named(name) not in (None, "spinel"):
+                    notes.reject(table.cells[:, i] == name, f"not a spinel: its {header} is {name}")
+    _set_composition(samples, formula.cations)
+    samples.composition["recalculated total [wt%]"] = total
+    samples.meanings |= analysis.meanings()
+    if len(analyses) > 1:
+        labels = ", ".join(a.label or "unlabelled" for a in analyses)
+        column = analysis.columns[0][0] + 1
+        samples.remarks.append(f"spinel is '{analysis.label}' (from column {column}), of: {labels}")
+    samples.remarks += [
+        f"total iron: {analysis.iron.report}",
+        "Fe3+ is set by charge balance; blank, undetected and slightly negative oxides count as 0",
+    ]
+
+
+def _fractions(samples: Samples, columns: dict[Any, int]) -> dict[Any, Array]:
+    found = {}
+    for key, i in columns.items():
+        values, unreadable = samples.table.numbers(i, 150)
+        samples.notes.reject(unreadable, f"{samples.table.headers[i]} is not a number")
+        found[key] = np.nan_to_num(values)
+    return found
+
+
+def _from_sites(samples: Samples) -> None:
+    measured = _fractions(samples, _columns(samples, headers.site_header, "site fraction"))
+    sites = recast(measured, samples.notes)
+    _set_composition(
+        samples, {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
+    )
+    samples.inputs |= {MEASURED + name: values for name, values in sites.items()}
+    samples.remarks.append("order is taken as measured")
+
+
+def _from_end_members(samples: Samples) -> None:
+    notes = samples.notes
+    fractions = _fractions(samples, _columns(samples, headers.end_member_header, "mole fraction"))
+    total = sum(fractions.values(), np.zeros(len(samples.table)))
+    whole = np.where(total > 50, 100.0, 1.0)
+    if (whole == 100).any():
+        samples.remarks.append("fractions that sum to 100 are taken as per cent")
+    notes.reject(
+        abs(total / whole - 1) > 0.03, lambda row: f"the fractions sum to {total[row]:.4g}, not 1"
+    )
+    notes.warn(
+        abs(total / whole - 1) > 1e-6,
+        lambda row: f"the fractions sum to {total[row]:.7g}, and were normalised",
+    )
+    amounts = sum(
+        np.outer(Cations.of_end_member(name), quotient(x, total)) for name, x in fractions.items()
+    )
+    cations: dict[str, Any] = dict(zip(Cations._fields, np.asarray(amounts), strict=True))
+    for name in cations:
+        notes.reject(cations[name] < -1e-9, f"these fractions give a negative amount of {name}")
+    _set_composition(samples, {name: np.maximum(amount, 0.0) for name, amount in cations.items()})
+
+
+def _from_formulas(samples: Samples) -> None:
+    (column,) = _columns(samples, headers.is_formula_header, "formula").values()
+    moles = {element: np.zeros(len(samples.table)) for element in CHARGE}
+    for row, text in enumerate(samples.table.cells[:, column]):
+        try:
+            atoms = atoms_in(str(text))
+            oxygen = atoms.pop("O", 0)
+            if foreign := sorted(atoms.keys() - {*CHARGE}):
+                raise InputError(f"the model has no place for {foreign[0]}")
+            if not oxygen or abs(4 * float(sum(atoms.values())) / float(oxygen) - 3) > 0.06:
+                raise InputError("not a spinel: it must have 3 cations to 4 oxygens")
+        except InputError as error:
+            samples.notes.reject([row], str(error))
+            continue
+        for element, amount in atoms.items():
+            moles[element][row] = amount
+    formula = formula_of(moles)
+    screen_formula(formula, samples.notes)
+    _set_composition(samples, formula.cations)

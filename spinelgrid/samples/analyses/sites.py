@@ -1,0 +1,99 @@
+"""Measured site occupancies, recast as Hamecher et al. (2012) do."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.models.spinel.composition import MOBILE, Cations
+from spinelgrid.samples.analyses.chemistry import CHARGE, MINOR, Amounts, project
+from spinelgrid.samples.analyses.spinels import warn_of_minor_elements
+from spinelgrid.samples.tables.notes import Notes
+
+SITES = {"tet": 1, "oct": 2}
+_CHARGE = CHARGE | {"Fe2": 2, "Fe3": 3, "Mn2": 2, "Mn3": 3}
+
+
+def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str, Array]:
+    """The model's ten site fractions, from fractions keyed by site and species."""
+    zero = np.zeros(len(notes.text))
+    tet, oct_ = ({s: v for (where, s), v in measured.items() if where == site} for site in SITES)
+    for name, site in ("tetrahedral", tet), ("octahedral", oct_):
+        _screen_site(name, site, zero, notes)
+    _assign_valence(tet, oct_, zero, notes)
+    charge = _charge(tet, oct_) + zero
+    notes.reject(
+        abs(charge - 8) > 0.3, lambda row: f"not a spinel: the cations' charge is {charge[row]:.2f}"
+    )
+    notes.doubt(
+        abs(charge - 8) > 0.03 + 1e-9,
+        lambda row: f"the cations' charge is {charge[row]:.3f}, not 8",
+    )
+
+    first, second = (
+        {k: v + zero for k, v in project(site)._asdict().items()} for site in (tet, oct_)
+    )
+    # Eq. 1: tetrahedral Cr and Ti change places with Mg, or with the next cation where Mg runs out.
+    stray = first["Cr"] + first["Ti"]
+    notes.warn(stray > 0, "tetrahedral Cr, Ti or Si was moved to the octahedral site")
+    for cation in "Cr", "Ti":
+        second[cation] = second[cation] + first.pop(cation) / 2
+    for cation in "Mg", "Fe2", "Fe3", "Al":
+        moved = np.minimum(stray, 2 * second[cation])
+        first[cation] = first[cation] + moved
+        second[cation] = second[cation] - moved / 2
+        stray = stray - moved
+    fractions = {f"tet_{c}": first[c] for c in MOBILE} | {
+        f"oct_{c}": second[c] for c in Cations._fields
+    }
+    return {name: np.minimum(values, 1.0) for name, values in fractions.items()}
+
+
+def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
+    total = sum(site.values(), zero)
+    for species, what in ("Ca", "Ca"), ("Vac", "vacancies"):
+        notes.doubt(site.pop(species, zero) > 0, f"has {name} {what}, which the model lacks")
+    for values in site.values():
+        notes.reject(values < 0, f"a {name} fraction is negative")
+    notes.reject(
+        abs(total - 1) > 0.05, lambda row: f"{name} fractions sum to {total[row]:.3f}, not 1"
+    )
+    notes.doubt(
+        abs(total - 1) > 0.01 + 1e-9, lambda row: f"{name} fractions sum to {total[row]:.3f}"
+    )
+    warn_of_minor_elements(
+        sum((v for s, v in site.items() if s.rstrip("23") in MINOR), zero), notes
+    )
+
+
+def _charge(tet: Amounts, oct_: Amounts) -> Any:
+    return sum(
+        size * _CHARGE[s] * v for size, site in ((1, tet), (2, oct_)) for s, v in site.items()
+    )
+
+
+def _assign_valence(tet: Amounts, oct_: Amounts, zero: Array, notes: Notes) -> None:
+    """Split iron of no stated valence: Fe3+ by charge balance, and half of it tetrahedral if it can be."""
+    charge = _charge(tet, oct_)
+    on_tet, on_oct = tet.pop("Fe", zero), 2 * oct_.pop("Fe", zero)
+    ferric = np.clip(8 - charge, 0, on_tet + on_oct)
+    least, most = np.maximum(ferric - on_oct, 0), np.minimum(ferric, on_tet)
+    tetrahedral = np.clip(ferric / 2, least, most)
+    for site, size, iron, part in (
+        (tet, 1, on_tet, tetrahedral),
+        (oct_, 2, on_oct, ferric - tetrahedral),
+    ):
+        site["Fe3"] = site.get("Fe3", zero) + part / size
+        site["Fe2"] = site.get("Fe2", zero) + np.maximum(iron - part, 0) / size
+    notes.warn(
+        on_tet + on_oct > 0,
+        lambda row: (
+            f"no Fe valence is given: assumed {ferric[row]:.3f} Fe3+ by charge balance"
+            + (
+                f", with {tetrahedral[row]:.3f} tetrahedral"
+                if most[row] - least[row] > 1e-6
+                else ""
+            )
+        ),
+    )

@@ -1,0 +1,138 @@
+"""Recalculating analyses as spinel, and telling which of them are spinels at all."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.samples.analyses.chemistry import (
+    FEO_PER_FE2O3,
+    MINOR,
+    OXIDES,
+    Formula,
+    ferric_share,
+    formula_of,
+    moles_of,
+    project,
+)
+from spinelgrid.samples.analyses.headers import mineral_named
+from spinelgrid.samples.analyses.oxides import Analysis
+from spinelgrid.samples.tables.notes import Notes
+
+GOOD_TOTALS = (97.0, 103.0)  # wt%, after recalculation
+_NOTABLE_CAO, _TRACE_CAO = 0.5, 0.1  # wt%
+_MOST_MINOR = 0.05  # cations
+
+
+def spinel_ratios(oxides: Mapping[str, Array]) -> dict[str, Array]:
+    return project(formula_of(moles_of(oxides)).cations).ratios()
+
+
+def screen_totals(analysis: Analysis, notes: Notes) -> None:
+    total = analysis.total
+    notes.reject(total == 0, "no analysis")
+    notes.reject(
+        (total < 50) | (total > 150),
+        lambda row: f"not a whole analysis: it totals {total[row]:.3g} wt%",
+    )
+
+
+def recalculated_total(analysis: Analysis, formula: Formula) -> Array:
+    """In wt%, with the oxygen of the ferric iron."""
+    ferric = ferric_share(formula.cations)
+    return analysis.total + analysis.oxides["FeO"] * ferric * (1 / FEO_PER_FE2O3 - 1)
+
+
+def warn_of_total(total: Array, notes: Notes) -> None:
+    poor = (total < GOOD_TOTALS[0]) | (total > GOOD_TOTALS[1])
+    notes.warn(poor, lambda row: f"poor total after recalculation: {total[row]:.1f} wt%")
+
+
+def recalculate(analysis: Analysis, notes: Notes) -> tuple[Formula, Array]:
+    """The formula on three cations, and the total with ferric iron. Faults go into `notes`."""
+    oxides = analysis.oxides
+    notes.absorb(analysis.notes)
+    screen_totals(analysis, notes)
+    foreign = sum(
+        (v for name, v in oxides.items() if OXIDES[name].element is None), 0 * analysis.total
+    )
+    formula = formula_of(moles_of(oxides))
+    screen_formula(formula, notes)
+    notes.reject(
+        foreign > 10,
+        lambda row: f"not a spinel: {foreign[row]:.0f} wt% of Ca, Na, K, P or the like",
+    )
+    if "CaO" in oxides:
+        lime = oxides["CaO"]
+        notes.doubt(
+            lime > (_TRACE_CAO if notes.strict else _NOTABLE_CAO),
+            lambda row: f"notable Ca, which the model lacks: {lime[row]:.2f} wt% CaO",
+        )
+    total = recalculated_total(analysis, formula)
+    warn_of_total(total, notes)
+    return formula, total
+
+
+def screen_formula(formula: Formula, notes: Notes) -> None:
+    n, balance = formula
+    tetravalent, shortfall = n["Ti"] + n["Si"], balance - n["Fe3"]
+    notes.reject(
+        n["Si"] > 0.3,
+        lambda row: f"not a spinel: {n['Si'][row]:.2f} Si in 3 cations, as in a silicate",
+    )
+    notes.reject(
+        tetravalent > 1.05,
+        lambda row: f"not a spinel: {n['Ti'][row]:.2f} Ti in 3 cations, as in ilmenite or rutile",
+    )
+    notes.reject(shortfall < -0.5, "not a spinel: too few divalent cations")
+    notes.reject(shortfall > 0.25, "not a spinel: too many divalent cations")
+    notes.warn(
+        shortfall < -1e-9,
+        lambda row: f"Fe3+ came out negative ({balance[row]:.2g}) and was set to 0",
+    )
+    notes.warn(
+        shortfall > 1e-9,
+        lambda row: f"all iron is Fe3+, and charge is still short by {shortfall[row]:.2g}",
+    )
+    notes.warn(tetravalent > 1 + 1e-9, "Ti + Si is above 1, and ti was set to 1")
+    warn_of_minor_elements(np.sum([n[element] for element in MINOR], axis=0), notes)
+
+
+def warn_of_minor_elements(share: Array, notes: Notes) -> None:
+    notes.doubt(
+        share > _MOST_MINOR, lambda row: f"minor elements could fill {share[row]:.1%} of a site"
+    )
+
+
+def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
+    """The one of several minerals side by side that is the spinel, by its label or else its chemistry."""
+    by_label = {analysis.label or "unlabelled": analysis for analysis in analyses}
+    origin = analyses[0].table.origin
+    if mineral is not None:
+        try:
+            return by_label[choose("set of columns", mineral, by_label)]
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from None
+    if len(analyses) == 1:
+        return analyses[0]
+    kinds = {label: mineral_named(label) for label in by_label}
+    likely = [
+        k
+        for k, kind in kinds.items()
+        if kind == "spinel" or (not kind and _mostly_spinel(by_label[k]))
+    ]
+    if not likely:
+        raise InputError(f"{origin}: no spinel among the sets of columns {', '.join(by_label)}")
+    if len(likely) > 1:
+        choices = ", ".join(f"'{k}' (from column {by_label[k].columns[0][0] + 1})" for k in likely)
+        raise InputError(
+            f"{origin}: several sets of columns could be the spinel: {choices}; choose with --mineral"
+        )
+    return by_label[likely[0]]
+
+
+def _mostly_spinel(analysis: Analysis) -> bool:
+    notes = Notes(len(analysis.table))
+    recalculate(analysis, notes)
+    return bool(2 * np.count_nonzero(~notes.rejected) > np.count_nonzero(analysis.total > 50))

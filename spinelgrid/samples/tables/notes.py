@@ -1,0 +1,59 @@
+"""What there is to say about each row, and which rows cannot be used."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.calculations.outputs import EXTRAPOLATED, NOT_CONVERGED
+
+Message = str | Callable[[int], str]
+
+
+class Notes:
+    def __init__(
+        self, rows: int, problems: dict[int, str] | None = None, strict: bool = False
+    ) -> None:
+        self.strict = strict
+        self.text = np.full(rows, "", object)
+        self.rejected = np.zeros(rows, bool)
+        for row, problem in (problems or {}).items():
+            self.reject([row], problem)
+
+    def warn(self, rows: Array | Sequence[int], message: Message) -> None:
+        """Add to the notes of `rows`, a mask or indices, unless they are already rejected."""
+        for row in self._live(rows):
+            said = message if isinstance(message, str) else message(row)
+            self.text[row] = f"{self.text[row]}; {said}" if self.text[row] else said
+
+    def reject(self, rows: Array | Sequence[int], message: Message) -> None:
+        """A row keeps the first reason for which it was rejected, and nothing else."""
+        live = self._live(rows)
+        self.text[live] = ""
+        self.warn(live, message)
+        self.rejected[live] = True
+
+    def doubt(self, rows: Array, message: Message) -> None:
+        """A warning for ordinary use, which excludes a row from a calibration."""
+        (self.reject if self.strict else self.warn)(rows, message)
+
+    def blank(self, values: Array | float) -> Array:
+        """`values` for each row, with NaN in those that are rejected."""
+        return np.where(self.rejected, np.nan, values)
+
+    def take(self, rows: Array) -> "Notes":
+        taken = Notes(0)
+        taken.text, taken.rejected = self.text[rows], self.rejected[rows]
+        return taken
+
+    def absorb(self, other: "Notes", prefix: str = "") -> None:
+        self.reject(other.rejected, lambda row: prefix + other.text[row])
+        self.warn(other.text != "", lambda row: prefix + other.text[row])
+
+    def warn_of_flags(self, flags: Array) -> None:
+        self.warn(flags & EXTRAPOLATED != 0, "extrapolated beyond the model's calibration")
+        self.warn(flags & NOT_CONVERGED != 0, "not converged")
+
+    def _live(self, rows: Array | Sequence[int]) -> Array:
+        indices = np.arange(len(self.text))[rows]
+        return indices[~self.rejected[indices]]

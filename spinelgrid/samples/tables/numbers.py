@@ -1,0 +1,120 @@
+"""Cells as numbers: decimal marks, placeholders and detection limits."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.base.errors import InputError
+
+_BLANK = re.compile(
+    r"[-–—−_.*/?]*|#?n[./ ]?a\.?|n[./ ]?[mr]\.?|nan|null|none|not (analy[sz]ed|measured|reported)"
+)
+_BELOW = re.compile(
+    r"[<≤].*|b[./ ]*d[./ ]*l?\.?|n[./ ]*d\.?|l[./ ]*o?[./ ]*d\.?|m?dl|tr(\.|aces?)?|nil"
+    r"|below (the )?(detection( limit)?|lod|dl)|not de(tect|termin)ed"
+)
+# A number, then perhaps a unit sign, its error, or a footnote mark.
+_NUMBER = re.compile(
+    r"([+-]?[\d.,]*\d[.,]?)(e[+-]?\d+)?\s*(?:(?:wt\.? ?)?%)?"
+    r"\s*(?:\(±? ?[\d.,]+\)|(?:±|\+/?-) ?[\d.,]+)?[*†‡#]*"
+)
+_FULL_WIDTH = {0xFF01 + i: 0x21 + i for i in range(94)}
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+
+
+class Numbers(NamedTuple):
+    values: Array  # 0 if below detection; NaN if blank or unreadable
+    unreadable: Mask
+
+
+def _tidy(cell: str) -> str:
+    text = (
+        (cell if cell.isascii() else cell.translate(_FULL_WIDTH))
+        .strip()
+        .lower()
+        .replace("\u2212", "-")
+        .removeprefix("'")
+    )
+    return re.sub(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}\b)", "", text)
+
+
+def decimal_mark(cells: Iterable[Any]) -> str | None:
+    """The mark that most cells prove; `1,200` proves nothing."""
+    votes = {".": 0, ",": 0}
+    for cell in cells:
+        if isinstance(cell, str) and (match := _NUMBER.fullmatch(_tidy(cell))):
+            marks = re.findall("[.,]", match[1])
+            if marks and marks.count(marks[-1]) == 1 and not _GROUPED.fullmatch(match[1]):
+                votes[marks[-1]] += 1
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def parse_cell(cell: Any, mark: str | None, largest: float = math.inf) -> float | None:
+    """None if the cell is unreadable. No true value exceeds `largest`, which can settle `1,200`."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
+    text = _tidy(cell)
+    if (match := _NUMBER.fullmatch(text)) is None:
+        return math.nan if _BLANK.fullmatch(text) else 0.0 if _BELOW.fullmatch(text) else None
+    digits = match[1]
+    if largest >= 1000 and (grouped := _GROUPED.fullmatch(digits)):
+        if mark is None and grouped[1] == ",":
+            raise InputError(
+                f"is {cell!r} a thousand or so, or a decimal? Write it without the comma"
+            )
+        if grouped[1] != (mark or "."):
+            digits = digits.replace(grouped[1], "")
+    elif len(set(marks := re.findall("[.,]", digits))) == 2:
+        digits = digits.replace(marks[0], "")
+    try:
+        return float(digits.replace(",", ".") + (match[2] or ""))
+    except ValueError:
+        return None
+
+
+def parse_column(
+    cells: Array, mark: str | None, largest: float = math.inf, detection: bool = True
+) -> Numbers:
+    """Without `detection`, cells such as `n.d.` and `<2` are unreadable, and not 0."""
+    try:
+        if mark == "," or not set(map(type, cells)) <= {str, float, int}:
+            raise ValueError
+        values = cells.astype(np.float64)
+        unreadable = np.isinf(values)
+    except ValueError:
+        known = {cell: parse_cell(cell, mark, largest) for cell in set(cells)}
+        if not detection:
+            known |= {c: None for c in known if isinstance(c, str) and _BELOW.fullmatch(_tidy(c))}
+        values = np.array(
+            [math.inf if known[cell] is None else known[cell] for cell in cells], np.float64
+        )
+        unreadable = np.isinf(values)
+    return Numbers(np.where(unreadable, np.nan, values), unreadable)
+
+
+def with_numbers(cells: Array, mark: str | None, measured: bool) -> Array:
+    """A column to give back to the user, with its numbers as numbers.
+
+    Unless it is known to be `measured`, that is done only if it changes no label such as `007` or `1.10`.
+    """
+    distinct = set(cells)
+    plain = re.compile(rf"-?(0|[1-9]\d{{0,11}})([{mark or '.'}]\d{{1,17}})?([eE][-+]\d\d?)?")
+    texts = [cell for cell in distinct if isinstance(cell, str) and cell]
+    numbers: dict[Any, Any] = {
+        text: int(text) if text.isdecimal() else float(text.replace(",", "."))
+        for text in texts
+        if plain.fullmatch(text)
+    }
+    if 2 * len(numbers) < len(texts) or distinct == {""}:
+        return cells
+    if not measured and (
+        len(numbers) < len(texts)
+        or any(str(n) != text.replace(",", ".") for text, n in numbers.items())
+    ):
+        return cells
+    numbers[""] = math.nan
+    return np.array([numbers.get(cell, cell) for cell in cells], object)

@@ -1,0 +1,95 @@
+"""Writing result tables."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike, check_writable, refuse_same_file, replacing
+from spinelgrid.samples.tables.numbers import parse_cell
+from spinelgrid.samples.tables.table import unique_names
+
+_SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+_SUFFIXES = (*_SEPARATORS, ".xlsx", ".parquet")
+_XLSX_ROWS = 1_048_575
+
+
+def as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a cell of a text file as a formula."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky and parse_cell(cell, ".") is None else cell
+
+
+def beside(own: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
+    """The user's columns, then the results. A result whose name is taken gets `(calculated)` added."""
+    names = [f"{name} (calculated)" if name in own else name for name in results]
+    names = unique_names([*own.columns, *names])[own.shape[1] :]
+    added = pd.DataFrame(dict(zip(names, results.values(), strict=True)), index=own.index)
+    return pd.concat([own, added], axis=1)
+
+
+def result_column(frame: pd.DataFrame, name: str) -> str:
+    """The column in which `beside` put a result, whose name the user may have taken."""
+    renamed = [str(c) for c in frame.columns if str(c).startswith(f"{name} (calculated)")]
+    return renamed[-1] if renamed else name
+
+
+def check_destination(path: PathLike | None, source: PathLike | None = None) -> None:
+    """Refuse, before any work is done, a table that could not be written or would replace an input."""
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
+    check_writable(path)
+    refuse_same_file(path, source)
+
+
+def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:
+    """Write to a file of the kind that its suffix names, or as CSV to standard output."""
+    check_destination(path)
+    if path is None:
+        _write_text(frame, sys.stdout, ",")
+        return
+    suffix = Path(path).suffix.lower()
+    with replacing(path) as temporary:
+        if suffix == ".xlsx":
+            _write_xlsx(frame, temporary)
+        elif suffix == ".parquet":
+            mixed = frame.columns[frame.dtypes == np.dtype(object)]
+            frame.astype(dict.fromkeys(mixed, str)).to_parquet(temporary)
+        else:
+            with open(temporary, "w", encoding="utf-8", newline="") as file:
+                _write_text(frame, file, _SEPARATORS[suffix])
+
+
+def _write_text(frame: pd.DataFrame, file: Any, separator: str) -> None:
+    safe = {
+        name: column.map(as_text) if column.dtype.kind == "O" else column
+        for name, column in frame.items()
+    }
+    header = [as_text(name) for name in frame.columns]
+    pd.DataFrame(safe).to_csv(file, sep=separator, header=header, index=False, lineterminator="\n")
+
+
+def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
+    from xlsxwriter import Workbook
+
+    if len(frame) > _XLSX_ROWS:
+        raise InputError(f"a workbook holds at most {_XLSX_ROWS:,} rows; write CSV or Parquet")
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
+    with Workbook(path, options | {"default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet("spinelgrid")
+        # write() would still run "{=...}" as an array formula.
+        sheet.add_write_handler(
+            str, lambda s, row, column, text, *style: s.write_string(row, column, text, *style)
+        )
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
+        for i, row in enumerate(frame.itertuples(index=False), start=1):
+            for j, cell in enumerate(row):
+                if not (pd.isna(cell) or cell == ""):
+                    sheet.write(i, j, str(cell) if cell in (np.inf, -np.inf) else cell)

@@ -1,0 +1,1 @@
+"""Pairs of minerals in a table, and the thermometers applied to them."""

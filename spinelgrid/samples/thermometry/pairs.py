@@ -1,0 +1,266 @@
+"""Pairs of minerals in a table: side by side, or as a list of grains."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.units import counted
+from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.samples.analyses.headers import error_header, mineral_named
+from spinelgrid.samples.analyses.oxides import Analysis, find_analyses
+from spinelgrid.samples.tables.columns import input_header, plain, refuse_near_miss
+from spinelgrid.samples.tables.notes import Notes
+from spinelgrid.samples.tables.numbers import Numbers
+from spinelgrid.samples.tables.table import Table, cell_text
+from spinelgrid.samples.thermometry.minerals import ILMENITE, Mineral, Values, is_rather_ilmenite
+
+MAX_PAIRS = 1_000_000
+FRACTION_ERROR = 0.005  # of a mole fraction that comes without one
+
+_FRACTIONS = {"fo": "Fo", "xfo": "Fo", "xusp": "X_usp", "xulv": "X_usp", "xilm": "X_ilm"}
+
+
+def fraction_header(header: str) -> str | None:
+    """`Fo`, `X_usp`, `X_ilm` or one of the four ratios, or such a name with `_sd`."""
+    first, _, last = re.sub(r"[ (]+", "_", plain(header).rstrip(")")).rpartition("_")
+    if first and error_header(last) == (1.0, "error") and (name := fraction_header(first)):
+        return f"{name}_sd"
+    meaning = input_header(header)
+    if meaning and INPUTS[meaning.name].units == "1":
+        return meaning.name
+    return _FRACTIONS.get(re.sub(r"mol|content|[\W_]", "", plain(header)))
+
+
+@dataclass
+class Side:
+    """One mineral in every row of the table, as measured values with their errors."""
+
+    mineral: Mineral
+    values: Values
+    errors: Values
+    notes: Notes
+    analysis: Analysis | None = None
+    origins: list[str] = field(default_factory=list)  # of fractions, for the report
+
+    def composition(self, values: Values) -> dict[str, Array]:
+        return (
+            self.mineral.composition(values)
+            if self.analysis
+            else {k: np.minimum(v, 1.0) for k, v in values.items()}
+        )
+
+
+@dataclass
+class Pairs:
+    table: Table
+    sides: list[Side]
+    rows: list[Array]  # for each side, its row in each pair; -1 for a grain's missing partner
+    own: pd.DataFrame
+    notes: Notes
+    report: list[str] = field(default_factory=list)
+
+
+def find_pairs(
+    table: Table,
+    minerals: tuple[Mineral, Mineral],
+    given: Mapping[str, float],
+    percent: float,
+    sample: str | None,
+) -> Pairs:
+    """`given` fractions hold for all rows and win over the table. Oxides without errors get `percent`."""
+    analyses = find_analyses(table)
+    columns = [fraction_header(header) for header in table.headers]
+
+    def analysed(mineral: Mineral, analysis: Analysis) -> Side:
+        notes = Notes(len(table), table.problems)
+        mineral.screen(analysis, notes)
+        return Side(mineral, analysis.oxides, analysis.errors(percent, notes), notes, analysis)
+
+    sides: list[Side] = []
+    for mineral in minerals:
+        key, stated = mineral.variables[0], [name for name in mineral.variables if name in given]
+        found = (
+            [] if stated == list(mineral.variables) else _candidates(mineral, analyses, analysed)
+        )
+        if found and stated:
+            raise InputError(
+                f"{table.origin}: the {mineral.name} is analysed, so {stated[0]} cannot be set"
+            )
+        if len(found) > 1:
+            labels = " and ".join(f"'{side.analysis.label}'" for side in found if side.analysis)
+            raise InputError(
+                f"{table.origin}: the columns {labels} could each be the {mineral.name}; "
+                f"end one set's headers in _{mineral.suffix}"
+            )
+        if not found and key not in given and key not in columns:
+            raise InputError(
+                f"{table.origin}: found no {mineral.name}; give its oxides (as rows, or as columns ending in "
+                f"_{mineral.suffix}), a column {key}, or {key}=VALUE"
+            )
+        sides.append(found[0] if found else _stated(table, mineral, given, columns))
+
+    report = [*table.report, *(_describe(side) for side in sides)]
+    if sides[0].analysis is not None and sides[0].analysis is sides[1].analysis:
+        return _pair_grains(table, sides, sides[0].analysis, sample, report)
+    notes = Notes(len(table))
+    for side in sides:
+        notes.absorb(side.notes, f"{side.mineral.name}: ")
+    return Pairs(table, sides, [np.arange(len(table))] * 2, table.frame(), notes, report)
+
+
+def _candidates(
+    mineral: Mineral, analyses: list[Analysis], analysed: Callable[[Mineral, Analysis], Side]
+) -> list[Side]:
+    if named := [a for a in analyses if mineral_named(a.label) == mineral.kind]:
+        return [analysed(mineral, a) for a in named]
+    sides = [analysed(mineral, a) for a in analyses if not mineral_named(a.label)]
+    if len(analyses) == 1:
+        return [side for side in sides if not side.notes.rejected.all()]
+    shares = [np.mean(~side.notes.rejected) for side in sides]
+    likely = [side for side, share in zip(sides, shares, strict=True) if 2 * share > max(shares)]
+    if len(likely) == 2 and mineral.suffix in ("Mt", "Ilm"):  # of two oxides, ilmenite has more Ti
+        return [
+            (max if mineral is ILMENITE else min)(
+                likely, key=lambda side: np.mean(side.values.get("TiO2", 0))
+            )
+        ]
+    return likely
+
+
+def _stated(
+    table: Table, mineral: Mineral, given: Mapping[str, float], columns: list[str | None]
+) -> Side:
+    """A mineral that is given as mole fractions."""
+    notes = Notes(len(table), table.problems)
+    values: dict[str, Array] = {}
+    errors: dict[str, Array] = {}
+    side = Side(mineral, values, errors, notes)
+
+    def read(name: str) -> Numbers | None:
+        if name in given or name not in columns:
+            return None
+        if columns.count(name) > 1:
+            raise InputError(
+                f"{table.origin}: two columns give {name}; rename one, or set {name}=VALUE"
+            )
+        return table.numbers(columns.index(name), 100, detection=False)
+
+    for name in mineral.variables:
+        x, whole, default = np.full(len(table), given.get(name, 0.0)), 1.0, FRACTION_ERROR
+        if column := read(name):
+            x = column.values
+            if name not in INPUTS and np.sum(x > 1) > np.sum(x <= 1):  # Fo 90, and the like
+                whole = 100.0
+                notes.reject(
+                    (x > 0) & (x <= 1), f"{name} is in per cent in other rows; is it here?"
+                )
+            side.origins.append(f"{name} from its column" + (", in per cent" if whole > 1 else ""))
+        elif name in given:
+            side.origins.append(f"{name} = {given[name]:g}")
+        else:
+            refuse_near_miss(table, name, [i for i, meaning in enumerate(columns) if meaning])
+            side.origins.append(f"{name} = 0 by default")
+            default = 0.0
+        notes.reject(~((x >= 0) & (x <= whole)), f"{name} is not a number from 0 to {whole:g}")
+        values[name] = np.where(notes.rejected, 0.5, x / whole)
+        errors[name] = np.full(len(table), given.get(f"{name}_sd", default))
+        if error := read(f"{name}_sd"):
+            notes.warn(
+                error.unreadable | (error.values < 0), f"{name}_sd is no error, and was not used"
+            )
+            errors[name] = np.where(error.values >= 0, error.values / whole, default)
+    return side
+
+
+def _describe(side: Side) -> str:
+    if side.analysis is None:
+        return f"{side.mineral.name}: {', '.join(side.origins)}; default error {FRACTION_ERROR}"
+    headers = ", ".join(side.analysis.table.headers[i] for i, _ in side.analysis.columns)
+    first, iron = side.analysis.columns[0][0] + 1, side.analysis.iron.report
+    return f"{side.mineral.name}, from column {first}: {headers}; total iron: {iron}"
+
+
+def _pair_grains(
+    table: Table, sides: list[Side], analysis: Analysis, sample: str | None, report: list[str]
+) -> Pairs:
+    """Pair every grain of one mineral with every grain of the other in the same sample."""
+    for i, header in enumerate(table.headers):
+        if plain(header) in ("mineral", "phase"):
+            kinds = np.array([mineral_named(str(cell)) for cell in table.cells[:, i]], object)
+            for side in sides:
+                other = kinds.astype(bool) & (kinds != side.mineral.kind)
+                side.notes.reject(other, f"its {header} is not {side.mineral.name}")
+    first, second = (~side.notes.rejected for side in sides)
+    doubtful = first & second  # only the oxides overlap
+    rather_second = is_rather_ilmenite(analysis)
+    first, second = first & ~(doubtful & rather_second), second & ~(doubtful & ~rather_second)
+
+    labels, how = _samples(table, sample)
+    grains = pd.DataFrame({"sample": labels, "row": np.arange(len(table))})
+    counts = (
+        grains[first]["sample"]
+        .value_counts()
+        .mul(grains[second]["sample"].value_counts(), fill_value=0)
+    )
+    names = [side.mineral.name for side in sides]
+    if not 0 < counts.sum() <= MAX_PAIRS:
+        problem = (
+            f"more than the limit of {MAX_PAIRS:,} pairs"
+            if counts.sum()
+            else f"no sample has both {' and '.join(names)}"
+        )
+        raise InputError(
+            f"{table.origin}: {problem}, with samples taken from {how}; --sample names another column"
+        )
+    pairs = grains[first].merge(grains[second], on="sample")[["row_x", "row_y"]].to_numpy()
+    single = np.setdiff1d(grains.row, pairs)
+    alone = np.where(second[single, None], [[0, 1]], [[1, 0]]) * (single[:, None] + 1) - 1
+    both = np.vstack([pairs, alone])
+    rows = list(both[np.argsort(np.where(both[:, 0] < 0, both[:, 1], both[:, 0]), kind="stable")].T)
+
+    notes, either = Notes(len(both)), np.maximum(*rows)
+    lonely = np.minimum(*rows) < 0
+    notes.reject(
+        lonely & ~(first | second)[either],
+        lambda k: (
+            f"neither {' nor '.join(names)}: " + "; ".join(s.notes.text[either[k]] for s in sides)
+        ),
+    )
+    notes.reject(lonely, lambda k: f"no {names[int(rows[0][k] >= 0)]} in this sample")
+    parts = [pd.DataFrame({"sample": labels[either]})]
+    own = table.frame().assign(**{f"file {table.row_word}": table.lines})
+    for side, index in zip(sides, rows, strict=True):
+        notes.absorb(side.notes.take(index), f"{side.mineral.name}: ")
+        parts.append(
+            own.reindex(index).reset_index(drop=True).add_suffix(f"_{side.mineral.suffix}")
+        )
+    report.append(
+        f"{first.sum():,} grains of {names[0]} and {second.sum():,} of {names[1]} "
+        f"make {counted(len(pairs), 'pair')}; samples are from {how}"
+    )
+    return Pairs(table, sides, rows, pd.concat(parts, axis=1), notes, report)
+
+
+def _samples(table: Table, column: str | None) -> tuple[Array, str]:
+    if column is None:
+        names = (r"sample", r"specimen", r"run\b", r"rock(?![ _]?type)")
+        column = next(
+            (h for name in names for h in table.headers if re.match(name, plain(h))), None
+        )
+    if column is not None:
+        column = choose("column", column, table.headers)
+        cells = pd.Series(
+            [cell_text(cell) or None for cell in table.cells[:, table.headers.index(column)]]
+        )
+        # A name is often written only on a sample's first row.
+        cells = cells.ffill().fillna("")
+        spelt_alike = cells.groupby(cells.map(plain)).transform("first")
+        return spelt_alike.to_numpy(object), f"the column '{column}'"
+    if table.sections and len(set(table.sections)) > 1:
+        return np.array(table.sections, object), "the headings between rows"
+    return np.full(len(table), "", object), "nothing, so all grains count as one sample"

@@ -1,1 +1,0 @@
-"""Olivine-spinel and two-oxide thermometers."""
