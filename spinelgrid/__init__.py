@@ -8,16 +8,16 @@ from spinelgrid.base.errors import CubeError, InputError, RunError, SpinelgridEr
 from spinelgrid.base.version import __version__
 
 if TYPE_CHECKING:
-    from spinelgrid.calculations.description import describe_models
-    from spinelgrid.calculations.evaluation import evaluate
+    from spinelgrid.calculations.catalogue import describe_models
+    from spinelgrid.calculations.evaluation import (
+        equilibrium_mg_number,
+        evaluate,
+        olivine_spinel_temperature,
+        two_oxide_conditions,
+    )
     from spinelgrid.calculations.gaps.sections import section
     from spinelgrid.calculations.gaps.solvus import solvus
     from spinelgrid.calculations.gaps.unmixing import unmix
-    from spinelgrid.calculations.olivine_spinel import (
-        equilibrium_mg_number,
-        olivine_spinel_temperature,
-    )
-    from spinelgrid.calculations.two_oxide import two_oxide_conditions
     from spinelgrid.calibration.fitting import fit
     from spinelgrid.cubes.grid.examples import init
     from spinelgrid.cubes.lookup.accuracy import interpolation_error
@@ -38,14 +38,14 @@ if TYPE_CHECKING:
 _HOMES = {
     "LookupTable": "cubes.lookup.table",
     "calc": "samples.analyses.calculation",
-    "describe_models": "calculations.description",
-    "equilibrium_mg_number": "calculations.olivine_spinel",
+    "describe_models": "calculations.catalogue",
+    "equilibrium_mg_number": "calculations.evaluation",
     "evaluate": "calculations.evaluation",
     "export": "cubes.lookup.exports",
     "fit": "calibration.fitting",
     "init": "cubes.grid.examples",
     "interpolation_error": "cubes.lookup.accuracy",
-    "olivine_spinel_temperature": "calculations.olivine_spinel",
+    "olivine_spinel_temperature": "calculations.evaluation",
     "open_cube": "cubes.store.reading",
     "plan": "cubes.runner.planning",
     "plot": "plotting.dispatch",
@@ -57,7 +57,7 @@ _HOMES = {
     "solvus": "calculations.gaps.solvus",
     "status": "cubes.store.inspection",
     "thermometer": "samples.thermometry.tables",
-    "two_oxide_conditions": "calculations.two_oxide",
+    "two_oxide_conditions": "calculations.evaluation",
     "unmix": "calculations.gaps.unmixing",
     "verify": "cubes.runner.verification",
 }

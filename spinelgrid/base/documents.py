@@ -20,6 +20,8 @@ MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
 
+Json = Any  # what json.loads gives; a recursive union would need a check at every use
+
 
 @dataclass(frozen=True)
 class Node:

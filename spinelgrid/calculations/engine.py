@@ -2,96 +2,81 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.inputs import ALL_INPUTS, CONDITIONS, conditions_from
-from spinelgrid.calculations.outputs import EXTRAPOLATED, FROZEN, NOT_CONVERGED, Output
-from spinelgrid.models.base import Model, State
+from spinelgrid.calculations.base import Block, Calculation, Names
 
 _BLOCK_POINTS = 98_304  # enough to hide Python's overhead, few enough to stay in cache
 _SHARING = 16  # how many points should share each composition, and each P and T
 
-Block = tuple[slice, ...]
+Region = tuple[slice, ...]
 
 
 def compute(
-    model: Model,
+    calculation: Calculation,
     inputs: Mapping[str, ArrayLike],
-    outputs: Sequence[Output],
+    outputs: Names = None,
     dtype: DTypeLike = np.float64,
 ) -> dict[str, Array]:
-    """The outputs and `flags` at every point of the broadcast `inputs`, which must be complete.
+    """The outputs and `flags` at every point of the broadcast `inputs`, which are checked here.
 
-    Inputs keep their own small shapes, so on a grid whatever depends on composition alone, or on P
-    and T alone, is worked out once for each node.
+    A NaN input gives NaN at that point. Inputs keep their own small shapes, so on a grid whatever
+    depends on composition alone, or on P and T alone, is worked out once for each node.
     """
-    arrays = {name: np.asarray(values, dtype=np.float64) for name, values in inputs.items()}
+    given = {**inputs, **calculation.defaults_for(inputs)}
+    chosen = calculation.select(outputs, given)
+    arrays = {name: np.asarray(values, dtype=np.float64) for name, values in given.items()}
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    gaps = []
+    padded, gaps = shape or (1,), []
     for name, array in arrays.items():
-        if ALL_INPUTS[name].check(array):
+        spec = calculation.inputs[name]
+        if spec.check(array):
             gaps.append(np.isnan(array))
-            array = np.where(gaps[-1], ALL_INPUTS[name].low, array)
-        arrays[name] = array.reshape((1,) * (max(len(shape), 1) - array.ndim) + array.shape)
+            array = np.where(gaps[-1], spec.low, array)
+        arrays[name] = array.reshape((1,) * (len(padded) - array.ndim) + array.shape)
 
-    results = {output.name: np.empty(shape or (1,), dtype) for output in outputs}
-    results["flags"] = np.empty(shape or (1,), np.uint8)
+    results = {output.name: np.empty(padded + output.shape, dtype) for output in chosen}
+    results["flags"] = np.empty(padded, np.uint8)
     if math.prod(shape):
         with np.errstate():  # restores the buffer size
             np.setbufsize(256)  # otherwise NumPy copies broadcast operands, at half the speed
-            _fill(model, arrays, outputs, results)
+            _fill(calculation, arrays, results)
     for gap in gaps:
         for name, values in results.items():
-            np.copyto(values, 0 if name == "flags" else np.nan, where=gap)
-    return {name: values.reshape(shape) for name, values in results.items()}
+            where = gap if values.ndim == len(padded) else gap[..., None]
+            np.copyto(values, 0 if name == "flags" else np.nan, where=where)
+    return {name: v.reshape(shape + v.shape[len(padded) :]) for name, v in results.items()}
 
 
-def _fill(
-    model: Model, inputs: dict[str, Array], outputs: Sequence[Output], results: dict[str, Array]
-) -> None:
+def _fill(calculation: Calculation, inputs: dict[str, Array], results: dict[str, Array]) -> None:
     shape = results["flags"].shape
     if math.prod(shape) > _BLOCK_POINTS:
         # Freeing a large block makes glibc keep, and not fault in again, the pages of temporaries.
         np.empty(30_000_000, np.uint8)
-    thermal = {name: array for name, array in inputs.items() if name in CONDITIONS}
-    chemical = {name: array for name, array in inputs.items() if name not in CONDITIONS}
-    varies = np.broadcast_shapes(*(array.shape for array in thermal.values()))
-    for blocks in _blocks(shape, [length > 1 for length in varies]):
-        conditions = conditions_from(_cut(thermal, blocks[0]))
-        for block in blocks:
-            state = model.state(_cut(chemical, block), conditions)
-            for output in outputs:
-                results[output.name][block] = output.of(state)
-            results["flags"][block] = flags_of(model, state)
+    conditions = [x.shape for name, x in inputs.items() if calculation.inputs[name].is_condition]
+    varies = np.broadcast_shapes((1,) * len(shape), *conditions)
+    for regions in _regions(shape, [length > 1 for length in varies]):
+        shared: dict[str, object] = {}
+        for region in regions:
+            block = Block({name: _cut(array, region) for name, array in inputs.items()})
+            block.shared = shared
+            found = calculation.compute(block, results.keys())
+            for name, values in results.items():
+                values[region] = found[name]
 
 
-def flags_of(model: Model, state: State) -> Array:
-    """The flags of a state, as uint8."""
-    c = state.conditions
-    flags = c.frozen * np.uint8(FROZEN)
-    for name, (low, high) in model.header.calibrated.items():
-        here, ordered = (c.T, c.T_order) if name == "T" else (c.P, c.P_order)
-        for values in [here] if ordered is here else [here, ordered]:
-            if (low > ALL_INPUTS[name].low and values.min() < low) or values.max() > high:
-                flags = flags | ((values < low) | (values > high)) * np.uint8(EXTRAPOLATED)
-    return flags if state.converged.all() else flags | ~state.converged * np.uint8(NOT_CONVERGED)
+def _cut(array: Array, region: Region) -> Array:
+    return array[
+        tuple(s if n > 1 else slice(None) for s, n in zip(region, array.shape, strict=True))
+    ]
 
 
-def _cut(arrays: Mapping[str, Array], block: Block) -> dict[str, Array]:
-    return {
-        name: array[
-            tuple(s if n > 1 else slice(None) for s, n in zip(block, array.shape, strict=True))
-        ]
-        for name, array in arrays.items()
-    }
-
-
-def _blocks(shape: tuple[int, ...], thermal: list[bool]) -> Iterator[list[Block]]:
-    """Tile `shape`. Each list holds the blocks that have the same P and T."""
+def _regions(shape: tuple[int, ...], thermal: list[bool]) -> Iterator[list[Region]]:
+    """Tile `shape`. Each list holds the regions that have the same P and T."""
     size = list(shape)
     # Points that share nothing need more temporaries of full size.
     points = _BLOCK_POINTS // 3 if all(thermal) else _BLOCK_POINTS

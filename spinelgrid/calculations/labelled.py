@@ -1,41 +1,75 @@
 """Applying a function of plain arrays to users' numbers, arrays and DataArrays, lazily if they are."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import Unit, find_unit
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.declarations import Dimension, Input, Output
+from spinelgrid.calculations.flags import FLAG_ATTRS
 
+T = TypeVar("T")
 PointFunction = Callable[[dict[str, Array]], Mapping[str, Array]]
-Declared = Mapping[str, tuple[Any, Mapping[str, Any]]]  # name: dtype, attributes
+Value = ArrayLike | xr.DataArray | xr.Variable | str | None  # an input, as a user may give it
+
+
+class Declared(NamedTuple):
+    """One variable of a result."""
+
+    dtype: DTypeLike
+    attrs: Mapping[Hashable, object] | Mapping[str, object]
+    along: Dimension | None = None
+
+
+def declare(outputs: Iterable[Output]) -> dict[str, Declared]:
+    declared = {output.name: Declared(np.float64, output.attrs, output.along) for output in outputs}
+    return declared | {"flags": Declared(np.uint8, FLAG_ATTRS)}
+
+
+def named(inputs: Mapping[str, T | None], find: Callable[[str], Input]) -> dict[str, T]:
+    """The inputs that are not None, under their proper names."""
+    given: dict[str, T] = {}
+    for text, value in inputs.items():
+        if value is not None:
+            if (name := find(text).name) in given:
+                raise InputError(f"{name} is given twice")
+            given[name] = value
+    return given
 
 
 def apply_to_points(
-    function: PointFunction, given: Mapping[str, Any], declared: Declared
+    function: PointFunction,
+    given: Mapping[str, object],
+    specs: Mapping[str, Input],
+    declared: Mapping[str, Declared],
 ) -> xr.Dataset:
     """The results of `function`, with the inputs as coordinates."""
-    dims, variables, coords = _label({name: _numeric(name, value) for name, value in given.items()})
+    dims, variables, coords = _label({n: _numeric(n, v, specs.get(n)) for n, v in given.items()})
     # Length-one axes stand for absent dimensions, so the function sees what each input varies along.
     arrays = [variable.set_dims(dims).data for variable in variables.values()]
     call = partial(_call, function, tuple(variables), tuple(declared))
     if any(variable.chunks is not None for variable in variables.values()):
-        results = _lazily(call, arrays, [dtype for dtype, _ in declared.values()])
+        results = _lazily(call, arrays, declared.values())
     else:
         results = call(*arrays)
     for name, variable in variables.items():
         if name not in dims or (name not in coords and variable.dims == (name,)):
-            attrs = INPUTS[name].attrs if name in INPUTS else {}
-            coords[name] = xr.Variable(variable.dims, variable.data, attrs)
-    data = {
-        name: (dims, result, dict(attrs))
-        for (name, (_, attrs)), result in zip(declared.items(), results, strict=True)
-    }
+            meaning = specs[name].attrs if name in specs else {}
+            coords[name] = xr.Variable(variable.dims, variable.data, meaning)
+    data = {}
+    for (name, (_, attrs, along)), result in zip(declared.items(), results, strict=True):
+        if along and along.name in dims:
+            raise InputError(f"the inputs have a dimension '{along.name}', which {name} needs")
+        if along:
+            coords[along.name] = (along.name, range(along.size), {"long_name": along.long_name})
+        data[name] = ((*dims, along.name) if along else dims, result, dict(attrs))
     return xr.Dataset(data, {name: coord for name, coord in coords.items() if name not in data})
 
 
@@ -46,34 +80,31 @@ def _call(
     return tuple(results[name] for name in wanted)
 
 
-def _lazily(call: Callable[..., Any], arrays: list[Any], dtypes: list[Any]) -> tuple[Any, ...]:
+def _lazily(
+    call: Callable[..., tuple[Array, ...]], arrays: list[Array], declared: Iterable[Declared]
+) -> tuple[Array, ...]:
     import dask.array as da
 
     index = tuple(range(arrays[0].ndim))
     pairs = [item for array in arrays for item in (da.asarray(array), index)]
     blocks = da.blockwise(call, index, *pairs, meta=np.empty((0,) * len(index), object))
-    return tuple(
-        blocks.map_blocks(_pick, i, dtype=dtype, meta=np.empty((0,) * len(index), dtype))
-        for i, dtype in enumerate(dtypes)
-    )
+    results = []
+    for i, (dtype, _, along) in enumerate(declared):
+        extra = {len(index): along.size} if along else {}
+        meta = np.empty((0,) * (len(index) + len(extra)), dtype)
+        results.append(
+            da.blockwise(itemgetter(i), (*index, *extra), blocks, index, new_axes=extra, meta=meta)
+        )
+    return tuple(results)
 
 
-def _pick(results: tuple[Array, ...], i: int) -> Array:
-    return results[i]
-
-
-def _numeric(name: str, value: Any) -> Any:
-    if isinstance(value, str) and name in INPUTS:
-        return np.array(INPUTS[name].parse(value))
+def _numeric(name: str, value: Any, spec: Input | None) -> Any:
+    if isinstance(value, str) and spec:
+        return np.array(spec.parse(value))
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
     unit = find_unit(label := str(getattr(value, "attrs", {}).get("units", "")))
-    if (
-        name in INPUTS
-        and unit
-        and unit != Unit(INPUTS[name].units)
-        and unit.base == INPUTS[name].units
-    ):
+    if spec and unit and unit != Unit(spec.units) and unit.base == spec.units:
         raise InputError(f"{name} must be in {unit.base}, but its attribute 'units' says {label}")
     if hasattr(value, "magnitude") or hasattr(value, "unit"):
         raise InputError(f"{name}: give plain numbers, in K and GPa, not a quantity with units")

@@ -1,36 +1,27 @@
 """Temperature and oxygen fugacity from magnetite and ilmenite: Andersen & Lindsley (1988), Eqs. 1 and 3."""
 
-from collections.abc import Mapping
-from functools import cache, partial
-from typing import Any
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
-import xarray as xr
-from scipy.optimize import brentq, fsolve
-from scipy.special import expit
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import choose
 from spinelgrid.base.units import GAS_CONSTANT, ONE_BAR
-from spinelgrid.calculations.constants import BUFFER_SOURCE, buffer, parameters
-from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.inputs import INPUTS, Input
-from spinelgrid.calculations.labelled import apply_to_points
-from spinelgrid.calculations.olivine_spinel import QUALITY
-from spinelgrid.calculations.outputs import EXTRAPOLATED, select_outputs
-from spinelgrid.calculations.roots import solve
-from spinelgrid.models.catalogue import load_model
+from spinelgrid.calculations.base import Block, Calculation, Results
+from spinelgrid.calculations.declarations import PRESSURE, ROOTS, Input, Output, by_name, table_of
+from spinelgrid.calculations.flags import EXTRAPOLATED, NO_SOLUTION
+from spinelgrid.calculations.properties import Properties, log_activities
+from spinelgrid.calculations.roots import nearest, solve
+from spinelgrid.models.buffers import BUFFER_SOURCE, buffer
+from spinelgrid.models.catalogue import ModelLike
+from spinelgrid.models.constants import parameters
 
-X_USP = Input("X_usp", "ulvospinel in magnetite")
-X_ILM = Input("X_ilm", "ilmenite in the rhombohedral oxide")
 CALIBRATED = (873.15, 1473.15)  # K; the paper vouches for its models here, at or below NNO
 SCAN = (400, 1100, 3000)  # K; the equation is linear in T, or nearly
 _CLOSE = 1.0  # J/mol; so nearly linear that one secant step from here is good to 1 mK
-
-
-def spinel_model(name: str) -> str:
-    short = name.lower().removeprefix("titanomagnetite-")
-    return "titanomagnetite-" + choose("spinel model", short, ["akimoto", "site-mixing"])
+_PREFIX = "titanomagnetite-"
 
 
 @cache
@@ -39,99 +30,80 @@ def _exchange() -> tuple[float, float]:
     return p.take("H_exchange", "J/mol"), p.take("S_exchange", "J/(mol K)")
 
 
-def _log_activities(name: str, x: Array, T: Array) -> list[Array]:
-    model = load_model(name)
-    outputs = select_outputs(model, [f"activity_{member}" for member in model.end_members], False)
-    found = compute(model, {"x": x, "T": T, "P": ONE_BAR}, outputs)
-    with np.errstate(divide="ignore"):
-        return [np.log(found[output.name]) for output in outputs]
-
-
-def _imbalance(model: str, T: Array, given: Mapping[str, Array]) -> Array:
-    """The Gibbs energy of Fe-Ti exchange, in J/mol."""
-    H, S = _exchange()
-    mt, usp = _log_activities(model, given["X_usp"], T)
-    hem, ilm = _log_activities("ilmenite-hematite", given["X_ilm"], T)
-    return H - T * S + GAS_CONSTANT * T * (usp + hem - mt - ilm)
-
-
-def _log_fO2(model: str, T: Array, given: Mapping[str, Any]) -> Array:
-    mt, _ = _log_activities(model, given["X_usp"], T)
-    hem, _ = _log_activities("ilmenite-hematite", given["X_ilm"], T)
-    return buffer("MH", T, given["P"]) + (6 * hem - 4 * mt) / np.log(10)
-
-
-def conditions(model: str, given: Mapping[str, Array]) -> dict[str, Array]:
-    for spec in X_USP, X_ILM, INPUTS["P"]:
-        spec.check(given[spec.name])
-    T, roots = solve(partial(_imbalance, model), given, SCAN, CALIBRATED, _CLOSE)
-    log_fO2 = _log_fO2(model, T, given)
-    relative = {f"delta_{name}": log_fO2 - buffer(name, T, given["P"]) for name in ("FMQ", "NNO")}
-    outside = (CALIBRATED[0] > T) | (CALIBRATED[1] < T) | (relative["delta_NNO"] > 0)
-    return {
-        "T": T,
-        "log_fO2": log_fO2,
-        **relative,
-        "roots": roots,
-        "flags": outside * np.uint8(EXTRAPOLATED),
-    }
-
-
-def two_oxide_conditions(
-    *, X_usp: Any, X_ilm: Any, P: Any = ONE_BAR, model: str = "akimoto"
-) -> xr.Dataset:
-    """`T` in K, `log_fO2` in bar, `delta_FMQ` and `delta_NNO` of pairs of oxides. Inputs broadcast.
-
-    `model` is "akimoto" or "site-mixing". P, in GPa, moves only the buffers. `roots` counts the solutions
-    from 400 to 3000 K, and `flags` is 1 outside the calibration: 600 to 1200 degC, at or below NNO.
-    """
-    described = {
-        "log_fO2": "log10 of oxygen fugacity in bar",
-        "delta_FMQ": "log fO2 less FMQ",
-        "delta_NNO": "log fO2 less NNO",
-    }
-    declared: dict[str, Any] = {
-        "T": (np.float64, INPUTS["T"].attrs),
-        **{
-            name: (np.float64, {"long_name": text, "units": "1"})
-            for name, text in described.items()
-        },
-        **QUALITY,
-    }
-    found = apply_to_points(
-        partial(conditions, spinel_model(model)), {"X_usp": X_usp, "X_ilm": X_ilm, "P": P}, declared
+class TwoOxide(Calculation):
+    name = "two-oxide"
+    description = "Temperature and oxygen fugacity of magnetite and ilmenite"
+    models = ("akimoto", "site-mixing")
+    inputs = by_name(
+        Input("X_usp", "ulvospinel in magnetite"),
+        Input("X_ilm", "ilmenite in the rhombohedral oxide"),
+        replace(PRESSURE, note="P has no effect on the two-oxide T; it moves only the buffers"),
     )
-    return found.assign_attrs(model=spinel_model(model), buffers=BUFFER_SOURCE)
+    outputs = table_of(
+        Output("T", "K", "temperature"),
+        Output("log_fO2", "1", "log10 of oxygen fugacity in bar"),
+        Output("delta_FMQ", "1", "log fO2 less FMQ"),
+        Output("delta_NNO", "1", "log fO2 less NNO"),
+        ROOTS,
+    )
+    default_outputs = ("T", "log_fO2", "delta_FMQ", "delta_NNO")
+    references = ("Andersen & Lindsley (1988)", f"buffers: {BUFFER_SOURCE}")
 
+    def __init__(self, model: ModelLike | None = None, folder: Path = Path()) -> None:
+        super().__init__(None if model is None else str(model).lower().removeprefix(_PREFIX))
+        self.spinel = Properties(_PREFIX + self.model_name)
+        self.ilmenite = Properties("ilmenite-hematite")
 
-def quilf_curve(model: str) -> tuple[Array, Array]:
-    """T in K and delta FMQ of quartz + ulvospinel + ilmenite + fayalite at 1 bar, until iron appears."""
-    logits = np.array([-1.5, 3.0])
+    def cost(self, given: Mapping[str, Array], wanted: Collection[str]) -> float:
+        return 3e-6 if self.spinel.model.order_parameters else 0.4e-6
 
-    def log_fO2(kelvin: float) -> float:
-        T = np.array(kelvin)
+    def _log_activities(self, T: Array, given: Mapping[str, Array]) -> tuple[Array, ...]:
+        """Of magnetite, ulvospinel, hematite and ilmenite."""
+        pairs = (self.spinel, given["X_usp"]), (self.ilmenite, given["X_ilm"])
+        return tuple(a for oxide, x in pairs for a in log_activities(oxide, {"x": x, "T": T}))
 
-        def pair(u: Array) -> dict[str, Any]:
-            return {"X_usp": expit(u[0]), "X_ilm": expit(u[1]), "P": ONE_BAR}
+    def _imbalance(self, T: Array, given: Mapping[str, Array]) -> Array:
+        """The Gibbs energy of Fe-Ti exchange, in J/mol."""
+        (H, S), (mt, usp, hem, ilm) = _exchange(), self._log_activities(T, given)
+        return H - T * S + GAS_CONSTANT * T * (usp + hem - mt - ilm)
 
-        def equations(u: Array) -> list[Array]:
-            mt, _ = _log_activities(model, expit(u[0]), T)
-            with_fayalite = buffer("FMQ", T, ONE_BAR) + 2 * mt / np.log(10)
-            return [
-                _imbalance(model, T, pair(u)) / 1e4,
-                _log_fO2(model, T, pair(u)) - with_fayalite,
-            ]
+    def _log_fO2(self, T: Array, given: Mapping[str, Array]) -> Array:
+        mt, _, hem, _ = self._log_activities(T, given)
+        return buffer("MH", T, given["P"]) + (6 * hem - 4 * mt) / np.log(10)
 
-        logits[:] = fsolve(equations, logits, xtol=1e-7)  # each solution starts the next
-        return float(_log_fO2(model, T, pair(logits)))
+    def compute(self, given: Block, wanted: Collection[str]) -> Results:
+        pair = {name: given[name] for name in ("X_usp", "X_ilm")}
+        T, roots = solve(self._imbalance, pair, SCAN, nearest(*CALIBRATED), _CLOSE)
+        log_fO2 = self._log_fO2(T, given)
+        deltas = {f"delta_{name}": log_fO2 - buffer(name, T, given["P"]) for name in ("FMQ", "NNO")}
+        outside = (CALIBRATED[0] > T) | (CALIBRATED[1] < T) | (deltas["delta_NNO"] > 0)
+        flags = np.where(roots == 0, NO_SOLUTION, outside * EXTRAPOLATED)
+        return {"T": T, "log_fO2": log_fO2, **deltas, "roots": roots, "flags": flags}
 
-    def iron(T: float) -> float:
-        return float(buffer("QIF", np.array(T), ONE_BAR))
+    def quilf_curve(self) -> tuple[Array, Array]:
+        """T in K and delta FMQ of quartz + ulvospinel + ilmenite + fayalite at 1 bar, until iron appears."""
+        from scipy.optimize import brentq, fsolve
+        from scipy.special import expit
 
-    curve, T = [], CALIBRATED[0]
-    while (value := log_fO2(T)) > iron(T):
-        curve.append((T, value))
-        T += 15 if T < 1250 else 5
-    last = brentq(lambda T: log_fO2(T) - iron(T), curve[-1][0], T, xtol=1e-3)
-    temperatures, values = np.array([*curve, (last, log_fO2(last))]).T
-    return temperatures, values - buffer("FMQ", temperatures, ONE_BAR)
+        logits = np.array([-1.5, 3.0])
+
+        def pair(u: Array) -> dict[str, Array]:
+            return {"X_usp": expit(u[0]), "X_ilm": expit(u[1]), "P": np.array(ONE_BAR)}
+
+        def equations(u: Array, T: Array) -> list[Array]:
+            magnetite = self._log_activities(T, pair(u))[0]
+            with_fayalite = buffer("FMQ", T, ONE_BAR) + 2 * magnetite / np.log(10)
+            return [self._imbalance(T, pair(u)) / 1e4, self._log_fO2(T, pair(u)) - with_fayalite]
+
+        def above(name: str, kelvin: float) -> float:
+            T = np.array(kelvin)
+            logits[:] = fsolve(equations, logits, (T,), xtol=1e-7)  # each solution starts the next
+            return float(self._log_fO2(T, pair(logits)) - buffer(name, T, ONE_BAR))
+
+        curve, T = [], CALIBRATED[0]
+        while above("QIF", T) > 0:
+            curve.append((T, above("FMQ", T)))
+            T += 15 if T < 1250 else 5
+        last = brentq(lambda T: above("QIF", T), curve[-1][0], T, xtol=1e-3)
+        temperatures, deltas = np.array([*curve, (last, above("FMQ", last))]).T
+        return temperatures, deltas

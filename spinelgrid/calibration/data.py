@@ -10,8 +10,7 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import AVOGADRO, ONE_BAR
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.inputs import defaults_for
-from spinelgrid.calculations.outputs import select_outputs
+from spinelgrid.calculations.properties import Properties
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import MEASURED
 from spinelgrid.models.spinel.model import SpinelModel
@@ -110,13 +109,13 @@ def _order(table: Table, model: SpinelModel) -> tuple[dict[str, Array], Array, N
     sites = {name: np.zeros(len(table)) for name in model.site_fractions}
     modelled = np.ones(len(table), bool)
     if "sites" in kinds:
-        measured = read_samples(table, model, kind="sites", calibrating=True)
+        measured = read_samples(table, Properties(model), kind="sites", calibrating=True)
         modelled = ~(table.cells[:, list(measured.meanings)] != "").any(axis=1) & (len(kinds) > 1)
         sites = {name: measured.inputs[MEASURED + name] for name in sites}
         notes = measured.notes
     if modelled.any():
         analysed = read_samples(
-            table, model, kind=next(k for k in kinds if k != "sites"), calibrating=True
+            table, Properties(model), kind=next(k for k in kinds if k != "sites"), calibrating=True
         )
         ordered = _equilibrium(analysed, model)
         sites = {name: np.where(modelled, ordered[name], values) for name, values in sites.items()}
@@ -135,11 +134,7 @@ def _equilibrium(samples: Samples, model: SpinelModel) -> dict[str, Array]:
         found["P_order"] if "P_order" in found else samples.read_inputs(["P"]).get("P", ONE_BAR)
     )
     inputs = {**samples.inputs, "T": found.get("T_order", np.nan), "P": pressure}
-    return compute(
-        model,
-        inputs | defaults_for(model, inputs),
-        select_outputs(model, model.site_fractions, False),
-    )
+    return compute(Properties(model), inputs, model.site_fractions)
 
 
 def _volume(table: Table, notes: Notes) -> Array:

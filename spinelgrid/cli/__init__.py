@@ -51,9 +51,10 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A last collection of all that numba holds would only delay the exit.
     atexit.register(gc.freeze)
+    log, handler = logging.getLogger("spinelgrid"), logging.StreamHandler()
+    log.addHandler(handler)
     if sys.stderr.isatty():  # say why a first use is slow
-        logging.getLogger("spinelgrid").addHandler(logging.StreamHandler())
-        logging.getLogger("spinelgrid").setLevel(logging.INFO)
+        log.setLevel(logging.INFO)
     try:
         app(arguments, prog_name="spinelgrid")
     except SpinelgridError as error:
@@ -63,3 +64,5 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        log.removeHandler(handler)

@@ -26,7 +26,7 @@ def plan(config: Config) -> None:
 
     from dask.system import CPU_COUNT
 
-    from spinelgrid.calculations.inputs import INPUTS
+    from spinelgrid.calculations.catalogue import INPUTS
     from spinelgrid.cubes.runner import planning
 
     found = planning.plan(config)
@@ -53,6 +53,8 @@ def plan(config: Config) -> None:
         (f"error in {name}", f"at most {e:.3g}") for name, e in found.interpolation_errors.items()
     ]
     print_rows(rows)
+    for note in found.notes:
+        say(f"note: {note}")
     for name in found.automatic_axes:
         nodes = (
             heading(name, INPUTS[name].units)

@@ -11,7 +11,6 @@ from spinelgrid.cli.text import (
     Outputs,
     SheetName,
     TableOut,
-    assignments,
     say,
     show_table,
     texts,
@@ -37,7 +36,7 @@ def query(
     sheet: SheetName = None,
 ) -> None:
     """Interpolate a cube, or find what gives a measured value."""
-    from spinelgrid.calculations.inputs import INPUTS, Input
+    from spinelgrid.calculations.catalogue import INPUTS
     from spinelgrid.cubes.lookup import queries
     from spinelgrid.cubes.lookup.selection import as_dataset, refuse_inside
     from spinelgrid.samples.tables.writing import check_destination
@@ -46,14 +45,8 @@ def query(
     dataset = as_dataset(cube)
     if output is not None:
         refuse_inside(dataset, output)
-    values: dict[str, object] = {}
-    for text, value in texts(arguments).items():
-        name = choose("name", text, dict.fromkeys([*INPUTS, *map(str, dataset.variables)]))
-        if name in dataset.data_vars:
-            units = dataset[name].attrs.get("units", "1")
-            values[name] = Input(name, name).parse(value.removesuffix(units))
-        else:
-            values |= assignments([f"{name}={value}"]) if name in INPUTS else {name: value}
+    known = dict.fromkeys([*INPUTS, *map(str, dataset.variables)])
+    values = {choose("name", name, known): text for name, text in texts(arguments).items()}
     frame = queries.query(
         dataset,
         points,
@@ -80,7 +73,7 @@ def error(
 ) -> None:
     """Measure a cube's interpolation error against its model."""
     from spinelgrid.base.units import heading
-    from spinelgrid.calculations.inputs import INPUTS
+    from spinelgrid.calculations.catalogue import INPUTS
     from spinelgrid.cubes.lookup.accuracy import interpolation_error
     from spinelgrid.cubes.lookup.selection import select
     from spinelgrid.samples.tables.writing import check_destination

@@ -6,7 +6,6 @@ from typer import Argument, Option
 
 from spinelgrid.cli.text import (
     Join,
-    ModelOption,
     Outputs,
     RelativeError,
     SheetName,
@@ -19,29 +18,46 @@ from spinelgrid.cli.text import (
 )
 
 
-def models(model: Annotated[str | None, Argument(help="Show this one in full.")] = None) -> None:
-    """List the models, with their inputs, outputs and sources."""
-    from spinelgrid.calculations.description import describe_models
+def models(
+    model: Annotated[str | None, Argument(help="A model or calculation, to show in full.")] = None,
+) -> None:
+    """List the calculations and models, with their inputs, outputs and sources."""
+    from spinelgrid.calculations.catalogue import CALCULATIONS, describe_models
 
-    for name, found in describe_models(model).items():
-        print(f"{name}: {found['description']}")
-        if model is None:
+    if model is None:
+        print("calculations")
+        print_rows([(name, kind.description) for name, kind in CALCULATIONS.items()], "  ")
+        print("\nmodels of minerals")
+        for name, found in describe_models().items():
+            print(f"{name}: {found['description']}")
             print_rows(
                 [(key, ", ".join(found[key])) for key in ("inputs", "default_outputs")], "  "
             )
-            continue
-        print("\ninputs")
-        print_rows([(n, i["range"], i["long_name"]) for n, i in found["inputs"].items()], "  ")
-        print(f"\noutputs (by default {', '.join(found['default_outputs'])})")
-        print_rows([(n, o["units"], o["long_name"]) for n, o in found["outputs"].items()], "  ")
-        print("\nsources")
-        print_rows([[source] for source in found["sources"]], "  ")
+        return
+    (name, found), *others = describe_models(model).items()
+    print(f"{name}: {found['description']}")
+    if others:
+        print(f"other models: {', '.join(other for other, _ in others)}")
+    print("\ninputs")
+    print_rows([(n, i["range"], i["long_name"]) for n, i in found["inputs"].items()], "  ")
+    print(f"\noutputs (by default {', '.join(found['default_outputs'])})")
+    print_rows([(n, o["units"], o["long_name"]) for n, o in found["outputs"].items()], "  ")
+    print("\nsources")
+    print_rows([[source] for source in found["sources"]], "  ")
 
 
 def calc(
     arguments: Annotated[list[str], Argument(metavar="[TABLE_OR_CIF] [NAME=VALUE]...")],
     output: TableOut = None,
-    model: ModelOption = "spinel",
+    calculation: Annotated[
+        str, Option(metavar="NAME", help="What to compute; 'spinelgrid models' lists them.")
+    ] = "properties",
+    model: Annotated[
+        str | None, Option(metavar="NAME", help="A model of that calculation, or a model file.")
+    ] = None,
+    phases: Annotated[
+        str | None, Option(metavar="single|stable", help="One phase, or the stable assemblage.")
+    ] = None,
     outputs: Outputs = None,
     join: Join = None,
     sheet: SheetName = None,
@@ -57,7 +73,7 @@ def calc(
     seed: int = 0,
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""
-    from spinelgrid.samples.analyses import calculation
+    from spinelgrid.samples.analyses import calculation as rows
     from spinelgrid.samples.analyses.headers import is_composition
     from spinelgrid.samples.tables.table import Table
     from spinelgrid.samples.tables.writing import check_destination
@@ -66,10 +82,12 @@ def calc(
     check_destination(output, source)
     # Without a file, a composition may be typed as a table would head it: MgO=20, formula=Fe3O4.
     typed = [text for text in rest if source is None and is_composition(text.partition("=")[0])]
-    frame = calculation.calc(
+    frame = rows.calc(
         Table.of_one_row(texts(typed)) if typed else source,
         outputs=outputs,
+        calculation=calculation,
         model=model,
+        phases=phases,
         join=join,
         sheet=sheet,
         mineral=mineral,

@@ -17,6 +17,7 @@ from spinelgrid.cubes.runner.progress import show_rate, show_time
 
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one per core.")]
 _MOST_SHOWN = 50
+_ALWAYS_COUNTED = 3  # the flags after these are mentioned only if some point has them
 
 
 @contextmanager
@@ -102,7 +103,8 @@ def run(
         work = f"{work + ', and ' if outcome.points else ''}{earlier:,} points were already done"
     flagged = outcome.cube.flagged()
     print(f"{output}: finished, {work}")
-    print(", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in flagged.items()))
+    shown = [(name, n) for i, (name, n) in enumerate(flagged.items()) if n or i < _ALWAYS_COUNTED]
+    print(", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in shown))
     if flagged["not_converged"]:
         raise RunError("some points did not converge; they have bit 4 set in 'flags'")
 

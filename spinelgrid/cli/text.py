@@ -70,7 +70,7 @@ def texts(arguments: Iterable[str] | None) -> dict[str, str]:
 
 def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     """The inputs set by NAME=VALUE arguments, in K and GPa."""
-    from spinelgrid.calculations.inputs import input_named
+    from spinelgrid.calculations.catalogue import input_named
 
     values = {}
     for name, text in texts(arguments).items():

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -40,6 +40,11 @@ class State(ABC):
     conditions: Conditions
     converged: Mask
 
+    @property
+    def exchange_potential(self) -> Array:
+        """For a model with the feature "olivine": what Mg in place of Fe2+ adds to G."""
+        raise NotImplementedError
+
     @abstractmethod
     def order_parameter(self, name: str) -> Array: ...
 
@@ -48,6 +53,11 @@ class State(ABC):
 
     @abstractmethod
     def activity(self, end_member: str) -> Array: ...
+
+    @property
+    @abstractmethod
+    def g(self) -> Array:
+        """The energy that order minimises, which is G less terms that are linear in composition."""
 
     @property
     @abstractmethod
@@ -71,6 +81,25 @@ class State(ABC):
         """1 where a single phase is unstable to small changes of composition, otherwise 0."""
 
 
+class Relaxation(NamedTuple):
+    """What re-ordering, and any flow of matter between phases, adds to the second derivatives of G."""
+
+    heat_capacity: Array  # J/(mol K)
+    volume_by_T: Array  # cm3/(mol K)
+    volume_by_P: Array  # cm3/(mol GPa)
+
+
+class Volumetric(Protocol):
+    """What the state of a model with the feature "volume" has as well. Volumes are in cm3/mol."""
+
+    conditions: Conditions
+    volume: Array
+    frozen_volume_by_T: Array
+    frozen_volume_by_P: Array
+    frozen_heat_capacity: Array
+    relaxation: Relaxation
+
+
 @dataclass(frozen=True)
 class Header:
     """What every model file has, whatever its kind."""
@@ -86,7 +115,9 @@ class Model(ABC):
     """A solid solution. Instances are immutable."""
 
     header: Header
-    composition_inputs: Mapping[str, float | None]  # with defaults; None if required
+    composition_inputs: Sequence[str]
+    # "volume", "covariance" of volume, "olivine" to exchange with, and "measured" site fractions.
+    features: frozenset[str] = frozenset()
     order_parameters: Sequence[str]
     site_fractions: Sequence[str]
     end_members: Sequence[str]

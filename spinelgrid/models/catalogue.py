@@ -1,7 +1,7 @@
 """Finding a model by name, and reading model files."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,9 +25,10 @@ _KINDS: dict[str, tuple[Callable[[Header, dict[str, Node]], Model], tuple[str, .
 }
 
 
-def built_in_names() -> list[str]:
+@cache
+def built_in_names() -> tuple[str, ...]:
     names = [path.stem for path in _DATA.glob("*.yaml")]
-    return sorted(names, key=lambda name: (not name.startswith("spinel"), name))
+    return tuple(sorted(names, key=lambda name: (not name.startswith("spinel"), name)))
 
 
 def load_model(model: ModelLike, folder: Path = Path()) -> Model:
@@ -39,21 +40,13 @@ def load_model(model: ModelLike, folder: Path = Path()) -> Model:
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"model must be a name or the path of a model file, not {model!r}")
     text = os.fspath(model)
+    if text in built_in_names():
+        return _built_in(text)
     path = folder / os.path.expanduser(text)
     is_path = path.suffix.lower() in (".yaml", ".yml") or os.path.isfile(path)
     if is_path and text.lower() not in built_in_names():
         return _parse(read_yaml(path))
     return _built_in(choose("model", text, built_in_names()))
-
-
-def model_along(model: ModelLike, join: Sequence[str] | None) -> Model:
-    """The model, restricted to `join` if there is one."""
-    mineral = load_model(model)
-    if join is None:
-        return mineral
-    if isinstance(join, str) or len(join) != 2:
-        raise InputError("a join is two end members or formulas, such as [chromite, magnetite]")
-    return mineral.joined(str(join[0]), str(join[1]))
 
 
 @cache

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.cubes.lookup.selection import CubeLike, long_name, refuse_inside, select, show
 from spinelgrid.plotting.style import drawing, label, triangle
 

@@ -9,9 +9,9 @@ from scipy.special import expit
 
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import ZERO_CELSIUS
-from spinelgrid.calculations.constants import BUFFER_SOURCE
-from spinelgrid.calculations.olivine_spinel import equilibrium_mg_number
-from spinelgrid.calculations.two_oxide import quilf_curve, two_oxide_conditions
+from spinelgrid.calculations.evaluation import equilibrium_mg_number, two_oxide_conditions
+from spinelgrid.calculations.two_oxide import TwoOxide
+from spinelgrid.models.buffers import BUFFER_SOURCE
 from spinelgrid.plotting.style import drawing
 
 _POINTS: Any = {"s": 16, "edgecolors": "black", "linewidths": 0.4, "zorder": 4}
@@ -89,7 +89,7 @@ def _isopleths(axes: Any, results: pd.DataFrame, model: str) -> None:
                 axes.text(
                     x[end], y[end], f"{level:g}", color=colour, fontsize=6.5, ha=side, va="bottom"
                 )
-    T, delta = quilf_curve(model)
+    T, delta = TwoOxide(model).quilf_curve()
     axes.plot(
         T - ZERO_CELSIUS,
         delta,

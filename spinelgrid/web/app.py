@@ -1,5 +1,6 @@
 """The routes."""
 
+import math
 from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -14,16 +15,16 @@ from fastapi.staticfiles import StaticFiles
 from spinelgrid.base.errors import InputError, SpinelgridError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.version import __version__
+from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.inputs import INPUTS, defaults_for, is_quenched
-from spinelgrid.calculations.outputs import select_outputs
-from spinelgrid.models.catalogue import built_in_names, model_along
 from spinelgrid.web import schemas
 from spinelgrid.web.calculator import one_spinel
 from spinelgrid.web.cubes import Library
 from spinelgrid.web.requests import (
+    MAX_SECONDS,
     FieldError,
     answer,
+    blamed_on,
     body_of,
     in_field,
     input_arrays,
@@ -44,20 +45,27 @@ _SMALL = 2000  # bytes of a request that is quicker to answer than to hand to a 
 
 
 def evaluate(content: dict[str, Any]) -> dict[str, Any]:
-    name = take_choice(content, "model", built_in_names(), "spinel")
-    try:
-        model = model_along(name, take_texts(content, "join"))
-    except InputError as error:
-        raise FieldError("join", str(error)) from None
+    kind = CALCULATIONS[take_choice(content, "calculation", CALCULATIONS, "properties")]
+    calculation = kind(take_choice(content, "model", kind.models, kind.models[0]))
+    with blamed_on("join"):
+        if (join := take_texts(content, "join")) is not None:
+            calculation = calculation.along(join)
+    with blamed_on("phases"):
+        if (phases := content.pop("phases", None)) is not None:
+            calculation = calculation.with_phases(phases)
     asked = take_texts(content, "outputs")
     inputs = input_arrays(content)
-    try:
-        outputs = select_outputs(model, asked, is_quenched(inputs))
-    except InputError as error:
-        raise FieldError("outputs", str(error)) from None
-    refuse_if_too_many(inputs, len(outputs))
-    found = compute(model, {**inputs, **defaults_for(model, inputs)}, outputs)
-    return {name: listed(values) for name, values in found.items()}
+    with blamed_on("outputs"):
+        outputs = calculation.select(asked, inputs)
+    points = refuse_if_too_many(inputs, sum(math.prod(output.shape) for output in outputs))
+    names = [*(output.name for output in outputs), "flags"]
+    calculation.defaults_for(inputs)
+    if points > 1 and points * calculation.cost(inputs, names) > MAX_SECONDS:
+        most = f"{MAX_SECONDS / calculation.cost(inputs, names):,.0f} points"
+        raise FieldError(None, f"this calculation is limited to {most} in one request", 413)
+    found = compute(calculation, inputs, names)
+    notes = {"notes": said} if (said := calculation.notes(inputs)) else {}
+    return {name: listed(values) for name, values in found.items()} | notes
 
 
 def _respond(work: Callable[..., Any], *arguments: Any) -> Response:

@@ -11,10 +11,10 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import ZERO_CELSIUS, heading
+from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.calculations.declarations import Input, Output
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.inputs import INPUTS, Input
-from spinelgrid.calculations.outputs import Output, select_outputs
-from spinelgrid.models.catalogue import load_model
+from spinelgrid.calculations.properties import Properties
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS, Cations, end_member_fractions
 from spinelgrid.models.spinel.model import SpinelModel
 from spinelgrid.samples.analyses.calculation import calc
@@ -40,9 +40,8 @@ PROPERTIES = (
     "bulk_modulus",
 )
 _ACTIVITIES = tuple(f"activity_{name}" for name in ARRANGEMENTS)
-_CELSIUS = Input(
-    "T", "", "°C", *(round(T - ZERO_CELSIUS, 2) for T in (INPUTS["T"].low, INPUTS["T"].high))
-)
+_LOW, _HIGH = (round(T - ZERO_CELSIUS, 2) for T in (INPUTS["T"].low, INPUTS["T"].high))
+_CELSIUS = Input("T", "", "°C", _LOW, _HIGH)
 _CURVE = np.linspace(300, 1600, 131)  # degC
 
 
@@ -68,9 +67,7 @@ def conditions_in(fields: Mapping[str, Any]) -> dict[str, float]:
 
 def activities_of(ratios: Mapping[str, Any], at: Mapping[str, float]) -> dict[str, Array]:
     """At equilibrium, at the ordering T and P."""
-    model = load_model("spinel")
-    outputs = select_outputs(model, _ACTIVITIES, quenched=False)
-    found = compute(model, {**ratios, "T": at["T_order"], "P": at["P_order"]}, outputs)
+    found = compute(Properties(), {**ratios, "T": at["T_order"], "P": at["P_order"]}, _ACTIVITIES)
     return {name: found[name] for name in _ACTIVITIES}
 
 
@@ -85,12 +82,12 @@ def as_file(frame: pd.DataFrame, form: str) -> bytes:
 
 
 def one_spinel(content: dict[str, Any]) -> dict[str, Any] | bytes:
-    kind, model = take_choice(content, "kind", FORMS), load_model("spinel")
+    kind, spinel = take_choice(content, "kind", FORMS), Properties()
     limits = {"oxides": (0, 150), "end-members": (-2, 2)}.get(kind, (0, 1))
     row = {n: [_typed(content.get(n) or 0, n, Input(n, n, "1", *limits))] for n in FORMS[kind]}
     at = conditions_in(content)
     given: Any = {name: at[name] for name in ("T", "P")} if kind == "sites" else at
-    outputs = select_outputs(model, PROPERTIES, quenched=True)
+    outputs = spinel.select(PROPERTIES, ())
     try:
         found = calc(pd.DataFrame(row), kind=kind, outputs=PROPERTIES, **given)
     except InputError as error:
@@ -103,20 +100,20 @@ def one_spinel(content: dict[str, Any]) -> dict[str, Any] | bytes:
     if take_choice(content, "format", ["json", "csv"], "json") == "csv":
         ordering = {heading(n, INPUTS[n].units): at[n] for n in at if n not in given}
         return as_file(beside(found, ordering | activities_of(ratios, at)), "csv")
-    activities = select_outputs(model, _ACTIVITIES, quenched=False)
-    sites = select_outputs(model, model.site_fractions, quenched=False)
-    curves = compute(model, {**ratios, "T": _CURVE + ZERO_CELSIUS, "P": at["P_order"]}, sites)
+    activities = spinel.select(_ACTIVITIES, ())
+    sites = FORMS["sites"]
+    curves = compute(spinel, {**ratios, "T": _CURVE + ZERO_CELSIUS, "P": at["P_order"]}, sites)
     forms = {
         **dict.fromkeys(FORMS["oxides"], 0.0),
         **oxides_of(Cations.from_ratios(**ratios)),
         **{f"X_{name}": x for name, x in end_member_fractions(**ratios).items()},
-        **{name: value(name) for name in (*RATIOS, *model.site_fractions)},
+        **{name: value(name) for name in (*RATIOS, *sites)},
     }
     return {
         "forms": {name: float(x) for name, x in forms.items()},
         "properties": _shown(outputs, {o.name: value(heading(o.name, o.units)) for o in outputs}),
         "activities": _shown(activities, activities_of(ratios, at)),
-        "curves": {"celsius": listed(_CURVE), **{o.name: listed(curves[o.name]) for o in sites}},
+        "curves": {"celsius": listed(_CURVE), **{name: listed(curves[name]) for name in sites}},
         "ordered_at": None if kind == "sites" else at["T_order"] - ZERO_CELSIUS,
         "note": value("note"),
     }

@@ -91,7 +91,7 @@ class Library:
             cube = _opened(location, root)
         except CubeError as error:
             return {"name": name, "complete": False, "message": str(error)}
-        dims = next(iter(cube.values())).dims
+        dims = max(cube.values(), key=lambda variable: variable.ndim).dims
         return {
             "name": name,
             "complete": True,

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from fastapi import Request, Response
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.calculations.inputs import input_named
+from spinelgrid.calculations.catalogue import input_named
 
 MAX_BYTES = 10_000_000
 MAX_VALUES = 2_000_000  # points times outputs in one answer
+MAX_SECONDS = 10.0  # of estimated work
 
 
 class FieldError(InputError):
@@ -23,6 +25,14 @@ class FieldError(InputError):
     def __init__(self, field: str | None, message: str, status: int = 422) -> None:
         super().__init__(message)
         self.field, self.status = field, status
+
+
+@contextmanager
+def blamed_on(field: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise FieldError(field, str(error)) from None
 
 
 def in_field(error: InputError, fields: Iterable[str]) -> FieldError:
@@ -62,10 +72,8 @@ def take_choice(
 ) -> str:
     """One of `known`, which is all that a request can name: never a path."""
     value = content.pop(field, None)
-    try:
+    with blamed_on(field):
         return choose(field, default if value is None else value, known)
-    except InputError as error:
-        raise FieldError(field, str(error)) from None
 
 
 def take_texts(content: dict[str, Any], field: str) -> Any:
@@ -101,7 +109,8 @@ def input_arrays(content: Mapping[str, Any]) -> dict[str, Array]:
     return arrays
 
 
-def refuse_if_too_many(arrays: Mapping[str, Array], outputs: int) -> None:
+def refuse_if_too_many(arrays: Mapping[str, Array], outputs: int) -> int:
+    """Returns the number of points."""
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
@@ -110,6 +119,7 @@ def refuse_if_too_many(arrays: Mapping[str, Array], outputs: int) -> None:
     if math.prod(max(length, 1) for length in shape) * (outputs + 1) > MAX_VALUES:
         message = f"the answer, with its flags, would be past the limit of {MAX_VALUES:,} values"
         raise FieldError(None, message, 413)
+    return math.prod(shape)
 
 
 def listed(values: Any) -> Any:

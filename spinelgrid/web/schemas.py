@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from spinelgrid.calculations.inputs import INPUTS
-from spinelgrid.models.catalogue import built_in_names
+from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS
 
 _NAMES = {"type": "array", "items": {"type": "string"}}
 _VALUES = {
@@ -47,7 +46,9 @@ def _route(example: dict[str, Any], **options: Any) -> dict[str, Any]:
 
 EVALUATE = _route(
     {"mg_number": [0.6, 0.8], "T": 1400, "outputs": ["density"]},
-    model={"enum": built_in_names(), "default": "spinel"},
+    calculation={"enum": list(CALCULATIONS), "default": "properties"},
+    model={"enum": list({name: 0 for kind in CALCULATIONS.values() for name in kind.models})},
+    phases={"enum": ["single", "stable"]},
     join=_NAMES | {"minItems": 2, "maxItems": 2},
 )
 LOOKUP = _route(

@@ -11,8 +11,7 @@ import pandas as pd
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import heading
-from spinelgrid.calculations.outputs import select_outputs
-from spinelgrid.models.catalogue import load_model
+from spinelgrid.calculations.properties import Properties
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.analyses.calculation import calc
 from spinelgrid.samples.analyses.samples import kinds_in, open_table, read_samples
@@ -70,7 +69,7 @@ def _calculated(
     frame = calc(table, outputs=PROPERTIES, mineral=mineral, kind=kind, **given)
     if "T_order" not in given:
         return frame
-    spinels = read_samples(table, load_model("spinel"), (), mineral, kind).inputs
+    spinels = read_samples(table, Properties(), (), mineral, kind).inputs
     result = beside(frame, activities_of({name: spinels.get(name, 0.0) for name in RATIOS}, at))
     result.attrs["report"] = (
         frame.attrs["report"] + "\nactivities are at equilibrium at T_order and P_order"
@@ -81,7 +80,7 @@ def _calculated(
 def _preview(frame: pd.DataFrame, table: Table) -> dict[str, Any]:
     """The first rows, with what a reader looks for first moved up beside the sample's name."""
     own = list(table.frame().columns)
-    outputs = select_outputs(load_model("spinel"), PROPERTIES, quenched=True)
+    outputs = Properties().select(PROPERTIES, ())
     main = [
         result_column(frame, name)
         for name in (*(heading(o.name, o.units) for o in outputs), "note")

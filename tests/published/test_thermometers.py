@@ -8,8 +8,8 @@ from helpers import DATA, shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.roots import solve
-from spinelgrid.calculations.two_oxide import quilf_curve
+from spinelgrid.calculations.roots import nearest, solve
+from spinelgrid.calculations.two_oxide import TwoOxide
 
 GRAINS = """Sample,Grain,SiO2,TiO2,Al2O3,Cr2O3,FeO,MnO,MgO
 A,1,40.9,0,0,0,9.6,0.14,49.2
@@ -43,7 +43,7 @@ def test_two_oxide_check_values(model, T, log_fO2):
 
 
 def test_where_the_quilf_curve_meets_iron():
-    T, delta = quilf_curve("titanomagnetite-akimoto")
+    T, delta = TwoOxide("akimoto").quilf_curve()
     assert (round(T[-1] - 273.15), round(delta[-1], 2)) == (1057, -4.57)
 
 
@@ -140,7 +140,7 @@ def test_several_roots_and_a_jump():
         return (T - 500) * (T - given["second"]) * np.where(T > 2500, -1, 1)
 
     root, count = solve(
-        equation, {"second": np.array([1234.0, 100.0])}, [400, 800, 2000, 3000], (1000, 1500)
+        equation, {"second": np.array([1234.0, 100.0])}, [400, 800, 2000, 3000], nearest(1000, 1500)
     )
     assert_allclose(root, [1234, 500])
     assert count.tolist() == [2, 1]

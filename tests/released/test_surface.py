@@ -12,6 +12,8 @@ from spinelgrid.cubes.runner.jobqueue import read_cluster_file
 
 RELEASED = json.loads((DATA / "surface-0.1.json").read_text())
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
+# None is the calculation's first model, which for `properties` is still "spinel".
+SAME_MEANING = {("evaluate", "model"): "None", ("calc", "model"): "None"}
 
 
 def test_names():
@@ -28,7 +30,7 @@ def test_arguments(name):
     for argument, kind, default in old:
         assert now[argument][0] == kind
         if default is not None:
-            assert now[argument][1] == default
+            assert now[argument][1] == SAME_MEANING.get((name, argument), default)
     for argument in now.keys() - {entry[0] for entry in old}:
         assert now[argument][1] is not None or now[argument][0] in VARIADIC
 

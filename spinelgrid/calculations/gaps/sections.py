@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import ONE_BAR
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.gaps.unmixing import Face
-from spinelgrid.calculations.inputs import INPUTS
 from spinelgrid.models.catalogue import ModelLike, load_model
 from spinelgrid.models.spinel.composition import RATIOS
 

@@ -12,10 +12,9 @@ from scipy.special import expit, logit
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import ONE_BAR
-from spinelgrid.calculations.gaps.potentials import log_activities
-from spinelgrid.calculations.inputs import INPUTS
-from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import ModelLike, model_along
+from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.calculations.properties import Properties, log_activities
+from spinelgrid.models.catalogue import ModelLike
 
 MAX_TEMPERATURES = 10_000
 
@@ -59,7 +58,9 @@ def solvus(
     Tie lines and the spinodal are given at the temperatures `T`, or else throughout each gap. Critical
     points are sought from 250 to 3000 K.
     """
-    binary = _Binary(model_along(model, join), INPUTS["P"].scalar(P))
+    binary = _Binary(
+        Properties(model) if join is None else Properties(model).along(join), INPUTS["P"].scalar(P)
+    )
     coarse = np.arange(_LOWEST, _HIGHEST + 1, 25.0)
     unstable = [binary.unstable(_X[::2], s) for s in binary.slope(_X[::2], coarse[:, None])]
     critical = binary.critical_points(coarse, unstable)
@@ -80,16 +81,22 @@ def solvus(
         if len(temperatures) > MAX_TEMPERATURES:
             raise InputError(f"more than the limit of {MAX_TEMPERATURES:,} temperatures")
     return Solvus(
-        binary.model.name, binary.ends, binary.P, critical, *binary.limbs(temperatures, critical)
+        binary.mineral.model_name,
+        binary.ends,
+        binary.P,
+        critical,
+        *binary.limbs(temperatures, critical),
     )
 
 
 class _Binary:
-    def __init__(self, model: Model, P: float) -> None:
-        self.model, self.ends, self.P = model, model.binary_ends(), P
+    def __init__(self, mineral: Properties, P: float) -> None:
+        self.mineral, self.ends, self.P = mineral, mineral.model.binary_ends(), P
 
     def potentials(self, x: Any, T: Any) -> Array:
-        return log_activities(self.model, self.ends, {"x": x, "T": T, "P": self.P})
+        return np.maximum(
+            log_activities(self.mineral, {"x": x, "T": T, "P": self.P}, self.ends), -690
+        )
 
     def slope(self, x: Any, T: Any) -> Array:
         """dG/dx over RT, less a constant."""

@@ -13,13 +13,12 @@ from scipy.special import expit, logit
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.units import heading
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.evaluation import named_inputs
-from spinelgrid.calculations.gaps.potentials import log_activities
-from spinelgrid.calculations.inputs import INPUTS, QUENCH_CONDITIONS, defaults_for
-from spinelgrid.calculations.outputs import select_outputs
+from spinelgrid.calculations.labelled import named
+from spinelgrid.calculations.properties import Properties, log_activities
 from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import ModelLike, load_model, model_along
+from spinelgrid.models.catalogue import ModelLike
 
 MAX_DIMENSIONS = 5
 
@@ -36,13 +35,17 @@ def unmix(
     **inputs: Any,
 ) -> pd.DataFrame:
     """The stable phases of one bulk composition at T and P: a row each, with `amount` in mole fraction."""
-    along, whole = model_along(model, join), load_model(model)
-    given = {name: INPUTS[name].scalar(value) for name, value in named_inputs(inputs).items()}
-    if quench := sorted(given.keys() & QUENCH_CONDITIONS):
+    mineral = Properties(model) if join is None else Properties(model).along(join)
+    along, whole = mineral.model, mineral.whole
+    given = {
+        name: INPUTS[name].scalar(value)
+        for name, value in named(inputs, mineral.input_named).items()
+    }
+    if quench := sorted(given.keys() & {"T_order", "P_order", "T_closure"}):
         raise InputError(f"unmixing is an equilibrium, so {quench[0]} cannot be set")
-    given |= defaults_for(along, given)
+    given |= mineral.defaults_for(given)
     whole.refuse_if_incomplete()
-    chosen = select_outputs(whole, outputs, quenched=False)
+    chosen = mineral.select(outputs, ())
     bulk: dict[str, Any] = {name: given[name] for name in along.composition_inputs}
     if join is not None:
         bulk = whole.composition_of(along.amounts(bulk))
@@ -52,7 +55,7 @@ def unmix(
     values = {
         name: np.broadcast_to(v, len(order)) for name, v in face.inputs(phases[order]).items()
     }
-    results = compute(whole, values, chosen)
+    results = compute(Properties(whole), values, [o.name for o in chosen])
     return pd.DataFrame(
         {
             "amount": amounts[order],
@@ -110,7 +113,13 @@ class Face:
         """ln a of the members, along the last axis."""
 
         def at(logits: Array) -> Array:
-            return np.moveaxis(log_activities(self.model, self.members, self.inputs(logits)), 0, -1)
+            return np.moveaxis(
+                np.maximum(
+                    log_activities(Properties(self.model), self.inputs(logits), self.members), -690
+                ),
+                0,
+                -1,
+            )
 
         held = np.minimum(u, _REACH)
         result = base = at(held)

@@ -7,7 +7,7 @@ import numpy as np
 from spinelgrid.base import units
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Node
-from spinelgrid.calculations.inputs import Input
+from spinelgrid.calculations.declarations import Input
 
 MAX_LENGTH = 1_000_000
 

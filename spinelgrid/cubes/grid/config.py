@@ -12,23 +12,15 @@ import numpy as np
 from spinelgrid.base.documents import Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
-from spinelgrid.calculations.inputs import (
-    ALL_INPUTS,
-    INPUTS,
-    defaults_for,
-    is_quenched,
-    refuse_if_misplaced,
-)
-from spinelgrid.calculations.outputs import select_outputs
+from spinelgrid.calculations.base import Calculation
+from spinelgrid.calculations.catalogue import INPUTS, SETTINGS, kind_named
 from spinelgrid.cubes.grid.axes import is_automatic, read_axis
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
-from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import load_model, model_along
 
 ConfigLike = PathLike | Mapping[str, Any]
 
-_KEYS = ("model", "join", "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
+_KEYS = (*SETTINGS, "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
 
 
 def load_config(config: ConfigLike) -> Grid:
@@ -41,72 +33,85 @@ def load_config(config: ConfigLike) -> Grid:
         raise InputError(f"a config is a path or a mapping, not {type(config).__name__}")
     entries = document.mapping(_KEYS, required=["axes"])
 
-    model = load_model("spinel")
-    if "model" in entries:
-        name = entries["model"].text()
-        with entries["model"].blamed():
-            model = load_model(name, folder)
-    join = None
-    if "join" in entries:
-        join = tuple(end.text() for end in entries["join"].items())
-        with entries["join"].blamed():
-            model = model_along(model, join)
-
+    calculation = _calculation(entries, folder)
+    axes = _axes(entries["axes"], calculation)
     attrs = {"config": json.dumps(document.plain(), ensure_ascii=False)}
     coords: dict[str, Coordinate] = {}
     if "samples" in entries:
         from spinelgrid.cubes.grid.samples import sample_coordinates  # it brings in pandas
 
-        axes = entries["axes"].mapping(INPUTS, kind="axis")
         coords, attrs["samples_report"] = sample_coordinates(
-            entries["samples"], folder, model, axes
+            entries["samples"], folder, calculation, axes
         )
-    coords |= _coordinates(entries["axes"], model, [name for name in coords if name in ALL_INPUTS])
+    given = [name for name in (*axes, *coords) if name in calculation.inputs]
+    for name, axis in axes.items():
+        with axis.blamed():
+            calculation.refuse_if_misplaced(name, given)
+        values = read_axis(axis, calculation.inputs[name])
+        coords[name] = Coordinate(name if values.ndim else None, values)
+    with entries["axes"].blamed():
+        defaults = calculation.defaults_for(given)
+    coords |= {name: Coordinate(None, np.array(value)) for name, value in defaults.items()}
+    if notes := calculation.notes(given):
+        attrs["notes"] = "\n".join(notes)
     dims = [name for name, coord in coords.items() if coord.dim == name]
     chunks = entries["chunks"].mapping(dims, kind="dimension") if "chunks" in entries else {}
     types = ("float32", "float64")
     grid = Grid(
-        model=model,
-        join=join,
+        calculation=calculation,
         coords=coords,
-        output_names=_outputs(entries.get("outputs"), model, is_quenched(coords)),
+        output_names=_outputs(entries.get("outputs"), calculation, given),
         dtype=entries["dtype"].choice("dtype", types) if "dtype" in entries else "float64",
         chunks={dim: node.count() for dim, node in chunks.items()},
         attrs=attrs,
         origin=entries["axes"].origin,
     )
-    grid = _with_tolerance(grid, entries["axes"], entries.get("tolerance"))
+    grid = _with_tolerance(grid, axes, entries.get("tolerance"))
     with entries.get("chunks", entries["axes"]).blamed():
         Layout.choose(grid)
     return grid
 
 
-def _coordinates(node: Node, model: Model, from_samples: list[str]) -> dict[str, Coordinate]:
-    axes = node.mapping(INPUTS, kind="axis")
-    coords = {}
-    for name, axis in axes.items():
-        with axis.blamed():
-            refuse_if_misplaced(model, name, [*axes, *from_samples])
-        values = read_axis(axis, INPUTS[name])
-        coords[name] = Coordinate(name if values.ndim else None, values)
-    with node.blamed():
-        defaults = defaults_for(model, [*axes, *from_samples])
-    return coords | {name: Coordinate(None, np.array(value)) for name, value in defaults.items()}
+def _calculation(entries: dict[str, Node], folder: Path) -> Calculation:
+    texts = {
+        key: entries[key].text() for key in ("calculation", "model", "phases") if key in entries
+    }
+    with entries.get("calculation", entries["axes"]).blamed():
+        kind = kind_named(texts.get("calculation"))
+    with entries.get("model", entries["axes"]).blamed():
+        calculation = kind(texts.get("model"), folder)
+    if "join" in entries:
+        ends = [end.text() for end in entries["join"].items()]
+        with entries["join"].blamed():
+            calculation = calculation.along(ends)
+    if "phases" in entries:
+        with entries["phases"].blamed():
+            calculation = calculation.with_phases(texts["phases"])
+    return calculation
 
 
-def _outputs(node: Node | None, model: Model, quenched: bool) -> tuple[str, ...]:
+def _axes(node: Node, calculation: Calculation) -> dict[str, Node]:
+    # The calculation knows best why another's input is not its own.
+    for text, axis in node.mapping().items():
+        if text.strip().lower() in map(str.lower, INPUTS):
+            with axis.blamed():
+                calculation.input_named(text)
+    return node.mapping([name for name in calculation.inputs if name in INPUTS], kind="axis")
+
+
+def _outputs(node: Node | None, calculation: Calculation, given: list[str]) -> tuple[str, ...]:
     if node is None:
-        return tuple(model.default_outputs)
+        return tuple(output.name for output in calculation.select(None, given))
     names: dict[str, None] = {}
     for item in node.items():
         text = item.text()
         with item.blamed():
-            names |= dict.fromkeys(output.name for output in select_outputs(model, text, quenched))
+            names |= dict.fromkeys(output.name for output in calculation.select(text, given))
     return tuple(names)
 
 
-def _with_tolerance(grid: Grid, axes: Node, node: Node | None) -> Grid:
-    auto = {name: axis for name, axis in axes.mapping(INPUTS).items() if is_automatic(axis)}
+def _with_tolerance(grid: Grid, axes: dict[str, Node], node: Node | None) -> Grid:
+    auto = {name: axis for name, axis in axes.items() if is_automatic(axis)}
     if node is None:
         if auto:
             axis = next(iter(auto.values()))
@@ -114,10 +119,13 @@ def _with_tolerance(grid: Grid, axes: Node, node: Node | None) -> Grid:
         return grid
     if not auto:
         raise node.error("has nothing to size; give at least one axis 'num: auto'")
-    units = {output.name: output.units for output in grid.outputs}
+    outputs = {output.name: output for output in grid.outputs}
     tolerance = {}
-    for name, limit in node.mapping(units, kind="output of this config").items():
-        tolerance[name] = float(limit.quantity(units[name], units[name], interval=True))
+    for name, limit in node.mapping(outputs, kind="output of this config").items():
+        if outputs[name].discrete or outputs[name].along:
+            raise limit.error("this output jumps, so no grid can hold it to a tolerance")
+        units = outputs[name].units
+        tolerance[name] = float(limit.quantity(units, units, interval=True))
         if tolerance[name] <= 0:
             raise limit.error("must be above zero")
     if not tolerance:

@@ -1,6 +1,5 @@
 """A grid: everything that decides what a cube holds."""
 
-import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -10,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.engine import Block, compute
-from spinelgrid.calculations.inputs import ALL_INPUTS, is_quenched
-from spinelgrid.calculations.outputs import Output, select_outputs
-from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import model_along
+from spinelgrid.calculations.base import Calculation, Survey
+from spinelgrid.calculations.catalogue import SETTINGS, calculation_for
+from spinelgrid.calculations.declarations import Output
+from spinelgrid.calculations.engine import Region, compute
+
+_SAMPLE = 192  # nodes
 
 
 class Coordinate(NamedTuple):
@@ -24,8 +24,7 @@ class Coordinate(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    model: Model  # already restricted to `join`
-    join: tuple[str, ...] | None
+    calculation: Calculation
     coords: Mapping[str, Coordinate]  # every input, with the dimensions in order
     output_names: tuple[str, ...]
     dtype: str
@@ -45,8 +44,13 @@ class Grid:
         return math.prod(self.sizes.values())
 
     @cached_property
+    def inputs(self) -> dict[str, Coordinate]:
+        """The coordinates, less the samples' labels and notes."""
+        return {name: c for name, c in self.coords.items() if name in self.calculation.inputs}
+
+    @cached_property
     def outputs(self) -> list[Output]:
-        return select_outputs(self.model, [*self.output_names, "flags"], is_quenched(self.coords))
+        return self.calculation.select([*self.output_names, "flags"], self.inputs)
 
     @property
     def variables(self) -> dict[str, np.dtype[Any]]:
@@ -54,24 +58,45 @@ class Grid:
 
     @property
     def bytes_per_point(self) -> int:
-        return sum(dtype.itemsize for dtype in self.variables.values())
+        values = sum(math.prod(output.shape) for output in self.outputs)
+        return values * np.dtype(self.dtype).itemsize + 1
 
-    def evaluate(self, block: Block) -> dict[str, Array]:
+    @property
+    def seconds_per_point(self) -> float:
+        given = {name: coord.values for name, coord in self.inputs.items()}
+        return self.calculation.cost(given, self.output_names)
+
+    def survey(self) -> Survey:
+        """What the calculation makes of a seeded sample of the nodes."""
+        rng = np.random.default_rng(0)
+        # Each axis is covered evenly, which halves the scatter of so small a sample.
+        evenly = (np.arange(_SAMPLE) + 0.5) / _SAMPLE
+        nodes = {dim: (rng.permutation(evenly) * n).astype(int) for dim, n in self.sizes.items()}
+        sample = {
+            name: np.full(_SAMPLE, values) if dim is None else values[nodes[dim]]
+            for name, (dim, values) in self.inputs.items()
+        }
+        usable = np.isfinite(list(sample.values())).all(axis=0)
+        sample = {name: values[usable] for name, values in sample.items()}
+        found = Survey(0.0)
+        if usable.any():
+            found = self.calculation.survey(sample, self.output_names)
+        return Survey(found.seconds, [*self.attrs.get("notes", "").splitlines(), *found.notes])
+
+    def evaluate(self, block: Region) -> dict[str, Array]:
         """Every variable on one block of the grid, in the type in which it is stored."""
         cuts = dict(zip(self.sizes, block, strict=True))
         inputs = {
             name: values
             if dim is None
             else values[cuts[dim]].reshape([-1 if d == dim else 1 for d in cuts])
-            for name, (dim, values) in self.coords.items()
-            if name in ALL_INPUTS
+            for name, (dim, values) in self.inputs.items()
         }
-        return compute(self.model, inputs, self.outputs, self.dtype)
+        return compute(self.calculation, inputs, [*self.output_names, "flags"], self.dtype)
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "model": self.model.definition(),
-            "join": self.join,
+            **self.calculation.settings(),
             "coords": [
                 {"name": name, "dim": dim, "values": values.tolist()}
                 for name, (dim, values) in self.coords.items()
@@ -88,8 +113,7 @@ class Grid:
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> "Grid":
         return cls(
-            model=model_along(record["model"], record["join"]),
-            join=record["join"] and tuple(record["join"]),
+            calculation=calculation_for(*map(record.get, SETTINGS)),
             coords={
                 c["name"]: Coordinate(c["dim"], np.array(c["values"])) for c in record["coords"]
             },
@@ -112,13 +136,8 @@ class Grid:
                 yield _difference(name, here, there)
 
     def _identity(self) -> dict[str, Any]:
-        model = self.model.definition()
         return {
-            "model": self.model.name,
-            **{f"model {key}": json.dumps(value) for key, value in self.model.structure().items()},
-            "model calibration": repr(sorted(model["calibrated"].items())),
-            **{f"model parameter {name}": p["value"] for name, p in model["parameters"].items()},
-            "join": self.join and " - ".join(self.join),
+            **self.calculation.identity(),
             "order of the axes": ", ".join(self.sizes),
             **{
                 f"axis {name}": coord.values

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.engine import Block
+from spinelgrid.calculations.engine import Region
 from spinelgrid.cubes.grid.grid import Grid
 
 MAX_TASKS = 10_000_000
@@ -17,7 +17,8 @@ MAX_CHUNK_BYTES = 300_000_000  # of all variables together, which a worker holds
 
 _CHUNK_POINTS = 2**19
 _CHUNK_BYTES = 128_000_000
-_TASK_POINTS = 2**24  # a second or so of work, which is also the most that a kill can cost
+_CHUNK_SECONDS, _TASK_SECONDS = 1.0, 5.0  # the second is also the most that a kill can cost
+_TASK_POINTS = 2**24
 _TASK_BYTES = 750_000_000
 _TASK_CHUNKS = 1024
 # Chunks are grouped only while this many tasks remain; more, if the user chose the chunks.
@@ -37,7 +38,10 @@ class Layout:
         """The layout depends on the grid alone, never on the machine or the number of workers."""
         shape = tuple(grid.sizes.values())
         chosen = {dim: min(n, grid.sizes[dim]) for dim, n in grid.chunks.items()}
-        budget = min(_CHUNK_POINTS, _CHUNK_BYTES // grid.bytes_per_point)
+        rate = 1 / grid.seconds_per_point
+        budget = min(
+            _CHUNK_POINTS, _CHUNK_BYTES // grid.bytes_per_point, int(_CHUNK_SECONDS * rate)
+        )
         rest = [1 if dim in chosen else n for dim, n in grid.sizes.items()]
         fitted = fit(rest, budget // math.prod(chosen.values()))
         chunk = tuple(chosen.get(dim, n) for dim, n in zip(grid.sizes, fitted, strict=True))
@@ -47,7 +51,8 @@ class Layout:
                 f"the limit is {MAX_CHUNK_BYTES / 1e6:.0f} MB"
             )
         counts = _counts(shape, chunk)
-        most = min(_TASK_POINTS // math.prod(chunk), _TASK_BYTES // size, _TASK_CHUNKS)
+        points = min(_TASK_POINTS, int(_TASK_SECONDS * rate))
+        most = min(points // math.prod(chunk), _TASK_BYTES // size, _TASK_CHUNKS)
         most = min(most, math.prod(counts) // (_ENOUGH_CHOSEN if chosen else _ENOUGH_TASKS))
         layout = cls(shape, chunk, fit(counts, most))
         if layout.tasks > MAX_TASKS:
@@ -76,7 +81,7 @@ class Layout:
     def position(self, task: int) -> tuple[int, ...]:
         return tuple(int(i) for i in np.unravel_index(task, _counts(self.shape, self.shard)))
 
-    def blocks(self, task: int) -> Iterator[Block | None]:
+    def blocks(self, task: int) -> Iterator[Region | None]:
         """The task's chunks in storage order; None for one that lies beyond the grid's edge."""
         cuts = [
             [slice(i, min(i + n, end)) for i in range(p * span, (p + 1) * span, n)]

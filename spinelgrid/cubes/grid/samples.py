@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from spinelgrid.base.documents import Node
+from spinelgrid.calculations.base import Calculation
 from spinelgrid.cubes.grid.grid import Coordinate
-from spinelgrid.models.base import Model
 from spinelgrid.samples.analyses.samples import open_table, read_samples
 from spinelgrid.samples.tables.table import Table, cell_text, unique_names
 
 
 def sample_coordinates(
-    node: Node, folder: Path, model: Model, axes: Collection[str]
+    node: Node, folder: Path, calculation: Calculation, axes: Collection[str]
 ) -> tuple[dict[str, Coordinate], str]:
     """The coordinates along `sample`, and the report of how the file was read. `axes` win over columns."""
     entries = {"file": node}
@@ -23,9 +23,12 @@ def sample_coordinates(
     options = {key: entry.text() for key, entry in entries.items()}
     with node.blamed():
         table = open_table(folder / Path(options["file"]).expanduser(), options.get("sheet"))
-        samples = read_samples(table, model, axes, options.get("mineral"), options.get("kind"))
-        inputs = samples.inputs | samples.read_conditions(axes)
-        samples.refuse_doubtful_defaults({"P", *model.composition_inputs} - {*axes, *inputs})
+        samples = read_samples(
+            table, calculation, axes, options.get("mineral"), options.get("kind")
+        )
+        inputs = samples.inputs | samples.read_conditions(calculation, axes)
+        defaulted = {name for name, spec in calculation.inputs.items() if spec.default is not None}
+        samples.refuse_doubtful_defaults(defaulted - {*axes, *inputs})
     columns = {
         "sample": np.array(_labels(table, samples.meanings)),
         **{name: samples.notes.blank(values) for name, values in inputs.items()},

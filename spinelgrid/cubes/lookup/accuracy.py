@@ -10,10 +10,9 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.calculations.catalogue import calculation_of
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.inputs import ALL_INPUTS, is_quenched
-from spinelgrid.calculations.outputs import select_outputs
-from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, model_of
+from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset
 from spinelgrid.cubes.lookup.table import LookupTable
 
 MAX_POINTS = 10_000_000
@@ -35,33 +34,39 @@ def interpolation_error(
     The table is held against the cube's own model at `points` random points, and at the cell centres
     (or that many of them). `rms_error` is over the random points and `max_error` over all. `blame`
     is the axis that contributes most to the largest error; the last columns say where that lies.
+    Points at which the table or the model has no solution are left out.
     """
     points = int(points)
     if not 1 <= points <= MAX_POINTS or seed < 0:
         raise InputError(f"points must be from 1 to {MAX_POINTS:,}, and the seed not negative")
     dataset = as_dataset(cube)
-    table, model = LookupTable(dataset, outputs, method), model_of(dataset)
+    table, calculation = LookupTable(dataset, outputs, method), calculation_of(dataset.attrs)
     axes = {name: np.sort(nodes) for name, nodes in table.axes.items() if len(nodes) > 1}
     if not axes:
         raise InputError("this cube has no axis to interpolate along")
-    inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in ALL_INPUTS}
-    needed = {
-        "T",
-        "P",
-        *model.composition_inputs,
+    known = calculation.inputs
+    inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in known}
+    needed = [
         *json.loads(dataset.attrs.get("config", "{}")).get("axes", ()),
-    }
-    if lost := [
-        name for name in needed if name in ALL_INPUTS and np.isnan(inputs.get(name, np.nan))
-    ]:
+        *inputs,
+        *(name for name, spec in known.items() if spec.default is not None and not spec.optional),
+    ]
+    if lost := [name for name in needed if name in known and np.isnan(inputs.get(name, np.nan))]:
         raise InputError(
             f"this slice has no value of {lost[0]}: its sample was rejected, or the coordinate dropped"
         )
-    chosen = select_outputs(model, [*table.outputs, "flags"], is_quenched(inputs))
 
     def errors(where: Points) -> dict[str, Array]:
-        looked_up, exact = table(**where), compute(model, inputs | where, chosen)
-        return {name: looked_up[name].values - exact[name] for name in table.outputs}
+        looked_up = table(**where)
+        exact = compute(calculation, inputs | where, [*table.outputs, "flags"])
+        found = {}
+        for name in table.outputs:
+            model, along = exact[name], calculation.outputs[name].along
+            if along:  # the user may have selected along it
+                model = model[:, dataset[along.name].values]
+            error = abs(looked_up[name].values - model).reshape(len(model), -1)
+            found[name] = np.fmax.reduce(error, axis=1)
+        return found
 
     rng = np.random.default_rng(seed)
     rows = summarise(
@@ -92,11 +97,14 @@ def summarise(
     count = len(next(iter(uniform.values())))
     rows = {}
     for output, error in errors(where).items():
-        worst = int(np.argmax(np.abs(error)))
+        solved = np.isfinite(error)  # where there is no solution, there is no error to measure
+        if not solved[:count].any():
+            raise InputError(f"{output} has no value between the nodes of this table")
+        worst = int(np.argmax(np.where(solved, np.abs(error), -1.0)))
         point = {name: float(x[worst]) for name, x in where.items()}
         rows[output] = {
             "max_error": float(abs(error[worst])),
-            "rms_error": float(np.sqrt(np.mean(error[:count] ** 2))),
+            "rms_error": float(np.sqrt(np.mean(error[:count][solved[:count]] ** 2))),
             "blame": blame(errors, axes, point, output),
             **point,
         }
@@ -113,6 +121,6 @@ def blame(errors: Errors, axes: Points, point: Mapping[str, float], output: str)
     def along(axis: str) -> float:
         corners = np.meshgrid(*(np.array([point[n]]) if n == axis else cells[n] for n in axes))
         edges = {name: x.ravel() for name, x in zip(axes, corners, strict=True)}
-        return float(np.abs(errors(edges)[output]).max())
+        return float(np.nan_to_num(np.abs(errors(edges)[output])).max())
 
     return max(axes, key=along)

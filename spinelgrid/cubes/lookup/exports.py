@@ -67,14 +67,16 @@ def export(
 
 
 def _slab(dataset: xr.Dataset) -> dict[Any, int]:
-    sizes = next(iter(dataset.values())).sizes
+    sizes = max(dataset.values(), key=lambda variable: variable.ndim).sizes
     return dict(zip(sizes, fit(list(sizes.values()), _SLAB_POINTS), strict=True))
 
 
 def _netcdf(dataset: xr.Dataset, path: Path) -> None:
     slab = _slab(dataset)
     encoding = {
-        name: {"chunksizes": tuple(slab.values()), "fletcher32": True} for name in dataset if slab
+        name: {"chunksizes": tuple(slab[dim] for dim in variable.dims), "fletcher32": True}
+        for name, variable in dataset.items()
+        if variable.ndim
     }
     dataset.drop_encoding().chunk(slab).to_netcdf(path, engine="h5netcdf", encoding=encoding)
 

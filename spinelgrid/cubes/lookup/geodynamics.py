@@ -11,7 +11,7 @@ import xarray as xr
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import heading
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.cubes.grid.layout import fit
 from spinelgrid.cubes.lookup.selection import show
 
@@ -82,7 +82,7 @@ def _werami_columns(v: dict[str, Array], poisson: float) -> dict[str, Array]:
 def write_aspect(dataset: xr.Dataset, path: Path, poisson: float | None) -> None:
     """Coordinates first, the first varying fastest, in the cube's units."""
     dataset = _rising(dataset.drop_vars("flags", errors="ignore"))
-    dims = [str(dim) for dim in next(iter(dataset.values())).dims]
+    dims = [str(dim) for dim in max(dataset.values(), key=lambda variable: variable.ndim).dims]
     if not 1 <= len(dims) <= 3 or not set(dims) <= set(INPUTS):
         raise InputError(
             f"ASPECT's ascii data has 1 to 3 numeric axes, not ({', '.join(dims)}); NAME=VALUE fixes one"

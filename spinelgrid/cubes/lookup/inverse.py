@@ -5,10 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.calculations.roots import refine
 
-Curves = Callable[[Array, slice], Array]  # positions (rows, n), and which rows: values (rows, n)
+Curves = Callable[
+    [Array, slice | Array], Array
+]  # positions (rows, n), and which rows: values (rows, n)
 
 _VALUES_AT_ONCE = 1_000_000
+_CLOSE, _NARROW = 1e-14, 1e-12  # of the target, and of the axis
 _THIRDS = np.linalg.inv(np.vander(np.linspace(0, 1, 4), increasing=True))
 
 
@@ -40,19 +44,18 @@ def _block(
     crosses = f[:, :-1] * f[:, 1:] < 0
     beside_root = np.pad(crosses, [(0, 0), (0, 1)]) | np.pad(crosses, [(0, 0), (1, 0)])
     f[np.isin(x, nodes[[0, -1]]) & ~beside_root & (abs(f) <= rounding * abs(targets))] = 0.0
-    order = np.argsort(~crosses, axis=1, kind="stable")[:, : crosses.sum(axis=1).max()]
-
-    def at(values: Array) -> Array:
-        return np.take_along_axis(np.where(crosses, values, np.nan), order, axis=1)
-
-    low, high, f_low, f_high = at(x[:, :-1]), at(x[:, 1:]), at(f[:, :-1]), at(f[:, 1:])
-    for _ in range(24 if cubic else 0):  # then the chord is as good as the curve
-        middle = 0.5 * (low + high)
-        f_middle = curves(middle, rows) - targets
-        left = f_middle * f_low > 0
-        low, f_low = np.where(left, middle, low), np.where(left, f_middle, f_low)
-        high, f_high = np.where(left, high, middle), np.where(left, f_high, f_middle)
-    between = low + (high - low) * f_low / (f_low - f_high)
+    row, cell = np.nonzero(crosses)
+    between = np.full(crosses.shape, np.nan)
+    between[row, cell] = refine(
+        lambda x, g: (curves(x[:, None], g["row"] + rows.start) - targets[g["row"]])[:, 0],
+        {"row": row},
+        x[row, cell],
+        x[row, cell + 1],
+        f[row, cell],
+        f[row, cell + 1],
+        close=_CLOSE * float(np.nan_to_num(abs(targets)).min()),
+        narrow=_NARROW * (nodes[-1] - nodes[0]),
+    )
     found = np.sort(np.concatenate([between, np.where(f == 0, x, np.nan)], axis=1))
     return found[:, : np.isfinite(found).sum(axis=1).max()]
 

@@ -1,6 +1,7 @@
 """Looking up the rows of a table in a cube."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,17 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import heading
-from spinelgrid.calculations.inputs import INPUTS, Input
-from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, outputs_of, select
+from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.calculations.declarations import Input
+from spinelgrid.calculations.flags import NEAREST_NODE, NO_SOLUTION
+from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, as_input, outputs_of, select
 from spinelgrid.cubes.lookup.spans import Span, spans_of
 from spinelgrid.cubes.lookup.table import LookupTable
 from spinelgrid.samples.tables.columns import input_columns, input_header, plain, read_input
 from spinelgrid.samples.tables.finding import read_table
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
-from spinelgrid.samples.tables.writing import beside
+from spinelgrid.samples.tables.writing import beside, in_columns
 
 
 def query(
@@ -43,15 +46,13 @@ def query(
         if name in dataset.dims and name not in INPUTS
     }
     dataset = select(dataset, labels)
-    known = dict.fromkeys([*INPUTS, *outputs_of(dataset, None)])
-    values = {choose("name", name, known): value for name, value in values.items()}
-    units = {name: dataset[name].attrs.get("units") for name in outputs_of(dataset, None)}
-    units |= {name: spec.units for name, spec in INPUTS.items()}
-    headings = {
-        plain(text): n for n in outputs_of(dataset, None) for text in (n, heading(n, units[n]))
-    }
+    held = outputs_of(dataset, None)
+    specs = INPUTS | {name: as_input(name, dataset[name].attrs) for name in held}
+    units = {name: spec.units for name, spec in specs.items()}
+    headings = {plain(text): n for n in held for text in (n, heading(n, units[n]))}
+    names = [choose("name", name, specs) for name in values]
     values = {
-        n: (INPUTS.get(n) or Input(n, n, "1", -np.inf, np.inf)).scalar(v) for n, v in values.items()
+        n: _scalar(specs[n], v, n in held) for n, v in zip(names, values.values(), strict=True)
     }
 
     table = Table.of_one_row()
@@ -63,11 +64,17 @@ def query(
     notes = Notes(len(table), table.problems)
     if "note" in dataset.coords and not dataset["note"].ndim and dataset["note"].item():
         notes.warn(np.ones(len(table), bool), dataset["note"].item())  # the sample's own
-    names = [name for name in INPUTS if name not in (*values, solve)]
+    # A condition that the cube lacks would change the answer, and is refused. A stray `x` or `Fo` is not.
+    foreign = {n for n, spec in INPUTS.items() if n not in dataset.coords and not spec.is_condition}
+    names = [name for name in INPUTS if name not in (*values, solve, *held, *foreign)]
+    strays = {m.name for m in map(input_header, table.headers) if m} & foreign - {*held}
+    ignored = [
+        f"the cube has no axis {name}, so that column is not used" for name in sorted(strays)
+    ]
     given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
     given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
 
-    targets = [name for name in values if name not in INPUTS]
+    targets = [name for name in values if name in held]
     if solve is None and targets:
         raise InputError(f"{targets[0]} is an output; name the axis to solve for with --solve")
     if solve is not None and not targets:
@@ -77,11 +84,16 @@ def query(
     if lookup.outside != "error" or points is not None:
         _mind_the_edges(spans_of(dataset), lookup.outside, given, table, notes)
 
-    results: dict[str, Any] = {name: given[name] for name in values}
+    results = {heading(name, units[name]): given[name] for name in values}
     rows = np.arange(len(table))
     if solve is None:
         found = lookup(**given)
-        results |= {str(name): np.broadcast_to(v.values, len(table)) for name, v in found.items()}
+        for name, variable in found.items():
+            column = np.broadcast_to(
+                variable.values, (len(table), *variable.shape[found.flags.ndim :])
+            )
+            results |= in_columns(str(name), units.get(str(name)), column)
+        notes.warn_of_flags(results["flags"] & (NO_SOLUTION | NEAREST_NODE))
     else:
         solve = choose("axis of this cube:", solve, lookup.axes)
         found = lookup.invert(solve, **given)
@@ -90,13 +102,22 @@ def query(
         notes.warn(counts > 1, lambda row: f"one of {counts[row]} roots")
         rows, which = np.nonzero(np.arange(found.sizes["root"]) < np.maximum(counts, 1)[:, None])
         results = {name: column[rows] for name, column in results.items()}
-        results |= {name: found[name].values[rows, which] for name in (solve, "flags")}
-    columns = {heading(name, units.get(name)): column for name, column in results.items()}
+        results |= {
+            heading(n, units.get(n)): found[n].values[rows, which] for n in (solve, "flags")
+        }
     frame = beside(
-        table.frame().iloc[rows].reset_index(drop=True), columns | {"note": notes.text[rows]}
+        table.frame().iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
     )
-    frame.attrs["report"] = "\n".join(table.report)
+    frame.attrs["report"] = "\n".join([*table.report, *ignored])
     return frame
+
+
+def _scalar(spec: Input, value: object, is_output: bool) -> float:
+    """An output's unit may be left out, and is then the cube's."""
+    if is_output and isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value.removesuffix(spec.units))
+    return spec.scalar(value)
 
 
 def _read_targets(
@@ -106,7 +127,7 @@ def _read_targets(
     given: dict[str, Array],
     notes: Notes,
 ) -> list[str]:
-    found = {
+    found = input_columns(table, allowed) | {
         headings[plain(h)]: i
         for i, h in enumerate(table.headers)
         if headings.get(plain(h)) in allowed
@@ -116,8 +137,11 @@ def _read_targets(
             f"--solve needs exactly one of {', '.join(found or allowed)}; --outputs chooses"
         )
     ((name, column),) = found.items()
-    given[name] = table.numbers(column).values
-    notes.reject(np.isnan(given[name]), f"{name} is not a number")
+    if name in INPUTS:  # its header may name another unit
+        given[name] = read_input(table, column, notes)
+    else:
+        given[name] = table.numbers(column).values
+        notes.reject(np.isnan(given[name]), f"{name} is not a number")
     return [name]
 
 

@@ -1,7 +1,6 @@
 """Taking a cube, or a slice of one, however the user gives it."""
 
-import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,9 @@ import xarray as xr
 
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS, calculation_of
+from spinelgrid.calculations.declarations import Input
 from spinelgrid.cubes.store.reading import open_cube
-from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import model_along
 
 CubeLike = xr.Dataset | PathLike
 
@@ -35,21 +33,22 @@ def outputs_of(cube: xr.Dataset, names: Iterable[str] | str | None) -> list[str]
     return list(dict.fromkeys(choose("output of this cube:", name, held) for name in asked))
 
 
-def model_of(cube: xr.Dataset) -> Model:
-    if "model_definition" not in cube.attrs:
-        raise InputError(
-            "this dataset has lost the attribute 'model_definition' that a cube carries"
-        )
-    return model_along(json.loads(cube.attrs["model_definition"]), cube.attrs.get("join"))
-
-
 def long_name(cube: xr.Dataset, name: str) -> str:
     """What an axis or output is, in words. The ends of a join or binary are named."""
-    if name == "x" and "model_definition" in cube.attrs:
-        ends = cube.attrs.get("join") or model_of(cube).end_members
-        if len(ends) == 2:
-            return f"fraction of {ends[1]}, from {ends[0]}"
+    if name in INPUTS and name in cube.coords and "model_definition" in cube.attrs:
+        return calculation_of(cube.attrs).long_name(name)
     return cube[name].attrs.get("long_name", name)
+
+
+def as_input(name: str, attrs: Mapping[Hashable, object] | Mapping[str, object]) -> Input:
+    """An output, as the value that an inverse lookup is to find."""
+    return Input(name, name, str(attrs.get("units", "1")), -np.inf, np.inf)
+
+
+def point_dims(cube: xr.Dataset) -> tuple[str, ...]:
+    """The dimensions of the points, without any that only some outputs have."""
+    fewest = min(cube.values(), key=lambda variable: variable.ndim)
+    return tuple(map(str, fewest.dims))
 
 
 def show(name: str, value: Any) -> str:

@@ -13,8 +13,8 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.inputs import INPUTS
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.lookup.accuracy import Points, blame, random_points, summarise
 
@@ -25,6 +25,7 @@ _AIM, _ACCEPTED = 0.94, (0.9, 0.97)  # of the tolerance; the margin is for what 
 _ROUNDS = 14
 _QUICK, _THOROUGH = 320_000, 1_200_000  # evaluations in a sample; only a pass gets the second
 _NARROWEST = 1e-9  # of an axis; an error that survives in so narrow a cell is a jump
+_EDGE_CELLS = 64
 _INSIDE = np.array([0.25, 0.5, 0.75])
 _log = logging.getLogger(__name__)
 
@@ -40,7 +41,6 @@ class _Sizer:
             raise InputError(f"{grid.origin}: a tolerance cannot be used with samples")
         self.grid = grid
         self.rng = np.random.default_rng(0)
-        self.outputs = [output for output in grid.outputs if output.name in grid.tolerance]
         self.axes = {n: np.sort(c.values) for n, c in grid.coords.items() if c.values.size > 1}
         self.fixed = {n: c.values.flat[0] for n, c in grid.coords.items() if n not in self.axes}
         # Each axis is sized along lines through these points, of which many lie on the boundary.
@@ -91,7 +91,7 @@ class _Sizer:
         return math.prod(map(len, axes.values()))
 
     def _model(self, where: Points, dtype: str = "float64") -> dict[str, Array]:
-        return compute(self.grid.model, self.fixed | where, self.outputs, dtype)
+        return compute(self.grid.calculation, self.fixed | where, self.grid.tolerance, dtype)
 
     def _errors(self, where: Points) -> dict[str, Array]:
         """The error of the table that the present axes would give, without making that table."""
@@ -109,9 +109,9 @@ class _Sizer:
         }
 
     def _relative(self, errors: dict[str, Array]) -> Array:
-        return np.max(
-            [np.abs(errors[n]) / limit for n, limit in self.grid.tolerance.items()], axis=0
-        )
+        """In units of the tolerance. A cell that touches a point with no solution gives no value."""
+        relative = [np.abs(errors[n]) / limit for n, limit in self.grid.tolerance.items()]
+        return np.nan_to_num(np.fmax.reduce(relative), nan=0.0)
 
     def _cell_errors(self, name: str, starts: Array, ends: Array) -> Array:
         """The error of each of these cells of one axis, on each line, in units of the tolerance."""
@@ -120,7 +120,11 @@ class _Sizer:
         x = np.minimum(starts + shares * (ends - starts), ends)
         values = self._model(others | {name: x[None]})
         chords = {n: (1 - shares) * v[:, :1] + shares * v[:, -1:] - v for n, v in values.items()}
-        return self._relative(chords).max(axis=1)
+        # A cell gives no value if any corner has none, so those on the edge of that region stay small.
+        unsolved = np.logical_or.reduce([np.isnan(values[n]) for n in self.grid.tolerance])
+        on_edge = unsolved.any(axis=1) & ~unsolved.all(axis=1)
+        coarseness = ((ends - starts) * _EDGE_CELLS / np.ptp(self.axes[name])) ** 2
+        return np.maximum(self._relative(chords).max(axis=1), on_edge * coarseness)
 
     def _spread(self, name: str, budget: float) -> Array:
         """Where a curve is smooth, its error goes as the square of the step."""

@@ -7,7 +7,7 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.cubes.lookup.selection import show
 
 _ROUNDING = 1e-14  # so that 1600 + 273.15 is on an axis that ends at 1873.15

@@ -1,21 +1,22 @@
 """Interpolating a cube at scattered points."""
 
+import math
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array, read_only
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.calculations.evaluation import named_inputs
-from spinelgrid.calculations.inputs import INPUTS
-from spinelgrid.calculations.labelled import apply_to_points
-from spinelgrid.calculations.outputs import FLAG_ATTRS
+from spinelgrid.calculations.catalogue import INPUTS, input_named
+from spinelgrid.calculations.declarations import Dimension
+from spinelgrid.calculations.flags import FLAG_ATTRS
+from spinelgrid.calculations.labelled import Declared, Value, apply_to_points, named
 from spinelgrid.cubes.lookup.inverse import roots
-from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, outputs_of
+from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, as_input, outputs_of, point_dims
 from spinelgrid.cubes.lookup.source import Source, Stencils
 from spinelgrid.cubes.lookup.spans import spans_of
+from spinelgrid.cubes.lookup.steps import stepwise
 from spinelgrid.kernels.interpolation import stencils
 
 _WIDTHS = {"linear": 2, "cubic": 4}
@@ -45,30 +46,41 @@ class LookupTable:
         names = [*self.outputs, *(["flags"] if "flags" in dataset else [])]
         if not names:
             raise InputError("this dataset holds nothing to look up")
-        dims = dataset[names[0]].dims
-        self.axes = {str(dim): _nodes(dataset, str(dim)) for dim in dims}
+        dims = point_dims(dataset)
+        self.axes = {dim: _nodes(dataset, dim) for dim in dims}
         self._spans = spans_of(dataset[names])
-        budget = _CACHE_BYTES // len(names)
-        self._sources = {
-            n: Source(dataset[n].variable.transpose(*dims), budget, n == "flags") for n in names
-        }
+        self._sources: dict[str, Source] = {}
+        self._stepwise: dict[str, list[Source]] = {}
+        self._declared: dict[str, Declared] = {}
+        budget = _CACHE_BYTES // sum(math.prod(dataset[n].shape[len(dims) :]) for n in names)
+        for name in names:
+            variable = dataset[name].variable.transpose(*dims, ...)
+            along = None
+            if variable.ndim > len(dims):
+                dim = str(variable.dims[-1])
+                along = Dimension(dim, variable.shape[-1], dataset[dim].attrs.get("long_name", dim))
+                self._stepwise[name] = [Source(variable[..., k], budget) for k in range(along.size)]
+            elif "interpolation" in variable.attrs:
+                self._stepwise[name] = [Source(variable, budget)]
+            else:
+                self._sources[name] = Source(variable, budget, name == "flags")
+            self._declared[name] = Declared(np.float64, variable.attrs, along)
+        self._declared["flags"] = Declared(np.uint8, FLAG_ATTRS)
         self._rounding = {n: 2e-7 if dataset[n].dtype == np.float32 else 1e-11 for n in names}
-        self._declared: dict[str, Any] = {n: (np.float64, dataset[n].attrs) for n in self.outputs}
-        self._declared["flags"] = (np.uint8, FLAG_ATTRS)
 
     def __repr__(self) -> str:
         axes = ", ".join(f"{name}: {len(nodes)}" for name, nodes in self.axes.items())
         return f"<LookupTable ({axes}) {self.method}: {', '.join(self.outputs)}>"
 
-    def __call__(self, **inputs: Any) -> xr.Dataset:
+    def __call__(self, **inputs: Value) -> xr.Dataset:
         """The outputs at the given points. Inputs broadcast as they do in `evaluate`."""
-        given = named_inputs(inputs)
+        given = named(inputs, input_named)
         self._check_names(given)
         if not given:
             given = {name: span.low for name, span in self._spans.items()}
-        return apply_to_points(self._interpolate, given, self._declared)
+        return apply_to_points(self._interpolate, given, INPUTS, self._declared)
 
-    def invert(self, axis: str, **values: Any) -> xr.Dataset:
+    def invert(self, axis: str, **values: Value) -> xr.Dataset:
         """Every position on `axis` at which one output has a given value, with the other axes given.
 
         `table.invert("cr_number", cell_edge=8.2, mg_number=0.7, T=298.15)` holds `cr_number` and its
@@ -78,22 +90,25 @@ class LookupTable:
         targets = {name: values.pop(name) for name in self.outputs if name in values}
         if len(targets) != 1:
             raise InputError(f"give the value of exactly one of {', '.join(self.outputs)}")
-        given = named_inputs(values)
+        given = named(values, input_named)
         if axis in given:
             raise InputError(f"{axis} is being solved for, so it cannot also be given")
         self._check_names({axis: None, **given})
         (output,) = targets
+        if output in self._stepwise:
+            raise InputError(f"{output} moves in steps, so no axis can be solved for it")
         nodes = np.sort(self.axes[axis])
         if len(nodes) < 2:
             raise InputError(f"the cube has only one value of {axis}")
 
         # Broadcast and label the inputs in the usual way, then work on plain columns.
-        declared: Any = {f"_{name}": (np.float64, {}) for name in (*given, output)}
-        spread = apply_to_points(_broadcast, given | targets, declared).compute()
+        declared = {f"_{name}": Declared(np.float64, {}) for name in (*given, output)}
+        specs = {**INPUTS, output: as_input(output, self._declared[output].attrs)}
+        spread = apply_to_points(_broadcast, given | targets, specs, declared).compute()
         like = spread[f"_{output}"]
         points = {name: spread[f"_{name}"].values.reshape(-1, 1) for name in given}
 
-        def along(x: Array, rows: slice) -> dict[str, Array]:
+        def along(x: Array, rows: slice | Array) -> dict[str, Array]:
             others = {name: column[rows] for name, column in points.items()}
             return self._interpolate({axis: x, **others})
 
@@ -112,7 +127,7 @@ class LookupTable:
         }
         return xr.Dataset(data, like.coords)
 
-    def _check_names(self, given: Mapping[str, Any]) -> None:
+    def _check_names(self, given: Mapping[str, object]) -> None:
         for name in given:
             if name not in self._spans:
                 raise InputError(
@@ -129,25 +144,32 @@ class LookupTable:
             columns[name] = np.broadcast_to(x, shape).reshape(-1)
             if bad is not None:
                 void |= bad
-        results = {name: np.zeros(void.size, dtype) for name, (dtype, _) in self._declared.items()}
+        results = {
+            name: np.zeros((void.size, along.size) if along else void.size, dtype)
+            for name, (dtype, _, along) in self._declared.items()
+        }
         start = 0
         while start < void.size:
             in_memory = all(source.in_memory for source in self._sources.values())
             part = slice(start, min(start + (_IN_CACHE if in_memory else _FROM_DISK), void.size))
-            found = self._stencils(
-                {name: x[part] for name, x in columns.items()}, part.stop - start
-            )
+            here = {name: x[part] for name, x in columns.items()}
+            found = self._stencils(here, part.stop - start, self.method)
             found.weights[..., void.reshape(-1)[part].nonzero()[0]] = 0.0
             for name, source in self._sources.items():
                 results[name][part] = source.interpolate(found)
+            if self._stepwise:
+                if self.method != "linear":
+                    found = self._stencils(here, part.stop - start, "linear")
+                for name, values in stepwise(self._stepwise, found).items():
+                    results[name][part] += values.reshape(results[name][part].shape)
             start = part.stop
         if void.any():
             for name, values in results.items():
                 values[void.reshape(-1)] = 0 if name == "flags" else np.nan
-        return {name: values.reshape(shape) for name, values in results.items()}
+        return {name: values.reshape(shape + values.shape[1:]) for name, values in results.items()}
 
-    def _stencils(self, columns: Mapping[str, Array], size: int) -> Stencils:
-        width = _WIDTHS[self.method]
+    def _stencils(self, columns: Mapping[str, Array], size: int, method: str) -> Stencils:
+        width = _WIDTHS[method]
         widths = np.array([min(width, len(nodes)) for nodes in self.axes.values()], np.int64)
         found = Stencils(
             np.empty((len(widths), size), np.int64), np.empty((len(widths), width, size)), widths

@@ -1,5 +1,6 @@
 """One run, from a config to a finished cube. Running it again resumes it."""
 
+import logging
 import os
 import sys
 import time
@@ -80,6 +81,8 @@ def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome
         _refuse_if_different(grid, existing)
         grid = replace(existing.grid, origin=grid.origin)
     grid = with_sized_axes(grid)
+    for note in grid.survey().notes if not options.part or options.part[0] == 0 else ():
+        logging.getLogger("spinelgrid").warning("note: %s", note)
     if options.disk_check:
         _refuse_if_too_big(grid, storage)
 

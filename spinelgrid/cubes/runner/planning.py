@@ -10,11 +10,8 @@ from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 
 # Rough costs on one core, from docs/performance.md. Timing the kernel would mean compiling it.
-_POINT_SECONDS = 40e-9
-_COLD_POINT_SECONDS = 200e-9
 _BYTE_SECONDS = 2e-9
 _TASK_SECONDS = 0.02
-_COLD = 700.0  # K
 
 
 @dataclass(frozen=True)
@@ -31,15 +28,15 @@ class Plan:
     report: str  # how the samples were read
     automatic_axes: tuple[str, ...]
     interpolation_errors: dict[str, float]  # the largest, for each output with a tolerance
+    notes: tuple[str, ...]  # what to know before running it
 
 
 def plan(config: ConfigLike) -> Plan:
     """The size of the cube that a config describes, and an estimate of the time that it takes."""
     grid = with_sized_axes(load_config(config))
     layout = Layout.choose(grid)
-    ordering = next(grid.coords[n] for n in ("T_order", "T_closure", "T") if n in grid.coords)
-    cold = float(np.mean(ordering.values < _COLD))
-    per_point = _POINT_SECONDS + cold * _COLD_POINT_SECONDS + grid.bytes_per_point * _BYTE_SECONDS
+    survey = grid.survey()
+    per_point = survey.seconds + grid.bytes_per_point * _BYTE_SECONDS
     return Plan(
         axes={
             name: coord.values for name, coord in grid.coords.items() if coord.dim in (name, None)
@@ -55,6 +52,7 @@ def plan(config: ConfigLike) -> Plan:
         report=grid.attrs.get("samples_report", ""),
         automatic_axes=grid.auto,
         interpolation_errors={name: error["max_error"] for name, error in grid.errors.items()},
+        notes=tuple(survey.notes),
     )
 
 

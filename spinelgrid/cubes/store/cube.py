@@ -22,13 +22,13 @@ import numpy as np
 from spinelgrid.base.errors import CubeError, InputError, RunError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.version import __version__
-from spinelgrid.calculations.outputs import FLAGS
+from spinelgrid.calculations.flags import STORED_FLAGS
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
-from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter, chunk_key, metadata_files
+from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter, chunk_keys, metadata_files
 from spinelgrid.cubes.store.storage import BOOKS, LocalStorage, Storage
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = f"{BOOKS}/manifest.json"
 RECEIPTS = f"{BOOKS}/done"
 METADATA = "metadata"  # the name of the receipt for everything that is not a task's
@@ -81,6 +81,7 @@ class Cube:
     identity: str  # the manifest's digest
     created: str
     version: str
+    format_version: int
 
     @classmethod
     def find(cls, storage: Storage) -> "Cube | None":
@@ -100,6 +101,7 @@ class Cube:
             _identity(data),
             manifest["created"],
             manifest["spinelgrid_version"],
+            manifest["format_version"],
         )
 
     @classmethod
@@ -148,16 +150,17 @@ class Cube:
         """Compute and store one task, unless that has been done."""
         if self.receipts([task])[task]:
             return
-        keys = [chunk_key(name, self.layout.position(task)) for name in self.grid.variables]
+        keys = chunk_keys(self.grid, self.layout.position(task))
         flagged: Counter[str] = Counter()
-        with self.storage.staged(keys, "task") as files:
+        with self.storage.staged(keys.values(), "task") as files:
             writers = {key: ChunkWriter(file, self.layout) for key, file in files.items()}
             for block in self.layout.blocks(task):
                 results = {} if block is None else self.grid.evaluate(block)
-                if results and results["flags"].any():
-                    for name, bit in FLAGS.items():
-                        flagged[name] += int(np.count_nonzero(results["flags"] & bit))
-                for name, key in zip(self.grid.variables, keys, strict=True):
+                if results and (present := np.bitwise_or.reduce(results["flags"], axis=None)):
+                    for name, bit in STORED_FLAGS.items():
+                        if present & bit:
+                            flagged[name] += int(np.count_nonzero(results["flags"] & bit))
+                for name, key in keys.items():
                     writers[key].add(results.pop(name, None))
                     self.storage.hasten(files[key])
             for writer in writers.values():
@@ -180,7 +183,7 @@ class Cube:
 
     def flagged(self) -> dict[str, int]:
         """How many points carry each flag. Every task must be done."""
-        total = dict.fromkeys(FLAGS, 0)
+        total = dict.fromkeys(STORED_FLAGS, 0)
         for task, receipt in self.receipts(range(self.layout.tasks)).items():
             if receipt is None:
                 raise CubeError(f"{self.storage.location}: {RECEIPTS}/{task} is damaged; run again")
@@ -201,13 +204,10 @@ class Cube:
 
     def _attrs(self) -> dict[str, Any]:
         return {
-            "title": f"Properties of {self.grid.model.name}",
-            "format_version": FORMAT_VERSION,
+            **self.grid.calculation.provenance(),
+            "format_version": self.format_version,
             "spinelgrid_version": self.version,
             "created": self.created,
-            "model": self.grid.model.name,
-            "model_definition": json.dumps(self.grid.model.definition()),
-            **({"join": list(self.grid.join)} if self.grid.join else {}),
             **self.grid.attrs,
             **({"interpolation_error": json.dumps(self.grid.errors)} if self.grid.errors else {}),
             **{f"points_{name}": count for name, count in self.flagged().items()},

@@ -13,9 +13,8 @@ import numpy as np
 from numcodecs import blosc
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.inputs import ALL_INPUTS
-from spinelgrid.calculations.outputs import FLAG_ATTRS
-from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.calculations.flags import FLAG_ATTRS
+from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
 
 ROOT = "zarr.json"
@@ -26,8 +25,10 @@ _ABSENT = 2**64 - 1
 blosc.use_threads = False  # threads would order the compressed blocks at random
 
 
-def chunk_key(variable: str, position: tuple[int, ...]) -> str:
-    return "/".join([variable, "c", *map(str, position)])
+def chunk_keys(grid: Grid, position: tuple[int, ...]) -> dict[str, str]:
+    """The file of each variable. An output's own last dimension is never cut."""
+    extra = {output.name: (0,) * len(output.shape) for output in grid.outputs} | {"flags": ()}
+    return {name: "/".join([name, "c", *map(str, position + extra[name])]) for name in extra}
 
 
 def _fill_value(dtype: np.dtype[Any]) -> Any:
@@ -47,8 +48,9 @@ class ChunkWriter:
         if values is None:
             self._index.append((_ABSENT, _ABSENT))
             return
-        if values.shape != self._layout.chunk:
-            margins = [(0, n - m) for n, m in zip(self._layout.chunk, values.shape, strict=True)]
+        whole = self._layout.chunk + values.shape[len(self._layout.chunk) :]
+        if values.shape != whole:
+            margins = [(0, n - m) for n, m in zip(whole, values.shape, strict=True)]
             values = np.pad(values, margins, constant_values=_fill_value(values.dtype))
         little = values.astype(values.dtype.newbyteorder("<"), copy=False).ravel()
         start = self.size
@@ -89,34 +91,42 @@ def metadata_files(grid: Grid, layout: Layout, attrs: dict[str, Any]) -> dict[st
             **options,
         )
 
-    for name, (dim, values) in grid.coords.items():
+    extra = {output.name: output.along for output in grid.outputs if output.along}
+    coords = dict(grid.coords) | {
+        d.name: Coordinate(d.name, np.arange(d.size)) for d in extra.values()
+    }
+    described: dict[str, Any] = {name: {"long_name": name} for name in coords}
+    described |= {d.name: {"long_name": d.long_name} for d in extra.values()}
+    described |= {name: grid.calculation.inputs[name].attrs for name in grid.inputs}
+    for name, (dim, values) in coords.items():
         create(
             name,
             values.dtype,
             shape=values.shape,
             chunks=values.shape,
             dimension_names=[dim] if dim else [],
-            attributes=ALL_INPUTS[name].attrs if name in ALL_INPUTS else {"long_name": name},
+            attributes=described[name],
         )[...] = values
     auxiliary = " ".join(name for name in grid.coords if name not in grid.sizes)
-    described: dict[str, Any] = {output.name: output.attrs for output in grid.outputs}
+    described |= {output.name: output.attrs for output in grid.outputs}
     described["flags"] = FLAG_ATTRS
     for name, error in grid.errors.items():
         measured = {f"interpolation_{key}": error[key] for key in ("max_error", "rms_error")}
         described[name] = {**described[name], "tolerance": grid.tolerance[name], **measured}
     for name, dtype in grid.variables.items():
+        own = {extra[name].name: extra[name].size} if name in extra else {}
         create(
             name,
             dtype,
-            shape=layout.shape,
-            chunks=layout.chunk,
-            shards=layout.shard if layout.is_sharded else None,
-            dimension_names=list(grid.sizes),
+            shape=(*layout.shape, *own.values()),
+            chunks=(*layout.chunk, *own.values()),
+            shards=(*layout.shard, *own.values()) if layout.is_sharded else None,
+            dimension_names=[*grid.sizes, *own],
             attributes={**described[name], **({"coordinates": auxiliary} if auxiliary else {})},
         )
 
     files = {key: buffer.to_bytes() for key, buffer in written.items()}
-    arrays = {name: json.loads(files[f"{name}/{ROOT}"]) for name in (*grid.coords, *grid.variables)}
+    arrays = {name: json.loads(files[f"{name}/{ROOT}"]) for name in (*coords, *grid.variables)}
     root = {
         "zarr_format": 3,
         "node_type": "group",

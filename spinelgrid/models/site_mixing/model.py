@@ -28,9 +28,7 @@ class SiteMixingModel(Model):
                 raise header.parameters.place.error(f"the model needs '{key}' too")
         self.header = header
         self.lattice = lattice = Lattice(entries["sites"], entries["end_members"])
-        self.composition_inputs = {"x": None} | {
-            f"x{i}": 0.0 for i in range(2, len(lattice.components))
-        }
+        self.composition_inputs = ("x", *(f"x{i}" for i in range(2, len(lattice.components))))
         self.order_parameters = lattice.order_variables
         self.site_fractions = lattice.names
         self.end_members = lattice.components

@@ -16,6 +16,7 @@ from spinelgrid.models.spinel.composition import (
     INDEPENDENT,
     MEASURED,
     MOBILE,
+    RATIOS,
     Cations,
 )
 from spinelgrid.models.spinel.covariance import Covariance
@@ -29,15 +30,11 @@ class SpinelModel(Model):
     site_fractions = (*(f"tet_{c}" for c in MOBILE), *(f"oct_{c}" for c in Cations._fields))
     end_members = tuple(ARRANGEMENTS)
     default_outputs = ("volume", "density", "s0", "s1", "s2")
+    features = frozenset({"volume", "olivine", "measured"})
 
     def __init__(self, header: Header, entries: dict[str, Node]) -> None:
         self.header = header
-        self.composition_inputs = {
-            "mg_number": None,
-            "cr_number": 0.0,
-            "fe3_number": 0.0,
-            "ti": 0.0,
-        }
+        self.composition_inputs = RATIOS
         self.ends: tuple[Cations, Cations] | None = None
         self._form = "vinet"
         if "equation_of_state" in entries:
@@ -51,6 +48,7 @@ class SpinelModel(Model):
             if self._form != "vinet":
                 raise entries["covariance"].error("needs the vinet equation of state")
             self.covariance = Covariance(entries["covariance"], list(header.parameters))
+            self.features |= {"covariance"}
 
     def structure(self) -> dict[str, Any]:
         fitted = {"covariance": self.covariance.definition()} if self.covariance else {}
@@ -61,7 +59,8 @@ class SpinelModel(Model):
         model.ends = Cations.parse(first), Cations.parse(second)
         if np.array_equal(*model.ends):
             raise InputError(f"both ends of the join are the same composition, {first}")
-        model.composition_inputs = {"x": None}
+        model.composition_inputs = ("x",)
+        model.features = self.features - {"olivine", "measured"}
         return model
 
     def binary_ends(self) -> tuple[str, str]:
@@ -85,16 +84,18 @@ class SpinelModel(Model):
 
     def amounts(self, composition: Mapping[str, Array]) -> Cations:
         if self.ends is None:
-            return Cations.from_ratios(**composition)
+            return Cations.from_ratios(*(composition[name] for name in RATIOS))
         x = composition["x"]
         return Cations(*(a * (1.0 - x) + b * x for a, b in zip(*self.ends, strict=True)))
 
     def state(self, composition: Mapping[str, Array], conditions: Conditions) -> SpinelState:
         if MEASURED + "tet_Mg" in composition:
-            return self._measured(
-                {n: composition[MEASURED + n] for n in self.site_fractions}, conditions
-            )
-        return SpinelState(self.physics, self.amounts(composition), conditions)
+            fractions = {n: composition[MEASURED + n] for n in self.site_fractions}
+            state = self._measured(fractions, conditions)
+        else:
+            state = SpinelState(self.physics, self.amounts(composition), conditions)
+        state.covariance = self.covariance
+        return state
 
     def _measured(self, x: Mapping[str, Array], conditions: Conditions) -> SpinelState:
         """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from spinelgrid.kernels.elementary import exponentiate
 from spinelgrid.kernels.operands import broadcast
 from spinelgrid.kernels.ordering import equilibrate
 from spinelgrid.kernels.response import site_entropy, susceptibilities
-from spinelgrid.models.base import Conditions, State
+from spinelgrid.models.base import Conditions, Relaxation, State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
 from spinelgrid.models.spinel.energy import composition_variables
@@ -21,18 +21,13 @@ from spinelgrid.models.spinel.equation_of_state import Volumes
 from spinelgrid.models.spinel.physics import Physics
 from spinelgrid.models.standard_state import Thermal
 
+if TYPE_CHECKING:
+    from spinelgrid.models.spinel.covariance import Covariance
+
 # As polynomials, these take one pass over memory and not one for each operation.
 _MIXTURE = Polynomial({(name, f"pure {name}"): 1.0 for name in INDEPENDENT})
 _MASS = Cations(*map(Polynomial.variable, Cations._fields)).molar_mass()
 _PRODUCT = Polynomial({("a", "b", "c", "factor"): 1.0})
-
-
-class Relaxation(NamedTuple):
-    """What re-ordering adds to the second derivatives of G."""
-
-    heat_capacity: Any
-    volume_by_T: Any
-    volume_by_P: Any
 
 
 class SpinelState(State):
@@ -40,6 +35,8 @@ class SpinelState(State):
 
     If it is not given, it is the equilibrium at the conditions of order.
     """
+
+    covariance: "Covariance | None" = None
 
     def __init__(
         self, physics: Physics, cations: Cations, conditions: Conditions, sites: Array | None = None
@@ -97,7 +94,7 @@ class SpinelState(State):
         """-g_as (g_ss)^-1 g_sb for a and b among P and T; zero where order is frozen."""
         T, frozen = self.conditions.T, self.conditions.frozen
         if frozen.all():
-            return Relaxation(0.0, 0.0, 0.0)
+            return Relaxation(*np.zeros((3, 1)))
         slopes = [slope(self._X) for slope in self.physics.volume_slopes]
         shape = self.sites.shape[1:]
         given, _ = stack_rows([*slopes, np.broadcast_to(1.0 / (R * T), shape)])
@@ -192,6 +189,11 @@ class SpinelState(State):
     @cached_property
     def volume(self) -> Array:
         return self.volume_ideal + self.volume_excess
+
+    @cached_property
+    def volume_sigma(self) -> Array:
+        assert self.covariance is not None
+        return self.covariance.volume_sigma(self)
 
     @cached_property
     def frozen_volume_by_T(self) -> Array:

@@ -1,26 +1,26 @@
 """Properties for each row of a user's table."""
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any
 
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import heading
+from spinelgrid.calculations.base import Calculation
+from spinelgrid.calculations.catalogue import INPUTS, calculation_for
+from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.evaluation import named_inputs
-from spinelgrid.calculations.inputs import CONDITIONS, INPUTS, defaults_for, is_quenched
-from spinelgrid.calculations.outputs import Output, select_outputs
-from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import ModelLike, load_model, model_along
+from spinelgrid.calculations.labelled import named
+from spinelgrid.calculations.properties import Properties
+from spinelgrid.models.catalogue import ModelLike
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.analyses.samples import Samples, Source, describe, open_table, read_samples
 from spinelgrid.samples.analyses.spinels import spinel_ratios
 from spinelgrid.samples.analyses.uncertainty import MonteCarlo, Values, check_percent
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
-from spinelgrid.samples.tables.writing import beside
+from spinelgrid.samples.tables.writing import beside, in_columns
 
 _DRAWS = 500
 
@@ -33,8 +33,7 @@ def read_analyses(
     A row that is not a spinel has NaN, and its reason in `note`. `attrs["report"]` says how the file
     was read. `sheet`, `mineral` (which set of oxide columns) and `kind` settle ambiguities.
     """
-    model = load_model("spinel")
-    samples = read_samples(open_table(source, sheet), model, (), mineral, kind)
+    samples = read_samples(open_table(source, sheet), Properties(), (), mineral, kind)
     samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
     defaults = {name: samples.notes.blank(0.0) for name in RATIOS}
     return _frame(samples, samples.composition or describe(defaults | samples.inputs), [])
@@ -44,65 +43,66 @@ def calc(
     source: Source | None = None,
     *,
     outputs: Iterable[str] | str | None = None,
-    model: ModelLike = "spinel",
+    calculation: str = "properties",
+    model: ModelLike | None = None,
     join: Sequence[str] | None = None,
+    phases: str | None = None,
     sheet: str | None = None,
     mineral: str | None = None,
     kind: str | None = None,
     draws: int | None = None,
     relative_error: float | None = None,
     seed: int = 0,
-    **inputs: Any,
+    **inputs: float | str | None,
 ) -> pd.DataFrame:
     """`read_analyses`, followed by site fractions and outputs. Without `source`, one point.
 
     `inputs` apply to every row, and win over columns. With `draws` or `relative_error`, columns
     `NAME_sd` give Monte Carlo errors, from the oxides' error columns or else `relative_error` per cent.
     """
-    phase = model_along(model, join)
-    given = {name: INPUTS[name].scalar(value) for name, value in named_inputs(inputs).items()}
+    chosen = calculation_for(calculation, model, join, phases)
+    specs = chosen.inputs
+    given = {name: specs[name].scalar(x) for name, x in named(inputs, chosen.input_named).items()}
     if source is None:
         samples = Samples(Table.of_one_row(), Notes(1))
     else:
-        samples = read_samples(open_table(source, sheet), phase, given, mineral, kind)
-    values: dict[str, Any] = samples.inputs | samples.read_conditions(given) | given
+        samples = read_samples(open_table(source, sheet), chosen, given, mineral, kind)
+    stated: dict[str, Array | float] = {
+        **samples.inputs,
+        **samples.read_conditions(chosen, given),
+        **given,
+    }
     try:
-        defaults = defaults_for(phase, values)
+        defaults = chosen.defaults_for(stated)
     except InputError as error:
         if source is None:
             raise
         hint = "; give it a column, or NAME=VALUE" if "required" in str(error) else ""
         raise InputError(f"{samples.table.origin}: {error}{hint}") from None
     samples.refuse_doubtful_defaults(defaults)
-    values = {n: samples.notes.blank(v) for n, v in (values | defaults).items()}
+    values = {n: samples.notes.blank(v) for n, v in (stated | defaults).items()}
 
-    chosen = select_outputs(phase, outputs, is_quenched(values))
-    columns = {
-        heading(n, INPUTS[n].units): values[n]
-        for n in (*phase.composition_inputs, *CONDITIONS)
-        if n in values
-    }
-    if source is not None:
-        chosen = select_outputs(
-            phase, [*phase.site_fractions, *(o.name for o in chosen), "flags"], is_quenched(values)
-        )
-        if tuple(phase.composition_inputs) == RATIOS:
-            composition = samples.composition or describe(values)
-            columns = composition | {
-                name: v for name, v in columns.items() if name not in composition
-            }
-    results = compute(phase, values, chosen)
+    asked = chosen.select(outputs, values)
+    shown = [name for name, spec in specs.items() if name in values and not spec.hidden]
+    columns = {heading(name, specs[name].units): values[name] for name in shown}
+    names = [*(() if source is None else chosen.beside_samples), *(o.name for o in asked), "flags"]
+    if source is not None and values.keys() >= set(RATIOS):
+        composition = samples.composition or describe(values)
+        columns = composition | {name: v for name, v in columns.items() if name not in composition}
+    results = compute(chosen, values, names)
     samples.notes.warn_of_flags(results["flags"])
-    columns |= {heading(output.name, output.units): results[output.name] for output in chosen}
+    for rows, caveat in chosen.caveats(values):
+        samples.notes.warn(rows, caveat)
+    reported = chosen.select(names, values)
+    for output in reported:
+        columns |= in_columns(output.name, output.units, results[output.name])
     if draws is not None or relative_error is not None:
-        uncertain = [
-            output for output in chosen if output.name not in phase.site_fractions or outputs
-        ]
+        uncertain = [o for o in (reported if outputs else asked) if not (o.along or o.discrete)]
         monte_carlo = MonteCarlo(_DRAWS if draws is None else draws, seed)
-        columns |= _deviations(samples, phase, values, uncertain, monte_carlo, relative_error)
+        columns |= _deviations(samples, chosen, values, uncertain, monte_carlo, relative_error)
 
     remarks = [] if source is None else [_origins(samples, values, given, defaults)]
-    return _frame(samples, columns | {"flags": results["flags"]}, remarks)
+    return _frame(samples, columns | {"flags": results["flags"]}, remarks + chosen.notes(stated))
 
 
 def _origins(
@@ -110,7 +110,7 @@ def _origins(
 ) -> str:
     """Where each input came from, for the report."""
     place = "the file" if samples.table.shown is None else "the CIF, as shown above"
-    from_table = [n for n in CONDITIONS if n in used and n not in given | defaults]
+    from_table = [n for n in used if n in INPUTS and n not in (*RATIOS, *given, *defaults)]
     return "; ".join(
         [
             *(f"{n} = {INPUTS[n].show(v)} for all rows, as given" for n, v in given.items()),
@@ -122,7 +122,7 @@ def _origins(
 
 def _deviations(
     samples: Samples,
-    model: Model,
+    calculation: Calculation,
     inputs: dict[str, Array],
     outputs: list[Output],
     monte_carlo: MonteCarlo,
@@ -130,7 +130,7 @@ def _deviations(
 ) -> dict[str, Array]:
     analysis = samples.analysis
     check_percent(percent)
-    if analysis is None:
+    if analysis is None or not inputs.keys() >= set(RATIOS):
         raise InputError("uncertainties need a table of oxides")
     if percent is None and not analysis.error_columns:
         raise InputError(
@@ -142,10 +142,9 @@ def _deviations(
     )
 
     def evaluate(drawn: list[Values], rows: slice) -> Values:
-        ratios = {k: v + 0 * inputs["T"][rows, None] for k, v in spinel_ratios(drawn[0]).items()}
-        results = compute(
-            model, {name: v[rows, None] for name, v in inputs.items()} | ratios, outputs
-        )
+        ratios = {k: v + 0 * inputs["ti"][rows, None] for k, v in spinel_ratios(drawn[0]).items()}
+        given = {name: v[rows, None] for name, v in inputs.items()} | ratios
+        results = compute(calculation, given, [*(output.name for output in outputs), "flags"])
         named = {
             heading(f"{output.name}_sd", output.units): results[output.name] for output in outputs
         }

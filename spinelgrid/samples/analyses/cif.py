@@ -10,7 +10,7 @@ import numpy as np
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, decode, read_bytes
 from spinelgrid.base.units import ONE_BAR
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.samples.analyses.chemistry import SITE_SPECIES
 from spinelgrid.samples.tables.table import Table

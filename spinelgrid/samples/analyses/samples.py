@@ -11,8 +11,7 @@ from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import counted
-from spinelgrid.calculations.inputs import CONDITIONS, MEASURED_INPUTS, QUENCH_CONDITIONS
-from spinelgrid.models.base import Model
+from spinelgrid.calculations.base import Calculation
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.analyses import headers
 from spinelgrid.samples.analyses.chemistry import CHARGE, ferric_share, formula_of, project
@@ -60,14 +59,10 @@ class Samples:
         self.meanings |= {i: name for name, i in columns.items()}
         return {name: read_input(self.table, i, self.notes) for name, i in columns.items()}
 
-    def read_conditions(self, overridden: Collection[str]) -> dict[str, Array]:
-        """The columns of T, P and their kin, except those that the user sets in another way."""
-        skipped = set(overridden)
-        if self.inputs.keys() & MEASURED_INPUTS.keys():
-            skipped.update(QUENCH_CONDITIONS)
-        if skipped & {"T_order", "T_closure"}:
-            skipped |= {"T_order", "T_closure"}
-        found = self.read_inputs([name for name in CONDITIONS if name not in skipped])
+    def read_conditions(self, calculation: Calculation, given: Collection[str]) -> dict[str, Array]:
+        """The columns of the inputs besides a spinel's, except those that are settled in another way."""
+        skipped = {*RATIOS, *given, *self.inputs, *calculation.excluded_by([*given, *self.inputs])}
+        found = self.read_inputs([name for name in calculation.inputs if name not in skipped])
         self.refuse_if_empty("no row can be used")
         return found
 
@@ -102,7 +97,7 @@ class Samples:
 
 def read_samples(
     table: Table,
-    model: Model,
+    calculation: Calculation,
     given: Collection[str] = (),
     mineral: str | None = None,
     kind: str | None = None,
@@ -113,10 +108,7 @@ def read_samples(
     For `calibrating`, the exclusion rules of Hamecher et al. (2012) apply, and may leave no row.
     """
     samples = Samples(table, Notes(len(table), table.problems, calibrating))
-    if tuple(model.composition_inputs) != RATIOS:
-        samples.inputs = samples.read_inputs(
-            [n for n in model.composition_inputs if n not in given]
-        )
+    if not calculation.inputs.keys() >= set(RATIOS):
         return samples
     kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given)
     if kind != "ratios" and (clash := [name for name in given if name in RATIOS]):
@@ -134,6 +126,14 @@ def read_samples(
     else:
         read = {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}
         read[kind](samples)
+    samples.inputs = {name: x for name, x in samples.inputs.items() if name in calculation.inputs}
+    if kind == "sites":
+        used = MEASURED + "tet_Mg" in samples.inputs
+        samples.remarks.append(
+            "order is taken as measured"
+            if used
+            else "the sites give only the bulk composition here"
+        )
     unread = [name for i, name in enumerate(table.headers) if name and i not in samples.meanings]
     aside = (
         f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
@@ -193,6 +193,8 @@ def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
     sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
     found["sites"] = len(sites) == 2
     kinds = [kind for kind in KINDS if found[kind]]
+    if not kinds and ("Fo" in given or count(lambda h: input_header(h) == ("Fo", None))):
+        return ["ratios"]  # the olivine may stand for mg_number
     if not kinds:
         raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
     return kinds
@@ -255,7 +257,6 @@ def _from_sites(samples: Samples) -> None:
         samples, {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
     )
     samples.inputs |= {MEASURED + name: values for name, values in sites.items()}
-    samples.remarks.append("order is taken as measured")
 
 
 def _from_end_members(samples: Samples) -> None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from difflib import SequenceMatcher
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,11 @@ import numpy as np
 from spinelgrid.base import units
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
 
-_ALIASES = {re.sub("_", "", name.lower()): name for name in INPUTS} | {
+_ALIASES = {
     "temp": "T",
     "temperature": "T",
     "press": "P",
@@ -44,15 +45,21 @@ def plain(header: str) -> str:
     return unicodedata.normalize("NFKC", re.sub("[º˚]", "°", header)).lower().strip()
 
 
+@cache
+def _spellings(*names: str) -> dict[str, str]:
+    return {name.lower().replace("_", ""): name for name in names} | _ALIASES
+
+
 def input_header(header: str) -> InputHeader | None:
     """Reads `mg_number`, `T [K]`, `Temp (°C)`, `P_kbar` and the like."""
     text = re.sub(r"[ _-](sp|spl|spinel)$", "", plain(header).rstrip("*† "))
+    names = _spellings(*INPUTS)
     if "ppm" in text or "%" in text:
         return None  # phosphorus
-    if name := _ALIASES.get(re.sub(r"[\s_.-]|\[[-1]\]", "", text)):
+    if name := names.get(re.sub(r"[\s_.-]|\[[-1]\]", "", text)):
         return InputHeader(name, None)
     for cut in range(len(text) - 1, 0, -1):
-        name = _ALIASES.get(re.sub(r"[\s_.-]", "", text[:cut]))
+        name = names.get(re.sub(r"[\s_.-]", "", text[:cut]))
         if name and INPUTS[name].units != "1":
             written = text[cut:].strip(" _,/()[]").removeprefix("in ")
             unit = units.find_unit(written)

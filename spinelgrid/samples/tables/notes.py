@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.outputs import EXTRAPOLATED, NOT_CONVERGED
+from spinelgrid.calculations.flags import FLAGS
 
 Message = str | Callable[[int], str]
 
@@ -51,8 +51,9 @@ class Notes:
         self.warn(other.text != "", lambda row: prefix + other.text[row])
 
     def warn_of_flags(self, flags: Array) -> None:
-        self.warn(flags & EXTRAPOLATED != 0, "extrapolated beyond the model's calibration")
-        self.warn(flags & NOT_CONVERGED != 0, "not converged")
+        for bit, note in FLAGS.values():
+            if note:
+                self.warn(flags & bit != 0, note)
 
     def _live(self, rows: Array | Sequence[int]) -> Array:
         indices = np.arange(len(self.text))[rows]

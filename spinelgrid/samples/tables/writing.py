@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, check_writable, refuse_same_file, replacing
+from spinelgrid.base.units import heading
 from spinelgrid.samples.tables.numbers import parse_cell
 from spinelgrid.samples.tables.table import unique_names
 
@@ -30,6 +32,13 @@ def beside(own: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
     names = unique_names([*own.columns, *names])[own.shape[1] :]
     added = pd.DataFrame(dict(zip(names, results.values(), strict=True)), index=own.index)
     return pd.concat([own, added], axis=1)
+
+
+def in_columns(name: str, units: str | None, values: Array) -> dict[str, Array]:
+    """A result under its heading. One with a dimension of its own becomes `name_0`, `name_1`, ..."""
+    if values.ndim == 1:
+        return {heading(name, units): values}
+    return {heading(f"{name}_{k}", units): column for k, column in enumerate(values.T)}
 
 
 def result_column(frame: pd.DataFrame, name: str) -> str:

@@ -10,7 +10,8 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import counted
-from spinelgrid.calculations.inputs import INPUTS
+from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.analyses.headers import error_header, mineral_named
 from spinelgrid.samples.analyses.oxides import Analysis, find_analyses
 from spinelgrid.samples.tables.columns import input_header, plain, refuse_near_miss
@@ -31,7 +32,7 @@ def fraction_header(header: str) -> str | None:
     if first and error_header(last) == (1.0, "error") and (name := fraction_header(first)):
         return f"{name}_sd"
     meaning = input_header(header)
-    if meaning and INPUTS[meaning.name].units == "1":
+    if meaning and not INPUTS[meaning.name].is_condition:
         return meaning.name
     return _FRACTIONS.get(re.sub(r"mol|content|[\W_]", "", plain(header)))
 
@@ -154,7 +155,7 @@ def _stated(
         x, whole, default = np.full(len(table), given.get(name, 0.0)), 1.0, FRACTION_ERROR
         if column := read(name):
             x = column.values
-            if name not in INPUTS and np.sum(x > 1) > np.sum(x <= 1):  # Fo 90, and the like
+            if name not in RATIOS and np.sum(x > 1) > np.sum(x <= 1):  # Fo 90, and the like
                 whole = 100.0
                 notes.reject(
                     (x > 0) & (x <= 1), f"{name} is in per cent in other rows; is it here?"

@@ -1,7 +1,6 @@
 """Thermometers applied to a user's table."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,16 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS
-from spinelgrid.calculations import olivine_spinel, two_oxide
-from spinelgrid.calculations.constants import BUFFER_SOURCE, buffer_range
-from spinelgrid.calculations.inputs import INPUTS, Input
+from spinelgrid.calculations.catalogue import INPUTS, kind_named
+from spinelgrid.calculations.declarations import Input
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.flags import EXTRAPOLATED
+from spinelgrid.calculations.olivine_spinel import EquilibriumMgNumber
+from spinelgrid.models.buffers import BUFFER_SOURCE, buffer_range
 from spinelgrid.samples.analyses.headers import is_known
 from spinelgrid.samples.analyses.samples import Source
 from spinelgrid.samples.analyses.uncertainty import MonteCarlo, check_percent
-from spinelgrid.samples.tables.columns import input_columns, read_input
+from spinelgrid.samples.tables.columns import input_columns, input_header, read_input
 from spinelgrid.samples.tables.finding import read_table
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
@@ -46,7 +48,7 @@ def thermometer(
     draws: int = 200,
     relative_error: float = 1.0,
     seed: int = 0,
-    **values: Any,
+    **values: float | str,
 ) -> pd.DataFrame:
     """Apply the "olivine-spinel" or "two-oxide" thermometer to each pair in a table.
 
@@ -56,16 +58,15 @@ def thermometer(
     """
     name = choose("thermometer", name, _MINERALS)
     minerals, oxides = _MINERALS[name], name == "two-oxide"
-    if model is not None and not oxides:
-        raise InputError("only the two-oxide thermometer has a choice of model")
-    given = _given(values, [v for m in minerals for v in m.variables], "P" if oxides else "T")
+    given = _given(
+        values, [v for m in minerals for v in m.variables], ["P"] if oxides else ["T", "P"]
+    )
     check_percent(relative_error)
-    function: Callable[[Values], dict[str, Array]] = olivine_spinel.temperature
-    if oxides:
-        model = two_oxide.spinel_model(model or "akimoto")
-        function = partial(two_oxide.conditions, model)
-    elif "T" in given:
-        function = olivine_spinel.mg_number
+    calculation = (EquilibriumMgNumber if "T" in given else kind_named(name))(model)
+
+    def function(values: Values) -> dict[str, Array]:
+        taken = {name: x for name, x in values.items() if name in calculation.inputs}
+        return compute(calculation, taken, "all")
 
     table = Table.of_one_row()
     if source is not None:
@@ -118,7 +119,10 @@ def thermometer(
         )
 
     columns = _columns(pairs, compositions, results, errors)
+    if "P" in given or "P" in [m.name for m in map(input_header, table.headers) if m]:
+        pairs.report += calculation.notes(["P"])
     if oxides:
+        model = f"titanomagnetite-{calculation.model_name}"
         columns |= {**_partitioning(pairs), "buffers": np.full(len(pairs.own), BUFFER_SOURCE)}
         pairs.report.append(f"spinel model: {model}; MH, FMQ and NNO after {BUFFER_SOURCE}")
     frame = beside(pairs.own, columns | {"note": pairs.notes.text})
@@ -127,9 +131,11 @@ def thermometer(
     return frame
 
 
-def _given(values: Mapping[str, Any], fractions: list[str], condition: str) -> dict[str, float]:
+def _given(
+    values: Mapping[str, Any], fractions: list[str], conditions: list[str]
+) -> dict[str, float]:
     specs = {name: Input(name, name) for name in (*fractions, *(f"{f}_sd" for f in fractions))}
-    specs[condition] = INPUTS[condition]
+    specs |= {name: INPUTS[name] for name in conditions}
     names = [choose("name for this thermometer:", text, specs) for text in values]
     return {
         name: specs[name].scalar(value) for name, value in zip(names, values.values(), strict=True)
@@ -157,7 +163,7 @@ def _explain(results: Values, notes: Notes, oxides: bool) -> None:
     notes.warn(roots == 0, "no solution from 400 to 3000 K" if "T" in results else "no solution")
     notes.warn(roots > 1, lambda row: f"one of {roots[row]} solutions")
     limits = "600 to 1200 °C, at or below NNO" if oxides else "400 to 1400 °C"
-    notes.warn(results["flags"] > 0, f"outside the calibration ({limits})")
+    notes.warn(results["flags"] & EXTRAPOLATED != 0, f"outside the calibration ({limits})")
     if oxides:
         hottest = buffer_range("MH")[1]
         notes.warn(

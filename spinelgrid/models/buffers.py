@@ -1,31 +1,20 @@
-"""The thermometers' constants, and the oxygen buffers."""
+"""Oxygen buffers."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.documents import Node, read_yaml
 from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS
-from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.constants import document
 
 BUFFER_SOURCE = "Frost (1991)"
 _QUARTZ_SLOPE = 0.025  # K/bar, of the change from alpha to beta
 
 
 @cache
-def _document() -> dict[str, Node]:
-    return read_yaml(Path(__file__).with_suffix(".yaml")).mapping()
-
-
-def parameters(thermometer: str) -> Parameters:
-    return Parameters(node := _document()[thermometer], node.mapping(), {})
-
-
-@cache
 def _rows(name: str) -> Array:
-    return np.array(_document()["buffers"].mapping()[name].plain(), np.float64)
+    return np.array(document()["buffers"].mapping()[name].plain(), np.float64)
 
 
 def buffer(name: str, T: Array, P: Array | float) -> Array:

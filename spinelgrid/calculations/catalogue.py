@@ -1,0 +1,68 @@
+"""The calculations by name, and every input that any of them takes."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from spinelgrid.base.documents import Json
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.calculations.base import Calculation
+from spinelgrid.calculations.declarations import Input
+from spinelgrid.calculations.olivine_spinel import OlivineSpinel
+from spinelgrid.calculations.properties import Properties
+from spinelgrid.calculations.two_oxide import TwoOxide
+from spinelgrid.models.catalogue import ModelLike
+
+SETTINGS = ("calculation", "model", "join", "phases")  # the arguments of `calculation_for`
+CALCULATIONS: dict[str, type[Calculation]] = {}
+INPUTS: dict[str, Input] = {}  # a name has one meaning and one unit in all calculations
+
+
+def register(*kinds: type[Calculation]) -> None:
+    for kind in kinds:
+        CALCULATIONS[kind.name] = kind
+        for name, spec in kind.inputs.items():
+            INPUTS.setdefault(name, spec)
+
+
+register(Properties, OlivineSpinel, TwoOxide)
+
+
+def kind_named(name: str | None) -> type[Calculation]:
+    return Properties if name is None else CALCULATIONS[choose("calculation", name, CALCULATIONS)]
+
+
+def calculation_for(
+    calculation: str | None = None,
+    model: ModelLike | None = None,
+    join: Sequence[str] | None = None,
+    phases: str | None = None,
+) -> Calculation:
+    found = kind_named(calculation)(model, Path())
+    found = found if join is None else found.along(join)
+    return found if phases is None else found.with_phases(phases)
+
+
+def calculation_of(attrs: Mapping[str, Json]) -> Calculation:
+    """The calculation that made a cube, from the cube's attributes."""
+    if "model_definition" not in attrs:
+        raise InputError(
+            "this dataset has lost the attribute 'model_definition' that a cube carries"
+        )
+    model = json.loads(attrs["model_definition"])
+    return calculation_for(attrs.get("calculation"), model, attrs.get("join"), attrs.get("phases"))
+
+
+def input_named(name: str) -> Input:
+    return INPUTS[choose("input", name, INPUTS)]
+
+
+def describe_models(
+    model: ModelLike | None = None, *, calculation: str | None = None
+) -> dict[str, dict[str, Json]]:
+    """The inputs, outputs, parameters and sources of one model, or of all built-in ones, by name."""
+    kind = kind_named(calculation)
+    if calculation is None and isinstance(model, str) and model.lower() in CALCULATIONS:
+        kind, model = CALCULATIONS[model.lower()], None
+    found = [kind(entry, Path()) for entry in (kind.models if model is None else [model])]
+    return {entry.model_name: entry.describe() for entry in found}

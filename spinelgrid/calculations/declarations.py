@@ -1,0 +1,136 @@
+"""What a calculation says of each input and output, and the inputs that several of them share."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import ONE_BAR, quantity
+
+
+@dataclass(frozen=True)
+class Input:
+    """One with no `default` is required, unless it is `optional` or another stands `instead_of` it."""
+
+    name: str
+    long_name: str
+    units: str = "1"
+    low: float = 0.0
+    high: float = 1.0
+    default: float | None = None
+    optional: bool = False
+    instead_of: str | None = None
+    excludes: tuple[str, ...] = ()
+    needs_one_of: tuple[str, ...] = ()
+    note: str = ""  # said to whoever gives this input
+    hidden: bool = False  # readers of files set it, and users cannot
+
+    @property
+    def rivals(self) -> tuple[str, ...]:
+        return (self.instead_of, *self.excludes) if self.instead_of else self.excludes
+
+    @property
+    def is_condition(self) -> bool:
+        """Temperatures and pressures have units, and compositions have none."""
+        return self.units != "1"
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        return {"units": self.units, "long_name": self.long_name}
+
+    def show(self, value: float) -> str:
+        return f"{float(value):.15g}" + ("" if self.units == "1" else f" {self.units}")
+
+    @property
+    def range(self) -> str:
+        return f"{self.low:g} to {self.show(self.high)}"
+
+    def parse(self, text: str) -> float:
+        """A number as a user types it, with its unit."""
+        try:
+            return float(quantity(text, self.units))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def scalar(self, value: object) -> float:
+        """One value in range, from a number or from text with a unit."""
+        if isinstance(value, str):
+            value = self.parse(value)
+        try:
+            number = float(np.asarray(value, float).item())
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name} must be one number") from None
+        if self.check(number):
+            raise InputError(f"{self.name} is NaN")
+        return number
+
+    def check(self, values: ArrayLike) -> bool:
+        """Refuse values out of range. Returns whether any is NaN."""
+        array = np.asarray(values)
+        if array.size == 0 or (self.low <= array.min() and array.max() <= self.high):
+            return False
+        outside = (array < self.low) | (array > self.high)
+        if outside.any():
+            first = tuple(int(i) for i in np.argwhere(outside)[0])
+            where = f" (at index {list(first)})" if array.size > 1 else ""
+            value = self.show(array[first])
+            raise InputError(f"{self.name} = {value}{where} is outside the range {self.range}")
+        return True
+
+
+class Dimension(NamedTuple):
+    """A last dimension that an output has beyond those of the points. It is numbered from 0."""
+
+    name: str
+    size: int
+    long_name: str
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    units: str
+    long_name: str
+    in_all: bool = True
+    along: Dimension | None = None
+    discrete: bool = False  # a count, which a lookup must not blend
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        blending = {"interpolation": "nearest"} if self.discrete else {}
+        return {"units": self.units, "long_name": self.long_name, **blending}
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return (self.along.name,) if self.along else ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.along.size,) if self.along else ()
+
+
+def by_name(*entries: Input) -> dict[str, Input]:
+    return {entry.name: entry for entry in entries}
+
+
+def table_of(*entries: Output) -> dict[str, Output]:
+    return {entry.name: entry for entry in entries}
+
+
+TEMPERATURE = Input("T", "temperature", "K", 250.0, 3000.0)
+PRESSURE = Input("P", "pressure", "GPa", 0.0, 40.0, default=ONE_BAR)
+FORSTERITE = Input("Fo", "Mg/(Mg + Fe) in olivine")
+COMPOSITIONS = by_name(
+    Input("mg_number", "Mg/(Mg + Fe2+)"),
+    Input("cr_number", "Cr/(Cr + Al)", default=0.0),
+    Input("fe3_number", "Fe3+/(Fe3+ + Cr + Al)", default=0.0),
+    Input("ti", "Ti per formula unit", default=0.0),
+    Input("x", "mole fraction of the second end"),
+    *(
+        Input(f"x{i}", f"share of component {i + 1} in the first {i + 1}", default=0.0)
+        for i in range(2, 12)
+    ),
+)
+ROOTS = Output("roots", "1", "number of solutions", discrete=True)

@@ -1,0 +1,30 @@
+"""The bits of `flags`, which every result carries."""
+
+from typing import NamedTuple
+
+EXTRAPOLATED, FROZEN, NOT_CONVERGED, NO_SOLUTION, NEAREST_NODE, PARTIAL = 1, 2, 4, 8, 32, 64
+
+
+class Flag(NamedTuple):
+    bit: int
+    note: str  # for a table's row; empty if the flag is no news
+
+
+FLAGS = {
+    "extrapolated": Flag(EXTRAPOLATED, "extrapolated beyond the model's calibration"),
+    "order_frozen": Flag(FROZEN, ""),
+    "not_converged": Flag(NOT_CONVERGED, "not converged"),
+    "no_solution": Flag(NO_SOLUTION, "no solution"),
+    "nearest_node": Flag(
+        NEAREST_NODE,
+        "the phases change within this cell, so their count and own values are the nearest node's",
+    ),
+    "partial_solution": Flag(PARTIAL, "some outputs have no solution"),
+}
+STORED_FLAGS = {name: bit for name, (bit, _) in FLAGS.items() if bit != NEAREST_NODE}
+FLAG_ATTRS = {
+    "long_name": "quality flags",
+    "units": "1",
+    "flag_masks": [flag.bit for flag in FLAGS.values()],
+    "flag_meanings": " ".join(FLAGS),
+}
