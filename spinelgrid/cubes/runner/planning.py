@@ -9,7 +9,7 @@ from spinelgrid.cubes.grid.config import ConfigLike, load_config
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 
-# Rough costs on one core, from docs/performance.md. Timing the kernel would mean compiling it.
+# Rough costs on one core, from docs/reference/performance.md. Timing would mean compiling.
 _BYTE_SECONDS = 2e-9
 _TASK_SECONDS = 0.02
 
