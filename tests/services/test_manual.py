@@ -18,15 +18,17 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"```(\w+)\n(.*?)```", re.DOTALL)
 
 
+def title(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def run(*command):
     done = subprocess.run(command, capture_output=True, text=True, timeout=280)
     assert done.returncode == 0, f"{command}\n{done.stderr}"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if FENCE.search(p.read_text())], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", [p for p in PAGES if FENCE.search(p.read_text())], ids=title)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
@@ -56,7 +58,12 @@ def test_figures_are_redrawn(tmp_path):
     assert drawn == {path.name for path in (ROOT / "docs/images").iterdir()} - {"calculator.png"}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_readme_lists_every_page():
+    readme = PAGES[0].read_text()
+    assert [title(page) for page in PAGES[1:] if f"]({title(page)})" not in readme] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=title)
 def test_links(page):
     for target, anchor in re.findall(r"(?:\]\(|src=\")([^)#\"]*)#?([\w-]*)", page.read_text()):
         path = page.parent / target if target else page
