@@ -1,108 +1,86 @@
 """Cation ordering, volume and thermodynamics of spinel, on grids and at points."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from spinelgrid import accessor as _accessor
-from spinelgrid.base.errors import CubeError, InputError, RunError, SpinelgridError
-from spinelgrid.base.version import __version__
 
-if TYPE_CHECKING:
-    from spinelgrid.calculations.catalogue import describe_models
-    from spinelgrid.calculations.evaluation import (
-        equilibrium_mg_number,
-        evaluate,
-        olivine_spinel_temperature,
-        two_oxide_conditions,
-    )
-    from spinelgrid.calculations.gaps.sections import section
-    from spinelgrid.calculations.gaps.solvus import solvus
-    from spinelgrid.calculations.gaps.unmixing import unmix
-    from spinelgrid.calibration.fitting import fit
-    from spinelgrid.cubes.grid.examples import init
-    from spinelgrid.cubes.lookup.accuracy import interpolation_error
-    from spinelgrid.cubes.lookup.exports import export
-    from spinelgrid.cubes.lookup.queries import query
-    from spinelgrid.cubes.lookup.table import LookupTable
-    from spinelgrid.cubes.runner.job import run
-    from spinelgrid.cubes.runner.planning import plan
-    from spinelgrid.cubes.runner.verification import verify
-    from spinelgrid.cubes.store.inspection import status
-    from spinelgrid.cubes.store.reading import open_cube
-    from spinelgrid.plotting.dispatch import plot
-    from spinelgrid.samples.analyses.calculation import calc, read_analyses
-    from spinelgrid.samples.thermometry.tables import thermometer
-    from spinelgrid.web.server import serve
-
-# Imported on first use, so that the command line starts at once.
+# Each name is imported on first use, so that the command line starts at once.
 _HOMES = {
-    "LookupTable": "cubes.lookup.table",
-    "calc": "samples.analyses.calculation",
-    "describe_models": "calculations.catalogue",
-    "equilibrium_mg_number": "calculations.evaluation",
-    "evaluate": "calculations.evaluation",
-    "export": "cubes.lookup.exports",
-    "fit": "calibration.fitting",
-    "init": "cubes.grid.examples",
-    "interpolation_error": "cubes.lookup.accuracy",
-    "olivine_spinel_temperature": "calculations.evaluation",
-    "open_cube": "cubes.store.reading",
-    "plan": "cubes.runner.planning",
-    "plot": "plotting.dispatch",
-    "query": "cubes.lookup.queries",
-    "read_analyses": "samples.analyses.calculation",
-    "run": "cubes.runner.job",
-    "section": "calculations.gaps.sections",
-    "serve": "web.server",
-    "solvus": "calculations.gaps.solvus",
-    "status": "cubes.store.inspection",
-    "thermometer": "samples.thermometry.tables",
-    "two_oxide_conditions": "calculations.evaluation",
-    "unmix": "calculations.gaps.unmixing",
-    "verify": "cubes.runner.verification",
+    "base.errors": ["CubeError", "InputError", "RunError", "SpinelgridError"],
+    "base.version": ["__version__"],
+    "calculations.catalogue": ["describe_models"],
+    "calculations.evaluation": [
+        "equilibrium_mg_number",
+        "evaluate",
+        "olivine_spinel_temperature",
+        "two_oxide_conditions",
+    ],
+    "calculations.gaps.sections": ["Section", "section"],
+    "calculations.gaps.solvus": ["Solvus", "solvus"],
+    "calculations.gaps.unmixing": ["unmix"],
+    "calibration.fitting": ["Fit", "fit"],
+    "cubes.grid.examples": ["init"],
+    "cubes.lookup.accuracy": ["interpolation_error"],
+    "cubes.lookup.exports": ["export"],
+    "cubes.lookup.queries": ["query"],
+    "cubes.lookup.table": ["LookupTable"],
+    "cubes.runner.job": ["run"],
+    "cubes.runner.planning": ["Plan", "plan"],
+    "cubes.runner.verification": ["Verification", "verify"],
+    "cubes.store.inspection": ["Status", "status"],
+    "cubes.store.reading": ["open_cube"],
+    "plotting.dispatch": ["plot"],
+    "samples.analyses.calculation": ["calc", "read_analyses"],
+    "samples.thermometry.tables": ["thermometer"],
+    "web.server": ["serve"],
 }
 
-__all__ = [
-    "CubeError",
-    "InputError",
-    "LookupTable",
-    "RunError",
-    "SpinelgridError",
-    "__version__",
-    "calc",
-    "describe_models",
-    "equilibrium_mg_number",
-    "evaluate",
-    "export",
-    "fit",
-    "init",
-    "interpolation_error",
-    "olivine_spinel_temperature",
-    "open_cube",
-    "plan",
-    "plot",
-    "query",
-    "read_analyses",
-    "run",
-    "section",
-    "serve",
-    "solvus",
-    "status",
-    "thermometer",
-    "two_oxide_conditions",
-    "unmix",
-    "verify",
-]
+# Type checkers need real imports. They are not shown __getattr__, which would let any name pass.
+if TYPE_CHECKING:
+    from spinelgrid.base.errors import (
+        CubeError as CubeError,
+        InputError as InputError,
+        RunError as RunError,
+        SpinelgridError as SpinelgridError,
+    )
+    from spinelgrid.base.version import __version__ as __version__
+    from spinelgrid.calculations.catalogue import describe_models as describe_models
+    from spinelgrid.calculations.evaluation import (
+        equilibrium_mg_number as equilibrium_mg_number,
+        evaluate as evaluate,
+        olivine_spinel_temperature as olivine_spinel_temperature,
+        two_oxide_conditions as two_oxide_conditions,
+    )
+    from spinelgrid.calculations.gaps.sections import Section as Section, section as section
+    from spinelgrid.calculations.gaps.solvus import Solvus as Solvus, solvus as solvus
+    from spinelgrid.calculations.gaps.unmixing import unmix as unmix
+    from spinelgrid.calibration.fitting import Fit as Fit, fit as fit
+    from spinelgrid.cubes.grid.examples import init as init
+    from spinelgrid.cubes.lookup.accuracy import interpolation_error as interpolation_error
+    from spinelgrid.cubes.lookup.exports import export as export
+    from spinelgrid.cubes.lookup.queries import query as query
+    from spinelgrid.cubes.lookup.table import LookupTable as LookupTable
+    from spinelgrid.cubes.runner.job import run as run
+    from spinelgrid.cubes.runner.planning import Plan as Plan, plan as plan
+    from spinelgrid.cubes.runner.verification import Verification as Verification, verify as verify
+    from spinelgrid.cubes.store.inspection import Status as Status, status as status
+    from spinelgrid.cubes.store.reading import open_cube as open_cube
+    from spinelgrid.plotting.dispatch import plot as plot
+    from spinelgrid.samples.analyses.calculation import calc as calc, read_analyses as read_analyses
+    from spinelgrid.samples.thermometry.tables import thermometer as thermometer
+    from spinelgrid.web.server import serve as serve
+else:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"spinelgrid.{home}"), name)
         raise AttributeError(f"module 'spinelgrid' has no attribute {name!r}")
-    return getattr(import_module(f"spinelgrid.{_HOMES[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__
 
 
 _accessor.install()
