@@ -5,23 +5,56 @@ from collections.abc import Iterable
 
 
 class SpinelgridError(Exception):
-    """Base class of every error that spinelgrid raises on purpose."""
+    """Base class of every error that spinelgrid raises on purpose.
+
+    Examples
+    --------
+    >>> try:
+    ...     sg.evaluate(mg_number=0.5)
+    ... except sg.SpinelgridError as error:
+    ...     print(error)
+    T (temperature) is required
+    """
 
     exit_status = 1
 
 
 class InputError(SpinelgridError, ValueError):
-    """A config, table, model file or argument is wrong."""
+    """A config, table, model file or argument is wrong.
+
+    Examples
+    --------
+    >>> sg.evaluate(mg_number=0.5, T=25)
+    Traceback (most recent call last):
+    spinelgrid.base.errors.InputError: T = 25 K is outside the range 250 to 3000 K
+    """
 
     exit_status = 2
 
 
 class CubeError(SpinelgridError, ValueError):
-    """A cube is unfinished or damaged."""
+    """A cube is unfinished or damaged.
+
+    Examples
+    --------
+    >>> config = {"axes": {"mg_number": [0, 1], "T": "900 K"}, "chunks": {"mg_number": 1}}
+    >>> sg.run(config, "a.zarr", part=(0, 2))
+    >>> sg.open_cube("a.zarr")
+    Traceback (most recent call last):
+    spinelgrid.base.errors.CubeError: a.zarr: unfinished, with 1 of 2 chunks done; ...
+    """
 
 
 class RunError(SpinelgridError, RuntimeError):
-    """The work failed or was stopped."""
+    """The work failed or was stopped. Running it again resumes it.
+
+    Examples
+    --------
+    >>> try:
+    ...     cube = sg.run({"axes": {"mg_number": [0, 1], "T": "900 K"}}, "a.zarr", part=(0, 1))
+    ... except sg.RunError:
+    ...     print(sg.status("a.zarr").points_done, "points are safe")
+    """
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

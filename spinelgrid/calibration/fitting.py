@@ -32,7 +32,17 @@ _FOLDS = 25
 
 @dataclass(frozen=True)
 class Fit:
-    """Volumes are in cm3/mol, and residuals are model less measured."""
+    """What `fit` found. Volumes are in cm3/mol, and residuals are model less measured.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> edges = {"Mg#": [1, 0.8, 0.6, 0.4, 0.2], "cell_edge [angstrom]": [8.09, 8.1, 8.11, 8.12, 8.14]}
+    >>> cells = pd.DataFrame(edges | {"T_order [K]": 1100})
+    >>> found = sg.fit(cells, free="V0_spinel", rounds=20)
+    >>> sg.evaluate(model=found.model, mg_number=1, T=300, outputs="volume_sigma").volume_sigma.units
+    'cm3/mol'
+    """
 
     model: dict[str, Any]  # what the model file holds; `evaluate` takes it as `model`
     parameters: pd.DataFrame  # value, standard error, 95 % interval, and whether it was held
@@ -58,11 +68,40 @@ def fit(
     sheet: str | None = None,
     study: str | None = None,
 ) -> Fit:
-    """Refit the volume of `spinel` to a table or a folder of CIF files, and write the model to `path`.
+    """Refit the volume of the model "spinel" to measured cells.
 
-    `free` names the parameters to fit, by default the paper's nine W. `select` chooses by BIC among the
-    excess terms in `free`, or among all of them. `sigma` is the nominal error of a volume in cm3/mol.
-    `rounds` and `seed` are for the bootstrap, and `study` names the column to cross-validate by.
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+        A folder of CIF files, or a table with `cell_edge [angstrom]` or `volume [cm3/mol]`.
+    path : path, optional
+        The model file to write, ending in .yaml.
+    free : str or list of str, optional
+        The parameters to fit, by default the paper's nine W.
+    select : bool
+        Choose by BIC among the excess terms in `free`, or among all of them.
+    sigma : float
+        The nominal error of a volume, in cm3/mol.
+    rounds, seed : int
+        Of the bootstrap.
+    sheet : str, optional
+        Of a workbook.
+    study : str, optional
+        The column to cross-validate by.
+
+    Returns
+    -------
+    Fit
+        The model, its parameters and their errors, and the residuals.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> edges = {"Mg#": [1, 0.8, 0.6, 0.4, 0.2], "cell_edge [angstrom]": [8.09, 8.1, 8.11, 8.12, 8.14]}
+    >>> cells = pd.DataFrame(edges | {"T_order [K]": 1100})
+    >>> found = sg.fit(cells, "refit.yaml", free="V0_spinel", rounds=20)
+    >>> found.rms["refit"] < found.rms["spinel"]
+    True
     """
     if not (2 <= rounds <= MAX_ROUNDS and seed >= 0 and 0 < sigma < 10):
         raise InputError(

@@ -18,10 +18,32 @@ from spinelgrid.plotting.thermometers import plot_thermometer
 def plot(
     subject: Any, output: str | None = None, path: PathLike | None = None, **selection: Any
 ) -> Figure:
-    """Draw a cube's `output`, or the result of `solvus`, `section`, `thermometer` or `fit`.
+    """Draw a cube's output, or the result of `solvus`, `section`, `thermometer` or `fit`.
 
-    For a cube, `selection` fixes axes at nodes. One axis left gives a line. Two give a contour map, or a
-    family of lines if one is short, or the Cr-Al-Fe3+ triangle if they are `cr_number` and `fe3_number`.
+    Parameters
+    ----------
+    subject : xarray.Dataset, path, Solvus, Section, pandas.DataFrame or Fit
+        What to draw.
+    output : str, optional
+        Which of a cube's outputs.
+    path : path, optional
+        The picture to write; its suffix gives the format.
+    **selection : float or str
+        Fixes a cube's axes at nodes, in K and GPa, or as text with a unit. One axis left gives a
+        line. Two give a contour map, or a family of lines if one is short, or the Cr-Al-Fe3+
+        triangle if they are `cr_number` and `fe3_number`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.plot(cube, "density", "density.png", T=900).axes[0].get_ylabel()
+    'Density (kg/m³)'
     """
     if isinstance(subject, Solvus | Section):
         if output is not None or selection:

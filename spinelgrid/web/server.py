@@ -9,7 +9,19 @@ from spinelgrid.base.files import PathLike
 
 
 def serve(*cubes: PathLike, port: int = 8750) -> None:
-    """Serve the calculator, the explorer of `cubes` and the JSON API until Ctrl-C. Port 0 is any."""
+    """Serve the calculator, the explorer and the JSON API on 127.0.0.1, until Ctrl-C.
+
+    Parameters
+    ----------
+    *cubes : path or URL
+        The cubes to explore and look up.
+    port : int
+        0 is any that is free. The address is printed on standard error.
+
+    Examples
+    --------
+    >>> sg.serve(port=0)
+    """
     try:
         import plotly  # noqa: F401
         import uvicorn

@@ -3,8 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from helpers import RATIOS, random_points
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg

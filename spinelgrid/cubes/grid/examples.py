@@ -14,7 +14,25 @@ def examples() -> dict[str, Path]:
 
 
 def init(example: str = "mantle", path: PathLike | None = None) -> Path:
-    """Write an example config, by default as `EXAMPLE.yaml`. An existing file is never replaced."""
+    """Write an example config. An existing file is never replaced.
+
+    Parameters
+    ----------
+    example : str
+        Its name; `spinelgrid init --help` lists them.
+    path : path, optional
+        Where to write it, by default `EXAMPLE.yaml`.
+
+    Returns
+    -------
+    pathlib.Path
+        The file.
+
+    Examples
+    --------
+    >>> sg.init("quenched").name
+    'quenched.yaml'
+    """
     source = examples()[choose("example", example.removesuffix(".yaml"), examples())]
     target = Path(path or source.name)
     try:

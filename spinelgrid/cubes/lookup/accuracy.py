@@ -29,12 +29,31 @@ def interpolation_error(
     points: int = 100_000,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """The error of interpolating a cube, with one row for each output.
+    """Measure the error of interpolating a cube, against the cube's own model.
 
-    The table is held against the cube's own model at `points` random points, and at the cell centres
-    (or that many of them). `rms_error` is over the random points and `max_error` over all. `blame`
-    is the axis that contributes most to the largest error; the last columns say where that lies.
-    Points at which the table or the model has no solution are left out.
+    Parameters
+    ----------
+    cube, outputs, method
+        As in `LookupTable`.
+    points : int
+        How many random points to try. The cell centres are tried too, or as many of them. Points
+        at which the table or the model has no solution are left out.
+    seed : int
+        Of the points.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each output, in its `units`. `rms_error` is over the random points and `max_error`
+        over all. `blame` is the axis that contributes most to the largest error; the last columns
+        say where that lies.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.interpolation_error(cube, "density", points=100).blame["density"]
+    'mg_number'
     """
     points = int(points)
     if not 1 <= points <= MAX_POINTS or seed < 0:

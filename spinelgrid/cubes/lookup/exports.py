@@ -39,10 +39,34 @@ def export(
     poisson: float | None = None,
     **selection: Any,
 ) -> Path:
-    """Write a cube, or its slice at the nodes in `selection`, without holding it in memory.
+    """Write a cube, or a slice of it, for another program, without holding it in memory.
 
-    `format` is netcdf, csv, parquet, perplex or aspect; by default the suffix of `path` decides. The
-    model has no shear modulus, so wave speeds come from the Poisson's ratio `poisson`.
+    Parameters
+    ----------
+    cube : xarray.Dataset or path
+        A finished cube.
+    path : path
+        The file, which is replaced in one step.
+    format : {"netcdf", "csv", "parquet", "perplex", "aspect"}, optional
+        By default the suffix of `path` decides.
+    outputs : str or list of str, optional
+        By default, all that the cube holds.
+    poisson : float, optional
+        The Poisson's ratio that gives wave speeds, since the model has no shear modulus.
+    **selection : float or str
+        Fixes axes at nodes, in K and GPa, or as text with a unit.
+
+    Returns
+    -------
+    pathlib.Path
+        The file.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.export(cube, "a.csv", outputs="density", T=900).read_text().splitlines()[0]
+    'mg_number,T [K],cr_number,fe3_number,ti,P [GPa],density [kg/m3],flags'
     """
     kinds = [*dict.fromkeys(_SUFFIXES.values()), "aspect"]
     kind = choose("format", format, kinds) if format else _SUFFIXES.get(Path(path).suffix.lower())

@@ -35,9 +35,32 @@ def query(
     sheet: str | None = None,
     **values: Any,
 ) -> pd.DataFrame:
-    """Interpolate a cube at the rows of `points`, with `values` applying to all rows.
+    """Interpolate a cube at the rows of a table, or at one point.
 
-    With `solve`, the value of one output is given in place of that axis, and each root gets a row.
+    Parameters
+    ----------
+    cube, outputs, method, outside
+        As in `LookupTable`.
+    points : path or pandas.DataFrame, optional
+        A column for each axis, headed with its unit, as in `T [K]`.
+    solve : str, optional
+        An axis to solve for. The value of one output is given in its place, and each root gets a row.
+    sheet : str, optional
+        Of a workbook.
+    **values : float or str
+        In K and GPa, or as text with a unit. They apply to every row.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table's own columns, the results headed `name [unit]`, `flags` and `note`.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.query(cube, mg_number=0.6, T="1000 K")["density [kg/m3]"].round().tolist()
+    [3779.0]
     """
     dataset = as_dataset(cube)
     labels = {

@@ -25,11 +25,30 @@ _IN_CACHE, _FROM_DISK = 20_000, 1_000_000  # points at a time
 
 
 class LookupTable:
-    """Interpolates the `outputs` of a cube, which is a Dataset or a path.
+    """Interpolates a cube. One on disk is read only where it is queried.
 
-    `method` is "linear", or "cubic" through the four nearest nodes of each axis; both are exact at
-    nodes. A point beyond an axis raises an error, unless `outside` is "nan" or "clamp". Flags are
-    those of all nodes that contribute. A cube on disk is read only where it is queried.
+    Parameters
+    ----------
+    cube : xarray.Dataset or path
+        A finished cube, or a slice of one.
+    outputs : str or list of str, optional
+        By default, all that the cube holds.
+    method : {"linear", "cubic"}
+        The cubic runs through the four nearest nodes of each axis. Both are exact at nodes.
+    outside : {"error", "nan", "clamp"}
+        What a point beyond an axis gives.
+
+    Attributes
+    ----------
+    axes : dict of str to array
+        The nodes of each axis, in K and GPa.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.LookupTable(cube, "density")
+    <LookupTable (mg_number: 3, T: 2) linear: density>
     """
 
     def __init__(
@@ -73,7 +92,25 @@ class LookupTable:
         return f"<LookupTable ({axes}) {self.method}: {', '.join(self.outputs)}>"
 
     def __call__(self, **inputs: Value) -> xr.Dataset:
-        """The outputs at the given points. Inputs broadcast as they do in `evaluate`."""
+        """Interpolate at the given points.
+
+        Parameters
+        ----------
+        **inputs : float, array, DataArray or str
+            A value for each axis, in K and GPa, or as text with a unit. They broadcast as in `evaluate`.
+
+        Returns
+        -------
+        xarray.Dataset
+            The outputs in the cube's units, and the `flags` of all the nodes that contribute.
+
+        Examples
+        --------
+        >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+        >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+        >>> sg.LookupTable(cube)(mg_number=[0.6, 0.8], T=1000).density.values.round()
+        array([3779., 3646.])
+        """
         given = named(inputs, input_named)
         self._check_names(given)
         if not given:
@@ -81,10 +118,27 @@ class LookupTable:
         return apply_to_points(self._interpolate, given, INPUTS, self._declared)
 
     def invert(self, axis: str, **values: Value) -> xr.Dataset:
-        """Every position on `axis` at which one output has a given value, with the other axes given.
+        """Find every position on an axis at which one output has a given value.
 
-        `table.invert("cr_number", cell_edge=8.2, mg_number=0.7, T=298.15)` holds `cr_number` and its
-        `flags` along a dimension `root`, rising and padded with NaN, and their number in `roots`.
+        Parameters
+        ----------
+        axis : str
+            The axis to solve for.
+        **values : float, array, DataArray or str
+            One output, in its own units, and every other axis, in K and GPa. They broadcast.
+
+        Returns
+        -------
+        xarray.Dataset
+            `axis` and its `flags` along a dimension `root`, rising and padded with NaN, and their
+            number in `roots`.
+
+        Examples
+        --------
+        >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+        >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+        >>> sg.LookupTable(cube).invert("mg_number", density=3779, T=1000).mg_number.values.round(2)
+        array([0.6])
         """
         axis = choose("axis of this cube:", axis, self.axes)
         targets = {name: values.pop(name) for name in self.outputs if name in values}

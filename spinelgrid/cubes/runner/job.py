@@ -47,11 +47,44 @@ def run(
     stall_timeout: float | None = None,
     progress: bool = False,
 ) -> "xr.Dataset | None":
-    """Compute the grid of `config`, a path or a mapping, into `cube`, a path or URL, and open it.
+    """Compute a grid into a cube, or resume an unfinished one, and open it.
 
-    The work runs on the Dask `client`, on the `scheduler` (an address or file), on the batch system
-    that the file `cluster` describes, or else on `workers` local processes. An unfinished cube is
-    resumed. With `part=(i, n)` only that share is done, and the result is None until all are.
+    Parameters
+    ----------
+    config : path or mapping
+        A YAML file, or the same as a mapping. Temperatures and pressures name their units.
+    cube : path or URL
+        Where to write.
+    client : distributed.Client, optional
+        A Dask cluster to run on.
+    workers : int, optional
+        Or else, how many local processes to start.
+    scheduler : str or path, optional
+        Or else, the address or file of a running scheduler.
+    cluster : path, optional
+        Or else, a file that describes a batch system.
+    part : (int, int), optional
+        Do only share i of n, counted from 0; in this process, unless `workers` is given.
+    overwrite : bool
+        Start afresh.
+    disk_check : bool
+        Refuse a cube that would not fit on the disk uncompressed.
+    stall_timeout : float, optional
+        Give up if no task ends for so many seconds.
+    progress : bool
+        Show progress on standard error.
+
+    Returns
+    -------
+    xarray.Dataset or None
+        The cube, in K and GPa; None while other parts remain to be done.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> cube.density.shape
+    (3, 2)
     """
     from spinelgrid.cubes.store.reading import open_cube
 

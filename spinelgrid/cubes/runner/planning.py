@@ -16,6 +16,14 @@ _TASK_SECONDS = 0.02
 
 @dataclass(frozen=True)
 class Plan:
+    """What `plan` foresees. Axes are in K and GPa, and errors in their outputs' units.
+
+    Examples
+    --------
+    >>> sg.plan({"axes": {"mg_number": 0.5, "T": ["0 degC", "100 degC"]}}).axes["T"]
+    array([273.15, 373.15])
+    """
+
     axes: dict[str, np.ndarray]
     outputs: tuple[str, ...]
     points: int
@@ -32,7 +40,23 @@ class Plan:
 
 
 def plan(config: ConfigLike) -> Plan:
-    """The size of the cube that a config describes, and an estimate of the time that it takes."""
+    """Check a config, and tell the size of its cube and the time that it will take.
+
+    Parameters
+    ----------
+    config : path or mapping
+        A YAML file, or the same as a mapping. Temperatures and pressures name their units.
+
+    Returns
+    -------
+    Plan
+        Counts of points, chunks and tasks, the `bytes` before compression, and rough `core_seconds`.
+
+    Examples
+    --------
+    >>> sg.plan({"axes": {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}}).points
+    6
+    """
     grid = with_sized_axes(load_config(config))
     layout = Layout.choose(grid)
     survey = grid.survey()

@@ -11,6 +11,16 @@ from spinelgrid.cubes.store.inspection import find_damage, status
 
 @dataclass(frozen=True)
 class Verification:
+    """What `verify` found, and what it mended.
+
+    Examples
+    --------
+    >>> config = {"axes": {"mg_number": [0, 1], "T": "900 K"}, "chunks": {"mg_number": 1}}
+    >>> sg.run(config, "a.zarr", part=(0, 2))
+    >>> sg.verify("a.zarr").problems
+    ('unfinished, with 1 of 2 chunks done',)
+    """
+
     ok: bool  # the cube is now finished and sound
     problems: tuple[str, ...]  # what was found, before any repair
     points_recomputed: int
@@ -21,8 +31,28 @@ def verify(
 ) -> Verification:
     """Hold each file of a cube against its recorded length and checksum.
 
-    `repair` recomputes the tasks that are damaged or were never done, from the cube's own record of
-    its grid and model.
+    Parameters
+    ----------
+    cube : path or URL
+        A cube, finished or not.
+    repair : bool
+        Recompute the tasks that are damaged or not done, from the cube's record of its grid and model.
+    workers : int, optional
+        How many local processes a repair starts.
+    progress : bool
+        Show a repair's progress on standard error.
+
+    Returns
+    -------
+    Verification
+        Whether the cube is now sound, and what was wrong.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.verify("a.zarr")
+    Verification(ok=True, problems=(), points_recomputed=0)
     """
     found, options = Cube.at(cube), Options(workers=workers, progress=progress)
     damage = find_damage(found, read=True)

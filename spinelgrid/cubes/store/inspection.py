@@ -12,6 +12,17 @@ Damage = dict[int | str, list[str]]  # for each task, what is wrong with its fil
 
 @dataclass(frozen=True)
 class Status:
+    """How far a cube has come, as `status` counts it.
+
+    Examples
+    --------
+    >>> config = {"axes": {"mg_number": [0, 1], "T": "900 K"}, "chunks": {"mg_number": 1}}
+    >>> sg.run(config, "a.zarr", part=(0, 2))
+    >>> found = sg.status("a.zarr")
+    >>> found.complete, found.points_done, found.points_total
+    (False, 1, 2)
+    """
+
     complete: bool
     chunks_done: int
     chunks_total: int
@@ -22,7 +33,25 @@ class Status:
 
 
 def status(cube: PathLike) -> Status:
-    """A cube's progress, from its list of receipts. This is safe during a run, and reads no chunks."""
+    """Tell a cube's progress from its receipts. This is safe during a run, and reads no chunks.
+
+    Parameters
+    ----------
+    cube : path or URL
+        A cube, finished or not.
+
+    Returns
+    -------
+    Status
+        The chunks, points and tasks that are done, and their totals.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.status("a.zarr").complete
+    True
+    """
     found = Cube.at(cube)
     published = found.is_published()
     layout, done = found.layout, found.done()

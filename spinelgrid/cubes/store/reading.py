@@ -17,8 +17,30 @@ from spinelgrid.cubes.store.storage import BOOKS
 def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     """Open a finished cube lazily.
 
-    Unlike `xarray.open_zarr`, this explains an unfinished cube, and raises `CubeError` on reading a
-    chunk that is missing or damaged. `chunks` is passed to xarray; None reads without Dask.
+    Parameters
+    ----------
+    cube : path or URL
+        Where the cube is.
+    chunks : "stored", int, mapping or None
+        Dask's chunks, as in `xarray.open_dataset`. None reads without Dask.
+
+    Returns
+    -------
+    xarray.Dataset
+        Coordinates are in K and GPa, and each output has its `units`.
+
+    Raises
+    ------
+    CubeError
+        If the cube is unfinished; and, unlike `xarray.open_zarr`, on reading a missing chunk, as
+        well as a damaged one.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.open_cube("a.zarr").density.dims
+    ('mg_number', 'T')
     """
     storage = storage_at(cube)
     root = storage.read(ROOT)

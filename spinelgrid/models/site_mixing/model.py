@@ -9,8 +9,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array, quotient, stack_rows
 from spinelgrid.base.documents import Node
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import GAS_CONSTANT as R
-from spinelgrid.base.units import ONE_BAR
+from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.site_mixing import equilibrate, relaxation
 from spinelgrid.models.base import Conditions, Header, Model, State
 from spinelgrid.models.polynomial import Polynomial

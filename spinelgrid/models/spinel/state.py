@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spinelgrid.base.arrays import Array, stack_rows
-from spinelgrid.base.units import GAS_CONSTANT as R
-from spinelgrid.base.units import JOULES_PER_GPA_CM3, ONE_BAR
+from spinelgrid.base.units import GAS_CONSTANT as R, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.elementary import exponentiate
 from spinelgrid.kernels.operands import broadcast
 from spinelgrid.kernels.ordering import equilibrate

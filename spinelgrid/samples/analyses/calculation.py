@@ -28,10 +28,31 @@ _DRAWS = 500
 def read_analyses(
     source: Source, *, sheet: str | None = None, mineral: str | None = None, kind: str | None = None
 ) -> pd.DataFrame:
-    """A table or CIF file of spinels: its own columns, then cations, the four ratios and end members.
+    """Read the compositions in a table or CIF file of spinels.
 
-    A row that is not a spinel has NaN, and its reason in `note`. `attrs["report"]` says how the file
-    was read. `sheet`, `mineral` (which set of oxide columns) and `kind` settle ambiguities.
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+        Oxides in wt%, the four ratios, end members, formulas or site fractions.
+    sheet : str, optional
+        Of a workbook; by default the first that holds a table.
+    mineral : str, optional
+        Which set of oxide columns is the spinel, if several could be.
+    kind : str, optional
+        Which kind of input to use, such as "oxides", if the table holds several.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its own columns, then cations per four oxygens, the four ratios and end members. A row that
+        is not a spinel has NaN, and its reason in `note`. `attrs["report"]` says how it was read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> probe = pd.DataFrame({"Al2O3": [54.0], "Cr2O3": [13.5], "FeO": [12.0], "MgO": [20.0]})
+    >>> sg.read_analyses(probe).cr_number.round(3).tolist()
+    [0.144]
     """
     samples = read_samples(open_table(source, sheet), Properties(), (), mineral, kind)
     samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
@@ -55,10 +76,38 @@ def calc(
     seed: int = 0,
     **inputs: float | str | None,
 ) -> pd.DataFrame:
-    """`read_analyses`, followed by site fractions and outputs. Without `source`, one point.
+    """Run a calculation on each row of a table of samples, or at one point.
 
-    `inputs` apply to every row, and win over columns. With `draws` or `relative_error`, columns
-    `NAME_sd` give Monte Carlo errors, from the oxides' error columns or else `relative_error` per cent.
+    Parameters
+    ----------
+    source : path or pandas.DataFrame, optional
+        A table, a CIF file or a folder of them. Without it, `inputs` give one point.
+    outputs, calculation, model, join
+        As in `evaluate`.
+    phases : {"single", "stable"}, optional
+        Outputs are those of one phase (the default), or of the stable assemblage.
+    sheet, mineral, kind : str, optional
+        As in `read_analyses`.
+    draws : int, optional
+        Add columns `NAME_sd`: one standard deviation in so many Monte Carlo draws.
+    relative_error : float, optional
+        The error, in per cent, of oxides that have no error column. It also turns the draws on.
+    seed : int
+        Of the draws.
+    **inputs : float or str
+        In K and GPa, or as text with a unit. They apply to every row, and win over columns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        What `read_analyses` gives, with site fractions, outputs headed `name [unit]`, and `flags`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> probe = pd.DataFrame({"Al2O3": [54.0], "Cr2O3": [13.5], "FeO": [12.0], "MgO": [20.0]})
+    >>> sg.calc(probe, T="1100 degC", P=1)["density [kg/m3]"].round().tolist()
+    [3790.0]
     """
     chosen = calculation_for(calculation, model, join, phases)
     specs = chosen.inputs

@@ -50,11 +50,37 @@ def thermometer(
     seed: int = 0,
     **values: float | str,
 ) -> pd.DataFrame:
-    """Apply the "olivine-spinel" or "two-oxide" thermometer to each pair in a table.
+    """Apply a thermometer to each pair of minerals in a table, or to one pair.
 
-    `values` such as `Fo=0.9` hold for all rows. Giving `T` to olivine-spinel reverses it, to the spinel's
-    equilibrium Mg#. Uncertainties take `draws` (0 for none), from error columns or else `relative_error`
-    per cent of each oxide. A list of grains is paired within each value of the column `sample`.
+    Parameters
+    ----------
+    name : {"olivine-spinel", "two-oxide"}
+        The thermometer.
+    source : path or pandas.DataFrame, optional
+        Oxides in wt%, side by side or as a list of grains; or fractions such as `Fo`.
+    model : str, optional
+        One of the thermometer's models, by default its first.
+    sheet : str, optional
+        Of a workbook.
+    sample : str, optional
+        The column within whose values a list of grains is paired.
+    draws, seed : int
+        Of the Monte Carlo errors; 0 draws for none.
+    relative_error : float
+        The error, in per cent, of oxides that have no error column.
+    **values : float or str
+        Fractions, `P` in GPa or `T` in K, for all rows. `T` reverses olivine-spinel, which then gives
+        the spinel's equilibrium Mg#.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair, with `T [K]`, `T [degC]`, any oxygen fugacity, their errors and `note`.
+
+    Examples
+    --------
+    >>> sg.thermometer("two-oxide", X_usp=0.5, X_ilm=0.9)["T [degC]"].round().tolist()
+    [911.0]
     """
     name = choose("thermometer", name, _MINERALS)
     minerals, oxides = _MINERALS[name], name == "two-oxide"
