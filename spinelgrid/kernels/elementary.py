@@ -1,4 +1,10 @@
-"""exp and log without branches or calls: a call to the C library stops LLVM from vectorising."""
+"""exp and log without branches or calls: a call to the C library stops LLVM from vectorising.
+
+    e**x = 2**k e**r,               where k is the integer nearest x / ln 2, and r = x - k ln 2
+    ln x = k ln 2 + 2 artanh(s),    where x = 2**k m with m near 1, and s = (m - 1)/(m + 1)
+
+Arguments and results are pure numbers.
+"""
 
 import math
 from typing import Any
@@ -8,23 +14,37 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline, kernel
 
+# IEEE 754: the bits of the mantissa, and the bias of the exponent.
+_MANTISSA_32, _BIAS_32 = 23, 127
+_MANTISSA_64, _BIAS_64 = 52, 1023
+_ROUGH_BIAS = 126.957  # a little less, which centres the error of reading bits as a logarithm
+
+_LIMIT_32 = 40.0  # e**x is a normal float32 even when squared
+_LOWEST_64, _HIGHEST_64 = -709.0, 708.0  # at the lowest, 2**k has no bits set
+# ln 2 in two parts; k times the first is exact.
 _LN2_HIGH = 6.93147180369123816490e-01
 _LN2_LOW = 1.90821492927058770002e-10
-_ROUND = 1.5 * 2.0**52  # adding this leaves the nearest integer in the low bits
+_ROUND = 1.5 * 2.0**_MANTISSA_64  # adding this leaves the nearest integer in the low bits
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 # Pade approximants to e**r are (E + r O)/(E - r O), with E and O polynomials in r**2.
 _EVEN, _ODD = (5 / 44, 1 / 792, 1 / 665280), (1 / 66, 1 / 15840)
 
+UNDERFLOW = 1e-300  # added to a divisor, so that 0/0 is 0
 
 # Single-precision constants take on the precision of whatever they are combined with.
 ZERO: Any = np.float32(0.0)
 HALF: Any = np.float32(0.5)
 ONE: Any = np.float32(1.0)
 
-_BITS_TO_LOG: Any = np.float32(math.log(2) / 2**23), np.float32(126.957 * math.log(2))
-_LOG_TO_BITS: Any = np.float32(2**23 / math.log(2)), np.float32(126.957 * 2**23)
+_BITS_TO_LOG: Any = np.float32(math.log(2) / 2**_MANTISSA_32), np.float32(_ROUGH_BIAS * math.log(2))
+_LOG_TO_BITS: Any = (
+    np.float32(2**_MANTISSA_32 / math.log(2)),
+    np.float32(_ROUGH_BIAS * 2**_MANTISSA_32),
+)
 _PADE_32: Any = np.float32(1 / 10), np.float32(1 / 120)
-_REDUCTION_32: Any = tuple(np.float32(c) for c in (40.0, 1 / math.log(2), 1.5 * 2**23, math.log(2)))
+_REDUCTION_32: Any = tuple(
+    np.float32(c) for c in (_LIMIT_32, 1 / math.log(2), 1.5 * 2**_MANTISSA_32, math.log(2))
+)
 
 
 @inline
@@ -58,21 +78,25 @@ def _exp_32(x: float) -> tuple[float, float]:
     r = held - (shifted - rounder) * ln2
     r2 = r * r
     even, odd = ONE + r2 * _PADE_32[0], r * (HALF + r2 * _PADE_32[1])
-    scale = np.int32((np.float32(shifted).view(np.int32) + 127) << 23).view(np.float32)
+    scale = np.int32((np.float32(shifted).view(np.int32) + _BIAS_32) << _MANTISSA_32).view(
+        np.float32
+    )
     return (even + odd) * scale, even - odd
 
 
 @inline
 def _exp_64(x: float) -> tuple[float, float]:
     """To 1e-15 relative; 0 below -709, and constant above 708."""
-    held = clamp(x, -709.0, 708.0)  # at -709 the scale has no bits set
+    held = clamp(x, _LOWEST_64, _HIGHEST_64)
     shifted = held * (1.0 / math.log(2.0)) + _ROUND
     k = shifted - _ROUND
     r = held - k * _LN2_HIGH - k * _LN2_LOW
     r2 = r * r
     even = 1.0 + r2 * (_EVEN[0] + r2 * (_EVEN[1] + r2 * _EVEN[2]))
     odd = r * (0.5 + r2 * (_ODD[0] + r2 * _ODD[1]))
-    scale = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
+    scale = np.int64((np.float64(shifted).view(np.int64) + _BIAS_64) << _MANTISSA_64).view(
+        np.float64
+    )
     return (even + odd) * scale, even - odd
 
 
@@ -80,11 +104,12 @@ def _exp_64(x: float) -> tuple[float, float]:
 def log(x: float) -> float:
     """ln x to 1e-15 relative, for normal x > 0. At 0 it is -709, so that 0 ln 0 is 0."""
     bits = np.float64(x).view(np.int64)
-    k = (bits - _SQRT_HALF_BITS) >> 52
-    m = np.int64(bits - (k << 52)).view(np.float64)
+    k = (bits - _SQRT_HALF_BITS) >> _MANTISSA_64
+    m = np.int64(bits - (k << _MANTISSA_64)).view(np.float64)
     s = (m - 1.0) / (m + 1.0)
     s2 = s * s
     s4 = s2 * s2
+    # The series of artanh, in two interleaved halves.
     even = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
     odd = 1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17)))
     return k * math.log(2.0) + 2.0 * (s + s * s2 * (even + s2 * odd))
@@ -112,7 +137,7 @@ def exponentiate(x: Array) -> None:
 
 @kernel
 def cube_root(x: Array) -> Array:
-    """Of a flat array of normal numbers or NaN."""
+    """sign(x) exp(ln|x| / 3), for a flat array of normal numbers or NaN."""
     result = np.empty(len(x))
     for j in range(len(x)):
         result[j] = log(abs(x[j])) * (1.0 / 3.0)

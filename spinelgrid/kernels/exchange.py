@@ -8,14 +8,14 @@ holds one atom, and o_i = n_i - t_i is on the second. In units of RT the energy 
 where b and q involve species 0, 2 and 3 only, since the site's total fixes species 1. The unknowns
 are the logits u_i = ln(o_i / t_i), which need no bounds and no special case for n_i = 0.
 
-Vectors and matrices are tuples, so that they live in registers.
+Amounts are in atoms per formula unit. Vectors and matrices are tuples, so that they live in registers.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.kernels.elementary import HALF, ONE, ZERO, exp_quotient, log
+from spinelgrid.kernels.elementary import HALF, ONE, UNDERFLOW, ZERO, exp_quotient, log
 from spinelgrid.kernels.jit import inline
 
 Vector3 = tuple[float, float, float]
@@ -23,10 +23,15 @@ Vector4 = tuple[float, float, float, float]
 Matrix = tuple[Vector3, Vector3, Vector3]
 Sites = tuple[Vector4, Vector4, Vector4]  # t, o, and w = -dt/du
 
-_NOTHING: Any = np.float32(1e-36)
-_ROUNDING: Any = np.float32(1e-15)
-_MARGIN: Any = np.float32(1e-3)
-_NEARLY_SINGULAR: Any = np.float32(0.02)
+SPECIES = 4
+LARGEST_MOBILITY = 0.25  # w/n, which peaks at u = 0
+
+_NOTHING: Any = np.float32(1e-36)  # atoms; about the least that single precision holds
+_ROUNDING: Any = np.float32(1e-15)  # the relative imbalance of a site that rounding can cause
+_MARGIN: Any = np.float32(1e-3)  # by which convexity must hold in single precision
+_NEARLY_SINGULAR: Any = np.float32(0.02)  # a determinant of `jacobian`, which is 1 if q = 0
+_NEARLY_EVEN = 1e-3  # a logit below which (o - t)/2u is taken at its limit
+_ALL_FIRST, _ALL_SECOND = -800.0, 100.0  # logits that put a whole species on one site
 
 
 class Problem(NamedTuple):
@@ -94,6 +99,7 @@ def solve(m: Matrix, r: Vector3) -> Vector3:
 
 @inline
 def split(n: float, u: float) -> Vector3:
+    """t = n / (1 + e**u), o = n - t and w = t o / n, for one species."""
     top, bottom = exp_quotient(u)
     reciprocal = ONE / (top + bottom)
     share, second = bottom * reciprocal, n * (top * reciprocal)
@@ -109,9 +115,10 @@ def occupy(n: Vector4, u: Vector4) -> Sites:
 
 @inline
 def energy(p: Problem, u: Vector4) -> float:
+    """g, in units of RT."""
     t, o, _ = occupy(p.n, u)
     total = dot(p.b, free(t)) + 0.5 * dot(free(t), apply(p.q, free(t)))
-    for i in range(4):
+    for i in range(SPECIES):
         total += t[i] * log(t[i]) + o[i] * log(o[i])
     return total
 
@@ -119,7 +126,7 @@ def energy(p: Problem, u: Vector4) -> float:
 @inline
 def shares(w: Vector4) -> Vector3:
     """The independent species' parts of the sum of w; 0 where nothing can move."""
-    return times(free(w), 1.0 / (w[0] + w[1] + w[2] + w[3] + 1e-300))
+    return times(free(w), 1.0 / (w[0] + w[1] + w[2] + w[3] + UNDERFLOW))
 
 
 @inline
@@ -182,7 +189,7 @@ def is_last(step: Vector4, residual: float, tolerance: float) -> bool:
 
 @inline
 def _softness(n: float, t: float, o: float, u: float) -> float:
-    return 0.25 * n if abs(u) < 1e-3 else (o - t) / (2.0 * u)
+    return LARGEST_MOBILITY * n if abs(u) < _NEARLY_EVEN else (o - t) / (2.0 * u)
 
 
 @inline
@@ -226,7 +233,7 @@ def disordered(p: Problem) -> Vector4:
     Where the second site has no room at all, the result is the only possible arrangement.
     """
     u = log(p.surplus + p.n[2] + p.n[3])
-    return (-800.0, -800.0, 100.0, 100.0) if has_no_freedom(p) else (u, u, u, u)
+    return (_ALL_FIRST, _ALL_FIRST, _ALL_SECOND, _ALL_SECOND) if has_no_freedom(p) else (u, u, u, u)
 
 
 @inline

@@ -1,4 +1,8 @@
-"""Cheap starting points for Newton's method, in single precision. See `exchange` for the notation."""
+"""Cheap starting points for Newton's method, in single precision.
+
+At a stationary point u_i = e_i + c, where e = b + q.t in units of RT (0 for species 1), and c is
+whatever fills the first site. The guesses iterate this. See `exchange` for the notation.
+"""
 
 from typing import Any
 
@@ -8,7 +12,7 @@ from spinelgrid.kernels.elementary import ONE, clamp, rough_exp, rough_log
 from spinelgrid.kernels.exchange import Problem, Vector4, apply, dot, free, times
 from spinelgrid.kernels.jit import inline
 
-_TINY: Any = np.float32(1e-36)
+_TINY: Any = np.float32(1e-36)  # added to a divisor, so that 0/0 is 0
 
 
 @inline

@@ -2,6 +2,8 @@
 
 Along a stretch of a grid most inputs are constant. Steps that involve only those are done once for
 the stretch, with the same rounding as if they were done at every point.
+
+A polynomial is such a chain by Horner's rule, c0 + x (c1 + x (c2 + ...)). Units are the caller's.
 """
 
 import numpy as np
@@ -11,6 +13,8 @@ from spinelgrid.kernels.jit import inline, kernel
 from spinelgrid.kernels.operands import Operands, load
 
 _LONGEST, _SHORTEST = 704, 96  # points in a stretch; inputs that change sooner are copied out
+_LENGTH, _START = 0, 1  # the columns of `state`
+_RESULT = 3  # the column of `steps` that names the register to set
 
 
 @inline
@@ -48,7 +52,7 @@ def _run(operands: Operands, steps: Array, rows: Array, state: Array, result: Ar
     first, spare = 0, rows[-1]
 
     def register(i: int) -> Array:
-        length, start = state[i, 0], state[i, 1]
+        length, start = state[i, _LENGTH], state[i, _START]
         return rows[i, :length] if start < 0 else operands.arrays[i][start : start + length]
 
     while first < operands.size:
@@ -56,11 +60,11 @@ def _run(operands: Operands, steps: Array, rows: Array, state: Array, result: Ar
         for i, repeat in enumerate(operands.repeats):
             nodes = len(operands.arrays[i])
             if nodes == 1 or repeat >= _SHORTEST:
-                state[i, 0], state[i, 1] = 1, first // repeat % nodes
+                state[i, _LENGTH], state[i, _START] = 1, first // repeat % nodes
             elif repeat == 1 and nodes >= _SHORTEST:
-                state[i, 0], state[i, 1] = count, first % nodes
+                state[i, _LENGTH], state[i, _START] = count, first % nodes
             else:
-                state[i, 0], state[i, 1] = count, -1
+                state[i, _LENGTH], state[i, _START] = count, -1
                 load(operands, i, first, count, rows[i])
         for k in range(len(steps)):
             a, b, c = register(steps[k, 0]), register(steps[k, 1]), register(steps[k, 2])
@@ -71,8 +75,8 @@ def _run(operands: Operands, steps: Array, rows: Array, state: Array, result: Ar
             if len(a) < length:
                 spare[:length] = a[0]
                 a = spare[:length]
-            state[steps[k, 3], 0] = len(a)
-            _multiply_add(a, b, c, result[first:] if last else rows[steps[k, 3]])
+            state[steps[k, _RESULT], _LENGTH] = len(a)
+            _multiply_add(a, b, c, result[first:] if last else rows[steps[k, _RESULT]])
         first += count
 
 
@@ -85,7 +89,7 @@ def evaluate(operands: Operands, constants: Array, steps: Array) -> Array:
     inputs, registers = len(operands.repeats), steps.max() + 1
     rows, state = np.empty((registers + 1, _LONGEST)), np.empty((registers, 2), np.int64)
     for i in range(registers):
-        state[i, 0], state[i, 1] = 1, -1
+        state[i, _LENGTH], state[i, _START] = 1, -1
     for i, constant in enumerate(constants):
         rows[inputs + i, 0] = constant
     result = np.empty(operands.size)

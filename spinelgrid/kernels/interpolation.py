@@ -1,12 +1,19 @@
-"""Tensor-product Lagrange interpolation on uneven axes."""
+"""Tensor-product Lagrange interpolation on uneven axes.
+
+Along one axis, node k of a stencil has the weight L_k = prod((x - x_m) / (x_k - x_m)) over m != k.
+A point's value is the sum over its stencil of the data times one weight from each axis. x has the
+unit of the nodes, and the result that of the data.
+"""
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import kernel
 
-_LANES = 256
+_LANES = 256  # points at a time, so that the work stays in cache
 _BUCKETS_PER_NODE = 4
+_BUCKETS_PER_POINT = 8  # so that a few points do not pay for a long table
+_OVERLAP = 1e-6  # of a bucket; rounding must not put its edge above a point in it
 
 
 @kernel
@@ -17,9 +24,9 @@ def stencils(nodes: Array, x: Array, first: Array, weights: Array) -> None:
     """
     width, last_cell = len(weights), max(len(nodes) - 2, 0)
     # A bucket table gives a cell at or just below the right one, with no search.
-    buckets = min(_BUCKETS_PER_NODE * len(nodes), 8 * len(x))
+    buckets = min(_BUCKETS_PER_NODE * len(nodes), _BUCKETS_PER_POINT * len(x))
     scale = buckets / (nodes[-1] - nodes[0]) if len(nodes) > 1 else 0.0
-    edges = nodes[0] + (np.arange(buckets + 1) - 1e-6) * ((nodes[-1] - nodes[0]) / buckets)
+    edges = nodes[0] + (np.arange(buckets + 1) - _OVERLAP) * ((nodes[-1] - nodes[0]) / buckets)
     below = np.minimum(np.maximum(np.searchsorted(nodes, edges) - 1, 0), last_cell)
     tops = np.append(nodes[1:-1], np.inf)
     one, origin, lower, upper = np.uint64(1), nodes[0], weights[0], weights[-1]

@@ -8,12 +8,15 @@ So for a stiff enough spring k,
 is a convex problem at each anchor a, and F has the same minima as g. F - k a**2 / 2 is concave, which
 bounds F from below between any two anchors, and y rises with a, which rules out most intervals
 at once. The search is therefore exhaustive.
+
+F and k are in units of RT, and y and a in atoms per formula unit. See `exchange` for the rest.
 """
 
 import numpy as np
 
 from spinelgrid.kernels.elementary import clamp
 from spinelgrid.kernels.exchange import (
+    LARGEST_MOBILITY,
     Matrix,
     Problem,
     Vector4,
@@ -35,6 +38,15 @@ from spinelgrid.kernels.exchange import (
 from spinelgrid.kernels.jit import inline, routine
 
 _RESOLUTION = 1e-10  # RT; minima closer in energy than this are a tie
+_TOLERANCE = 1e-7  # of Newton's last step, in logits
+_LONGEST_STEP = 8.0  # logits
+_NO_RESIDUAL = 1e-27  # a squared residual that is all rounding
+_ROUNDING = 1e-12  # the share by which a residual may grow in a step that is accepted
+_FIRM = 0.1  # the determinant that the spring must bring `jacobian` up to
+_STAGES = (8, 64, 512)  # of annealing; each is tried if the last failed
+# The evaluations allowed for an end, a probe, a stage of annealing, and the final minimum.
+_END_PATIENCE, _PROBE_PATIENCE, _STAGE_PATIENCE, _FINAL_PATIENCE = 12, 40, 100, 1000
+_LEEWAY = 10 * _RESOLUTION  # RT; how far the final minimum may lie above the best probe
 
 Probe = tuple[float, float, float, Vector4]  # anchor, F, inversion, logits
 
@@ -45,13 +57,13 @@ def _converge(p: Problem, u: Vector4, patience: int) -> tuple[Vector4, bool]:
     step, residual = newton(p, u, occupy(p.n, u), False, 1.0)
     damping = 1.0
     for _ in range(patience):
-        last = is_last(step, residual, 1e-7)
+        last = is_last(step, residual, _TOLERANCE)
         # At a critical point the Hessian vanishes, and only the residual can become small.
-        if last or residual < 1e-27:
+        if last or residual < _NO_RESIDUAL:
             return advance(u, step, 1.0 if last else 0.0), True
-        trial = advance(u, step, damping * min(1.0, 8.0 / largest(step)))
+        trial = advance(u, step, damping * min(1.0, _LONGEST_STEP / largest(step)))
         outcome = newton(p, trial, occupy(p.n, trial), False, 1.0)
-        if outcome[1] <= residual * (1.0 + 1e-12) or is_last(*outcome, 1e-7):
+        if outcome[1] <= residual * (1.0 + _ROUNDING) or is_last(*outcome, _TOLERANCE):
             u, damping = trial, 1.0
             step, residual = outcome
         else:
@@ -66,7 +78,7 @@ def _anneal(p: Problem, stages: int) -> tuple[Vector4, bool]:
     for stage in range(1, stages + 1):
         part = stage / stages
         u, converged = _converge(
-            Problem(p.n, p.surplus, times(p.b, part), scaled(p.q, part)), u, 100
+            Problem(p.n, p.surplus, times(p.b, part), scaled(p.q, part)), u, _STAGE_PATIENCE
         )
     return u, converged
 
@@ -79,11 +91,18 @@ def _stiffened(q: Matrix, k: float) -> Matrix:
 @inline
 def _spring(p: Problem) -> float:
     """A k that makes the problem convex; the determinant that decides this is linear in k."""
-    d = (0.25 * p.n[0], 0.25 * p.n[1], 0.25 * p.n[2], 0.25 * p.n[3])
+    d = (
+        LARGEST_MOBILITY * p.n[0],
+        LARGEST_MOBILITY * p.n[1],
+        LARGEST_MOBILITY * p.n[2],
+        LARGEST_MOBILITY * p.n[3],
+    )
     slack = determinant(jacobian(p.q, free(d), shares(d)))
-    if slack > 0.1:
+    if slack > _FIRM:
         return 0.0
-    return (0.1 - slack) / (determinant(jacobian(_stiffened(p.q, 1.0), free(d), shares(d))) - slack)
+    return (_FIRM - slack) / (
+        determinant(jacobian(_stiffened(p.q, 1.0), free(d), shares(d))) - slack
+    )
 
 
 @routine
@@ -91,8 +110,8 @@ def _probe(p: Problem, k: float, anchor: float, start: Vector4) -> tuple[Probe, 
     pulled = Problem(
         p.n, p.surplus, (p.b[0], p.b[1] - k * anchor, p.b[2] - k * anchor), _stiffened(p.q, k)
     )
-    u, converged = _converge(pulled, start, 40)
-    for stages in (8, 64, 512):
+    u, converged = _converge(pulled, start, _PROBE_PATIENCE)
+    for stages in _STAGES:
         if not converged:
             u, converged = _anneal(pulled, stages)
     t, _, _ = occupy(p.n, u)
@@ -122,7 +141,7 @@ def search(p: Problem) -> tuple[Vector4, bool]:
     # The minima nearest the two ends often carry their own proof, and otherwise prune the search.
     best, best_u = np.inf, left[3]
     for end in (left, right) if left[1] < right[1] else (right, left):
-        u, converged = _converge(p, end[3], 12)
+        u, converged = _converge(p, end[3], _END_PATIENCE)
         if converged and is_global_minimum(p, u, occupy(p.n, u)):
             return u, True
         g, u = (energy(p, u), u) if converged else (end[1], end[3])
@@ -141,5 +160,5 @@ def search(p: Problem) -> tuple[Vector4, bool]:
         pending.append(middle)
         if middle[1] < best:
             best, best_u = middle[1], middle[3]
-    u, converged = _converge(p, best_u, 1000)
-    return u, sound and converged and energy(p, u) < best + 10 * _RESOLUTION
+    u, converged = _converge(p, best_u, _FINAL_PATIENCE)
+    return u, sound and converged and energy(p, u) < best + _LEEWAY

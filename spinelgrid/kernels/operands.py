@@ -14,7 +14,7 @@ from spinelgrid.kernels.jit import inline
 Shape = tuple[int, ...]
 
 _WIDTH = 16  # tuples are padded to a multiple of this, since each length is compiled anew
-_PADDING = np.frombuffer(bytes(8))
+_PADDING = np.frombuffer(bytes(8))  # one float64, read-only like the arrays that it stands beside
 
 
 class Operands(NamedTuple):

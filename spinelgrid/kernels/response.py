@@ -1,6 +1,7 @@
 """Entropy of an arrangement on two sites, and how equilibrium order answers a change of P or T.
 
-See `exchange` for the notation.
+See `exchange` for the notation. The rows of `sites` are t_0 to t_3, then o_0 to o_3, in atoms per
+formula unit.
 """
 
 import math
@@ -8,8 +9,18 @@ import math
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.elementary import log
-from spinelgrid.kernels.exchange import Matrix, Vector3, dot, free, jacobian, scaled, shares, solve
+from spinelgrid.kernels.elementary import UNDERFLOW, log
+from spinelgrid.kernels.exchange import (
+    SPECIES,
+    Matrix,
+    Vector3,
+    dot,
+    free,
+    jacobian,
+    scaled,
+    shares,
+    solve,
+)
 from spinelgrid.kernels.jit import inline, kernel
 
 
@@ -17,16 +28,17 @@ from spinelgrid.kernels.jit import inline, kernel
 def site_entropy(sites: Array) -> Array:
     """-sum(t ln t + o ln(o/2)), in units of R, for a second site that holds two atoms."""
     entropy = np.zeros(sites.shape[1])
-    for i in range(4):
+    for i in range(SPECIES):
         for j in range(sites.shape[1]):
-            t, o = sites[i, j], sites[4 + i, j]
+            t, o = sites[i, j], sites[SPECIES + i, j]
             entropy[j] -= t * log(t) + o * (log(o) - math.log(2.0))
     return entropy
 
 
 @inline
 def _mobility(t: float, o: float) -> float:
-    return t * o / (t + o + 1e-300)
+    """w = t o / (t + o)."""
+    return t * o / (t + o + UNDERFLOW)
 
 
 @inline
@@ -38,13 +50,15 @@ def _covariance(a: Vector3, b: Vector3, w: Vector3, v: Vector3) -> float:
 def susceptibilities(sites: Array, given: Array, hessian: Matrix) -> tuple[Array, Array, Array]:
     """s.H^-1.s, s.H^-1.v and v.H^-1.v, with H the Hessian of g/RT and s the gradient of S/R.
 
-    The rows of `given` are the three entries of v, then 1/RT in mol/J. `hessian` is q RT.
+    The rows of `given` are the three entries of v, the gradient of the volume, then 1/RT in mol/J.
+    `hessian` is q RT, in J/mol. The first result is the heat capacity of re-ordering over R; the
+    others have the unit of v, and of its square.
     """
     size = sites.shape[1]
-    logits = np.empty((4, size))
-    for i in range(4):
+    logits = np.empty((SPECIES, size))
+    for i in range(SPECIES):
         for j in range(size):
-            logits[i, j] = log(sites[4 + i, j]) - log(sites[i, j])
+            logits[i, j] = log(sites[SPECIES + i, j]) - log(sites[i, j])
     ss, sv, vv = np.empty(size), np.empty(size), np.empty(size)
     for j in range(size):
         w = (

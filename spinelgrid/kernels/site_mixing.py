@@ -4,23 +4,35 @@ Site fractions y move along the columns of B as the order parameters change by d
 
     g = b.d + d.Q.d / 2 + sum(m y ln y)
 
+where m is the number of each fraction's sites in a formula unit.
+
 Newton's method takes the smallest site fractions as its coordinates and updates y itself, so traces keep
 their precision, and a fraction that is exactly 0 stays so. B comes as a tuple of rows, which makes its
 shape part of the type: each shape of model gets its own unrolled code.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.kernels.elementary import exp, log
+from spinelgrid.kernels.elementary import UNDERFLOW, exp, log
 from spinelgrid.kernels.jit import inline, kernel, routine
 
-Rows = tuple[tuple[float, ...], ...]
+Row = tuple[float, ...]
+Rows = tuple[Row, ...]
 
-_TIE = 1e-13  # RT
-_TINY = 1e-280
+_TIE = 1e-13  # RT; energies closer than this are equal
+_NO_FORCE = 1e-14  # RT; a slope of g that is all rounding
+_TINY = 1e-280  # a site fraction below this is absent, and stays so
+_FLOOR = 1e-9  # added to site fractions in `is_convex`, to keep faces well conditioned
+_CANCELLED = 1e-10  # an entry of the basis below this is a zero, but for rounding
+_DISTINCT = 1e-5  # the difference in order that tells two minima apart
+_TOLERANCE = 1e-7  # of Newton's last step, relative to each site fraction
+_ROUNDS, _HALVINGS = 400, 60  # the most Newton steps, and cuts to the length of one
+_SHRINKING = 0.01  # a fraction that loses more than this share moves by its logarithm
+_LONGEST_FALL = 30.0  # in that logarithm, in one step
+_WEAKENING, _WEAKEST = 0.7, 0.01  # Q is scaled down until the step is downhill, and at last to 0
 
 
 class Scratch(NamedTuple):
@@ -70,7 +82,7 @@ def _rebase(B: Rows, z: Array, s: Scratch) -> None:
                 factor = basis[row, j]
                 for i in range(n + k):
                     entry = basis[i, j] - factor * basis[i, c]
-                    basis[i, j] = entry if abs(entry) > 1e-10 else 0.0
+                    basis[i, j] = entry if abs(entry) > _CANCELLED else 0.0
 
 
 @inline
@@ -88,14 +100,14 @@ def cholesky(matrix: Array, k: int) -> bool:
 
 
 @inline
-def _newton(B: Rows, m: Any, Q: Array, weight: float, z: Array, s: Scratch) -> bool:
+def _newton(B: Rows, m: Row, Q: Array, weight: float, z: Array, s: Scratch) -> bool:
     """Solve for `s.step` against `s.force`, with Q scaled by `weight`. False if that is not downhill."""
     n, k, basis, matrix = len(B), len(B[0]), s.basis, s.matrix
     for a in range(k):
         for c in range(a + 1):
             total = 0.0
             for i in range(n):
-                total += m[i] * basis[i, a] * basis[i, c] / (z[i] + 1e-300)
+                total += m[i] * basis[i, a] * basis[i, c] / (z[i] + UNDERFLOW)
             for i in range(k):
                 for j in range(k):
                     total += weight * basis[n + i, a] * Q[i, j] * basis[n + j, c]
@@ -115,7 +127,7 @@ def _newton(B: Rows, m: Any, Q: Array, weight: float, z: Array, s: Scratch) -> b
 
 
 @inline
-def _energy(B: Rows, m: Any, b: Array, Q: Array, z: Array, logs: Array) -> float:
+def _energy(B: Rows, m: Row, b: Array, Q: Array, z: Array, logs: Array) -> float:
     n, k, total = len(B), len(B[0]), 0.0
     for i in range(n):
         logs[i] = log(z[i])
@@ -136,8 +148,8 @@ def _try_step(B: Rows, z: Array, length: float, s: Scratch) -> bool:
     for c in range(k):
         y, change = z[s.pivots[c]], length * s.step[c]
         # A shrinking fraction follows its logarithm; a growing one cannot overshoot as it is.
-        new = y * exp(max(change / y, -30.0)) if change < -0.01 * y else y + change
-        change = new - y if change < -0.01 * y else change
+        new = y * exp(max(change / y, -_LONGEST_FALL)) if change < -_SHRINKING * y else y + change
+        change = new - y if change < -_SHRINKING * y else change
         for i in range(n + k):
             s.trial[i] += s.basis[i, c] * change
         s.trial[s.pivots[c]] = new
@@ -150,11 +162,11 @@ def _try_step(B: Rows, z: Array, length: float, s: Scratch) -> bool:
 
 
 @inline
-def _descend(B: Rows, m: Any, b: Array, Q: Array, z: Array, s: Scratch) -> tuple[float, bool]:
+def _descend(B: Rows, m: Row, b: Array, Q: Array, z: Array, s: Scratch) -> tuple[float, bool]:
     """Go downhill from z, which is y then d. Returns g, and whether z is now a minimum."""
     n, k = len(B), len(B[0])
     g, previous_force = _energy(B, m, b, Q, z, s.logs), 0.0
-    for _ in range(400):
+    for _ in range(_ROUNDS):
         _rebase(B, z, s)
         largest_force = 0.0
         for c in range(k):
@@ -172,15 +184,16 @@ def _descend(B: Rows, m: Any, b: Array, Q: Array, z: Array, s: Scratch) -> tuple
         while not _newton(B, m, Q, weight, z, s):
             if weight == 0.0:
                 return g, False
-            weight = 0.7 * weight if weight > 0.01 else 0.0
-        if 0.5 * previous_force <= largest_force < 1e-14:  # near a critical point, steps are noise
+            weight = _WEAKENING * weight if weight > _WEAKEST else 0.0
+        # Near a critical point, steps are noise.
+        if 0.5 * previous_force <= largest_force < _NO_FORCE:
             return g, weight > 0.5
         previous_force = largest_force
         size = 0.0
         for c in range(k):
-            size = max(size, abs(s.step[c]) / (z[s.pivots[c]] + 1e-300))
-        length, last = 1.0, size < 1e-7 and weight == 1.0
-        for _ in range(60):
+            size = max(size, abs(s.step[c]) / (z[s.pivots[c]] + UNDERFLOW))
+        length, last = 1.0, size < _TOLERANCE and weight == 1.0
+        for _ in range(_HALVINGS):
             if _try_step(B, z, length, s):
                 lower = g if last else _energy(B, m, b, Q, s.trial, s.logs)
                 if lower <= g + _TIE:
@@ -197,7 +210,7 @@ def _descend(B: Rows, m: Any, b: Array, Q: Array, z: Array, s: Scratch) -> tuple
 
 
 @routine
-def _lowest(B: Rows, m: Any, b: Array, Q: Array, pushes: Array, z: Array, s: Scratch) -> bool:
+def _lowest(B: Rows, m: Row, b: Array, Q: Array, pushes: Array, z: Array, s: Scratch) -> bool:
     """Descend from z and from the corners towards which `pushes` lead; leave the lowest in z."""
     n, start, flat = len(B), z.copy(), np.zeros_like(Q)
     best = np.inf
@@ -208,7 +221,7 @@ def _lowest(B: Rows, m: Any, b: Array, Q: Array, pushes: Array, z: Array, s: Scr
                 B, m, b if stage else pushes[attempt], Q if stage else flat, here, s
             )
         # Of two equal minima, which are mirror images, take the one of positive order.
-        if found and (g < best - _TIE or (g < best + _TIE and here[n] > z[n] + 1e-5)):
+        if found and (g < best - _TIE or (g < best + _TIE and here[n] > z[n] + _DISTINCT)):
             best = g
             z[:] = here
     return best < np.inf
@@ -225,10 +238,10 @@ def _load(given: Array, j: int, n: int, k: int, z: Array, b: Array, Q: Array) ->
 
 
 @kernel
-def equilibrate(given: Array, B: Rows, m: Any, pushes: Array) -> tuple[Array, Mask]:
+def equilibrate(given: Array, B: Rows, m: Row, pushes: Array) -> tuple[Array, Mask]:
     """The rows y and d of the lowest state at each point, and whether it converged.
 
-    The rows of `given` are a starting y, positive wherever it can be; then b; then Q.
+    The rows of `given` are a starting y, positive wherever it can be; then b and Q, in units of RT.
     """
     n, k, size = len(B), len(B[0]), given.shape[1]
     result, converged = np.empty((n + k, size)), np.empty(size, np.bool_)
@@ -251,9 +264,10 @@ def equilibrate(given: Array, B: Rows, m: Any, pushes: Array) -> tuple[Array, Ma
 
 
 @kernel
-def relaxation(given: Array, B: Rows, m: Any) -> Array:
-    """The heat capacity of re-ordering, in units of R.
+def relaxation(given: Array, B: Rows, m: Row) -> Array:
+    """The heat capacity of re-ordering in units of R: s.H^-1.s, with H the Hessian of g.
 
+    s is the gradient of the whole entropy over R.
     The rows of `given` are y; the derivative by order of the vibrational entropy over R; then Q.
     """
     n, k = len(B), len(B[0])
@@ -285,7 +299,7 @@ def is_convex(given: Array, B: Array, m: Array) -> Mask:
             for c in range(a + 1):
                 matrix[a, c] = given[n + a * k + c, j]
         for i in range(n):
-            stiffness = m[i] / (given[i, j] + 1e-9)  # the floor keeps faces well conditioned
+            stiffness = m[i] / (given[i, j] + _FLOOR)
             for a in range(k):
                 for c in range(a + 1):
                     matrix[a, c] += stiffness * B[i, a] * B[i, c]

@@ -1,4 +1,10 @@
-"""The Vinet equation of state with a thermal pressure, solved for volume."""
+"""The Vinet equation of state with a thermal pressure, solved for volume.
+
+    P = 3 K z exp(eta z) / (1 - z)**2 + alpha K (T - T0)
+
+where z = 1 - (V/V0)**(1/3) and eta = 3 (K' - 1) / 2. P and K are in GPa, T in K and alpha in 1/K;
+V has the unit of V0. The "stress" is the first term over 3 K.
+"""
 
 from typing import Any
 
@@ -10,7 +16,9 @@ from spinelgrid.kernels.jit import inline, kernel
 from spinelgrid.kernels.operands import Operands, load
 
 _NAN: Any = np.float32(np.nan)
-_TILE = 256
+_TILE = 256  # points at a time, so that the work stays in cache
+_ROUNDS = 8  # one is enough, short of the limit of tension
+_LAST_STEP = 2e-6  # in z; the error left is about its cube
 
 
 @inline
@@ -42,14 +50,14 @@ def _guess(stress: Array, eta: Any, work: Array) -> None:
 @inline
 def _refine(stress: Array, eta: float, work: Array, ratio: Array) -> None:
     """ratio = V/V0, from the guess in work[0]. Short loops keep the processor busier than one long one."""
-    for _ in range(8):  # one round is enough, short of the limit of tension
+    for _ in range(_ROUNDS):
         for j in range(len(stress)):
             work[1, j], work[2, j] = exp_quotient(eta * work[0, j])
         unsettled = 0
         for j in range(len(stress)):
             z = work[0, j]
             step = _halley(z, stress[j], eta, work[1, j], work[2, j])
-            settled = abs(step) < 2e-6  # the error left is about its cube
+            settled = abs(step) < _LAST_STEP
             x = 1.0 - z + step
             ratio[j] = x * x * x if settled else np.nan
             work[0, j] = z if settled else z - step
@@ -62,8 +70,7 @@ def _refine(stress: Array, eta: float, work: Array, ratio: Array) -> None:
 def volumes(conditions: Operands, constants: Array) -> Array:
     """One row of volumes for each column (V0, alpha, K, K') of `constants`.
 
-    The `conditions` are T - T0 and P. Where no volume bears the load, the result is NaN.
-    The unknown is z = 1 - (V/V0)**(1/3), and the stress is the cold pressure over 3 K.
+    The `conditions` are T - T0 in K and P in GPa. Where no volume bears the load, the result is NaN.
     """
     result, given = np.empty((constants.shape[1], conditions.size)), np.empty((3, _TILE))
     rough, exact = np.empty((4, _TILE), np.float32), np.empty((3, _TILE))
