@@ -1,6 +1,7 @@
 """`cube.spinel`, registered as soon as xarray is imported, and without importing it."""
 
 import sys
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -8,9 +9,14 @@ from typing import TYPE_CHECKING, Any
 import spinelgrid
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import pandas as pd
     import xarray as xr
     from matplotlib.figure import Figure
+
+    from spinelgrid.calculations.base import Names
+    from spinelgrid.calculations.labelled import Value
 
 
 class SpinelAccessor:
@@ -20,13 +26,18 @@ class SpinelAccessor:
         self._cube = cube
 
     def lookup(
-        self, *, outputs: Any = None, method: str = "linear", outside: str = "error", **inputs: Any
+        self,
+        *,
+        outputs: "Names" = None,
+        method: str = "linear",
+        outside: str = "error",
+        **inputs: "Value",
     ) -> "xr.Dataset":
         """See `LookupTable`, which is faster for repeated queries of a cube on disk."""
         return spinelgrid.LookupTable(self._cube, outputs, method, outside)(**inputs)
 
     def invert(
-        self, axis: str, *, method: str = "linear", outside: str = "error", **values: Any
+        self, axis: str, *, method: str = "linear", outside: str = "error", **values: "Value"
     ) -> "xr.Dataset":
         """See `LookupTable.invert`."""
         outputs = [name for name in values if name in self._cube.data_vars]
@@ -38,7 +49,7 @@ class SpinelAccessor:
         """See `spinelgrid.interpolation_error`."""
         return spinelgrid.interpolation_error(self._cube, *arguments, **options)
 
-    def export(self, *arguments: Any, **options: Any) -> Any:
+    def export(self, *arguments: Any, **options: Any) -> "Path":
         """See `spinelgrid.export`."""
         return spinelgrid.export(self._cube, *arguments, **options)
 
@@ -47,7 +58,7 @@ class SpinelAccessor:
         return spinelgrid.plot(self._cube, *arguments, **options)
 
 
-def _register(xarray: Any) -> None:
+def _register(xarray: ModuleType) -> None:
     if not hasattr(xarray.Dataset, "spinel"):
         xarray.register_dataset_accessor("spinel")(SpinelAccessor)
 
@@ -55,7 +66,9 @@ def _register(xarray: Any) -> None:
 class _AfterXarray:
     """An import hook. Importing xarray takes longer than all of `--help` may."""
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         spec = PathFinder.find_spec(name, path) if name == "xarray" else None
         if spec is not None and spec.loader is not None:
             execute = spec.loader.exec_module

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]  # float64, unless a docstring says otherwise
+Real = Array | float
 Mask = NDArray[np.bool_]
 
 
@@ -27,6 +28,6 @@ def read_only(*arrays: Array) -> list[Array]:
     return views
 
 
-def quotient(top: Any, bottom: Any) -> Array:
+def quotient(top: Real, bottom: Real) -> Array:
     """top/bottom, or 0 where there is nothing to divide."""
     return top / np.where(bottom == 0, 1.0, bottom)

@@ -97,7 +97,7 @@ class Node:
                 raise self.error(f"'{name}' is missing")
         return entries
 
-    def plain(self) -> Any:
+    def plain(self) -> object:
         """The value as lists, dicts and text."""
         if isinstance(self.value, dict):
             return {key: node.plain() for key, node in self.value.items()}
@@ -110,7 +110,7 @@ def _below(path: str, key: str) -> str:
     return f"{path}.{key}" if path else key
 
 
-def from_python(value: Any, origin: str, path: str = "", depth: int = 0) -> Node:
+def from_python(value: object, origin: str, path: str = "", depth: int = 0) -> Node:
     """The document that a Python mapping stands for."""
     if depth > MAX_DEPTH:
         raise InputError(f"{origin}: nested more than {MAX_DEPTH} levels deep")
@@ -156,14 +156,14 @@ def parse_yaml(text: str, name: str) -> Node:
     return _Expander(name).expand(roots[0], roots[0], "", 0)
 
 
-def _check_depth(events: Iterable[Any], name: str) -> None:
+def _check_depth(events: Iterable[yaml.Event], name: str) -> None:
     # The composer recurses in C, where too much depth is a crash and not an exception.
     depth = 0
     for event in events:
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH:
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 1
             raise InputError(f"{name}, line {line}: nested more than {MAX_DEPTH} levels deep")
 
 

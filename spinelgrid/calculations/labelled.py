@@ -68,7 +68,9 @@ def apply_to_points(
         if along and along.name in dims:
             raise InputError(f"the inputs have a dimension '{along.name}', which {name} needs")
         if along:
-            coords[along.name] = (along.name, range(along.size), {"long_name": along.long_name})
+            coords[along.name] = xr.Variable(
+                along.name, range(along.size), {"long_name": along.long_name}
+            )
         data[name] = ((*dims, along.name) if along else dims, result, dict(attrs))
     return xr.Dataset(data, {name: coord for name, coord in coords.items() if name not in data})
 
@@ -98,7 +100,7 @@ def _lazily(
     return tuple(results)
 
 
-def _numeric(name: str, value: Any, spec: Input | None) -> Any:
+def _numeric(name: str, value: Any, spec: Input | None) -> Array | xr.DataArray:
     if isinstance(value, str) and spec:
         return np.array(spec.parse(value))
     if isinstance(value, xr.Variable):
@@ -123,8 +125,8 @@ def _numeric(name: str, value: Any, spec: Input | None) -> Any:
 
 
 def _label(
-    values: dict[str, Any],
-) -> tuple[tuple[Any, ...], dict[str, xr.Variable], dict[Any, Any]]:
+    values: dict[str, Array | xr.DataArray],
+) -> tuple[tuple[Hashable, ...], dict[str, xr.Variable], dict[Hashable, xr.Variable]]:
     """Name the axes of every input: NumPy arrays line up with the last dimensions, as in xarray."""
     labelled = [value for value in values.values() if isinstance(value, xr.DataArray)]
     plain = [value.shape for value in values.values() if not isinstance(value, xr.DataArray)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ class Fit:
     'cm3/mol'
     """
 
-    model: dict[str, Any]  # what the model file holds; `evaluate` takes it as `model`
+    model: dict[str, object]  # what the model file holds; `evaluate` takes it as `model`
     parameters: pd.DataFrame  # value, standard error, 95 % interval, and whether it was held
     correlation: pd.DataFrame
     studies: pd.DataFrame
@@ -209,7 +209,7 @@ def _definition(
     covariance: pd.DataFrame,
     path: PathLike | None,
     rows: int,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     definition, fitted = base.definition(), list(covariance)
     for name, value in values.items():
         if name in fitted or value != published[name]:

@@ -32,12 +32,13 @@ _EVEN, _ODD = (5 / 44, 1 / 792, 1 / 665280), (1 / 66, 1 / 15840)
 UNDERFLOW = 1e-300  # added to a divisor, so that 0/0 is 0
 
 # Single-precision constants take on the precision of whatever they are combined with.
+# No static type says that, so those that pass for floats are `Any`.
 ZERO: Any = np.float32(0.0)
 HALF: Any = np.float32(0.5)
 ONE: Any = np.float32(1.0)
 
 _BITS_TO_LOG: Any = np.float32(math.log(2) / 2**_MANTISSA_32), np.float32(_ROUGH_BIAS * math.log(2))
-_LOG_TO_BITS: Any = (
+_LOG_TO_BITS = (
     np.float32(2**_MANTISSA_32 / math.log(2)),
     np.float32(_ROUGH_BIAS * 2**_MANTISSA_32),
 )

@@ -27,9 +27,9 @@ SPECIES = 4
 LARGEST_MOBILITY = 0.25  # w/n, which peaks at u = 0
 
 _NOTHING: Any = np.float32(1e-36)  # atoms; about the least that single precision holds
-_ROUNDING: Any = np.float32(1e-15)  # the relative imbalance of a site that rounding can cause
+_ROUNDING = np.float32(1e-15)  # the relative imbalance of a site that rounding can cause
 _MARGIN: Any = np.float32(1e-3)  # by which convexity must hold in single precision
-_NEARLY_SINGULAR: Any = np.float32(0.02)  # a determinant of `jacobian`, which is 1 if q = 0
+_NEARLY_SINGULAR = np.float32(0.02)  # a determinant of `jacobian`, which is 1 if q = 0
 _NEARLY_EVEN = 1e-3  # a logit below which (o - t)/2u is taken at its limit
 _ALL_FIRST, _ALL_SECOND = -800.0, 100.0  # logits that put a whole species on one site
 

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from spinelgrid.base.documents import Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError, choose
@@ -15,7 +14,7 @@ from spinelgrid.models.site_mixing.energies import ENERGIES
 from spinelgrid.models.site_mixing.model import SiteMixingModel
 from spinelgrid.models.spinel.model import SpinelModel
 
-ModelLike = PathLike | Model | Mapping[str, Any]
+ModelLike = PathLike | Model | Mapping[str, object]
 
 _DATA = Path(__file__).parent / "data"
 _COMMON_KEYS = ("format_version", "name", "kind", "base", "description", "calibrated", "parameters")

@@ -1,11 +1,17 @@
 """A model's numbers, each with its unit and source."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TypedDict
 
 from spinelgrid.base import units
 from spinelgrid.base.documents import Node
 from spinelgrid.base.errors import unknown
+
+
+class Parameter(TypedDict):
+    value: float
+    units: str
+    source: str
 
 
 class Parameters:
@@ -21,7 +27,7 @@ class Parameters:
         self._own = entries
         self._entries = {**inherited, **entries}
         self._known: dict[str, None] = {}
-        self._taken: dict[str, dict[str, Any]] = {}
+        self._taken: dict[str, Parameter] = {}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._entries)
@@ -49,5 +55,5 @@ class Parameters:
             if name not in self._taken:
                 raise node.error(unknown("parameter", name, self._known))
 
-    def definition(self) -> dict[str, dict[str, Any]]:
-        return {name: dict(self._taken[name]) for name in self._entries if name in self._taken}
+    def definition(self) -> dict[str, Parameter]:
+        return {name: self._taken[name].copy() for name in self._entries if name in self._taken}

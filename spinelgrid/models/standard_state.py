@@ -1,6 +1,6 @@
 """End-member properties at 1 bar, in the form of Berman (1988)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.models.parameters import Parameters
 
 REFERENCE_T = 298.15  # K
+
+Values = TypeVar("Values", Array, float)
 
 
 class Thermal(NamedTuple):
@@ -53,7 +55,7 @@ class StandardState:
             entropy = entropy + disorder - disorder_0 + above * (self._step / self._transition)
         return Thermal(enthalpy - T * entropy, entropy, heat_capacity)
 
-    def _lattice(self, T: Any) -> tuple[Any, Any, Any]:
+    def _lattice(self, T: Values) -> tuple[Values, Values, Values]:
         """Cp, and antiderivatives of Cp and Cp/T."""
         k0, k1, k2, k3 = self._k
         root, r = np.sqrt(T), 1.0 / T
@@ -63,7 +65,7 @@ class StandardState:
             k0 * np.log(T) - 2 * k1 / root - r * r * (k2 / 2 + k3 / 3 * r),
         )
 
-    def _lambda(self, T: Any) -> tuple[Any, Any, Any]:
+    def _lambda(self, T: Values) -> tuple[Values, Values, Values]:
         """The same three for the transition."""
         a, b = self._l
         return (

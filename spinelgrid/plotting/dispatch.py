@@ -1,7 +1,6 @@
 """One function that draws whatever can be drawn."""
 
-from typing import Any
-
+import pandas as pd
 from matplotlib.figure import Figure
 
 from spinelgrid.base.errors import InputError
@@ -9,6 +8,7 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.gaps.sections import Section
 from spinelgrid.calculations.gaps.solvus import Solvus
 from spinelgrid.calibration.fitting import Fit
+from spinelgrid.cubes.lookup.selection import CubeLike
 from spinelgrid.plotting.cubes import plot_cube
 from spinelgrid.plotting.fits import plot_fit
 from spinelgrid.plotting.gaps import plot_section, plot_solvus
@@ -16,7 +16,10 @@ from spinelgrid.plotting.thermometers import plot_thermometer
 
 
 def plot(
-    subject: Any, output: str | None = None, path: PathLike | None = None, **selection: Any
+    subject: CubeLike | Solvus | Section | Fit | pd.DataFrame,
+    output: str | None = None,
+    path: PathLike | None = None,
+    **selection: float | str,
 ) -> Figure:
     """Draw a cube's output, or the result of `solvus`, `section`, `thermometer` or `fit`.
 

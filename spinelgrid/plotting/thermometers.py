@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import expit
 
@@ -53,7 +54,7 @@ def _isotherms(figure: Figure, results: pd.DataFrame) -> None:
     )
 
 
-def _isopleths(axes: Any, results: pd.DataFrame, model: str) -> None:
+def _isopleths(axes: Axes, results: pd.DataFrame, model: str) -> None:
     families = [
         (
             "X_usp",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import TypeVarTuple
 
 from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -41,10 +41,12 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "frame-ancestors 'none'"
 )
+Arguments = TypeVarTuple("Arguments")
+
 _SMALL = 2000  # bytes of a request that is quicker to answer than to hand to a thread
 
 
-def evaluate(content: dict[str, Any]) -> dict[str, Any]:
+def evaluate(content: dict[str, object]) -> dict[str, object]:
     kind = CALCULATIONS[take_choice(content, "calculation", CALCULATIONS, "properties")]
     calculation = kind(take_choice(content, "model", kind.models, kind.models[0]))
     with blamed_on("join"):
@@ -52,7 +54,7 @@ def evaluate(content: dict[str, Any]) -> dict[str, Any]:
             calculation = calculation.along(join)
     with blamed_on("phases"):
         if (phases := content.pop("phases", None)) is not None:
-            calculation = calculation.with_phases(phases)
+            calculation = calculation.with_phases(str(phases))
     asked = take_texts(content, "outputs")
     inputs = input_arrays(content)
     with blamed_on("outputs"):
@@ -68,7 +70,7 @@ def evaluate(content: dict[str, Any]) -> dict[str, Any]:
     return {name: listed(values) for name, values in found.items()} | notes
 
 
-def _respond(work: Callable[..., Any], *arguments: Any) -> Response:
+def _respond(work: Callable[[*Arguments], object], *arguments: *Arguments) -> Response:
     try:
         result = work(*arguments)
     except InputError as error:
@@ -106,7 +108,7 @@ def create_app(cubes: Sequence[PathLike] = ()) -> FastAPI:
         )
 
     async def json_route(
-        request: Request, work: Callable[[dict[str, Any]], Any], quick: bool = False
+        request: Request, work: Callable[[dict[str, object]], object], quick: bool = False
     ) -> Response:
         await _refuse_other_sites(request)
         content = await object_of(request)

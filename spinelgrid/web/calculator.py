@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
@@ -45,7 +46,7 @@ _CELSIUS = Input("T", "", "°C", _LOW, _HIGH)
 _CURVE = np.linspace(300, 1600, 131)  # degC
 
 
-def _typed(text: Any, field: str, spec: Input) -> float:
+def _typed(text: object, field: str, spec: Input) -> float:
     """The number in a field, read as a cell of a table is."""
     try:
         (number,), _ = parse_column(np.array([text], object), None, spec.high, detection=False)
@@ -56,7 +57,7 @@ def _typed(text: Any, field: str, spec: Input) -> float:
         raise FieldError(field, str(error)) from None
 
 
-def conditions_in(fields: Mapping[str, Any]) -> dict[str, float]:
+def conditions_in(fields: Mapping[str, object]) -> dict[str, float]:
     """In K and GPa, from the page's fields in degC and GPa."""
     found = {}
     for name in _CONDITIONS:
@@ -65,13 +66,13 @@ def conditions_in(fields: Mapping[str, Any]) -> dict[str, float]:
     return found
 
 
-def activities_of(ratios: Mapping[str, Any], at: Mapping[str, float]) -> dict[str, Array]:
+def activities_of(ratios: Mapping[str, ArrayLike], at: Mapping[str, float]) -> dict[str, Array]:
     """At equilibrium, at the ordering T and P."""
     found = compute(Properties(), {**ratios, "T": at["T_order"], "P": at["P_order"]}, _ACTIVITIES)
     return {name: found[name] for name in _ACTIVITIES}
 
 
-def _shown(outputs: list[Output], values: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _shown(outputs: list[Output], values: Mapping[str, ArrayLike]) -> list[dict[str, object]]:
     return [{"name": o.name, **o.attrs, "value": listed(values[o.name])} for o in outputs]
 
 
@@ -81,7 +82,7 @@ def as_file(frame: pd.DataFrame, form: str) -> bytes:
         return path.read_bytes()
 
 
-def one_spinel(content: dict[str, Any]) -> dict[str, Any] | bytes:
+def one_spinel(content: dict[str, object]) -> dict[str, object] | bytes:
     kind, spinel = take_choice(content, "kind", FORMS), Properties()
     limits = {"oxides": (0, 150), "end-members": (-2, 2)}.get(kind, (0, 1))
     row = {n: [_typed(content.get(n) or 0, n, Input(n, n, "1", *limits))] for n in FORMS[kind]}
@@ -93,7 +94,7 @@ def one_spinel(content: dict[str, Any]) -> dict[str, Any] | bytes:
     except InputError as error:
         raise FieldError(kind, str(error).partition(": ")[2].partition("; the input")[0]) from None
 
-    def value(name: str) -> Any:
+    def value(name: str) -> float:
         return found[result_column(found, name)][0]
 
     ratios = {name: value(name) for name in RATIOS}

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -74,7 +73,7 @@ class Library:
             )
         return self._locations[name], storage_at(self._locations[name]).read(ROOT)
 
-    def listing(self) -> list[dict[str, Any]]:
+    def listing(self) -> list[dict[str, object]]:
         described = []
         for name in self._locations:
             try:
@@ -83,7 +82,7 @@ class Library:
                 described.append({"name": name, "complete": False, "message": str(error)})
         return described
 
-    def describe(self, name: str) -> dict[str, Any]:
+    def describe(self, name: str) -> dict[str, object]:
         location, root = self._key(name)
         try:
             if root is None:
@@ -115,7 +114,7 @@ class Library:
             ],
         }
 
-    def slice(self, name: str, options: Mapping[str, str]) -> dict[str, Any] | bytes:
+    def slice(self, name: str, options: Mapping[str, str]) -> dict[str, object] | bytes:
         """`output` over the axes `along` and `across`; each other axis is given the index of a node."""
         (location, root), settings = self._key(name), dict(options)
         if settings.get("version", _version(root)) != _version(root):
@@ -147,7 +146,7 @@ class Library:
                 return export(part, Path(folder, "slice.csv")).read_bytes()
         return {"values": listed(part[output].values), "flags": listed(part.get("flags", 0))}
 
-    def lookup(self, content: dict[str, Any]) -> dict[str, Any]:
+    def lookup(self, content: dict[str, object]) -> dict[str, object]:
         only = next(iter(self._locations)) if len(self._locations) == 1 else None
         key = self._key(str(content.pop("cube", only)))
         outputs = tuple(outputs_of(_opened(*key), take_texts(content, "outputs")))

@@ -5,14 +5,17 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from fastapi import Request, Response
+from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.calculations.catalogue import input_named
+
+Entry = TypeVar("Entry")
 
 MAX_BYTES = 10_000_000
 MAX_VALUES = 2_000_000  # points times outputs in one answer
@@ -56,7 +59,7 @@ async def body_of(request: Request) -> bytes:
     return bytes(body)
 
 
-async def object_of(request: Request) -> dict[str, Any]:
+async def object_of(request: Request) -> dict[str, object]:
     body = await body_of(request)
     try:
         content = json.loads(body)
@@ -68,7 +71,7 @@ async def object_of(request: Request) -> dict[str, Any]:
 
 
 def take_choice(
-    content: dict[str, Any], field: str, known: Iterable[str], default: str | None = None
+    content: dict[str, Entry], field: str, known: Iterable[str], default: str | None = None
 ) -> str:
     """One of `known`, which is all that a request can name: never a path."""
     value = content.pop(field, None)
@@ -76,7 +79,7 @@ def take_choice(
         return choose(field, default if value is None else value, known)
 
 
-def take_texts(content: dict[str, Any], field: str) -> Any:
+def take_texts(content: dict[str, object], field: str) -> str | list[str] | None:
     value = content.pop(field, None)
     if (
         value is None
@@ -87,7 +90,7 @@ def take_texts(content: dict[str, Any], field: str) -> Any:
     raise FieldError(field, f"{field} must be a list of names")
 
 
-def input_arrays(content: Mapping[str, Any]) -> dict[str, Array]:
+def input_arrays(content: Mapping[str, object]) -> dict[str, Array]:
     """Numbers, nested lists with null for NaN, or one value as text with a unit."""
     arrays = {}
     for field, value in content.items():
@@ -122,7 +125,7 @@ def refuse_if_too_many(arrays: Mapping[str, Array], outputs: int) -> int:
     return math.prod(shape)
 
 
-def listed(values: Any) -> Any:
+def listed(values: ArrayLike) -> object:
     """An array as JSON holds it, with null for what is not finite."""
     array = np.asarray(values)
     if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
@@ -131,7 +134,7 @@ def listed(values: Any) -> Any:
     return array.tolist()
 
 
-def answer(content: Any, status: int = 200) -> Response:
+def answer(content: object, status: int = 200) -> Response:
     return Response(
         json.dumps(content, default=str, allow_nan=False), status, media_type="application/json"
     )

@@ -1,6 +1,6 @@
 """The OpenAPI description of the JSON routes."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS
 
@@ -15,11 +15,11 @@ _ERROR = {
 }
 
 
-def _json(schema: dict[str, Any], **rest: Any) -> dict[str, Any]:
+def _json(schema: Mapping[str, object], **rest: object) -> dict[str, object]:
     return {"content": {"application/json": {"schema": schema}}, **rest}
 
 
-def _route(example: dict[str, Any], **options: Any) -> dict[str, Any]:
+def _route(example: dict[str, object], **options: object) -> dict[str, object]:
     inputs = {
         name: {
             "type": ["number", "array", "string"],

@@ -29,9 +29,9 @@ MAX_ROWS = 20_000
 PREVIEW_ROWS = 200
 
 
-def many_spinels(data: bytes, options: Mapping[str, str]) -> dict[str, Any] | bytes:
+def many_spinels(data: bytes, options: Mapping[str, str]) -> dict[str, object] | bytes:
     """A preview of the results for a pasted or dropped file, or with `format` the whole table."""
-    settings: dict[str, Any] = dict(options)
+    settings = dict(options)
     form = take_choice(settings, "format", ["json", "csv", "xlsx"], "json")
     label = settings.get("name") or "the table"  # only ever shown
     at = conditions_in(settings) if "T" in settings else {}
@@ -77,7 +77,7 @@ def _calculated(
     return result
 
 
-def _preview(frame: pd.DataFrame, table: Table) -> dict[str, Any]:
+def _preview(frame: pd.DataFrame, table: Table) -> dict[str, object]:
     """The first rows, with what a reader looks for first moved up beside the sample's name."""
     own = list(table.frame().columns)
     outputs = Properties().select(PROPERTIES, ())

@@ -5,7 +5,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from spinelgrid.cubes.grid.axes import is_automatic, read_axis
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
 
-ConfigLike = PathLike | Mapping[str, Any]
+ConfigLike = PathLike | Mapping[str, object]
 
 _KEYS = (*SETTINGS, "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
 

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -111,10 +110,10 @@ def cell_centres(axes: Points, most: int, rng: np.random.Generator) -> Points:
 
 def summarise(
     errors: Errors, axes: Points, uniform: Points, suspects: Points
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, dict[str, float | str]]:
     where = {name: np.concatenate([uniform[name], suspects[name]]) for name in axes}
     count = len(next(iter(uniform.values())))
-    rows = {}
+    rows: dict[str, dict[str, float | str]] = {}
     for output, error in errors(where).items():
         solved = np.isfinite(error)  # where there is no solution, there is no error to measure
         if not solved[:count].any():

@@ -4,9 +4,8 @@ import csv
 import io
 import itertools
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import dask.config
 import numpy as np
@@ -37,7 +36,7 @@ def export(
     *,
     outputs: Iterable[str] | str | None = None,
     poisson: float | None = None,
-    **selection: Any,
+    **selection: float | str,
 ) -> Path:
     """Write a cube, or a slice of it, for another program, without holding it in memory.
 
@@ -90,7 +89,7 @@ def export(
     return Path(path)
 
 
-def _slab(dataset: xr.Dataset) -> dict[Any, int]:
+def _slab(dataset: xr.Dataset) -> dict[Hashable, int]:
     sizes = max(dataset.values(), key=lambda variable: variable.ndim).sizes
     return dict(zip(sizes, fit(list(sizes.values()), _SLAB_POINTS), strict=True))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +32,7 @@ def query(
     outside: str = "error",
     solve: str | None = None,
     sheet: str | None = None,
-    **values: Any,
+    **values: float | str,
 ) -> pd.DataFrame:
     """Interpolate a cube at the rows of a table, or at one point.
 

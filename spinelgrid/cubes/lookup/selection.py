@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -51,11 +50,11 @@ def point_dims(cube: xr.Dataset) -> tuple[str, ...]:
     return tuple(map(str, fewest.dims))
 
 
-def show(name: str, value: Any) -> str:
-    return INPUTS[name].show(value) if name in INPUTS else str(value)
+def show(name: str, value: float | str) -> str:
+    return INPUTS[name].show(float(value)) if name in INPUTS else str(value)
 
 
-def select(cube: CubeLike, values: Mapping[str, Any]) -> xr.Dataset:
+def select(cube: CubeLike, values: Mapping[str, float | str]) -> xr.Dataset:
     """The slice at the given nodes. Values are in K and GPa, or text with a unit."""
     dataset = as_dataset(cube)
     for text, value in values.items():

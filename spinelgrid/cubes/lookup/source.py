@@ -4,7 +4,7 @@ import math
 import threading
 from collections import OrderedDict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -46,7 +46,7 @@ class Source:
         if variable._in_memory or not variable.ndim:
             self._keep_whole(variable.values)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Source"], tuple[xr.Variable, int, bool]]:
         return Source, (self._variable, self._budget, self._bits)
 
     @property

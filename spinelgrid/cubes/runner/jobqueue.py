@@ -12,13 +12,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from spinelgrid.base.documents import Node, read_yaml
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.runner.options import check_interface
 from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, new_keys, tls_settings
+
+if TYPE_CHECKING:
+    from dask_jobqueue import JobQueueCluster
 
 _SYSTEMS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster", "lsf": "LSFCluster"}
 _LISTINGS = {
@@ -44,7 +47,7 @@ class BatchSystem:
     kind: str
     jobs: int
     tls: bool
-    settings: dict[str, Any]  # for dask-jobqueue
+    settings: dict[str, object]  # for dask-jobqueue
 
 
 def read_cluster_file(path: PathLike, interface: str | None) -> BatchSystem:
@@ -57,14 +60,15 @@ def read_cluster_file(path: PathLike, interface: str | None) -> BatchSystem:
         entries["interface"] = Node(interface, "--interface")
     if "resource_spec" in entries and kind not in ("pbs", "sge"):
         raise entries["resource_spec"].error("is only for pbs and sge")
-    settings: dict[str, Any] = {key: _word(entries[key]) for key in _WORDS if key in entries}
-    settings |= {key: [_line(n) for n in entries[key].items()] for key in _LINES if key in entries}
+    words = {key: _word(entries[key]) for key in _WORDS if key in entries}
+    lines = {key: [_line(n) for n in entries[key].items()] for key in _LINES if key in entries}
+    settings: dict[str, object] = {**words, **lines}
     try:
-        if parse_bytes(settings["memory"]) < 1e8:
+        if parse_bytes(words["memory"]) < 1e8:
             raise ValueError
     except ValueError:
         raise entries["memory"].error("must be a size with its unit, such as 8GB") from None
-    check_interface(settings.get("interface"))
+    check_interface(words.get("interface"))
     if "account" in settings and kind in ("sge", "lsf"):
         settings["project"] = settings.pop("account")
     settings["cores"] = settings["processes"] = entries["cores"].count()
@@ -88,7 +92,7 @@ def _line(node: Node) -> str:
 
 
 @contextmanager
-def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator[Any]:
+def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator["JobQueueCluster"]:
     """A scheduler in this process, which keeps `system.jobs` jobs queued or running."""
     import dask.config
     from distributed import Security
@@ -105,7 +109,7 @@ def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator[Any]:
         )
 
     settings = {"python": shlex.quote(sys.executable), **system.settings}
-    shared = settings.pop("shared_temp_directory", None) or str(Path.home())
+    shared = str(settings.pop("shared_temp_directory", None) or Path.home())
     if not (_PLAIN.fullmatch(shared) and Path(shared).is_dir()):
         raise InputError(
             f"{system.origin}: set shared_temp_directory to a plainly named folder, not {shared}"
@@ -130,7 +134,7 @@ def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator[Any]:
             yield cluster
 
 
-def _refuse_if_rejected(cluster: Any, system: BatchSystem) -> None:
+def _refuse_if_rejected(cluster: "JobQueueCluster", system: BatchSystem) -> None:
     async def try_one_job() -> None:
         job = cluster._dummy_job
         await job.start()
@@ -144,7 +148,7 @@ def _refuse_if_rejected(cluster: Any, system: BatchSystem) -> None:
 
 
 @contextmanager
-def _kept_at_strength(cluster: Any, system: BatchSystem) -> Iterator[None]:
+def _kept_at_strength(cluster: "JobQueueCluster", system: BatchSystem) -> Iterator[None]:
     """Replace jobs that leave the queue. Dask's own adaptivity misses those with several workers."""
     stopping = threading.Event()
 
@@ -157,7 +161,7 @@ def _kept_at_strength(cluster: Any, system: BatchSystem) -> Iterator[None]:
                 )
                 listed = set(re.findall(r"^\s*(\d+)", listing.stdout, re.MULTILINE))
                 lost = [name for name, job_id in ids.items() if job_id not in listed]
-                if not stopping.is_set():
+                if not stopping.is_set() and cluster.loop:
                     cluster.loop.add_callback(replace, lost)
 
     def replace(lost: list[str]) -> None:

@@ -1,7 +1,6 @@
 """Keeping a cluster to its owner: whoever reaches a Dask scheduler can run code on it."""
 
 from pathlib import Path
-from typing import Any
 
 from spinelgrid.base.errors import InputError
 
@@ -21,7 +20,7 @@ def new_keys() -> tuple[str, str]:
     return security.tls_client_key, security.tls_client_cert
 
 
-def tls_settings(keys: tuple[str, str], private_folder: str) -> dict[str, Any]:
+def tls_settings(keys: tuple[str, str], private_folder: str) -> dict[str, object]:
     """Dask's config for using `keys` in every role. Workers take keys only from files."""
     files = {name: str(Path(private_folder, name)) for name in ("key", "cert")}
     for path, text in zip(files.values(), keys, strict=True):

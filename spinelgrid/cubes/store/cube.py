@@ -12,10 +12,10 @@ import json
 import os
 import zlib
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter, chunk_keys, metadata_files
 from spinelgrid.cubes.store.storage import BOOKS, LocalStorage, Storage
+
+if TYPE_CHECKING:
+    from zarr.core.common import JSON
 
 FORMAT_VERSION = 2
 MANIFEST = f"{BOOKS}/manifest.json"
@@ -50,7 +53,10 @@ def refuse_if_newer(version: int, location: str) -> None:
         raise InputError(f"{location}: cube format {version} is from a newer spinelgrid; upgrade")
 
 
-def _sealed(content: dict[str, Any]) -> bytes:
+Task = TypeVar("Task", bound=int | str)
+
+
+def _sealed(content: Mapping[str, object]) -> bytes:
     return json.dumps({**content, "sha256": _digest(content)}).encode()
 
 
@@ -63,7 +69,7 @@ def _unsealed(data: bytes | None) -> dict[str, Any] | None:
         return None
 
 
-def _digest(content: dict[str, Any]) -> str:
+def _digest(content: Mapping[str, object]) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
@@ -134,7 +140,7 @@ class Cube:
     def is_published(self) -> bool:
         return ROOT in self.storage.names()
 
-    def receipts(self, tasks: Collection[int | str]) -> dict[Any, Receipt | None]:
+    def receipts(self, tasks: Collection[Task]) -> dict[Task, Receipt | None]:
         """None stands for a receipt that is missing or damaged."""
         contents = map(_unsealed, self.storage.read_many([f"{RECEIPTS}/{task}" for task in tasks]))
         return {
@@ -202,7 +208,7 @@ class Cube:
         self.storage.sweep("task")
         self.storage.write({ROOT: root})
 
-    def _attrs(self) -> dict[str, Any]:
+    def _attrs(self) -> "dict[str, JSON]":
         return {
             **self.grid.calculation.provenance(),
             "format_version": self.format_version,

@@ -6,7 +6,8 @@ shard to disk one chunk at a time and sync it before it takes its name.
 
 import json
 import zlib
-from typing import IO, Any
+from collections.abc import Mapping
+from typing import IO, TYPE_CHECKING, Any
 
 import google_crc32c
 import numpy as np
@@ -16,6 +17,9 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.calculations.flags import FLAG_ATTRS
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
+
+if TYPE_CHECKING:
+    from zarr.core.common import JSON
 
 ROOT = "zarr.json"
 
@@ -31,7 +35,7 @@ def chunk_keys(grid: Grid, position: tuple[int, ...]) -> dict[str, str]:
     return {name: "/".join([name, "c", *map(str, position + extra[name])]) for name in extra}
 
 
-def _fill_value(dtype: np.dtype[Any]) -> Any:
+def _fill_value(dtype: np.dtype[np.generic]) -> float | str:
     return {"f": np.nan, "u": 255}.get(dtype.kind, "")
 
 
@@ -68,15 +72,16 @@ class ChunkWriter:
             self.crc = zlib.crc32(part, self.crc)
 
 
-def metadata_files(grid: Grid, layout: Layout, attrs: dict[str, Any]) -> dict[str, bytes]:
+def metadata_files(grid: Grid, layout: Layout, attrs: "dict[str, JSON]") -> dict[str, bytes]:
     """Every file of a cube but the variables' chunks: metadata, coordinates and `ROOT`."""
     import zarr
+    from zarr.abc.buffer import Buffer
     from zarr.codecs import BloscCodec, Crc32cCodec
 
-    written: dict[str, Any] = {}
+    written: dict[str, Buffer] = {}
     store = zarr.storage.MemoryStore(written)
 
-    def create(name: str, dtype: np.dtype[Any], **options: Any) -> Any:
+    def create(name: str, dtype: np.dtype[np.generic], **options: Any) -> Any:
         return zarr.create_array(
             store,
             name=name,
@@ -95,7 +100,7 @@ def metadata_files(grid: Grid, layout: Layout, attrs: dict[str, Any]) -> dict[st
     coords = dict(grid.coords) | {
         d.name: Coordinate(d.name, np.arange(d.size)) for d in extra.values()
     }
-    described: dict[str, Any] = {name: {"long_name": name} for name in coords}
+    described: dict[str, Mapping[str, object]] = {name: {"long_name": name} for name in coords}
     described |= {d.name: {"long_name": d.long_name} for d in extra.values()}
     described |= {name: grid.calculation.inputs[name].attrs for name in grid.inputs}
     for name, (dim, values) in coords.items():

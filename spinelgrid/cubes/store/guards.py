@@ -1,6 +1,6 @@
 """Layers between xarray and a cube's files that turn damage into a `CubeError`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
+from zarr.abc.buffer import Buffer, BufferPrototype
+from zarr.abc.store import ByteRequest, Store
 from zarr.storage import WrapperStore
 
 from spinelgrid.base.arrays import Array
@@ -22,10 +24,12 @@ class _MissingChunk(Exception):
     pass
 
 
-class StrictStore(WrapperStore[Any]):
+class StrictStore(WrapperStore[Store]):
     """Zarr reads a missing chunk as the fill value. A cube has no missing chunks, so that is damage."""
 
-    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
+    async def get(
+        self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None
+    ) -> Buffer | None:
         data = await self._store.get(key, prototype, byte_range)
         if data is None and key.split("/")[1:2] == ["c"]:
             raise _MissingChunk(key)
@@ -48,7 +52,7 @@ class _GuardedArray(BackendArray):
         self._variable, self._location, self._name = variable, location, name
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Array:
-        index: Any = key.tuple
+        index = key.tuple
         if isinstance(key, indexing.VectorizedIndexer):  # single points, not whole rows and columns
             points = np.broadcast_arrays(*index)
             index = tuple(xr.Variable([f"_{i}" for i in range(p.ndim)], p) for p in points)
@@ -61,7 +65,7 @@ class GuardedZarr(BackendEntrypoint):
     """An engine for `xarray.open_dataset`, which reads the cube at `location` through `store`."""
 
     def open_dataset(  # type: ignore[override]
-        self, location: str, *, drop_variables: Any = None, store: Any
+        self, location: str, *, drop_variables: str | Iterable[str] | None = None, store: Any
     ) -> xr.Dataset:
         with _explained(location, "a coordinate or the metadata"):
             plain = xr.open_dataset(store, engine="zarr", zarr_format=3, cache=False)

@@ -1,10 +1,10 @@
 """Opening a finished cube."""
 
 import json
-from typing import Any
 
 import xarray as xr
 import zarr
+from zarr.abc.store import Store
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
@@ -14,7 +14,9 @@ from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, damaged
 from spinelgrid.cubes.store.storage import BOOKS
 
 
-def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
+def open_cube(
+    cube: PathLike, *, chunks: str | int | dict[str, int] | None = "stored"
+) -> xr.Dataset:
     """Open a finished cube lazily.
 
     Parameters
@@ -60,7 +62,7 @@ def open_cube(cube: PathLike, *, chunks: Any = "stored") -> xr.Dataset:
     kind = (
         zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
     )
-    store: Any = kind(storage.location, read_only=True)
+    store: Store = kind(storage.location, read_only=True)
     if BOOKS in storage.names():  # a copy that xarray wrote may rightly leave out empty chunks
         store = StrictStore(store)
     dataset = xr.open_dataset(

@@ -1,11 +1,10 @@
 """The uncertainty of volume that follows from the covariance of fitted parameters."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, stack_rows
+from spinelgrid.base.arrays import Array, Real, stack_rows
 from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.response import susceptibilities
@@ -29,7 +28,7 @@ def sensitivity(state: SpinelState, name: str) -> Array:
     return state.cations.fractions()[i] * volumes.sensitivity(symbol)[i]
 
 
-def _through_order(state: SpinelState, name: str) -> Any:
+def _through_order(state: SpinelState, name: str) -> Real:
     """An ordering term does work at pressure, which moves the order, which moves the volume."""
     term, c = volume_term(name), state.conditions
     if state.is_measured or term is None or not any(term.derivative(t).terms for t in ORDER):
@@ -74,7 +73,7 @@ class Covariance:
                 "is not a covariance: it must be symmetric and positive semi-definite"
             )
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         return {"parameters": self.names, "matrix": self.matrix.tolist()}
 
     def volume_sigma(self, state: SpinelState) -> Array:

@@ -1,14 +1,14 @@
 """From oxides to cations, and from cations to the model's components. Arrays broadcast."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, quotient
+from spinelgrid.base.arrays import Array, Real, quotient
 from spinelgrid.models.spinel.composition import ATOMIC_MASS, Cations
 
-Amounts = dict[str, Any]
+Amounts = dict[str, Array]
 
 _MASS = ATOMIC_MASS | {
     **{"Si": 28.085, "V": 50.9415, "Mn": 54.938044, "Ni": 58.6934, "Zn": 65.38, "Co": 58.933194},
@@ -67,11 +67,11 @@ class Formula(NamedTuple):
     balance: Array  # the Fe3+ that charge asks for, which may be negative or more than all the iron
 
 
-def formula_of(moles: Mapping[str, Any], cations: int = 3, oxygens: int = 4) -> Formula:
+def formula_of(moles: Mapping[str, Real], cations: int = 3, oxygens: int = 4) -> Formula:
     """Normalise to `cations`, and make as much iron ferric as balances `oxygens`."""
     scale = quotient(cations, sum(moles.values()))
     amounts = {element: moles[element] * scale for element in CHARGE}
-    balance: Any = 2 * oxygens - sum(CHARGE[element] * n for element, n in amounts.items())
+    balance = 2 * oxygens - np.asarray(sum(CHARGE[element] * n for element, n in amounts.items()))
     iron = amounts["Fe"]
     ferric = np.clip(balance, 0.0, iron)
     split = {"Fe": {"Fe3": ferric, "Fe2": iron - ferric}}
@@ -80,18 +80,18 @@ def formula_of(moles: Mapping[str, Any], cations: int = 3, oxygens: int = 4) -> 
     )
 
 
-def ferric_share(cations: Mapping[str, Any]) -> Array:
+def ferric_share(cations: Mapping[str, Real]) -> Array:
     """Fe3+ over all iron, or 0 without iron."""
     return quotient(cations["Fe3"], cations["Fe3"] + cations["Fe2"])
 
 
-def project(amounts: Mapping[str, Any]) -> Cations:
+def project(amounts: Mapping[str, Real]) -> Cations:
     """Minor elements as Hamecher et al. (2012) count them.
 
     Mn goes to Fe of its charge, V to Fe3+ and Si to Ti; Zn, Ni and Co are shared between Mg and Fe2+.
     """
 
-    def total(*names: str) -> Any:
+    def total(*names: str) -> Real:
         return sum(amounts.get(name, 0.0) for name in names)
 
     magnesium, ferrous, shared = total("Mg"), total("Fe2", "Mn", "Mn2"), total("Zn", "Ni", "Co")
@@ -106,7 +106,7 @@ def project(amounts: Mapping[str, Any]) -> Cations:
     )
 
 
-def oxides_of(cations: Cations) -> dict[str, Any]:
+def oxides_of(cations: Cations) -> dict[str, Real]:
     """A spinel's oxides in wt%, with all iron as FeO, so that they total less than 100 if some is ferric."""
     moles = {
         "TiO2": cations.Ti,

@@ -3,7 +3,7 @@
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.samples.analyses.chemistry import SITE_SPECIES
 from spinelgrid.samples.tables.table import Table
+
+if TYPE_CHECKING:
+    from gemmi.cif import Block
 
 MAX_BYTES = 50_000_000
 MAX_FILES = 20_000
@@ -58,12 +61,12 @@ def read_cifs(path: PathLike) -> Table:
     )
     if len(files) > MAX_FILES:
         raise InputError(f"{path}: more than the limit of {MAX_FILES:,} CIF files")
-    rows: list[dict[str, Any]] = []
+    rows: list[dict[str, float | str]] = []
     problems = {}
     for file in files:
         try:
             text = decode(read_bytes(file, MAX_BYTES))
-            blocks: list[Any] = [
+            blocks: list[cif.Block | None] = [
                 b for b in cif.read_string(text, check_level=0) if _text(b, "_cell_length_a")
             ]
         except (ValueError, RuntimeError) as error:
@@ -91,7 +94,7 @@ def read_cifs(path: PathLike) -> Table:
     return table
 
 
-def _text(block: Any, *tags: str) -> str:
+def _text(block: "Block", *tags: str) -> str:
     from gemmi import cif
 
     values = (cif.as_string(value) for tag in tags for value in block.find_values(tag))
@@ -104,7 +107,7 @@ def _number(text: str) -> float:
     return float(cif.as_number(text))
 
 
-def _read_block(block: Any, row: dict[str, Any]) -> None:
+def _read_block(block: "Block | None", row: dict[str, float | str]) -> None:
     if block is None:
         raise InputError("the file holds no crystal structure")
     cited = (
@@ -131,8 +134,9 @@ def _read_block(block: Any, row: dict[str, Any]) -> None:
         raise InputError(f"not an oxide spinel: the cell edge is {edge:g} angstrom")
     said = []
     for name, unit in ("T", "K"), ("P", "GPa"):
-        row[f"{name} [{unit}]"], how = _condition(block, title, name)
-        said.append(f"{name} = {INPUTS[name].show(round(row[f'{name} [{unit}]'], 9))} ({how})")
+        value, how = _condition(block, title, name)
+        row[f"{name} [{unit}]"] = value
+        said.append(f"{name} = {INPUTS[name].show(round(value, 9))} ({how})")
     row["conditions"] = "; ".join(said)
     occupancies = _occupancies(block)
     row["occupancies"] = ", ".join(f"{name} {value:g}" for name, value in occupancies.items())
@@ -142,7 +146,7 @@ def _read_block(block: Any, row: dict[str, Any]) -> None:
     row |= occupancies
 
 
-def _condition(block: Any, title: str, name: str) -> tuple[float, str]:
+def _condition(block: "Block", title: str, name: str) -> tuple[float, str]:
     """The T or P of the measurement, and how that is known."""
     quantity, factor, room = _TAGS[name]
     tags = f"_diffrn_ambient_{quantity}", f"_cell_measurement_{quantity}", f"_pd_meas_{quantity}"
@@ -169,7 +173,7 @@ def _condition(block: Any, title: str, name: str) -> tuple[float, str]:
     return tagged or (room, f"assumed, since {reason}")
 
 
-def _occupancies(block: Any) -> dict[str, float]:
+def _occupancies(block: "Block") -> dict[str, float]:
     from gemmi import Element, cif
 
     atoms = []

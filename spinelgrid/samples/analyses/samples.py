@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ from spinelgrid.samples.tables.finding import read_table
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
 
+Key = TypeVar("Key")
 Source: TypeAlias = PathLike | pd.DataFrame | Table
 
 KINDS = ("sites", "oxides", "ratios", "end-members", "formula")  # in order of preference
@@ -146,7 +147,7 @@ def read_samples(
 
 
 def describe(
-    ratios: Mapping[str, Any], cations: Mapping[str, Any] | None = None
+    ratios: Mapping[str, Array], cations: Mapping[str, Array] | None = None
 ) -> dict[str, Array]:
     """The columns that describe a spinel's composition."""
     projected = Cations.from_ratios(**{name: ratios[name] for name in RATIOS})
@@ -159,9 +160,9 @@ def describe(
     }
 
 
-def _columns(samples: Samples, read: Callable[[str], Any], what: str) -> dict[Any, int]:
+def _columns(samples: Samples, read: Callable[[str], Key | None], what: str) -> dict[Key, int]:
     table = samples.table
-    found: dict[Any, int] = {}
+    found: dict[Key, int] = {}
     for i, header in enumerate(table.headers):
         if key := read(header):
             if key in found:
@@ -177,7 +178,7 @@ def _columns(samples: Samples, read: Callable[[str], Any], what: str) -> dict[An
 def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
     """The kinds of input that the headers name, the preferred one first."""
 
-    def count(read: Callable[[str], Any]) -> int:
+    def count(read: Callable[[str], object]) -> int:
         return sum(bool(read(header)) for header in table.headers)
 
     found = {
@@ -210,7 +211,7 @@ def _detect(table: Table, given: Collection[str]) -> str:
     return first
 
 
-def _set_composition(samples: Samples, cations: Mapping[str, Any]) -> None:
+def _set_composition(samples: Samples, cations: Mapping[str, Array]) -> None:
     samples.inputs = project(cations).ratios()
     shown = {name: n for name, n in cations.items() if name in Cations._fields or np.any(n)}
     samples.composition = describe(samples.inputs, shown)
@@ -241,7 +242,7 @@ def _from_oxides(samples: Samples, mineral: str | None) -> None:
     ]
 
 
-def _fractions(samples: Samples, columns: dict[Any, int]) -> dict[Any, Array]:
+def _fractions(samples: Samples, columns: dict[Key, int]) -> dict[Key, Array]:
     found = {}
     for key, i in columns.items():
         values, unreadable = samples.table.numbers(i, 150)
@@ -276,7 +277,7 @@ def _from_end_members(samples: Samples) -> None:
     amounts = sum(
         np.outer(Cations.of_end_member(name), quotient(x, total)) for name, x in fractions.items()
     )
-    cations: dict[str, Any] = dict(zip(Cations._fields, np.asarray(amounts), strict=True))
+    cations = dict(zip(Cations._fields, np.asarray(amounts), strict=True))
     for name in cations:
         notes.reject(cations[name] < -1e-9, f"these fractions give a negative amount of {name}")
     _set_composition(samples, {name: np.maximum(amount, 0.0) for name, amount in cations.items()})

@@ -1,11 +1,10 @@
 """Measured site occupancies, recast as Hamecher et al. (2012) do."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, Real
 from spinelgrid.models.spinel.composition import MOBILE, Cations
 from spinelgrid.samples.analyses.chemistry import CHARGE, MINOR, Amounts, project
 from spinelgrid.samples.analyses.spinels import warn_of_minor_elements
@@ -67,7 +66,7 @@ def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
     )
 
 
-def _charge(tet: Amounts, oct_: Amounts) -> Any:
+def _charge(tet: Amounts, oct_: Amounts) -> Real:
     return sum(
         size * _CHARGE[s] * v for size, site in ((1, tet), (2, oct_)) for s, v in site.items()
     )

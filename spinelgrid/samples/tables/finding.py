@@ -3,9 +3,8 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,14 +79,14 @@ def _transposed(rows: Rows, most: int | None = None) -> Rows:
     ]
 
 
-def _best_header(rows: Rows, known: Callable[[Any], bool]) -> int:
+def _best_header(rows: Rows, known: Callable[[object], bool]) -> int:
     """How many different known names the best row holds."""
     return max(
         (len({cell for cell in row[:2000] if known(cell)}) for row in rows[:_SEARCHED]), default=0
     )
 
 
-def _is_unit(cell: Any) -> bool:
+def _is_unit(cell: object) -> bool:
     text = cell_text(cell).strip("()[]")
     return bool(
         _PERCENT.fullmatch(text)
@@ -99,29 +98,29 @@ def _is_unit(cell: Any) -> bool:
 class _Stack:
     """Rows under one or more headers, lined up by the names of their columns."""
 
-    def __init__(self, known: Callable[[Any], bool]) -> None:
+    def __init__(self, known: Callable[[object], bool]) -> None:
         self._known = known
         self.columns: dict[tuple[str, int], str] = {}  # (lower-case name, which repeat of it): name
-        self.rows: Rows = []
-        self.header: list[Any] = []
+        self.rows: list[Sequence[object]] = []
+        self.header: Sequence[object] = []
         self.used: list[int] = []
         self._names: list[str] = []
         self._places: list[int] | None = None
 
-    def begin(self, header: list[Any]) -> None:
+    def begin(self, header: Sequence[object]) -> None:
         if header != self.header:  # a mere repeat keeps the units that it had
             self.header, self._names, self._places = header, [cell_text(c) for c in header], None
             self.used = [i for i, cell in enumerate(header) if self._known(cell)]
             if _is_unit(header[0]):
                 self._names[0] = ""  # the corner cell
 
-    def set_units(self, row: list[Any]) -> None:
+    def set_units(self, row: Sequence[object]) -> None:
         for i, cell in enumerate(row[: len(self._names)]):
             if self._names[i] and _is_unit(cell):
                 self._names[i] = f"{cell_text(self.header[i])} [{cell_text(cell).strip('()[]')}]"
         self._places = None
 
-    def add(self, row: list[Any]) -> None:
+    def add(self, row: Sequence[object]) -> None:
         if self._places is None or len(row) > len(self._places):
             names, seen = self._names + [""] * (len(row) - len(self._names)), Counter[str]()
             keys = []
@@ -141,12 +140,12 @@ class _Stack:
         width = len(self.columns)
         cells = np.empty((len(self.rows), width), object)
         cells[:] = [
-            row if len(row) == width else row + [""] * (width - len(row)) for row in self.rows
+            row if len(row) == width else [*row, *[""] * (width - len(row))] for row in self.rows
         ] or ""
         return cells
 
 
-def _extract(path: str, sheet: Sheet, known: Callable[[Any], bool]) -> Table:
+def _extract(path: str, sheet: Sheet, known: Callable[[object], bool]) -> Table:
     rows = sheet.rows
     count = _best_header(rows, known)
     flipped = _best_header(_transposed(rows[:_SEARCHED], 20), known) > count
@@ -222,14 +221,14 @@ def _listed(numbers: list[int]) -> str:
     return ", ".join(map(str, numbers[:12])) + (", ..." if len(numbers) > 12 else "")
 
 
-def _is_number(cell: Any) -> bool:
+def _is_number(cell: object) -> bool:
     """A number, perhaps with a unit. `n.d.` and `<0.1` alone do not make a row of data."""
     if not isinstance(cell, str):
         return isinstance(cell, int | float)
     return bool(_NUMBER_LIKE.fullmatch(cell.strip()))
 
 
-def _is_wordy(values: list[Any], count: int, known: Callable[[Any], bool]) -> bool:
+def _is_wordy(values: Sequence[object], count: int, known: Callable[[object], bool]) -> bool:
     """Whether most known columns hold text that is no header, as a row of formulas or of `n.d.` does."""
     words = [cell for cell in values if str(cell).strip(" -–—") and not known(cell)]
     return 2 * len(words) > count and (len(words) > 1 or len(str(words[0])) < 60)

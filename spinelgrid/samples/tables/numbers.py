@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def _tidy(cell: str) -> str:
     return re.sub(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}\b)", "", text)
 
 
-def decimal_mark(cells: Iterable[Any]) -> str | None:
+def decimal_mark(cells: Iterable[object]) -> str | None:
     """The mark that most cells prove; `1,200` proves nothing."""
     votes = {".": 0, ",": 0}
     for cell in cells:
@@ -53,7 +53,7 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
-def parse_cell(cell: Any, mark: str | None, largest: float = math.inf) -> float | None:
+def parse_cell(cell: object, mark: str | None, largest: float = math.inf) -> float | None:
     """None if the cell is unreadable. No true value exceeds `largest`, which can settle `1,200`."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
@@ -104,7 +104,7 @@ def with_numbers(cells: Array, mark: str | None, measured: bool) -> Array:
     distinct = set(cells)
     plain = re.compile(rf"-?(0|[1-9]\d{{0,11}})([{mark or '.'}]\d{{1,17}})?([eE][-+]\d\d?)?")
     texts = [cell for cell in distinct if isinstance(cell, str) and cell]
-    numbers: dict[Any, Any] = {
+    numbers: dict[str, float] = {
         text: int(text) if text.isdecimal() else float(text.replace(",", "."))
         for text in texts
         if plain.fullmatch(text)

@@ -5,9 +5,8 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 from xml.etree import ElementTree
 
 from spinelgrid.base.errors import InputError
@@ -17,7 +16,7 @@ MAX_BYTES = 200_000_000  # of a file, and of a workbook once unpacked
 MAX_ROWS = 1_100_000
 MAX_CELLS = 30_000_000
 
-Rows = list[list[Any]]
+Rows = Sequence[Sequence[object]]
 
 _CELL = rb'<c (?=[^>]*?r="(?P<column>[A-Z]+)(?P<row>\d+)")'
 _FAULTS = (
@@ -67,7 +66,7 @@ def _split(path: PathLike, text: str, separator: str, strict: bool) -> Rows:
             [quoted or word for quoted, word in _WORD.findall(line)] for line in text.split("\n")
         ]
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows: Rows = []
+    rows: list[list[str]] = []
     try:
         rows.extend(reader)
     except csv.Error:
@@ -94,7 +93,7 @@ def _workbook(path: PathLike, data: bytes) -> Iterator[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for entry in book.sheets_metadata:
             if entry.typ == SheetTypeEnum.WorkSheet:
-                rows: Rows = book.get_sheet_by_name(entry.name).to_python(skip_empty_area=False)
+                rows = book.get_sheet_by_name(entry.name).to_python(skip_empty_area=False)
                 for (row, column), text in faults.get(entry.name, {}).items():
                     if row < len(rows) and column < len(rows[row]):
                         rows[row][column] = text

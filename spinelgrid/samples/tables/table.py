@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,7 +89,7 @@ def unique_names(names: Sequence[str]) -> list[str]:
     return result
 
 
-def cell_text(cell: Any) -> str:
+def cell_text(cell: object) -> str:
     return " ".join(
         str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).split()
     )

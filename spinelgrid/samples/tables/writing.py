@@ -3,10 +3,11 @@
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
@@ -20,13 +21,13 @@ _SUFFIXES = (*_SEPARATORS, ".xlsx", ".parquet")
 _XLSX_ROWS = 1_048_575
 
 
-def as_text(cell: Any) -> Any:
+def as_text(cell: object) -> object:
     """Keep a spreadsheet from running a cell of a text file as a formula."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if risky and parse_cell(cell, ".") is None else cell
 
 
-def beside(own: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
+def beside(own: pd.DataFrame, results: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """The user's columns, then the results. A result whose name is taken gets `(calculated)` added."""
     names = [f"{name} (calculated)" if name in own else name for name in results]
     names = unique_names([*own.columns, *names])[own.shape[1] :]
@@ -75,7 +76,7 @@ def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:
                 _write_text(frame, file, _SEPARATORS[suffix])
 
 
-def _write_text(frame: pd.DataFrame, file: Any, separator: str) -> None:
+def _write_text(frame: pd.DataFrame, file: TextIO, separator: str) -> None:
     safe = {
         name: column.map(as_text) if column.dtype.kind == "O" else column
         for name, column in frame.items()

@@ -1,7 +1,6 @@
 """Thermometers applied to a user's table."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -111,7 +110,7 @@ def thermometer(
             f"{table.origin}: no pair can be used; for the first, {pairs.notes.text[0]}"
         )
 
-    def inputs(measured: list[Values], rows: Any) -> dict[str, Array]:
+    def inputs(measured: list[Values], rows: slice | tuple[slice, None]) -> dict[str, Array]:
         found = {
             k: v
             for side, m in zip(pairs.sides, measured, strict=True)
@@ -158,7 +157,7 @@ def thermometer(
 
 
 def _given(
-    values: Mapping[str, Any], fractions: list[str], conditions: list[str]
+    values: Mapping[str, float | str], fractions: list[str], conditions: list[str]
 ) -> dict[str, float]:
     specs = {name: Input(name, name) for name in (*fractions, *(f"{f}_sd" for f in fractions))}
     specs |= {name: INPUTS[name] for name in conditions}
