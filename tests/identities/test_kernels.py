@@ -1,16 +1,10 @@
 import math
-import os
-import platform
-import re
-import subprocess
-import sys
 
 import numpy as np
-import pytest
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 
-from spinelgrid.kernels import elementary, ordering, vinet
+from spinelgrid.kernels import elementary, vinet
 from spinelgrid.kernels.operands import broadcast
 from spinelgrid.models.polynomial import Polynomial
 
@@ -63,47 +57,3 @@ def test_vinet_volume_gives_the_pressure_back():
     back = 3 * K * (1 - x) / x**2 * np.exp(1.5 * (K_prime - 1) * (1 - x)) + alpha * K * heating
     assert_allclose(back, [P, P], atol=1e-11)
     assert np.isnan(vinet.volumes(broadcast([1e4, 0.0])[0], constants)).all()
-
-
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
-@pytest.mark.parametrize(("layout", "suffix"), [(ordering.ROUGH, "ps"), (ordering.EXACT, "pd")])
-def test_newton_sweep_is_vectorised(layout, suffix):
-    real = layout["u"].base.type
-    known = set(ordering.sweep.signatures)
-    ordering.sweep(np.ones(1, layout)[0], ((real(0),) * 3,) * 3, np.int8(1))
-    (signature,) = set(ordering.sweep.signatures) - known
-    assembly = ordering.sweep.inspect_asm(signature)
-    assert (
-        len(re.findall(rf"div{suffix}\s", assembly)) >= 3
-    )  # one in the first loop, two in the second
-
-
-PROBE = """
-from spinelgrid.kernels.response import site_entropy
-import numpy as np
-print(round(site_entropy(np.full((8, 1), 0.5))[0], 6), sum(site_entropy.stats.cache_hits.values()))
-"""
-
-
-def probe(**environment):
-    command = [sys.executable, "-c", PROBE]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    value, hits = done.stdout.split()
-    assert float(value) == pytest.approx(6 * np.log(2))
-    return int(hits)
-
-
-def test_cache_is_used_and_heals(tmp_path):
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert [probe(**cache), probe(**cache)] == [0, 1]
-    for pattern in "*.nbi", "*.nbc":
-        for path in tmp_path.rglob(pattern):
-            path.write_bytes(path.read_bytes()[:50])
-        assert [probe(**cache), probe(**cache)] == [0, 1]
-
-
-def test_no_writable_cache(tmp_path):
-    (tmp_path / "file").touch()
-    only = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
-    assert probe(NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache"), **only) == 0

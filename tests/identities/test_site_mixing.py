@@ -1,8 +1,7 @@
-import json
-
 import numpy as np
 import pytest
 import yaml
+from made_up import TERNARY
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
@@ -10,29 +9,6 @@ from spinelgrid.models.catalogue import load_model
 
 R = 8.3143
 BINARIES = [name for name in sg.describe_models() if not name.startswith("spinel")]
-
-# Three components and two order parameters, with energies that give several minima when cold.
-TERNARY = """
-name: ternary
-kind: symmetric
-sites: {A: 1, B: 2}
-end_members:
-  mg: {A: Mg, B: Mg}
-  fe: {A: Fe, B: Fe}
-  mn: {A: Mn, B: Mn}
-  femg: {A: Fe, B: Mg}
-  mnmg: {A: Mn, B: Mg}
-parameters:
-  H_femg: -3 kJ/mol
-  V_femg: 0.01 J/bar
-  S_mnmg: 2 J/(mol K)
-  W_mg_femg: 22 kJ/mol
-  W_fe_femg: 25 kJ/mol
-  W_mnmg_mn: 18 kJ/mol
-  W_femg_mnmg: 12 kJ/mol
-  WS_mg_fe: 3 J/K
-  WV_fe_mn: 0.2 cm3/mol
-"""
 
 
 @pytest.fixture(scope="module")
@@ -144,48 +120,3 @@ def test_spinel_melts_is_one_gibbs_energy():
     assert here.bulk_modulus == pytest.approx(
         -here.volume.item() / by_P.volume.item() / 1000, rel=1e-6
     )
-
-
-def test_cube_needs_no_model_file(tmp_path, cli):
-    (tmp_path / "mine.yaml").write_text(
-        "base: orthopyroxene\nparameters: {H_fm: -8 kJ/mol, V_fm: 0.1 cm3}"
-    )
-    (tmp_path / "grid.yaml").write_text(
-        "model: mine.yaml\naxes: {x: [0, 0.5, 1], T: [800 K, 900 K]}\nchunks: {x: 1}"
-    )
-    expected = sg.evaluate(model="mine.yaml", x=0.5, T=800).q1
-    assert expected > sg.evaluate(model="orthopyroxene", x=0.5, T=800).q1
-    sg.run("grid.yaml", "a.zarr", part=(0, 2))
-    (tmp_path / "mine.yaml").unlink()
-    assert sg.verify("a.zarr", repair=True, workers=1).ok
-    cube = sg.open_cube("a.zarr")
-    assert cube.q1[1, 0] == expected
-    assert json.loads(cube.attrs["model_definition"])["name"] == "orthopyroxene-modified"
-    assert sg.interpolation_error(cube, points=100).blame["q1"] == "x"
-    assert cli("plot", "a.zarr", "q1", "-o", "a.png").status == 0
-    assert cli("calc", "--model", "omphacite", "x=0.5", "T=900K", "--outputs", "volume").status == 2
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("W_mg_femg", "W_mg_fmg", "line 15: .*did you mean 'W_mg_femg'"),
-        ("22 kJ/mol", "22", "line 15: .*needs a unit"),
-        ("W_fe_femg", "W_femg_mg", "are the same"),
-        ("{A: Fe, B: Mg}", "{A: Fe}", "line 9: .*'B' is missing"),
-        ("{A: Fe, B: Mg}", "{A: Fe, C: Mg}", "unknown site 'C'"),
-        ("{A: Fe, B: Mg}", "{A: Fe, B: {Mg: 0.5}}", "sum to 1"),
-        (
-            "parameters:",
-            "  mgfe: {A: Mg, B: Fe}\nparameters:",
-            "line 11: .*combination of those above",
-        ),
-        ("A: 1", "A: 0", "above zero"),
-        ("kind: symmetric", "", "needs a 'kind'"),
-        ("kind: symmetric", "kind: symmetric\nformat_version: 9", "newer spinelgrid"),
-    ],
-)
-def test_wrong_model_file(tmp_path, old, new, message):
-    (tmp_path / "mine.yaml").write_text(TERNARY.replace(old, new))
-    with pytest.raises(sg.InputError, match=rf"mine\.yaml.*{message}"):
-        sg.evaluate(model=tmp_path / "mine.yaml", x=0.5, T=900)

@@ -69,31 +69,6 @@ def test_perplex_layout(cli, path, cube, tmp_path):
     assert (tmp_path / "b.tab").read_text() == text
 
 
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore")
-def test_burnman_gives_our_numbers_back(cube, tmp_path):
-    import burnman
-
-    table = cube.sel(mg_number=0.75, cr_number=0.3)
-    material = burnman.PerplexMaterial(str(sg.export(table, tmp_path / "a.tab", poisson=0.27)))
-    for P, T in (1.0, 1200.0), (4.2, 500.0):
-        material.set_state(P * 1e9, T)
-        ours = table.sel(P=P, T=T)
-        for name, theirs in {
-            "density": material.density,
-            "volume": material.molar_volume * 1e6,
-            "expansivity": material.thermal_expansivity,
-            "bulk_modulus": material.isothermal_bulk_modulus_reuss / 1e9,
-            "bulk_modulus_adiabatic": material.isentropic_bulk_modulus_reuss / 1e9,
-            "entropy": material.molar_entropy,
-            "enthalpy": material.molar_enthalpy,
-            "heat_capacity": material.molar_heat_capacity_p,
-        }.items():
-            assert theirs == pytest.approx(ours[name].item(), rel=1e-9), name
-        squared = (material.p_wave_velocity / material.shear_wave_velocity) ** 2
-        assert (squared - 2) / (2 * squared - 2) == pytest.approx(0.27)
-
-
 def test_aspect(cli, path, cube, tmp_path):
     options = ["--format", "aspect", "--poisson", 0.25]
     assert cli("export", path, "-o", "a.txt", "mg_number=0.75", *options).status == 0

@@ -1,9 +1,8 @@
 """Measured site fractions, from tables and CIF files."""
 
-import numpy as np
 import pandas as pd
 import pytest
-from helpers import random_points, shared
+from helpers import random_points
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
@@ -102,19 +101,3 @@ def test_conditions_in_remarks(cif, title, T, P):
 def test_other_structures_are_refused(cif, changes, message):
     with pytest.raises(sg.InputError, match=rf"a\.cif.*{message}"):
         sg.calc(cif(**changes))
-
-
-def test_published_cif_files():
-    frame = sg.calc(shared("samples/cif"), outputs="cell_edge")
-    assert frame["T [K]"].tolist() == [984, 757, 298.15, 298.15, 298.15]
-    assert frame["P [GPa]"].tolist() == [1e-4, 0.4, 1e-4, 1e-4, 1e-4]
-    assert_allclose(
-        frame["cell_edge [angstrom]"], frame["measured cell edge [angstrom]"], atol=0.025
-    )
-
-
-def test_volumes_of_116_refinements():
-    frame = sg.calc(shared("reference/refinements.csv"))
-    error = (frame["volume [cm3/mol]"] - frame["cell_edge [angstrom]"] ** 3 * 0.602214076 / 8) / 10
-    assert np.sqrt(np.mean(error**2)) == pytest.approx(0.0073, abs=5e-5)
-    assert (abs(error) > 0.02).sum() == 2

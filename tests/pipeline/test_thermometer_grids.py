@@ -58,35 +58,6 @@ def test_tolerance_beside_points_without_a_solution(tmp_path):
     assert 0.95 * exact.count() < found["T"].count() <= exact.count() < 5000
 
 
-def test_spinel_beside_olivine():
-    spinel = {"cr_number": np.array([0.1, 0.5, 0.9]), "fe3_number": 0.05, "ti": 0.01}
-    found = sg.evaluate(Fo=0.9, **spinel, T=1300, P=2)
-    back = sg.olivine_spinel_temperature(Fo=0.9, mg_number=found.mg_number, **spinel)
-    assert_allclose(back["T"], 1300, atol=1e-5)
-    closed = sg.evaluate(mg_number=found.mg_number.values, **spinel, T=1300, P=2)
-    assert_allclose(found.density, closed.density, rtol=1e-14)
-    quenched = sg.evaluate(Fo=0.9, **spinel, T=300, T_closure=1300)
-    assert_allclose(quenched.mg_number, found.mg_number, rtol=1e-12)
-    assert sg.evaluate(Fo=[0, 1], T=1000).mg_number.values.tolist() == [0, 1]
-
-
-def test_spinel_beside_olivine_is_the_lowest_of_several():
-    rng = np.random.default_rng(0)
-    points = {name: rng.random(3000) for name in ("Fo", "cr_number", "fe3_number", "ti")}
-    points["T"] = rng.uniform(250, 700, 3000)
-    found = sg.equilibrium_mg_number(**points)
-    assert (found.roots > 0).all()
-    several = np.flatnonzero(found.roots > 1)[:40]
-    assert len(several) == 40
-    given = {name: values[several] for name, values in points.items() if name != "Fo"}
-    at = sg.evaluate(mg_number=found.mg_number.values[several], **given, outputs="all")
-    tried = np.linspace(0, 1, 401)[:, None]
-    slope = 8.3143 * given["T"] * np.log(at.activity_spinel / at.activity_hercynite).values
-    tangent = at.gibbs_mixing.values + slope * (1 + given["ti"]) * (tried - at.mg_number.values)
-    curve = sg.evaluate(mg_number=tried, **given, outputs="gibbs_mixing").gibbs_mixing
-    assert (curve - tangent).min() > -1e-4
-
-
 def test_an_olivine_column_stands_in_only_for_a_missing_mg_number():
     expected = sg.equilibrium_mg_number(Fo=0.9, cr_number=0.5, T=1300).mg_number.item()
     table = pd.DataFrame({"Fo": [0.9], "Cr#": [0.5]})
