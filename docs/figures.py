@@ -53,6 +53,12 @@ def chromite_magnetite() -> None:
         axes.legend()
 
 
+def assemblages() -> None:
+    ratios = {name: axis(name, 0, 1, 401) for name in ("cr_number", "fe3_number")}
+    found = sg.evaluate(mg_number=0.5, **ratios, ti=0.05, T="500 degC", phases="stable")
+    sg.plot(found, "phase_count", FOLDER / "assemblages.png")
+
+
 def sections() -> None:
     with drawing(FOLDER / "sections.png", (8, 6.6)) as figure:
         panels = iter(figure.subfigures(2, 2).flat)
@@ -62,5 +68,5 @@ def sections() -> None:
 
 
 if __name__ == "__main__":
-    for draw in triangle, omphacite, spinel_gaps, chromite_magnetite, sections:
+    for draw in triangle, omphacite, spinel_gaps, chromite_magnetite, sections, assemblages:
         draw()

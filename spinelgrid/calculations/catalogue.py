@@ -11,6 +11,7 @@ from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.olivine_spinel import OlivineSpinel
 from spinelgrid.calculations.properties import Properties
 from spinelgrid.calculations.two_oxide import TwoOxide
+from spinelgrid.calculations.unmixing import Unmixing
 from spinelgrid.models.catalogue import ModelLike
 
 SETTINGS = ("calculation", "model", "join", "phases")  # the arguments of `calculation_for`
@@ -25,7 +26,7 @@ def register(*kinds: type[Calculation]) -> None:
             INPUTS.setdefault(name, spec)
 
 
-register(Properties, OlivineSpinel, TwoOxide)
+register(Properties, Unmixing, OlivineSpinel, TwoOxide)
 
 
 def kind_named(name: str | None) -> type[Calculation]:
@@ -60,7 +61,28 @@ def input_named(name: str) -> Input:
 def describe_models(
     model: ModelLike | None = None, *, calculation: str | None = None
 ) -> dict[str, dict[str, Json]]:
-    """The inputs, outputs, parameters and sources of one model, or of all built-in ones, by name."""
+    """What each model takes and gives, and where it comes from.
+
+    Parameters
+    ----------
+    model : str, path or mapping, optional
+        One model, or the name of a calculation for all of its models. By default, all the minerals.
+    calculation : str, optional
+        Whose models to describe; by default those of "properties".
+
+    Returns
+    -------
+    dict
+        For each model's name: its `inputs` and `outputs` with their units (K, GPa, J/mol), its
+        `default_outputs` and `sources`, and for a mineral its `parameters`.
+
+    Examples
+    --------
+    >>> sg.describe_models("spinel")["spinel"]["outputs"]["density"]["units"]
+    'kg/m3'
+    >>> list(sg.describe_models(calculation="two-oxide"))
+    ['akimoto', 'site-mixing']
+    """
     kind = kind_named(calculation)
     if calculation is None and isinstance(model, str) and model.lower() in CALCULATIONS:
         kind, model = CALCULATIONS[model.lower()], None

@@ -10,6 +10,7 @@ from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.base import Calculation
 from spinelgrid.calculations.declarations import COMPOSITIONS, Input
+from spinelgrid.kernels.assemblage.landscape import MAX_AMOUNTS
 from spinelgrid.models.catalogue import ModelLike, built_in_names, load_model
 
 
@@ -41,6 +42,16 @@ class MineralCalculation(Calculation):
         joined.model = self.whole.joined(*joined.join)
         joined._declare()
         return joined
+
+    def why_unsplittable(self) -> str | None:
+        """Why the model's assemblages cannot be found, if they cannot."""
+        if len(self.whole.composition_inputs) > MAX_AMOUNTS:
+            return f"unmixing is limited to {MAX_AMOUNTS + 1} components, and '{self.model_name}' has more"
+        return self.whole.why_unsplittable()
+
+    def refuse_if_unsplittable(self) -> None:
+        if reason := self.why_unsplittable():
+            raise InputError(reason)
 
     @property
     def references(self) -> Sequence[str]:  # type: ignore[override]

@@ -1,13 +1,19 @@
 """The properties of a mineral, at equilibrium or with its order quenched."""
 
-from collections.abc import Callable, Collection, Mapping
+import copy
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import RunError
-from spinelgrid.calculations.base import Block, Results
+from spinelgrid.base.arrays import Array, Mask, stack_rows
+from spinelgrid.base.documents import Json
+from spinelgrid.base.errors import RunError, choose
+from spinelgrid.calculations.assemblages.mixture import Mixture
+from spinelgrid.calculations.assemblages.outputs import assemblage_outputs
+from spinelgrid.calculations.assemblages.screening import unmixes
+from spinelgrid.calculations.assemblages.stability import margin
+from spinelgrid.calculations.base import Block, Results, Survey
 from spinelgrid.calculations.declarations import (
     COMPOSITIONS,
     FORSTERITE,
@@ -18,16 +24,24 @@ from spinelgrid.calculations.declarations import (
     by_name,
 )
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.exchange import mg_number_beside
+from spinelgrid.calculations.exchange import beside_olivine, mg_number_beside
 from spinelgrid.calculations.flags import EXTRAPOLATED, FROZEN, NO_SOLUTION, NOT_CONVERGED
 from spinelgrid.calculations.minerals import MineralCalculation
-from spinelgrid.calculations.property_outputs import FEATURES, available_outputs
+from spinelgrid.calculations.property_outputs import FEATURES, RELAXED, available_outputs
 from spinelgrid.models.base import Conditions, Model, State
+from spinelgrid.models.olivine import imposed_potential
 from spinelgrid.models.spinel.composition import MEASURED
 
 # Rough costs of a point on one core, from docs/reference/performance.md.
 _SECONDS, _COLD_SECONDS, _OLIVINE_SECONDS = 40e-9, 200e-9, 1.5e-6
 _COLD = 700.0  # K
+_ALONE_SECONDS, _SPLIT_SECONDS, _COLD_SPLIT_SECONDS = 5e-6, 18e-6, 20e-6
+_SPLIT_SHARE = (
+    (600.0, 900.0, 1100.0, 1500.0),
+    (0.94, 0.59, 0.23, 0.02),
+)  # of spinels, against T in K
+_FEW_ROWS = 300  # up to which plain NumPy tells the stability of a table's rows
+_WAY_OUT = "'phases: stable' gives the stable assemblage, and the output phase_count shows where"
 
 _MEASURED = MEASURED + "tet_Mg"  # site fractions come all together
 _QUENCH = ("T_order", "T_closure")
@@ -55,10 +69,23 @@ class Properties(MineralCalculation):
         ),
     )
 
+    phases = "single"
+
+    def with_phases(self, phases: str) -> "Properties":
+        chosen = copy.copy(self)
+        chosen.phases = choose("value of phases", phases, ["single", "stable"])
+        if chosen.phases == "stable":
+            self.refuse_if_unsplittable()
+        chosen._declare()
+        return chosen
+
+    def _options(self) -> dict[str, Json]:
+        return super()._options() | {"phases": self.phases}
+
     def _declare(self) -> None:
         super()._declare()
-        model = self.model
-        if "measured" in model.features:
+        model, stable = self.model, self.phases == "stable"
+        if "measured" in model.features and not stable:
             meaning = "site fractions, since order is then as measured"
             self.inputs = dict(self.inputs) | {
                 MEASURED + name: Input(MEASURED + name, meaning, optional=True, hidden=True)
@@ -66,9 +93,10 @@ class Properties(MineralCalculation):
             }
         self._properties = available_outputs(model)
         solved = {"mg_number": _MG_NUMBER} if "Fo" in self.inputs else {}
-        self.outputs = solved | self._properties
+        self._of_mixture = assemblage_outputs(model, self.whole, stable)
+        self.outputs = solved | self._properties | self._of_mixture
         self.beside_samples = model.site_fractions
-        self.default_outputs = (*solved, *model.default_outputs)
+        self.default_outputs = (*solved, *model.default_outputs, *["phase_count"] * stable)
 
     def describe(self) -> dict[str, object]:
         return super().describe() | {"default_outputs": list(self.model.default_outputs)}
@@ -76,15 +104,25 @@ class Properties(MineralCalculation):
     def objection(self, output: str, given: Collection[str]) -> str | None:
         if output == "mg_number" and output in self.outputs and "Fo" not in given:
             return "mg_number is an output only where Fo is given in its place"
-        if output in self._properties:
-            if self._properties[output].needs_equilibrium and is_quenched(given):
+        own = output.removeprefix("phase_")
+        if output.startswith("phase_") and output not in self.outputs and self.phases == "single":
+            if output in assemblage_outputs(self.model, self.whole, True):
+                return f"'{output}' needs 'phases: stable'"
+        elif output == "phase_x" and output not in self.outputs and self.join:
+            return "phases leave this join, so they have no x; ask for their four ratios"
+        elif output in ("phase_count", "gibbs_unmixing"):
+            if _MEASURED in given:
+                return f"'{output}' needs T_order or equilibrium order, not site fractions"
+            return self.why_unsplittable()
+        elif own in self._properties:
+            if self._properties[own].needs_equilibrium and is_quenched(given):
                 return (
                     f"'{output}' needs equilibrium order; "
                     "it cannot be given with T_order, T_closure or sites"
                 )
             return None
         for group, reason in FEATURES.values():
-            if any(entry.name == output for entry in group):
+            if any(entry.name == own for entry in group):
                 return f"the model '{self.model_name}' cannot give '{output}'{reason}"
         return None
 
@@ -93,31 +131,110 @@ class Properties(MineralCalculation):
             return ["P has no effect on mg_number: exchange with olivine is calibrated at 1 bar"]
         return []
 
+    def _splits(self, wanted: Collection[str]) -> bool:
+        return self.phases == "stable" or not self._of_mixture.keys().isdisjoint(wanted)
+
     def cost(self, given: Mapping[str, Array], wanted: Collection[str]) -> float:
-        ordering = next(given[name] for name in (*_QUENCH, "T") if name in given)
-        cold = float(np.mean(ordering < _COLD))
-        return _SECONDS + cold * _COLD_SECONDS + ("Fo" in given) * _OLIVINE_SECONDS
+        return self._cost(given, wanted, np.interp(_ordering(given), *_SPLIT_SHARE))
+
+    def _cost(self, given: Mapping[str, Array], wanted: Collection[str], split: Array) -> float:
+        """`split` is the chance of several phases."""
+        cold, olivine = _ordering(given) < _COLD, "Fo" in given
+        seconds = _SECONDS + cold * _COLD_SECONDS + olivine * _OLIVINE_SECONDS
+        if self._splits(wanted):
+            solve = _ALONE_SECONDS + split * (_SPLIT_SECONDS + cold * _COLD_SPLIT_SECONDS)
+            seconds = seconds + solve * (1 + olivine)
+        return float(np.mean(np.nan_to_num(seconds)))
+
+    def survey(self, sample: Mapping[str, Array], wanted: Collection[str]) -> Survey:
+        if _MEASURED in sample or self.why_unsplittable():
+            return super().survey(sample, wanted)
+        at, price = conditions_of(sample, {}), None
+        if "Fo" in sample:
+            price = imposed_potential(sample["Fo"].clip(1e-6, 1 - 1e-6), at.T_order)
+        bulk = self.model.amounts({"mg_number": np.zeros_like(at.T), **sample})
+        split = unmixes(self.whole.site_form, bulk, at.T_order, at.P_order, price=price)
+        notes = []
+        if split.any() and not self._splits(wanted):
+            notes.append(
+                f"one phase is not stable at about {split.mean():.0%} of the nodes; {_WAY_OUT}"
+            )
+        return Survey(self._cost(sample, wanted, split), notes)
+
+    def caveats(self, given: Mapping[str, Array]) -> Iterator[tuple[Mask, str]]:
+        if self.phases == "stable" or _MEASURED in given or self.why_unsplittable():
+            return
+        usable = np.logical_and.reduce([np.isfinite(values) for values in given.values()])
+        if not usable.any():
+            return
+        rows = {name: values[usable] for name, values in given.items()}
+        at = conditions_of(rows, {})
+        if "Fo" in rows:
+            rows["mg_number"] = np.nan_to_num(self._mg_number(rows, at))
+        bulk, T, P = self.model.amounts(rows), at.T_order, at.P_order
+        unstable = np.zeros_like(usable)
+        if len(T) > _FEW_ROWS:
+            for part in np.array_split(np.arange(len(T)), len(T) // 50_000 + 1):
+                found = margin(self.whole, [x[part] for x in bulk], T[part], P[part], True)
+                unstable[np.flatnonzero(usable)[part]] = found < 0
+        else:
+            form, single = (
+                self.whole.site_form,
+                self.whole.state_of(bulk, Conditions.equilibrium(T, P)),
+            )
+            y, _ = stack_rows([single.site_fraction(name) for name in form.names])
+            unstable[usable] = unmixes(form, bulk, T, P, y.T)
+        yield unstable, "one phase is not stable here; '--phases stable' gives what it unmixes into"
+
+    def _mg_number(self, given: Mapping[str, Array], conditions: Conditions) -> Array:
+        """Of the phase or assemblage that is in equilibrium with the olivine; NaN if none is found."""
+        T = conditions.T_order
+        alone, _ = mg_number_beside(self.model, {**given, "T": T})
+        if self.phases == "single":
+            return alone
+        together = beside_olivine(self.model, {**given, "mg_number": np.nan_to_num(alone)}, T)
+        mg_number = self.model.composition_of(together.total())["mg_number"]
+        return np.where((together.count == 1).reshape(together.shape), alone, mg_number)
 
     def compute(self, given: Block, wanted: Collection[str]) -> Results:
-        conditions = conditions_of(given)
+        conditions = conditions_of(given, given.shared)
         if "Fo" not in given:
-            return self._results(given, conditions)
-        mg_number, _ = mg_number_beside(self.model, {**given, "T": conditions.T_order})
+            return self._results(given, conditions, wanted)
+        mg_number = self._mg_number(given, conditions)
         lost = np.isnan(mg_number)
-        found = self._results({**given, "mg_number": np.nan_to_num(mg_number)}, conditions)
-        return Lazily(
-            lambda name: np.where(lost, NO_SOLUTION if name == "flags" else np.nan, found[name])
-        )
+        found = self._results({**given, "mg_number": np.nan_to_num(mg_number)}, conditions, wanted)
 
-    def _results(self, given: Mapping[str, Array], conditions: Conditions) -> Results:
-        state = self.model.state(given, conditions)
+        def result(name: str) -> Array:
+            if name == "flags":
+                return np.where(lost, NO_SOLUTION, found[name])
+            return np.where(
+                lost[..., None] if self.outputs[name].along else lost, np.nan, found[name]
+            )
+
+        return Lazily(result)
+
+    def _results(
+        self, given: Mapping[str, Array], conditions: Conditions, wanted: Collection[str]
+    ) -> Results:
+        stable, mixture = self.phases == "stable", None
+        if self._splits(wanted):
+            responses = stable and not RELAXED.isdisjoint(wanted)
+            mixture = Mixture(self.whole, self.model.amounts(given), conditions, responses)
+        state = mixture if mixture and stable else self.model.state(given, conditions)
 
         def result(name: str) -> Array:
             if name in self._properties:
                 return self._properties[name].of(state)
-            return flags_of(self.model, state) if name == "flags" else given[name]
+            if mixture and name in self._of_mixture:
+                return self._of_mixture[name].of(mixture)
+            return flags_of(self.model, mixture or state) if name == "flags" else given[name]
 
         return Lazily(result)
+
+
+def _ordering(given: Mapping[str, Array]) -> Array:
+    """The T of order, or near enough for a cost."""
+    return next(given[name] for name in (*_QUENCH, "T") if name in given)
 
 
 class Lazily:
@@ -134,8 +251,8 @@ def is_quenched(names: Collection[str]) -> bool:
     return any(name in names for name in (*_QUENCH, _MEASURED))
 
 
-def conditions_of(given: Block) -> Conditions:
-    T, P, shared = given["T"], given["P"], given.shared
+def conditions_of(given: Mapping[str, Array], shared: dict[str, object]) -> Conditions:
+    T, P = given["T"], given["P"]
     if "T_order" in given:
         P_order = given.get("P_order", P)
         return Conditions(T, P, given["T_order"], P_order, np.ones((), bool), shared)
@@ -146,7 +263,7 @@ def conditions_of(given: Block) -> Conditions:
     return Conditions(T, P, T, P, np.zeros((), bool), shared)
 
 
-def flags_of(model: Model, state: State) -> Array:
+def flags_of(model: Model, state: State | Mixture) -> Array:
     """The flags of a state, as uint8."""
     c = state.conditions
     flags = c.frozen * np.uint8(FROZEN)

@@ -11,7 +11,7 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import AVOGADRO, JOULES_PER_GPA_CM3
 from spinelgrid.calculations.declarations import Output
 from spinelgrid.kernels.elementary import cube_root
-from spinelgrid.models.base import Model, State, Volumetric
+from spinelgrid.models.base import Model, Volumetric
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Property(Output):
     formula: Callable[..., Array] | None = None  # by default, the state's quantity of this name
     needs_equilibrium: bool = False
 
-    def of(self, state: State) -> Array:
+    def of(self, state: object) -> Array:
         return (self.formula or attrgetter(self.name))(state)
 
 
@@ -164,3 +164,15 @@ def _site_name(name: str) -> str:
     site, species = name.rsplit("_", 1)
     site = {"tet": "tetrahedral", "oct": "octahedral"}.get(site, site)
     return f"{site} fraction of {species}{'+' if species[-1].isdigit() else ''}"
+
+
+# The outputs that use a state's `relaxation`.
+RELAXED = frozenset(
+    {
+        "expansivity",
+        "bulk_modulus",
+        "bulk_modulus_adiabatic",
+        "heat_capacity",
+        "heat_capacity_mixing",
+    }
+)

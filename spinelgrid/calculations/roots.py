@@ -8,7 +8,7 @@ from spinelgrid.base.arrays import Array, quotient
 
 Equation = Callable[[Array, Mapping[str, Array]], Array]  # of the unknown and the givens
 
-_ROUNDS = 100
+_ROUNDS, _SECANTS = 100, 6
 
 
 def nearest(low: float, high: float) -> Equation:
@@ -60,10 +60,16 @@ def refine(
     secant step is then taken on trust. Without `narrow`, a jump across zero is no root, and gives NaN.
     """
     result, active = np.full(len(a), np.nan), np.arange(len(a))
-    for _ in range(_ROUNDS):
+    for attempt in range(1, _ROUNDS):
         if not active.size:
             break
         c = b - fb * (b - a) / (fb - fa)
+        if (
+            narrow
+        ):  # step far enough to close the bracket, and now and then halve it, in case of a jump
+            least = np.minimum(0.5 * narrow, 0.5 * abs(a - b))
+            c = np.where(abs(c - b) < least, b + np.sign(a - b) * least, c)
+            c = 0.5 * (a + b) if attempt > _SECANTS and attempt % 2 else c
         fc = equation(c, {name: values[active] for name, values in givens.items()})
         same, shrink = (fc < 0) == (fb < 0), 1 - quotient(fc, fb)
         a, fa = np.where(same, a, b), np.where(same, fa * np.where(shrink > 0, shrink, 0.5), fb)

@@ -80,10 +80,10 @@ def section(
     model: ModelOption = "spinel",
     output: TableOrPicture = None,
 ) -> None:
-    """An isothermal section, at mg_number=0 or 1."""
+    """An isothermal section, at mg_number=0 or 1, or beside an olivine Fo."""
     from spinelgrid.calculations.gaps import sections
 
-    values = _only(assignments(arguments), "mg_number", "T", "P")
-    if not {"mg_number", "T"} <= values.keys():
-        raise InputError("give T, and mg_number=0 or mg_number=1")
+    values = _only(assignments(arguments), "mg_number", "Fo", "T", "P")
+    if "T" not in values:
+        raise InputError("give T, and either Fo, or mg_number=0 or mg_number=1")
     _deliver(sections.section(triangle, model=model, **values), output)

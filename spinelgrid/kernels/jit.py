@@ -4,6 +4,7 @@ import hashlib
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,9 +16,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Fused multiply-add only: reassociation would undo the care taken over trace amounts.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
 
-_SOURCES = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()
+
+@cache
+def _digest(folder: Path) -> str:
+    """Of the sources that a kernel in `folder` may call: those beside it, and the common ones."""
+    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
 class _ForgivingCache(FunctionCache):
@@ -25,7 +29,8 @@ class _ForgivingCache(FunctionCache):
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         # numba watches only the kernel's own file, not those of the functions that it calls.
-        return (super()._index_key(sig, codegen), _SOURCES)  # type: ignore[misc]
+        sources = _digest(Path(self._py_func.__code__.co_filename).parent)
+        return (super()._index_key(sig, codegen), sources)  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         compiled = None
@@ -63,3 +68,10 @@ def inline(function: F) -> F:
 def routine(function: F) -> F:
     """Compile a helper that is too large to inline."""
     return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def step(function: F) -> F:
+    """Compile a large helper that allocates nothing, and that only other compiled code calls."""
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | bare
+    return cast(F, numba.njit(**options)(function))

@@ -1,7 +1,7 @@
 """The contract between models and everything that uses them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -10,6 +10,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError
 from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.sites import SiteForm
 
 FORMAT_VERSION = 1
 
@@ -31,6 +32,14 @@ class Conditions:
         return cls(T, P, T, P, np.zeros((), bool))
 
 
+class Relaxation(NamedTuple):
+    """What re-ordering, and any flow of matter between phases, adds to the second derivatives of G."""
+
+    heat_capacity: Array  # J/(mol K)
+    volume_by_T: Array  # cm3/(mol K)
+    volume_by_P: Array  # cm3/(mol GPa)
+
+
 class State(ABC):
     """A mineral at a block of points. Each quantity is worked out when first asked for.
 
@@ -43,6 +52,10 @@ class State(ABC):
     @property
     def exchange_potential(self) -> Array:
         """For a model with the feature "olivine": what Mg in place of Fe2+ adds to G."""
+        raise NotImplementedError
+
+    def standard_error(self, total: "Callable[[Callable[[State], Array]], Array]") -> Array:
+        """For a model with the feature "covariance": that of the volume of the phases in `total`."""
         raise NotImplementedError
 
     @abstractmethod
@@ -58,6 +71,10 @@ class State(ABC):
     @abstractmethod
     def g(self) -> Array:
         """The energy that order minimises, which is G less terms that are linear in composition."""
+
+    @property
+    @abstractmethod
+    def relaxation(self) -> Relaxation: ...
 
     @property
     @abstractmethod
@@ -79,14 +96,6 @@ class State(ABC):
     @abstractmethod
     def inside_spinodal(self) -> Array:
         """1 where a single phase is unstable to small changes of composition, otherwise 0."""
-
-
-class Relaxation(NamedTuple):
-    """What re-ordering, and any flow of matter between phases, adds to the second derivatives of G."""
-
-    heat_capacity: Array  # J/(mol K)
-    volume_by_T: Array  # cm3/(mol K)
-    volume_by_P: Array  # cm3/(mol GPa)
 
 
 class Volumetric(Protocol):
@@ -132,6 +141,19 @@ class Model(ABC):
         """The state of lowest Gibbs energy at the conditions of order."""
 
     @abstractmethod
+    def state_of(self, amounts: Sequence[Array], conditions: Conditions) -> State:
+        """The same from `amounts`, which hold a trace more exactly than a ratio near 1 does."""
+
+    @property
+    @abstractmethod
+    def site_form(self) -> SiteForm:
+        """Only for a model that can be split."""
+
+    def why_unsplittable(self) -> str | None:
+        """Why phases might lie beyond the compositions that the inputs reach, if they might."""
+        return None
+
+    @abstractmethod
     def structure(self) -> dict[str, Any]:
         """The entries of the model's file that belong to its kind."""
 
@@ -145,9 +167,6 @@ class Model(ABC):
     @abstractmethod
     def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
         """The inverse of `amounts`, in the inputs of the model without any join."""
-
-    def refuse_if_incomplete(self) -> None:  # noqa: B027
-        """Refuse if the inputs cannot reach every composition that the sites allow."""
 
     def binary_ends(self) -> tuple[str, str]:
         """The end members at x = 0 and x = 1, if no tie line can leave the line between them."""

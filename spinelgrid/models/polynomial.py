@@ -1,5 +1,6 @@
 """Polynomials in named variables, so that an energy is written once and differentiated exactly."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -61,6 +62,13 @@ class Polynomial:
 
     def at_zero(self, *names: str) -> "Polynomial":
         return Polynomial({m: c for m, c in self.terms.items() if not set(m) & set(names)})
+
+    def substitute(self, values: Mapping[str, "Polynomial"]) -> "Polynomial":
+        products = (
+            math.prod((values.get(name) or self.variable(name) for name in monomial), start=c)
+            for monomial, c in self.terms.items()
+        )
+        return sum(map(_lifted, products), Polynomial())
 
     def __call__(self, values: Values) -> Any:
         """The value, broadcast over arrays.

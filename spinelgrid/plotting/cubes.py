@@ -6,14 +6,23 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.tri import Triangulation
+from numpy.typing import ArrayLike
 
+from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.cubes.lookup.selection import CubeLike, long_name, refuse_inside, select, show
 from spinelgrid.plotting.style import drawing, label, triangle
 
+# For counts from 0 up. They darken in turn, so they can be told apart without colour.
+_FIELDS = ("#d9d9d9", "#f7f4ea", "#9ecae1", "#e69f00", "#0b6aa8", "#5b2150", "#000000")
 _MOST_LINES = 6
 _MOST_SAMPLES = 20
 _MOST_POINTS = 4_000_000
@@ -37,12 +46,13 @@ def plot_cube(
         )
     data = data.compute()
     shortest = min(data.dims, key=lambda dim: (dim in INPUTS, data.sizes[dim]))
+    most_lines = 1 if _is_count(data) else _MOST_LINES
     if "x" in data.dims:
         data = data.assign_coords(x=data.x.assign_attrs(long_name=long_name(dataset, "x")))
     with drawing(path) as figure:
         if set(data.dims) == {"cr_number", "fe3_number"} and data.sizes[shortest] > 3:
             _triangle(figure, data)
-        elif data.ndim == 1 or shortest not in INPUTS or data.sizes[shortest] <= _MOST_LINES:
+        elif data.ndim == 1 or shortest not in INPUTS or data.sizes[shortest] <= most_lines:
             _lines(figure, data, str(shortest))
         else:
             _map(figure, data)
@@ -54,6 +64,31 @@ def plot_cube(
         title = ", ".join(text.replace(" ", "\u00a0") for text in fixed)
         figure.suptitle(textwrap.fill(title, 75), fontsize=8)
     return figure
+
+
+def _is_count(data: xr.DataArray) -> bool:
+    return data.attrs.get("interpolation") == "nearest"
+
+
+def _fields(figure: Figure, counts: xr.DataArray) -> dict[str, Any]:
+    """A colour for each count, as arguments for a mesh. Their legend is added to the figure."""
+    colours = ListedColormap(_FIELDS)
+    present = np.unique(counts.values[np.isfinite(counts.values)]).astype(int)
+    patches = [
+        Patch(facecolor=_FIELDS[min(n, len(_FIELDS) - 1)], edgecolor="0.3", lw=0.5, label=str(n))
+        for n in present
+    ]
+    if counts.isnull().any():
+        patches.append(Patch(facecolor="white", edgecolor="0.3", lw=0.5, label="no result"))
+    figure.legend(
+        handles=patches, title=textwrap.fill(_label(counts), 14), loc="outside right center"
+    )
+    return {"cmap": colours, "norm": Normalize(-0.5, len(_FIELDS) - 0.5)}
+
+
+def _edges(nodes: xr.DataArray) -> Array:
+    x = nodes.values
+    return np.concatenate([x[:1], (x[:-1] + x[1:]) / 2, x[-1:]])
 
 
 def _label(data: xr.DataArray) -> str:
@@ -83,21 +118,44 @@ def _map(figure: Figure, data: xr.DataArray) -> None:
     # As petrologists draw them: composition along, then temperature, and pressure upwards.
     x, y = sorted(data.dims, key=lambda dim: ["1", "K", "GPa"].index(INPUTS[str(dim)].units))
     axes = figure.add_subplot()
+    axes.set(xlabel=_label(data[x]), ylabel=_label(data[y]))
+    if _is_count(data):
+        values = data.transpose(y, x)
+        axes.pcolormesh(data[x], data[y], values, **_fields(figure, data), rasterized=True)
+        axes.set(xlim=np.sort(data[x][[0, -1]]), ylim=np.sort(data[y][[0, -1]]))
+        return
     filled = axes.contourf(data[x], data[y], data.transpose(y, x), levels=12)
     axes.contour(filled, colors="black", linewidths=0.3)
-    axes.set(xlabel=_label(data[x]), ylabel=_label(data[y]))
     figure.colorbar(filled, label=_label(data))
 
 
+def _place(axes: Any, fe3_number: ArrayLike, cr_number: ArrayLike) -> Array:
+    """The plane coordinates of every pair of these, on a last axis."""
+    ferric, chromian = np.meshgrid(fe3_number, cr_number, indexing="ij")
+    corners = np.stack([ferric, (1 - ferric) * chromian, (1 - ferric) * (1 - chromian)], axis=-1)
+    return axes.transProjection.transform(corners.reshape(-1, 3)).reshape(*ferric.shape, 2)
+
+
 def _triangle(figure: Figure, data: xr.DataArray) -> None:
-    ferric, chromian = np.meshgrid(data.fe3_number, data.cr_number, indexing="ij")
-    corners = ferric, (1 - ferric) * chromian, (1 - ferric) * (1 - chromian)
     axes = triangle(figure, "Fe3+", "Cr", "Al")
-    values = data.transpose("fe3_number", "cr_number").values.ravel()
-    filled = axes.tricontourf(*(c.ravel() for c in corners), values, levels=12)
-    axes.tricontour(
-        *(c.ravel() for c in corners), values, levels=filled.levels, colors="black", linewidths=0.3
-    )
+    values = data.transpose("fe3_number", "cr_number").values
+    if _is_count(data):
+        # Each node colours its own cell. Contours would put a band of 2 between fields of 1 and 3.
+        corners = _place(axes, _edges(data.fe3_number), _edges(data.cr_number))
+        cells = QuadMesh(corners, antialiased=False)
+        cells.set(array=values, rasterized=True, **_fields(figure, data))
+        axes.add_collection(cells, autolim=False)
+        return
+    node, values = np.arange(values.size).reshape(values.shape), values.ravel()
+    halves = [(node[:-1, :-1], node[1:, 1:], third) for third in (node[1:, :-1], node[:-1, 1:])]
+    facets = np.hstack([np.reshape(half, (3, -1)) for half in halves]).T
+    facets = facets[np.isfinite(values[facets]).all(axis=1)]  # a phase may be absent in places
+    if not len(facets):
+        raise InputError(f"{data.name} has no values to draw in this slice")
+    x, y = _place(axes, data.fe3_number, data.cr_number).reshape(-1, 2).T
+    mesh = Triangulation(x, y, facets)
+    filled = Axes.tricontourf(axes, mesh, values, levels=12)
+    Axes.tricontour(axes, mesh, values, levels=list(filled.levels), colors="black", linewidths=0.3)
     figure.colorbar(
         filled,
         cax=axes.inset_axes([1.1, 0.1, 0.04, 0.85], transform=axes.transAxes),

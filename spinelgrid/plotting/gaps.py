@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from spinelgrid.base.files import PathLike
@@ -99,8 +100,8 @@ def draw_section(figure: Any, found: Section) -> None:
     axes = triangle(
         figure, *(re.sub(r"\d", lambda m: m[0].translate(_SUBSCRIPTS), c) for c in found.corners)
     )
-    for facet in found._gap:
-        axes.fill(*facet.T, facecolor=_PALE, edgecolor=_PALE, lw=0.5)
+    facets = axes.transProjection.transform(found._gap.reshape(-1, 3)).reshape(-1, 3, 2)
+    axes.add_collection(PolyCollection(facets, color=_PALE, lw=0.5, rasterized=True), autolim=False)
     for line in found.tie_lines:
         axes.plot(*line.T, "-o", color=_BLUE, lw=0.6, ms=1.8)
     for corners in found.triangles:
@@ -108,7 +109,8 @@ def draw_section(figure: Any, found: Section) -> None:
     axes.text(
         0,
         1,
-        f"{found.T - ZERO_CELSIUS:g} °C\n{_pressure(found.P)}",
+        f"{found.T - ZERO_CELSIUS:g} °C\n{_pressure(found.P)}"
+        + ("" if found.Fo is None else f"\nFo = {found.Fo:g}"),
         va="top",
         transform=axes.transAxes,
     )

@@ -14,12 +14,9 @@ PUBLIC = {name: getattr(sg, name) for name in sg.__all__ if name != "__version__
     for name, method in inspect.getmembers(sg.LookupTable, inspect.isfunction)
     if not name.startswith("_") or name == "__call__"
 }
-TEMPORARILY_UNDOCUMENTED = {"describe_models", "unmix", "section", "solvus", "Section", "Solvus"}
 
 
 def docstring(name):
-    if name in TEMPORARILY_UNDOCUMENTED:
-        pytest.skip("its docstring is still to be written")
     return inspect.cleandoc(PUBLIC[name].__doc__ or "")
 
 

@@ -31,7 +31,9 @@ def test_command_writes_a_cube_that_plain_xarray_reads(config, tmp_path):
     assert done.returncode == 0, done.stderr
     assert "2,835 points" in done.stdout
     assert "315 extrapolated, 0 order frozen, 0 not converged" in done.stdout
-    assert all("points/s" in line and "left" in line for line in done.stderr.splitlines())
+    note, *progress = done.stderr.splitlines()
+    assert note.startswith("note: one phase is not stable")
+    assert all("points/s" in line and "left" in line for line in progress)
 
     cube = xr.open_zarr(tmp_path / "grid.zarr")
     assert cube.volume.dims == ("mg_number", "cr_number", "P", "T")

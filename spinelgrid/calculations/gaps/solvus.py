@@ -1,18 +1,21 @@
 """Miscibility gaps along one composition axis: binodal, spinodal and critical points."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError
+from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.units import ONE_BAR
 from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.flags import NOT_CONVERGED
 from spinelgrid.calculations.properties import Properties, log_activities
 from spinelgrid.models.catalogue import ModelLike
 
@@ -28,7 +31,24 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Solvus:
-    """Temperatures are in K. `x` is the fraction of the second of `ends`."""
+    """The result of `solvus`. Temperatures are in K, and `x` is the fraction of the second end.
+
+    Attributes
+    ----------
+    model : str
+    ends : pair of str
+    P : float
+        In GPa.
+    critical_points : list of dict
+        `T` and `x` of each.
+    tie_lines, spinodal : list of dict
+        `T`, and the `x` of the two coexisting phases, or between which one phase is unstable.
+
+    Examples
+    --------
+    >>> sg.solvus("kurepin", T=700).to_frame().curve.tolist()
+    ['critical', 'binodal', 'spinodal']
+    """
 
     model: str
     ends: tuple[str, str]
@@ -38,7 +58,8 @@ class Solvus:
     spinodal: list[dict[str, Any]]  # T, and the x between which one phase is unstable
 
     def to_frame(self) -> pd.DataFrame:
-        rows: list[Any] = [
+        """A row for each critical point, tie line and span of the spinodal."""
+        rows: list[tuple[object, ...]] = [
             ("critical", point["T"], point["x"], point["x"]) for point in self.critical_points
         ]
         for curve, entries in ("binodal", self.tie_lines), ("spinodal", self.spinodal):
@@ -50,13 +71,31 @@ def solvus(
     model: ModelLike = "spinel",
     join: Sequence[str] | None = None,
     *,
-    T: Any = None,
-    P: Any = ONE_BAR,
+    T: ArrayLike | None = None,
+    P: float | str = ONE_BAR,
 ) -> Solvus:
     """The gaps of a binary model, or of a `join` between two end members that is a true binary.
 
-    Tie lines and the spinodal are given at the temperatures `T`, or else throughout each gap. Critical
-    points are sought from 250 to 3000 K.
+    Parameters
+    ----------
+    model : str, path or mapping
+        A mineral's name, or a model file.
+    join : pair of str, optional
+        Two end members of spinel.
+    T : float, str or sequence of them, optional
+        Where to give tie lines and the spinodal, in K or as text with a unit. By default, throughout
+        each gap. Critical points are always sought from 250 to 3000 K.
+    P : float or str
+        In GPa, or text with a unit.
+
+    Returns
+    -------
+    Solvus
+
+    Examples
+    --------
+    >>> round(sg.solvus(join=["chromite", "magnetite"]).critical_points[0]["T"] - 273.15)
+    603
     """
     binary = _Binary(
         Properties(model) if join is None else Properties(model).along(join), INPUTS["P"].scalar(P)
@@ -93,12 +132,12 @@ class _Binary:
     def __init__(self, mineral: Properties, P: float) -> None:
         self.mineral, self.ends, self.P = mineral, mineral.model.binary_ends(), P
 
-    def potentials(self, x: Any, T: Any) -> Array:
+    def potentials(self, x: Array, T: Array | float) -> Array:
         return np.maximum(
             log_activities(self.mineral, {"x": x, "T": T, "P": self.P}, self.ends), -690
         )
 
-    def slope(self, x: Any, T: Any) -> Array:
+    def slope(self, x: Array, T: Array | float) -> Array:
         """dG/dx over RT, less a constant."""
         first, second = self.potentials(x, T)
         return second - first
@@ -183,7 +222,9 @@ class _Binary:
         return binodal, self._refined(unstable, self._inflections)
 
     @staticmethod
-    def _refined(rough: list[Any], refine: Any) -> list[dict[str, Any]]:
+    def _refined(
+        rough: list[tuple[float, float, float]], refine: Callable[[Array, Array], Array]
+    ) -> list[dict[str, Any]]:
         if not rough:
             return []
         table = np.array(rough)
@@ -191,45 +232,14 @@ class _Binary:
         return [{"T": T, "x": x} for T, x in zip(table[:, 0].tolist(), exact.tolist(), strict=True)]
 
     def _common_tangents(self, T: Array, x: Array) -> Array:
-        """Newton's method on the equality of both chemical potentials."""
-        u = logit(x)
-        for _ in range(25):
-            # Differences are taken outwards, so as not to cross a change of order inside the gap.
-            offset = np.where(u > 10, 1e-3, 1e-6) * [-1, 1]
-            here, beside = self.potentials(expit(u), T), self.potentials(expit(u + offset), T)
-            jacobian = np.moveaxis((beside - here) / offset * [1, -1], 0, 1)
-            mismatch = (here[..., 0] - here[..., 1]).T
-            step = -(np.linalg.pinv(jacobian) @ mismatch[..., None])[..., 0]
-            longest = np.minimum(np.diff(u) / 4, 1.0)
-            previous, u = expit(u), np.clip(u + np.clip(step, -longest, longest), -_REACH, _REACH)
-            moved = abs(expit(u) - previous) / (previous + 1e-300)
-            if moved.max() < 1e-10:
-                break
-        found = expit(u)
-        # Beside a jump in order, Newton's method can wander off or collapse the gap.
-        at_limit = (abs(u) == _REACH).any(axis=1)
-        unequal = (abs(mismatch).max(axis=1) > 1e-6) & ~at_limit
-        strayed = (abs(found - x) > 0.004).any(axis=1) | (
-            np.diff(found)[:, 0] < 1e-3 * np.diff(x)[:, 0]
-        )
-        for i in np.flatnonzero((moved.max(axis=1) > 1e-5) | unequal | strayed):
-            found[i] = self._zoomed(T[i, 0], x[i])
-        return found
-
-    def _zoomed(self, T: float, ends: Array) -> Array:
-        """The common tangent without derivatives: each end moves to where G lies lowest below the chord."""
-        reach = np.minimum(0.003, np.minimum(ends, 1 - ends) / 2)
-        for _ in range(9):
-            x = ends[:, None] + reach[:, None] * np.linspace(-1, 1, 41)
-            first, second = self.potentials(x, T)
-            g, best = (1 - x) * first + x * second, np.array([20, 20])
-            middle = ends.mean()
-            own_side = np.array([x[0] < middle, x[1] > middle])
-            for _ in range(4):
-                chord = np.diff(g[[0, 1], best]) / np.diff(x[[0, 1], best])
-                best = np.where(own_side, g - chord * x, np.inf).argmin(axis=1)
-            ends, reach = x[[0, 1], best], reach / 4
-        return ends
+        """The phases into which the middle of each span splits."""
+        stable = self.mineral.with_phases("stable")
+        found = compute(stable, {"x": x.mean(axis=1), "T": T[:, 0], "P": self.P}, ["phase_x"])
+        if (found["flags"] & NOT_CONVERGED).any():
+            raise RunError("the search for coexisting phases did not converge")
+        ends = np.sort(found["phase_x"][:, :2])
+        # Within a few mK of a critical point a gap is too shallow for the solver, and the hull stands.
+        return np.where(np.isnan(ends).any(axis=1, keepdims=True), x, ends)
 
     def _inflections(self, T: Array, x: Array) -> Array:
         """The slope's maximum at the left end of each span, and its minimum at the right."""

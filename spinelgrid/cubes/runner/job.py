@@ -113,9 +113,11 @@ def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome
     if not options.overwrite and (existing := Cube.find(storage)):
         _refuse_if_different(grid, existing)
         grid = replace(existing.grid, origin=grid.origin)
-    grid = with_sized_axes(grid)
-    for note in grid.survey().notes if not options.part or options.part[0] == 0 else ():
-        logging.getLogger("spinelgrid").warning("note: %s", note)
+    elif notes := (grid := with_sized_axes(grid)).survey().notes:
+        grid = replace(grid, attrs={**grid.attrs, "notes": "\n".join(notes)})
+    for note in grid.attrs.get("notes", "").splitlines():
+        level = logging.WARNING if options.progress else logging.INFO
+        logging.getLogger("spinelgrid").log(level, "note: %s", note)
     if options.disk_check:
         _refuse_if_too_big(grid, storage)
 

@@ -36,7 +36,7 @@ def chunk_keys(grid: Grid, position: tuple[int, ...]) -> dict[str, str]:
 
 
 def _fill_value(dtype: np.dtype[np.generic]) -> float | str:
-    return {"f": np.nan, "u": 255}.get(dtype.kind, "")
+    return {"f": np.nan, "u": 255, "i": -1}.get(dtype.kind, "")
 
 
 class ChunkWriter:

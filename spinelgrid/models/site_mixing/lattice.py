@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Node
 from spinelgrid.models.polynomial import Polynomial
+from spinelgrid.models.sites import independent
 
 MAX_COMPONENTS = 12
 MAX_ORDER_PARAMETERS = 12
@@ -134,6 +135,36 @@ class Lattice:
         ]
         distinct = list(dict.fromkeys(tuple(row.round(6) + 0.0) for row in unit))[:256]
         return np.array(distinct) * _PUSH * (abs(self.directions).T @ self.multiplicities).max() / 2
+
+    @cached_property
+    def markers(self) -> Array:
+        """For each component, a row that gives its fraction from a species that it alone has, or zeros."""
+        species = [name.rsplit("_", 1)[1] for name in self.names]
+        totals = np.array([np.equal(species, kind) for kind in dict.fromkeys(species)])
+        totals = totals * np.array(self.multiplicities)
+        held, rows = totals @ self.corners, np.zeros_like(self.corners.T)
+        for kind in np.flatnonzero(np.count_nonzero(held, axis=1) == 1):
+            rows[held[kind].argmax()] = totals[kind] / held[kind].max()
+        return rows
+
+    def balances(self) -> Array:
+        """Rows whose product with the site fractions is 0 in any mixture of the end members."""
+        members = np.array(list(self.occupancy.values()))
+        basic = independent(members.T)
+        rows = np.eye(len(self.names))
+        rows[:, basic] -= np.linalg.solve(members[:, basic], members).T
+        return np.delete(rows, basic, axis=0).round(12)
+
+    def vertices(self) -> Array:
+        """The end members, and the other fully ordered states that seeded linear programmes find."""
+        from scipy.optimize import linprog
+
+        members = np.array(list(self.occupancy.values()))
+        found, limits = [*members], (-members.T, np.zeros(len(self.names)))
+        for aim in np.random.default_rng(0).normal(size=(8 * len(self.reactions), len(self.names))):
+            best = linprog(members @ aim, *limits, np.ones((1, len(members))), [1], (None, None))
+            found.append(best.x @ members)
+        return np.array(list(dict.fromkeys(tuple(y.round(12) + 0.0) for y in found)))
 
     def inwards(self, y: Array) -> Array:
         """A change of order that makes every fraction positive that can be. `y` is (fractions, points)."""

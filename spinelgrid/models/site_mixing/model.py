@@ -8,13 +8,13 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient, stack_rows
 from spinelgrid.base.documents import Node
-from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.site_mixing import equilibrate, relaxation
-from spinelgrid.models.base import Conditions, Header, Model, State
+from spinelgrid.models.base import Conditions, Header, Model, Relaxation, State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import ENERGIES
 from spinelgrid.models.site_mixing.lattice import Lattice
+from spinelgrid.models.sites import SiteForm, in_fractions
 from spinelgrid.models.stability import Curvature
 
 
@@ -62,24 +62,36 @@ class SiteMixingModel(Model):
     def amounts_of(self, end_member: str) -> Sequence[float]:
         return [float(name == end_member) for name in self.end_members]
 
-    def refuse_if_incomplete(self) -> None:
-        held = [
-            {s for site in self.lattice.contents[name].values() for s in site}
-            for name in self.end_members
-        ]
-        for i, name in enumerate(self.end_members):
-            if not held[i] - set().union(*held[:i], *held[i + 1 :]):
-                raise InputError(
+    def why_unsplittable(self) -> str | None:
+        for name, row in zip(self.end_members, self.lattice.markers, strict=True):
+            if not row.any():
+                return (
                     f"'{self.name}' is a reciprocal solution: {name} has no species of its own, so "
                     "coexisting phases may lie beyond the mixtures of its components. It cannot be unmixed"
                 )
+        return None
+
+    @cached_property
+    def site_form(self) -> SiteForm:  # type: ignore[override]
+        lattice = self.lattice
+        return SiteForm(
+            enthalpy=in_fractions(self.energy, lattice.fractions()),
+            names=lattice.names,
+            multiplicities=np.array(lattice.multiplicities),
+            balances=lattice.balances(),
+            conserved=lattice.markers,
+            arrangements=lattice.vertices(),
+        )
 
     def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
         inputs = enumerate(self.composition_inputs, start=1)
         return {name: quotient(amounts[i], sum(amounts[: i + 1])) for i, name in inputs}
 
     def state(self, composition: Mapping[str, Array], conditions: Conditions) -> "SiteMixingState":
-        return SiteMixingState(self, self.amounts(composition), conditions)
+        return self.state_of(self.amounts(composition), conditions)
+
+    def state_of(self, amounts: Sequence[Array], conditions: Conditions) -> "SiteMixingState":
+        return SiteMixingState(self, amounts, conditions)
 
 
 class SiteMixingState(State):
@@ -156,6 +168,10 @@ class SiteMixingState(State):
             * relaxation(given, model.rows, model.lattice.multiplicities).reshape(shape)
             * ~self.conditions.frozen
         )
+
+    @property
+    def relaxation(self) -> Relaxation:
+        return Relaxation(self.heat_capacity, np.zeros(()), np.zeros(()))
 
     @cached_property
     def _pure(self) -> list["SiteMixingState"]:

@@ -12,6 +12,7 @@ from spinelgrid.base.errors import InputError, unknown
 RATIOS = ("mg_number", "cr_number", "fe3_number", "ti")
 MEASURED = "measured_"  # before the name of a site fraction that is an input
 MOBILE = ("Mg", "Fe2", "Al", "Fe3")  # the cations that enter both sites
+SITE_NAMES = (*(f"tet_{c}" for c in MOBILE), *(f"oct_{c}" for c in (*MOBILE, "Cr", "Ti")))
 ATOMIC_MASS = {
     "Mg": 24.305,
     "Al": 26.9815385,

@@ -1,6 +1,7 @@
 """The uncertainty of volume that follows from the covariance of fitted parameters."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 
 import numpy as np
 
@@ -46,6 +47,10 @@ def _through_order(state: SpinelState, name: str) -> Real:
     return (forms[1] - forms[0]) / 4 * JOULES_PER_GPA_CM3 * (c.P_order - ONE_BAR) * beta
 
 
+def _derivative(name: str, state: SpinelState) -> Array:
+    return sensitivity(state, name) + _through_order(state, name)
+
+
 class Covariance:
     """The `covariance` of a model file. Its entries are in cm3/mol, 1/K and GPa."""
 
@@ -76,9 +81,9 @@ class Covariance:
     def definition(self) -> dict[str, object]:
         return {"parameters": self.names, "matrix": self.matrix.tolist()}
 
-    def volume_sigma(self, state: SpinelState) -> Array:
-        """sqrt(g' C g) in cm3/mol, with g the full derivative of volume by the parameters."""
-        g = [sensitivity(state, name) + _through_order(state, name) for name in self.names]
+    def volume_sigma(self, total: Callable[[Callable[[SpinelState], Array]], Array]) -> Array:
+        """sqrt(g' C g) in cm3/mol, with g the `total` of volume's derivatives by the parameters."""
+        g = [total(partial(_derivative, name)) for name in self.names]
         variance = sum(
             g[i] * sum(c * g[j] for j, c in enumerate(row)) for i, row in enumerate(self.matrix)
         )

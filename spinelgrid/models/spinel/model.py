@@ -11,12 +11,14 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Node
 from spinelgrid.base.errors import InputError
 from spinelgrid.models.base import Conditions, Header, Model
+from spinelgrid.models.sites import SiteForm
 from spinelgrid.models.spinel.composition import (
     ARRANGEMENTS,
     INDEPENDENT,
     MEASURED,
     MOBILE,
     RATIOS,
+    SITE_NAMES,
     Cations,
 )
 from spinelgrid.models.spinel.covariance import Covariance
@@ -27,7 +29,7 @@ from spinelgrid.models.spinel.state import SpinelState
 
 class SpinelModel(Model):
     order_parameters = ("s0", "s1", "s2")
-    site_fractions = (*(f"tet_{c}" for c in MOBILE), *(f"oct_{c}" for c in Cations._fields))
+    site_fractions = SITE_NAMES
     end_members = tuple(ARRANGEMENTS)
     default_outputs = ("volume", "density", "s0", "s1", "s2")
     features = frozenset({"volume", "olivine", "measured"})
@@ -91,11 +93,19 @@ class SpinelModel(Model):
     def state(self, composition: Mapping[str, Array], conditions: Conditions) -> SpinelState:
         if MEASURED + "tet_Mg" in composition:
             fractions = {n: composition[MEASURED + n] for n in self.site_fractions}
-            state = self._measured(fractions, conditions)
-        else:
-            state = SpinelState(self.physics, self.amounts(composition), conditions)
+            return self._measured(fractions, conditions)
+        return self.state_of(self.amounts(composition), conditions)
+
+    def state_of(
+        self, amounts: Sequence[Array], conditions: Conditions, sites: Array | None = None
+    ) -> SpinelState:
+        state = SpinelState(self.physics, Cations(*amounts), conditions, sites)
         state.covariance = self.covariance
         return state
+
+    @property
+    def site_form(self) -> SiteForm:
+        return self.physics.site_form
 
     def _measured(self, x: Mapping[str, Array], conditions: Conditions) -> SpinelState:
         """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry.
@@ -105,9 +115,7 @@ class SpinelModel(Model):
         sites = np.array([x[f"tet_{c}"] for c in MOBILE] + [2 * x[f"oct_{c}"] for c in MOBILE])
         Mg, Fe3, Cr, Ti = sites[0] + sites[4], sites[3] + sites[7], 2 * x["oct_Cr"], 2 * x["oct_Ti"]
         cations = Cations(Mg, 1 + Ti - Mg, 2 - 2 * Ti - Cr - Fe3, Fe3, Cr, Ti)
-        state = SpinelState(
-            self.physics, cations, replace(conditions, frozen=np.ones((), bool)), sites
-        )
+        state = self.state_of(cations, replace(conditions, frozen=np.ones((), bool)), sites)
         state.variables["tet_Al"] = 0.5 * cations.Al - state.order_parameter("s1")
         state.molar_mass = Cations._make([*sites[:4] + sites[4:], Cr, Ti]).molar_mass()
         return state

@@ -1,5 +1,6 @@
 """What follows from the spinel model's parameters alone, worked out once."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
-from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, Cations
+from spinelgrid.models.sites import SiteForm, in_fractions
+from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, SITE_NAMES, Cations
 from spinelgrid.models.spinel.energy import (
     COMPOSITION,
     ORDER,
@@ -21,6 +23,13 @@ from spinelgrid.models.stability import Curvature
 from spinelgrid.models.standard_state import StandardState
 
 _COLDEST = 250.0  # K
+_MULTIPLICITIES = [1] * 4 + [2] * 6
+# The tetrahedral cation and the octahedral two: normal spinels, inverse ones, and titanates.
+_STARTS = [
+    *((a, b, b) for a in ("Mg", "Fe2") for b in ("Al", "Cr", "Fe3")),
+    *((b, a, c) for a in ("Mg", "Fe2") for b, c in (("Al", "Al"), ("Fe3", "Fe3"), ("Fe3", "Cr"))),
+    *((a, b, "Ti") for a in ("Mg", "Fe2") for b in ("Mg", "Fe2")),
+]
 
 
 class Physics:
@@ -44,7 +53,7 @@ class Physics:
                 "the spinel solver cannot guarantee the global minimum of such a model"
             )
 
-        self.curvature = Curvature(h, SITE_FRACTIONS, [1] * 4 + [2] * 6, COMPOSITION + ORDER)
+        self.curvature = Curvature(h, SITE_FRACTIONS, _MULTIPLICITIES, COMPOSITION + ORDER)
 
         # The tangent plane of h, at the ordered arrangement z_j, is intercept + z_j . grad h.
         gradient = {name: h.derivative(name) for name in COMPOSITION + ORDER}
@@ -57,6 +66,25 @@ class Physics:
         # A chemical potential, less RT ln(site fractions) and the g of the pure end member, times a unit.
         intercept, pure, unit = map(Polynomial.variable, ("intercept", "pure", "unit"))
         self.excess_potentials = {m: (rise + intercept - pure) * unit for m, rise in rises.items()}
+
+    @cached_property
+    def site_form(self) -> SiteForm:
+        m = np.array(_MULTIPLICITIES, np.float64)
+        cations = np.array([name.split("_")[1] for name in SITE_NAMES])
+        # Neutrality, as divalent cations displaced = room for them, which keeps its traces exact.
+        balance = {"oct_Mg": 2, "oct_Fe2": 2, "oct_Ti": -2, "tet_Al": -1, "tet_Fe3": -1}
+        occupied = ([f"tet_{a}", f"oct_{b}", f"oct_{c}"] for a, b, c in _STARTS)
+        return SiteForm(
+            enthalpy=in_fractions(
+                self.enthalpy, dict(zip(SITE_NAMES, SITE_FRACTIONS, strict=True))
+            ),
+            names=SITE_NAMES,
+            multiplicities=m,
+            balances=np.array([[balance.get(name, 0.0) for name in SITE_NAMES]]),
+            conserved=np.array([m * (cations == name) for name in Cations._fields]),
+            arrangements=np.array([[o.count(name) for name in SITE_NAMES] for o in occupied]) / m,
+            quick=True,
+        )
 
     def _convex_at_fixed_inversion(self) -> bool:
         """The premise of `inversion_search`, at the compositions where entropy curves least."""

@@ -1,6 +1,6 @@
 """Spinel at a block of points. Units: J/mol, K, GPa and cm3/mol."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -191,8 +191,11 @@ class SpinelState(State):
 
     @cached_property
     def volume_sigma(self) -> Array:
+        return self.standard_error(lambda quantity: quantity(self))
+
+    def standard_error(self, total: Callable[..., Array]) -> Array:
         assert self.covariance is not None
-        return self.covariance.volume_sigma(self)
+        return self.covariance.volume_sigma(total)
 
     @cached_property
     def frozen_volume_by_T(self) -> Array:
