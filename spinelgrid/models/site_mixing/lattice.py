@@ -3,7 +3,6 @@
 import itertools
 import re
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -187,7 +186,7 @@ class Lattice:
         blocked = self.directions[y == 0]
         return len(blocked) > 0 and bool(np.linalg.matrix_rank(blocked) == len(self.reactions))
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> dict[str, object]:
         return {"sites": self.sites, "end_members": self.contents}
 
 

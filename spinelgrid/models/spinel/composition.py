@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.base.arrays import quotient
+from spinelgrid.base.arrays import Array, Real, quotient
 from spinelgrid.base.errors import InputError, unknown
 
 RATIOS = ("mg_number", "cr_number", "fe3_number", "ti")
@@ -37,7 +37,7 @@ INDEPENDENT = tuple(ARRANGEMENTS)[:5]
 
 
 class Cations(NamedTuple):
-    """Atoms per formula unit of three cations and four oxygens; numbers or arrays."""
+    """Atoms per formula unit of three cations and four oxygens; numbers, arrays or polynomials."""
 
     Mg: Any
     Fe2: Any
@@ -47,7 +47,7 @@ class Cations(NamedTuple):
     Ti: Any
 
     @classmethod
-    def from_ratios(cls, mg_number: Any, cr_number: Any, fe3_number: Any, ti: Any) -> "Cations":
+    def from_ratios(cls, mg_number: Real, cr_number: Real, fe3_number: Real, ti: Real) -> "Cations":
         # Products only: a trace, or an exact zero, survives.
         divalent, trivalent = 1.0 + ti, 2.0 * (1.0 - ti)
         not_iron = trivalent * (1.0 - fe3_number)
@@ -74,7 +74,7 @@ class Cations(NamedTuple):
             raise InputError(unknown("end member", text, ARRANGEMENTS) + " (or give a formula)")
         return _balanced(atoms_in(text), text)
 
-    def ratios(self) -> dict[str, Any]:
+    def ratios(self) -> dict[str, Array]:
         """The four ratios. One whose cations are all absent is 0."""
         return {
             "mg_number": quotient(self.Mg, self.Mg + self.Fe2),
@@ -94,8 +94,8 @@ class Cations(NamedTuple):
 
 
 def end_member_fractions(
-    mg_number: Any, cr_number: Any, fe3_number: Any, ti: Any
-) -> dict[str, Any]:
+    mg_number: Real, cr_number: Real, fe3_number: Real, ti: Real
+) -> dict[str, Array]:
     """A mixture of all eight end members with this composition, in which none is negative."""
     n = Cations.from_ratios(mg_number, cr_number, fe3_number, ti)
     shares = {"Al": n.Al / 2, "Cr": n.Cr / 2, "Fe3": n.Fe3 / 2, "Ti": n.Ti}
