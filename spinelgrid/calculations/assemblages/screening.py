@@ -11,7 +11,7 @@ from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.units import GAS_CONSTANT, ONE_BAR
 from spinelgrid.models.sites import SiteForm, independent
 
-_ROUGH, _CAREFUL, _LAST_STEPS = (30, 18), (20, 60), 3  # steps of ordering, and of the search
+_ROUGH, _CAREFUL, _LAST_STEPS = (30, 18), (12, 50), 3  # steps of ordering, and of the search
 _DAMPING, _GENTLE = 0.9, 900.0  # below this temperature in K, steps are shortened in proportion
 _LONGEST = 3.0  # step in ln y
 _SOFTENED, _INSIDE = 0.03, 1e-7  # of the centre, in a start and in the bulk
@@ -103,6 +103,8 @@ def unmixes(
     y, multipliers = landscape.descend(start[:, None], rows[kept], targets[..., kept], ordering)
     landscape.linear -= multipliers[..., len(sites) :] @ rows[kept[len(sites) :]]
     starts = np.tile((1 - _SOFTENED) * form.arrangements + _SOFTENED * centre, (len(T), 1, 1))
+    if single is not None:  # and from halfway to each, for a minimum in a small basin
+        starts = np.hstack([starts, (starts + y) / 2])
     found, _ = landscape.descend(starts, rows[sites], fixed[sites], searching)
     met = abs(found @ rows[sites].T - fixed[sites]).max(axis=-1) < _MET * _BELOW
     return np.any(met & (landscape.at(found)[0] < landscape.at(y)[0] - _BELOW), axis=1)
