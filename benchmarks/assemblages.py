@@ -79,7 +79,8 @@ excess = g - np.array(answers[-1]["g"], float)
 note = f"pycalphad is over 1 J higher at {np.mean(excess < -1):.0%} of points"
 report.at_most("our G less pycalphad's, mJ", 1e3 * np.nanmax(excess), 10, note)
 
-*_, ratio = paired(partial(stable, inputs(axes(30, 9, 27, 9, 33))), partial(stable, grid), 2)
+tenfold = grid | {"T": np.tile(grid["T"], (10, 1, 1, 1, 1, 1))}
+*_, ratio = paired(partial(stable, tenfold), partial(stable, grid), 2)
 report.at_most("time for ten times the points", 10 * ratio, 11)
 report.at_most("this process, MB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, 1000)
 report.exit()

@@ -50,6 +50,35 @@ _SPELLINGS = {name.lower().replace(" ", ""): name for name in _UNITS} | {
     "kbars": "kbar",
     "bars": "bar",
 }
+# What other programs write in an attribute 'units', in lower case and without spaces, _ or a plural s.
+_STATED = {
+    **dict.fromkeys(["k", "kelvin", "degk", "degreek", "degreekelvin", "°k"], _UNITS["K"]),
+    **dict.fromkeys(
+        ["degc", "degreec", "degreecelsiu", "degcelsiu", "celsiu", "centigrade"], _UNITS["degC"]
+    ),
+    **dict.fromkeys(
+        ["degf", "°f", "degreef", "fahrenheit", "degreefahrenheit"],
+        Unit("K", Fraction(5, 9), Fraction("459.67") * 5 / 9),
+    ),
+    **{
+        name: Unit("GPa", Fraction(factor))
+        for names, factor in {
+            ("gigapascal",): "1",
+            ("kilobar",): "0.1",
+            ("megapascal",): "1e-3",
+            ("atmosphere",): "101325e-9",
+            ("kpa", "kilopascal"): "1e-6",
+            ("hpa", "hectopascal", "millibar"): "1e-7",
+            ("pascal", "n/m2"): "1e-9",
+        }.items()
+        for name in names
+    },
+    **dict.fromkeys(
+        ["1", "-", "none", "dimensionle", "unitle", "fraction", "molefraction", "ratio"], Unit("1")
+    ),
+    **dict.fromkeys(["mol/mol", "molmol-1", "molar", "atomic", "pfu", "apfu"], Unit("1")),
+    **dict.fromkeys(["%", "percent", "mol%"], Unit("1", Fraction(1, 100))),
+}
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3}(?!\d))?)\s*(.*)", re.DOTALL)
 
 
@@ -69,6 +98,13 @@ def unit(text: str, base: str) -> Unit:
         expected = "this takes none" if base == "1" else f"use {unit_names(base)}"
         raise InputError(f"{text[:40]!r} is not a unit that fits here; {expected}")
     return found
+
+
+def stated_unit(text: str, base: str) -> Unit:
+    """The unit in an array's attribute, which must convert to `base`."""
+    words = re.findall(r"[^\s_]+", text.lower())
+    found = _STATED.get("".join(word.rstrip("s") for word in words))
+    return found if found and found.base == base else unit(text, base)
 
 
 def split_quantity(text: str) -> tuple[Fraction, str]:

@@ -1,13 +1,13 @@
 """What a calculation says of each input and output, and the inputs that several of them share."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import ONE_BAR, quantity
+from spinelgrid.base.units import ONE_BAR, Unit, quantity, stated_unit
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,29 @@ class Input:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
+    def converted(self, value: Any) -> Any:
+        """`value` in this input's unit, if it is an array whose attribute 'units' states another."""
+        if hasattr(value, "magnitude") or hasattr(value, "unit"):
+            raise InputError(
+                f"{self.name}: give plain numbers, in K and GPa, not a quantity with units"
+            )
+        label = str(getattr(value, "attrs", {}).get("units") or "").strip()
+        try:
+            unit = stated_unit(label or self.units, self.units)
+        except InputError as error:
+            raise InputError(f"{self.name}: in its attribute 'units', {error}") from None
+        if unit == Unit(self.units):
+            return value
+        scaled = value.astype(float) * unit.factor.numerator / unit.factor.denominator
+        scaled = (scaled + float(unit.offset)).round(10) if unit.offset else scaled
+        scaled.attrs = self.attrs
+        return scaled
+
     def scalar(self, value: object) -> float:
         """One value in range, from a number or from text with a unit."""
         if isinstance(value, str):
             value = self.parse(value)
+        value = self.converted(value)
         try:
             number = float(np.asarray(value, float).item())
         except (TypeError, ValueError):

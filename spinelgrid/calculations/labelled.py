@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import Unit, find_unit
 from spinelgrid.calculations.declarations import Dimension, Input, Output
 from spinelgrid.calculations.flags import FLAG_ATTRS
 
@@ -105,11 +104,11 @@ def _numeric(name: str, value: Any, spec: Input | None) -> Array | xr.DataArray:
         return np.array(spec.parse(value))
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
-    unit = find_unit(label := str(getattr(value, "attrs", {}).get("units", "")))
-    if spec and unit and unit != Unit(spec.units) and unit.base == spec.units:
-        raise InputError(f"{name} must be in {unit.base}, but its attribute 'units' says {label}")
-    if hasattr(value, "magnitude") or hasattr(value, "unit"):
-        raise InputError(f"{name}: give plain numbers, in K and GPa, not a quantity with units")
+    if spec:
+        converted = spec.converted(value)
+        if converted is not value and name in getattr(value, "indexes", ()):
+            converted = converted.assign_coords({name: spec.converted(value[name]).variable})
+        value = converted
     try:
         if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(np.float64), np.nan)

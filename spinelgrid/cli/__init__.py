@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import logging
 import os
 import sys
@@ -51,6 +52,9 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A last collection of all that numba holds would only delay the exit.
     atexit.register(gc.freeze)
+    # Headers and users' labels need more than a Windows code page holds. Our files are UTF-8 too.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     log, handler = logging.getLogger("spinelgrid"), logging.StreamHandler()
     log.addHandler(handler)
     if sys.stderr.isatty():  # say why a first use is slow

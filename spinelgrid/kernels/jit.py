@@ -1,15 +1,13 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import logging
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+import numpy as np
+
+from spinelgrid.kernels.caching import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,44 +15,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
 
 
-@cache
-def _digest(folder: Path) -> str:
-    """Of the sources that a kernel in `folder` may call: those beside it, and the common ones."""
-    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
-
-
-class _ForgivingCache(FunctionCache):
-    """numba's cache, except that any fault in it costs a recompilation and nothing else."""
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        # numba watches only the kernel's own file, not those of the functions that it calls.
-        sources = _digest(Path(self._py_func.__code__.co_filename).parent)
-        return (super()._index_key(sig, codegen), sources)  # type: ignore[misc]
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        compiled = None
-        try:
-            compiled = super().load_overload(sig, target_context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-        if compiled is None:
-            logging.getLogger("spinelgrid").info(
-                "compiling %s (first use only)", self._py_func.__name__
-            )
-        return compiled
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
-
-
 def kernel(function: F) -> F:
     """Compile an entry point on first use, and cache it on disk where that is possible."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return np.errstate(all="ignore")(function)  # idle lanes overflow, as they do when compiled
     compiled: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # no writable cache directory
-        compiled._cache = _ForgivingCache(function)
+        compiled._cache = KernelCache(function)
     return cast(F, compiled)
 
 

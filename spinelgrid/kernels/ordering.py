@@ -65,7 +65,7 @@ def _workspace(bytes_each: int) -> np.dtype[np.void]:
     real = f"f{bytes_each}"
     rows = {"given": _GIVEN_ROWS, "u": SPECIES, "step": SPECIES, "sites": 3 * SPECIES}
     tables = [(name, real, (count, LANES)) for name, count in rows.items()]
-    return np.dtype([*tables, ("done", f"i{bytes_each}", (LANES,))])
+    return np.dtype((np.record, [*tables, ("done", f"i{bytes_each}", (LANES,))]))
 
 
 ROUGH, EXACT = _workspace(bytes_each=4), _workspace(bytes_each=8)

@@ -115,7 +115,10 @@ def solvus(
         )
     else:
         temperatures = np.array(
-            [INPUTS["T"].scalar(value) for value in np.ravel(T)[: MAX_TEMPERATURES + 1]]
+            [
+                INPUTS["T"].scalar(value)
+                for value in np.ravel(INPUTS["T"].converted(T))[: MAX_TEMPERATURES + 1]
+            ]
         )
         if len(temperatures) > MAX_TEMPERATURES:
             raise InputError(f"more than the limit of {MAX_TEMPERATURES:,} temperatures")

@@ -16,10 +16,15 @@ CubeLike = xr.Dataset | PathLike
 
 
 def as_dataset(cube: CubeLike) -> xr.Dataset:
+    """With its inputs in K and GPa, whatever units the user has given them."""
     if isinstance(cube, xr.DataArray):
-        return cube.to_dataset(name=cube.name or "values")
-    # Without Dask, whose graph alone is slow for a very large cube.
-    return cube if isinstance(cube, xr.Dataset) else open_cube(cube, chunks=None)
+        cube = cube.to_dataset(name=cube.name or "values")
+    if not isinstance(cube, xr.Dataset):
+        return open_cube(cube, chunks=None)  # Dask's graph alone is slow for a very large cube
+    for name, spec in INPUTS.items():
+        if name in cube.coords and (converted := spec.converted(coord := cube[name])) is not coord:
+            cube = cube.assign_coords({name: converted.variable})
+    return cube
 
 
 def outputs_of(cube: xr.Dataset, names: Iterable[str] | str | None) -> list[str]:

@@ -18,6 +18,7 @@ from spinelgrid.samples.tables.table import unique_names
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _SUFFIXES = (*_SEPARATORS, ".xlsx", ".parquet")
+_ROWS_AT_ONCE = 10_000
 _XLSX_ROWS = 1_048_575
 
 
@@ -77,12 +78,23 @@ def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:
 
 
 def _write_text(frame: pd.DataFrame, file: TextIO, separator: str) -> None:
-    safe = {
-        name: column.map(as_text) if column.dtype.kind == "O" else column
-        for name, column in frame.items()
-    }
     header = [as_text(name) for name in frame.columns]
-    pd.DataFrame(safe).to_csv(file, sep=separator, header=header, index=False, lineterminator="\n")
+    for start in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
+        part = frame.iloc[start : start + _ROWS_AT_ONCE]
+        safe = {name: _for_text(column) for name, column in part.items()}
+        pd.DataFrame(safe).to_csv(
+            file,
+            sep=separator,
+            header=header if start == 0 else False,
+            index=False,
+            lineterminator="\n",
+        )
+
+
+def _for_text(column: pd.Series) -> pd.Series:
+    if column.dtype == np.float64:
+        return column.astype(object)  # Python prints the same digits as NumPy, in half the time
+    return column.map(as_text) if column.dtype.kind == "O" else column
 
 
 def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
