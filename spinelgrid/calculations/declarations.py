@@ -118,7 +118,9 @@ class Output:
 
     @property
     def attrs(self) -> dict[str, str]:
-        blending = {"interpolation": "nearest"} if self.discrete else {}
+        # This outlasts the selection of one phase, after which a lookup can only take the nearest node.
+        how = "nearest" if self.discrete else "within fields" if self.along else None
+        blending = {"interpolation": how} if how else {}
         return {"units": self.units, "long_name": self.long_name, **blending}
 
     @property

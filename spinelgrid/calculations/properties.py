@@ -35,7 +35,8 @@ from spinelgrid.models.spinel.composition import MEASURED
 # Rough costs of a point on one core, from docs/reference/performance.md.
 _SECONDS, _COLD_SECONDS, _OLIVINE_SECONDS = 40e-9, 200e-9, 1.5e-6
 _COLD = 700.0  # K
-_ALONE_SECONDS, _SPLIT_SECONDS, _COLD_SPLIT_SECONDS = 5e-6, 18e-6, 20e-6
+_ALONE_SECONDS, _SPLIT_SECONDS, _COLD_SPLIT_SECONDS = 3.5e-6, 13e-6, 18e-6
+_FULL_SEARCH_SECONDS = 30e-6  # for a model that the quick search does not suit
 _SPLIT_SHARE = (
     (600.0, 900.0, 1100.0, 1500.0),
     (0.94, 0.59, 0.23, 0.02),
@@ -143,6 +144,7 @@ class Properties(MineralCalculation):
         seconds = _SECONDS + cold * _COLD_SECONDS + olivine * _OLIVINE_SECONDS
         if self._splits(wanted):
             solve = _ALONE_SECONDS + split * (_SPLIT_SECONDS + cold * _COLD_SPLIT_SECONDS)
+            solve = solve + (not self.whole.site_form.quick) * _FULL_SEARCH_SECONDS
             seconds = seconds + solve * (1 + olivine)
         return float(np.mean(np.nan_to_num(seconds)))
 

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -19,6 +19,9 @@ from spinelgrid.cli.text import (
     show_table,
 )
 
+if TYPE_CHECKING:
+    from spinelgrid import Section, Solvus
+
 TableOrPicture = Annotated[
     str | None, Option("-o", "--output", metavar="TABLE_OR_PICTURE", help="The suffix decides.")
 ]
@@ -30,7 +33,7 @@ def _only(values: dict[str, Any], *names: str) -> dict[str, Any]:
     return values
 
 
-def _deliver(found: Any, output: str | None) -> None:
+def _deliver(found: "Solvus | Section", output: str | None) -> None:
     if is_picture(output):
         from spinelgrid.plotting.dispatch import plot
 

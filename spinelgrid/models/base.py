@@ -154,7 +154,7 @@ class Model(ABC):
         return None
 
     @abstractmethod
-    def structure(self) -> dict[str, Any]:
+    def structure(self) -> Mapping[str, object]:
         """The entries of the model's file that belong to its kind."""
 
     @abstractmethod

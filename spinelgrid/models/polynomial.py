@@ -103,7 +103,7 @@ class Polynomial:
         register(self, first + 1, first)
         return names, np.array(constants, np.float64), np.array(steps, np.int64)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Polynomial, (self.terms,)
 
 

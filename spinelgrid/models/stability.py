@@ -1,7 +1,6 @@
 """Whether a single phase is stable against small changes of composition."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,7 @@ class Curvature:
         self._multiplicities = np.array(multiplicities, np.float64)
 
     def inside_spinodal(
-        self, fractions: Sequence[Array], values: Mapping[str, Any], T: Array
+        self, fractions: Sequence[Array], values: Mapping[str, Array], T: Array
     ) -> Array:
         beta = 1.0 / (GAS_CONSTANT * T)
         given, shape = stack_rows([*fractions, *(beta * entry(values) for entry in self._hessian)])

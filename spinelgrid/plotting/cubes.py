@@ -29,7 +29,7 @@ _MOST_POINTS = 4_000_000
 
 
 def plot_cube(
-    cube: CubeLike, output: str, path: PathLike | None = None, **selection: Any
+    cube: CubeLike, output: str, path: PathLike | None = None, **selection: float | str
 ) -> Figure:
     dataset = select(cube, selection)
     if path is not None:

@@ -1,16 +1,17 @@
 """T-x diagrams and isothermal sections."""
 
 import re
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
+from spinelgrid.base.arrays import Array
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS
 from spinelgrid.calculations.gaps.sections import Section
-from spinelgrid.calculations.gaps.solvus import Solvus
+from spinelgrid.calculations.gaps.solvus import Solvus, Span
 from spinelgrid.plotting.style import drawing, triangle
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -34,7 +35,7 @@ def plot_solvus(found: Solvus, path: PathLike | None) -> Figure:
 
 
 def draw_solvus(
-    axes: Any, found: Solvus, label: str, spinodal_label: str | None = None, colour: str = _BLUE
+    axes: Axes, found: Solvus, label: str, spinodal_label: str | None = None, colour: str = _BLUE
 ) -> None:
     for entries, style, name in (
         (found.tie_lines, "-", label),
@@ -60,9 +61,7 @@ def draw_solvus(
     )
 
 
-def _limbs(
-    entries: list[dict[str, Any]], critical: list[dict[str, float]]
-) -> list[tuple[Any, Any]]:
+def _limbs(entries: list[Span], critical: list[dict[str, float]]) -> list[tuple[Array, Array]]:
     """Join spans at neighbouring temperatures into curves, closed at any critical point beside them."""
     levels = sorted({entry["T"] for entry in entries})
     chains: list[list[tuple[float, float, float]]] = []
@@ -96,7 +95,7 @@ def plot_section(found: Section, path: PathLike | None) -> Figure:
     return figure
 
 
-def draw_section(figure: Any, found: Section) -> None:
+def draw_section(figure: Figure | SubFigure, found: Section) -> None:
     axes = triangle(
         figure, *(re.sub(r"\d", lambda m: m[0].translate(_SUBSCRIPTS), c) for c in found.corners)
     )

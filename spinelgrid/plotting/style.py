@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from spinelgrid.base.files import PathLike, check_picture, replacing
 
@@ -52,7 +52,7 @@ def drawing(path: PathLike | None, size: tuple[float, float] = (5.2, 3.9)) -> It
                 figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=250)
 
 
-def triangle(figure: Figure, top: str, left: str, right: str) -> Any:
+def triangle(figure: Figure | SubFigure, top: str, left: str, right: str) -> Any:
     import mpltern  # noqa: F401  (registers the projection)
 
     axes: Any = figure.add_subplot(projection="ternary")

@@ -71,6 +71,8 @@ def test_lookups_never_blend_different_phases(cube, method):
     assert (found.phase_count == exact.phase_count)[~held].mean() > 0.995
     assert abs(found.phase_fe3_number - exact.phase_fe3_number)[~held].max() < 0.05
     assert_allclose(found.phase_amount.sum("phase"), 1)
+    first = sg.LookupTable(sg.open_cube(cube).sel(phase=0), "phase_fe3_number")(**points)
+    assert_allclose(first.phase_fe3_number, nearest.phase_fe3_number[:, 0])
 
 
 def test_queries_errors_exports_and_pictures(cube, cli):

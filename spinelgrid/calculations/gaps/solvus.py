@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,11 @@ _X = np.concatenate([_TAIL, np.linspace(0.002, 0.998, 997), 1 - _TAIL[::-1]])
 _LOWEST, _HIGHEST = INPUTS["T"].low, INPUTS["T"].high
 
 Interval = tuple[float, float]
+
+
+class Span(TypedDict):
+    T: float
+    x: list[float]
 
 
 @dataclass(frozen=True)
@@ -54,8 +59,8 @@ class Solvus:
     ends: tuple[str, str]
     P: float
     critical_points: list[dict[str, float]]  # T and x
-    tie_lines: list[dict[str, Any]]  # T, and x of the two coexisting phases
-    spinodal: list[dict[str, Any]]  # T, and the x between which one phase is unstable
+    tie_lines: list[Span]  # T, and x of the two coexisting phases
+    spinodal: list[Span]  # T, and the x between which one phase is unstable
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each critical point, tie line and span of the spinodal."""
@@ -207,7 +212,7 @@ class _Binary:
 
     def limbs(
         self, temperatures: Array, critical: list[dict[str, float]]
-    ) -> tuple[list[Any], list[Any]]:
+    ) -> tuple[list[Span], list[Span]]:
         gaps, unstable = [], []
         for T in temperatures.tolist():
             x = _X
@@ -227,7 +232,7 @@ class _Binary:
     @staticmethod
     def _refined(
         rough: list[tuple[float, float, float]], refine: Callable[[Array, Array], Array]
-    ) -> list[dict[str, Any]]:
+    ) -> list[Span]:
         if not rough:
             return []
         table = np.array(rough)

@@ -50,7 +50,7 @@ class SiteMixingModel(Model):
         self.rows = tuple(map(tuple, lattice.directions.tolist()))
         self.pushes = lattice.pushes() if self.order_parameters else np.empty((0, 0))
 
-    def structure(self) -> dict[str, Any]:
+    def structure(self) -> Mapping[str, object]:
         return self.lattice.definition()
 
     def amounts(self, composition: Mapping[str, Array]) -> Sequence[Array]:

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -52,7 +51,7 @@ class SpinelModel(Model):
             self.covariance = Covariance(entries["covariance"], list(header.parameters))
             self.features |= {"covariance"}
 
-    def structure(self) -> dict[str, Any]:
+    def structure(self) -> Mapping[str, object]:
         fitted = {"covariance": self.covariance.definition()} if self.covariance else {}
         return {"equation_of_state": self._form, **fitted}
 
