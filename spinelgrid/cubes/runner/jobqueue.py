@@ -1,15 +1,15 @@
 """Workers as jobs of a batch system, through dask-jobqueue."""
 
+import itertools
 import logging
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING
 from spinelgrid.base.documents import Node, read_yaml
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.files import PathLike
+from spinelgrid.cubes.runner.batch import COMMANDS, Unanswered
 from spinelgrid.cubes.runner.options import check_interface
 from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, new_keys, tls_settings
 
@@ -24,12 +25,6 @@ if TYPE_CHECKING:
     from dask_jobqueue import JobQueueCluster
 
 _SYSTEMS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "sge": "SGECluster", "lsf": "LSFCluster"}
-_LISTINGS = {
-    "slurm": ["squeue", "--me", "--all", "--noheader", "--format=%A"],
-    "pbs": ["qstat"],
-    "sge": ["qstat"],
-    "lsf": ["bjobs"],
-}
 _WATCH_EVERY = 15.0  # seconds
 _COUNTS = ("jobs", "cores")
 _WORDS = (
@@ -102,7 +97,7 @@ def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator["JobQ
     except ImportError:
         raise InputError("--cluster needs dask-jobqueue; install the 'cluster' extra") from None
     cluster_class = getattr(dask_jobqueue, _SYSTEMS[system.kind])
-    command = cluster_class.job_cls.submit_command.split()[0]
+    command = COMMANDS[system.kind].submitter
     if submit and not shutil.which(command):
         raise RunError(
             f"{system.origin}: '{command}' is not on the PATH; is this a {system.kind} machine?"
@@ -134,46 +129,56 @@ def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator["JobQ
             yield cluster
 
 
-def _refuse_if_rejected(cluster: "JobQueueCluster", system: BatchSystem) -> None:
-    async def try_one_job() -> None:
-        job = cluster._dummy_job
-        await job.start()
-        await job.close()
-
-    try:
-        cluster.sync(try_one_job)  # the cluster would only log a refusal, and wait
-    except RuntimeError as error:
-        reason = str(error).rpartition("stderr:")[2].strip()
-        raise RunError(f"{system.origin}: the batch system refused the job: {reason}") from None
-
-
 @contextmanager
 def _kept_at_strength(cluster: "JobQueueCluster", system: BatchSystem) -> Iterator[None]:
-    """Replace jobs that leave the queue. Dask's own adaptivity misses those with several workers."""
-    stopping = threading.Event()
+    """Submit jobs, replace those that are lost, and cancel the rest at the end.
+
+    The cluster only writes their scripts. Its own `scale` goes on counting a job that was never
+    submitted, and its adaptivity misses lost jobs that have several workers.
+    """
+    commands, numbers = COMMANDS[system.kind], itertools.count()
+    jobs: set[str] = set()
+    stopping, changing = threading.Event(), threading.Lock()
+
+    def submit() -> None:
+        name = f"spinelgrid-{next(numbers)}"
+        spec = cluster.new_spec
+        job = spec["cls"](cluster.scheduler_address, name=name, **spec["options"])
+        with changing, job.job_file() as script:
+            if not stopping.is_set():
+                jobs.add(commands.submit(script, getattr(job, "use_stdin", False)))
+
+    def drop_lost() -> None:
+        lost = jobs - commands.alive()
+        commands.cancel(lost)  # a job in error stays in the queue until it is deleted
+        with changing:
+            jobs.difference_update(lost)
+
+    def fill() -> None:
+        while len(jobs) < system.jobs and not stopping.is_set():
+            submit()
 
     def watch() -> None:
-        while not stopping.wait(_WATCH_EVERY):
-            ids = {name: job.job_id for name, job in dict(cluster.workers).items() if job.job_id}
-            with suppress(OSError, subprocess.SubprocessError):  # a busy queue is asked again later
-                listing = subprocess.run(
-                    _LISTINGS[system.kind], capture_output=True, text=True, check=True, timeout=60
-                )
-                listed = set(re.findall(r"^\s*(\d+)", listing.stdout, re.MULTILINE))
-                lost = [name for name, job_id in ids.items() if job_id not in listed]
-                if not stopping.is_set() and cluster.loop:
-                    cluster.loop.add_callback(replace, lost)
+        said: set[str] = set()
+        for step in itertools.cycle([fill, drop_lost]):
+            if stopping.wait(_WATCH_EVERY if step is drop_lost else 0):
+                return
+            try:
+                step()
+            except (Unanswered, OSError) as error:
+                if str(error) not in said:
+                    said.add(str(error))
+                    log = logging.getLogger("spinelgrid")
+                    log.warning("note: will ask the batch system again after: %s", error)
 
-    def replace(lost: list[str]) -> None:
-        for name in lost:
-            cluster.worker_spec.pop(name, None)
-        if not stopping.is_set():
-            cluster.scale(jobs=system.jobs)
-
-    _refuse_if_rejected(cluster, system)
-    cluster.scale(jobs=system.jobs)
-    threading.Thread(target=watch, daemon=True).start()
     try:
+        try:
+            submit()
+        except Unanswered as error:
+            raise RunError(f"{system.origin}: the batch system refused the job: {error}") from None
+        threading.Thread(target=watch, daemon=True).start()
         yield
     finally:
         stopping.set()
+        with changing:
+            commands.cancel(jobs)

@@ -1,0 +1,154 @@
+"""Keeping jobs in a queue, against stand-ins for each batch system's commands."""
+
+import os
+import re
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from helpers import ROOT, wait_for
+
+import spinelgrid as sg
+from spinelgrid.cubes.runner import jobqueue
+
+COMMANDS = {
+    "slurm": ("sbatch", "squeue", "scancel"),
+    "pbs": ("qsub", "qstat", "qdel"),
+    "sge": ("qsub", "qstat", "qdel"),
+    "lsf": ("bsub", "bjobs", "bkill"),
+}
+
+
+@pytest.fixture
+def queue(kind, tmp_path, monkeypatch):
+    """The recipe for `kind`, cut to two jobs, on a stand-in queue."""
+    for folder in "bin", "jobs", "scripts":
+        (tmp_path / folder).mkdir()
+    (tmp_path / "banner").touch()
+    (tmp_path / "status-when-empty").write_text("0")
+    stand_in = [sys.executable, "-IS", Path(__file__).with_name("stand_in_queue.py"), tmp_path]
+    for command in COMMANDS[kind]:
+        line = shlex.join([*map(str, stand_in), kind, command])
+        (tmp_path / "bin" / command).write_text(f'#!/bin/sh\nexec {line} "$@"\n')
+        (tmp_path / "bin" / command).chmod(0o755)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
+    monkeypatch.setattr(jobqueue, "_WATCH_EVERY", 0.02)
+    system = replace(
+        jobqueue.read_cluster_file(ROOT / f"deploy/{kind}.yaml", "lo"), jobs=2, tls=False
+    )
+    submit, listing, _ = COMMANDS[kind]
+
+    def jobs():
+        return sorted(map(int, os.listdir("jobs")))
+
+    def set_state(job, state):
+        Path("state").write_text(state)
+        os.replace("state", f"jobs/{job}")
+
+    def watched():
+        """Wait until a listing that began after now has been acted on."""
+        calls = Path(f"calls-{listing}")
+        calls.touch()
+        before = calls.stat().st_size
+        wait_for(lambda: calls.stat().st_size >= before + 2, 5)
+
+    return SimpleNamespace(
+        kept=lambda: jobqueue.batch_cluster(system),
+        jobs=jobs,
+        two_besides=lambda *old: wait_for(
+            lambda: len(now := jobs()) == 2 and not set(now) & set(old) and now, 5
+        ),
+        set_state=set_state,
+        watched=watched,
+        submit=submit,
+        listing=listing,
+    )
+
+
+@pytest.mark.parametrize("kind", COMMANDS)
+def test_failed_submissions_are_tried_again(queue, caplog):
+    for call in 2, 3:
+        Path(f"fail-{queue.submit}-{call}").write_text("Socket timed out on send/recv operation")
+    with queue.kept():
+        jobs = queue.two_besides()
+    assert queue.jobs() == []
+    assert caplog.text.count("Socket timed out") == 1
+    scripts = [Path(f"scripts/{job}").read_text() for job in jobs]
+    assert len({re.search(r"--name (\S+)", script)[1] for script in scripts}) == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "alive", "dead"),
+    [
+        ("slurm", ["R None", "PD JobHeldUser"], ["CG None", "PD launch failed requeued held"]),
+        ("pbs", ["R", "H"], ["C", "F", "E", "X"]),
+        ("sge", ["r", "hqw", "Rr"], ["Eqw", "dr"]),
+        ("lsf", ["RUN", "SSUSP"], ["EXIT", "DONE", "ZOMBI", "UNKWN"]),
+    ],
+)
+def test_listed_jobs_are_replaced_only_if_they_will_never_work(queue, alive, dead):
+    with queue.kept():
+        kept, other = queue.two_besides()
+        for state in alive:
+            queue.set_state(kept, state)
+            queue.watched()
+            assert queue.jobs() == [kept, other], state
+        for state in dead:
+            queue.set_state(other, state)
+            first, other = queue.two_besides(other)
+            assert first == kept
+
+
+@pytest.mark.parametrize(
+    ("kind", "status"), [("slurm", 0), ("pbs", 0), ("sge", 0), ("lsf", 0), ("lsf", 255)]
+)
+def test_an_empty_queue_is_filled_again(queue, status):
+    Path("status-when-empty").write_text(str(status))
+    with queue.kept():
+        old = queue.two_besides()
+        Path(f"fail-{queue.listing}").write_text("busy")
+        queue.watched()
+        for job in old:
+            os.remove(f"jobs/{job}")
+        os.remove(f"fail-{queue.listing}")
+        queue.two_besides(*old)
+
+
+@pytest.mark.parametrize("kind", ["slurm", "lsf"])
+def test_a_queue_that_does_not_answer_is_not_empty(queue):
+    with queue.kept():
+        jobs = queue.two_besides()
+        Path(f"fail-{queue.listing}").write_text("the batch daemon is not responding")
+        queue.watched()
+        assert queue.jobs() == jobs
+
+
+@pytest.mark.parametrize("kind", ["slurm"])
+def test_a_users_squeue_filter_hides_no_job(queue, monkeypatch):
+    monkeypatch.setenv("SQUEUE_STATES", "RUNNING")
+    with queue.kept():
+        queue.watched()
+        queue.watched()
+        assert len(os.listdir("scripts")) == 2
+
+
+@pytest.mark.parametrize("kind", COMMANDS)
+def test_a_sites_banner_is_not_taken_for_the_job_id(queue):
+    Path("banner").write_text("Project 7 has 5000 hours left\n")
+    with queue.kept():
+        queue.watched()
+        queue.watched()
+        assert len(os.listdir("scripts")) == 2
+    assert queue.jobs() == []
+
+
+@pytest.mark.parametrize("kind", COMMANDS)
+def test_a_refusal_is_reported_with_its_reason(queue):
+    Path(f"fail-{queue.submit}").write_text("No such queue")
+    with pytest.raises(sg.RunError, match="refused the job: No such queue"), queue.kept():
+        pass
