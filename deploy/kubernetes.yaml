@@ -2,6 +2,7 @@
 #   kubectl create configmap spinelgrid-grid --from-file=grid.yaml
 #   kubectl create secret generic spinelgrid-s3 --from-env-file=s3.env    # the variables of s3.sh
 #   kubectl apply -f kubernetes.yaml
+# To resume after a failure, delete the job and apply it again.
 apiVersion: kubernetes.dask.org/v1
 kind: DaskJob
 metadata:
@@ -9,12 +10,27 @@ metadata:
 spec:
   job:
     spec:
-      restartPolicy: OnFailure  # a restart resumes
+      # The operator frees the workers only once this pod has succeeded or failed.
+      restartPolicy: Never
+      activeDeadlineSeconds: 86400  # also ends a pod that waits for an image, config or secret
       containers:
         - name: driver
           image: &image registry.example.org/spinelgrid:latest
-          # The operator sets DASK_SCHEDULER_ADDRESS.
-          args: [sh, -c, 'exec spinelgrid run /grid/grid.yaml -o "$CUBE" --scheduler "$DASK_SCHEDULER_ADDRESS"']
+          # The operator sets DASK_SCHEDULER_ADDRESS, and does not wait for the scheduler to start.
+          # So a failed run is resumed a few times, unless its input is bad (status 2).
+          args:
+            - sh
+            - -c
+            - |
+              trap 'kill $!; wait; exit 1' TERM
+              for pause in 0 15 30 60 120; do
+                sleep $pause & wait $!
+                spinelgrid run /grid/grid.yaml -o "$CUBE" --scheduler "$DASK_SCHEDULER_ADDRESS" &
+                wait $!
+                status=$?
+                case $status in 0 | 2) break ;; esac
+              done
+              exit $status
           env: [{name: CUBE, value: "s3://bucket/grid.zarr"}]
           envFrom: &s3 [{secretRef: {name: spinelgrid-s3}}]
           volumeMounts: [{name: grid, mountPath: /grid}]

@@ -3,5 +3,5 @@ kind: lsf
 jobs: 4
 cores: 8
 memory: 8GB
-walltime: 01:00
+walltime: 01:00  # hours and minutes; LSF takes no seconds
 log_directory: logs
