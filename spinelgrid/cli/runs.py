@@ -1,9 +1,7 @@
 """Commands that write cubes and look after them."""
 
 import json
-import signal
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import asdict, replace
 from typing import Annotated
 
@@ -14,34 +12,11 @@ from spinelgrid.base.units import counted
 from spinelgrid.cli.text import Config, CubePath
 from spinelgrid.cubes.runner.options import Options, parse_part
 from spinelgrid.cubes.runner.progress import show_rate, show_time
+from spinelgrid.cubes.runner.signals import stoppable
 
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one per core.")]
 _MOST_SHOWN = 50
 _ALWAYS_COUNTED = 3  # the flags after these are mentioned only if some point has them
-
-
-@contextmanager
-def _stoppable(how_to_resume: str) -> Iterator[None]:
-    """Turn Ctrl-C and SIGTERM into a clean stop."""
-    received: list[str] = []
-
-    def stop(number: int, frame: object) -> None:
-        received.append(signal.Signals(number).name)
-        raise KeyboardInterrupt
-
-    previous = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    except BaseException:
-        if not received:
-            raise
-        # Libraries may turn the interrupt into errors of their own.
-        raise RunError(
-            f"stopped by {received[0]}. Finished chunks are kept; {how_to_resume}"
-        ) from None
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
 
 
 def run(
@@ -83,7 +58,7 @@ def run(
         progress=True,
     )
     resume = f"run the same command again{' without --overwrite' if overwrite else ''} to resume"
-    with _stoppable(resume), ExitStack() as stack:
+    with stoppable(resume), ExitStack() as stack:
         from spinelgrid.cubes.runner.job import execute
 
         if mpi:
@@ -130,7 +105,7 @@ def verify(
     workers: Workers = None,
 ) -> None:
     """Check every file of a cube against its checksum."""
-    with _stoppable("run the same command again to resume"):
+    with stoppable("run the same command again to resume"):
         from spinelgrid.cubes.runner import verification
 
         found = verification.verify(cube, repair=repair, workers=workers, progress=True)

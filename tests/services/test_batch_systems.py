@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import signal
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -152,3 +153,15 @@ def test_a_refusal_is_reported_with_its_reason(queue):
     Path(f"fail-{queue.submit}").write_text("No such queue")
     with pytest.raises(sg.RunError, match="refused the job: No such queue"), queue.kept():
         pass
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["slurm"])
+def test_logging_out_leaves_no_jobs_or_keys(queue, job):
+    run = job.start("--cluster", ROOT / "deploy/slurm.yaml", "--interface", "lo")
+    wait_for(lambda: len(queue.jobs()) == 2)
+    assert list(Path().glob(".spinelgrid-keys*"))
+    run.send_signal(signal.SIGHUP)
+    errors = run.communicate(timeout=30)[1]
+    assert (queue.jobs(), list(Path().glob(".spinelgrid-keys*"))) == ([], [])
+    assert (run.returncode, "stopped by SIGHUP" in errors) == (1, True)

@@ -28,6 +28,24 @@ def test_job_array(job):
     job.check()
 
 
+def test_job_array_in_steps_with_a_part_requeued(job):
+    script = """
+        id=$(sbatch --parsable --array=1-4:3%1 -o part-%a.log "$3" "$1" "$2")
+        until ls "$2"/_spinelgrid/done/[0-9]* >/dev/null 2>&1; do sleep 0.02; done
+        scontrol requeue "${id}_1"
+        while [ -n "$(squeue -h)" ]; do
+            # Slurm would keep a requeued job waiting for two minutes.
+            [ "$(squeue -h -o %r)" = BeginTime ] && scontrol update job="${id}_1" StartTime=now
+            sleep 0.5
+        done
+    """
+    arguments = job.config, job.cube, DEPLOY / "array.sbatch"
+    with_slurm("timeout", "100", "bash", "-c", script, "bash", *arguments)
+    job.check()
+    log = (job.cube.parent / "part-1.log").read_text()
+    assert log.index("stopped by SIGTERM") < log.index("finished, ")
+
+
 def test_jobqueue_replaces_lost_jobs(job, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     script = """

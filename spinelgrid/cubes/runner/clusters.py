@@ -17,6 +17,7 @@ from spinelgrid.base.errors import RunError
 from spinelgrid.cubes.runner.jobqueue import batch_cluster, read_cluster_file
 from spinelgrid.cubes.runner.options import Options, scheduler_address
 from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD
+from spinelgrid.cubes.runner.signals import STOP_SIGNALS
 
 _CONNECT_TIMEOUT = 10  # seconds
 
@@ -58,7 +59,7 @@ def _deaf_to_signals() -> Iterator[None]:
         yield
         return
     resource_tracker.ensure_running()  # it unblocks the signals when it starts
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
     try:
         yield
     finally:
