@@ -1,16 +1,23 @@
 """A cluster made of the ranks of one MPI job, through dask-mpi."""
 
 import logging
+import os
+import signal
+import sys
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 import dask.config
 from distributed import Client
 
-from spinelgrid.base.errors import InputError
+from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.cubes.runner.options import check_interface
 from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, new_keys, tls_settings
+from spinelgrid.cubes.runner.signals import STOP_SIGNALS
+
+_LAST_WORDS = 0.5  # seconds for the launcher to pass on a message, before an abort ends it
 
 
 @contextmanager
@@ -28,28 +35,54 @@ def mpi_cluster(interface: str | None) -> Iterator[Client | None]:
         raise InputError(
             "--mpi needs 3 ranks or more, since two do no work; start it with mpiexec -n N"
         )
-    check_interface(interface)
+    steers = world.rank == 1
+    if not steers:  # every rank gets a job's signals, and rank 1 then stops the others in order
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    who = f"rank {world.rank} on {MPI.Get_processor_name()}"
 
-    keys = world.bcast(new_keys() if world.rank == 0 else None)
-    with tempfile.TemporaryDirectory() as private, dask.config.set(tls_settings(keys, private)):
-        if not dask_mpi.initialize(
-            interface=interface,
-            protocol="tls",
-            memory_limit=0,
-            local_directory=private,
-            dashboard=False,
-            dashboard_address=LOOPBACK_DASHBOARD,
-            worker_options={"dashboard_address": LOOPBACK_DASHBOARD},
-            exit=False,
-        ):
-            yield None
-            return
-        client = Client(set_as_default=False)
+    keys = problem = None
+    try:
+        check_interface(interface)
+        keys = new_keys() if world.rank == 0 else None
+    except InputError as error:
+        problem = f"{who}: {error}"
+    if problems := [text for text in world.allgather(problem) if text]:
+        if steers:
+            raise InputError(problems[0])
+        yield None
+        return
+
+    with ExitStack() as stack:
         try:
-            # A worker that arrived after the end would wait for its scheduler for ever.
-            client.wait_for_workers(world.size - 2, timeout=300)
+            private = stack.enter_context(tempfile.TemporaryDirectory())
+            stack.enter_context(dask.config.set(tls_settings(world.bcast(keys), private)))
+            dask_mpi.initialize(
+                interface=interface,
+                protocol="tls",
+                memory_limit=0,
+                local_directory=private,
+                dashboard=False,
+                dashboard_address=LOOPBACK_DASHBOARD,
+                worker_options={"dashboard_address": LOOPBACK_DASHBOARD},
+                exit=False,
+            )
+            client = Client(set_as_default=False) if steers else None
+            if client is not None:
+                # A worker that arrived after the end would wait for its scheduler for ever.
+                client.wait_for_workers(world.size - 2, timeout=300)
+        except BaseException as error:
+            # A rank that merely exits waits in MPI_Finalize for the others, which wait for it.
+            reason = str(error.__cause__ or error) or "stopped"
+            print(f"error: {who}: {reason}; run again to resume", file=sys.stderr, flush=True)
+            stack.close()
+            time.sleep(_LAST_WORDS)
+            world.Abort(RunError.exit_status)
+            os._exit(RunError.exit_status)  # MPICH's abort can return before the launcher acts
+        try:
             yield client
         finally:
-            with suppress(OSError):
-                client.shutdown()
+            if client is not None:
+                with suppress(OSError):
+                    client.shutdown()
