@@ -97,9 +97,9 @@ def test_verify_finds_and_repair_mends_just_the_damage(cube, cli):
     assert sg.verify(cube).ok
 
 
-@pytest.mark.parametrize("name", ["zarr.json", "s0/zarr.json", "_spinelgrid/done/3"])
+@pytest.mark.parametrize("name", ["zarr.json", "s0/zarr.json", "_spinelgrid/done/3."])
 def test_verify_covers_the_bookkeeping(cube, name):
-    flip(cube / name)
+    flip(next(cube.glob(f"{name}*")))
     assert any(name in problem for problem in sg.verify(cube).problems)
 
 

@@ -1,5 +1,7 @@
 """A grid: everything that decides what a cube holds."""
 
+import hashlib
+import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -134,6 +136,14 @@ class Grid:
             there: Any = theirs.get(name)
             if np.shape(here) != np.shape(there) or np.any(_unequal(here, there)):
                 yield _difference(name, here, there)
+
+    def fingerprint(self) -> str:
+        """The same for grids without `differences`, if their automatic axes got the same nodes."""
+        nodes = {f"axis {name}": self.coords[name].values for name in self.auto}
+        identity = self._identity() | nodes | {"calculation": self.calculation.name}
+        stated = {name: value for name, value in identity.items() if value is not None}
+        text = json.dumps(stated, sort_keys=True, default=lambda value: value.tolist())
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def _identity(self) -> dict[str, Any]:
         return {

@@ -1,6 +1,6 @@
 """Doing the tasks that a cube still lacks, and publishing it once it has them all."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, closing
 
 from spinelgrid.base.errors import RunError
@@ -9,29 +9,49 @@ from spinelgrid.cubes.runner.progress import progress
 from spinelgrid.cubes.runner.worker import write_task
 from spinelgrid.cubes.store.cube import Cube
 from spinelgrid.cubes.store.inspection import find_damage
+from spinelgrid.cubes.store.receipts import RECEIPTS
 
 
 def complete(cube: Cube, options: Options) -> tuple[int, bool]:
     """Returns the number of points computed, and whether the cube is now finished."""
-    layout, done = cube.layout, cube.done()
     index, count = options.part or (0, 1)
-    share = range(index, layout.tasks, count)
-    had = [task for task in done if task in share]
-    points = layout.points_in(share) - layout.points_in(had)
+    share: Collection[int] = range(index, cube.layout.tasks, count)
+    points = 0
     try:
-        if points:
-            with ExitStack() as stack:
-                todo = (task for task in share if task not in done)
-                ended = _start(stack, cube, todo, len(share) - len(had), options)
-                advance = stack.enter_context(progress(points, options.progress))
-                for task in ended:
-                    advance(layout.points_in([task]))
-        return points, cube.is_published() or _publish_if_whole(cube, share)
+        # Before it is first listed, since an NFS client would remember that it was missing.
+        cube.storage.make_folder(RECEIPTS)
+        for _ in range(2):  # the second round restores what the last check finds
+            points += _compute(cube, share, options)
+            published, done = cube.is_published(), cube.done()
+            cube.refuse_if_replaced()
+            if len(done) < cube.layout.tasks:
+                if options.part and done.issuperset(share):
+                    return points, False
+            elif published or not (share := _publish_if_sound(cube)):
+                return points, True
     except OSError as error:
+        cube.refuse_if_replaced()
         raise RunError(
             f"{cube.storage.location}: cannot write: {error.strerror or error}. Finished chunks are "
             "kept; once that is put right, run the same command again to resume"
         ) from error
+    raise RunError(
+        f"{cube.storage.location}: some chunks that were written are not there; check that all "
+        "workers share this storage, and run again to restore them"
+    )
+
+
+def _compute(cube: Cube, share: Collection[int], options: Options) -> int:
+    layout, done = cube.layout, cube.done()
+    had = [task for task in done if task in share]
+    if points := layout.points_in(share) - layout.points_in(had):
+        with ExitStack() as stack:
+            todo = (task for task in share if task not in done)
+            ended = _start(stack, cube, todo, len(share) - len(had), options)
+            advance = stack.enter_context(progress(points, options.progress))
+            for task in ended:
+                advance(layout.points_in([task]))
+    return points
 
 
 def _start(
@@ -54,16 +74,11 @@ def _in_this_process(cube: Cube, todo: Iterator[int]) -> Iterator[int]:
         yield task
 
 
-def _publish_if_whole(cube: Cube, share: range) -> bool:
-    done = cube.done()
-    if len(done) == cube.layout.tasks:
-        if not (lost := find_damage(cube, read=False)):
-            cube.publish()
-            return True
+def _publish_if_sound(cube: Cube) -> set[int]:
+    """Or else return the tasks to do again."""
+    lost = find_damage(cube, read=cube.manifest.run is None)  # format 1 has no seals
+    if lost or cube.receipts.foreign():
         cube.reopen(lost)
-    elif done.issuperset(share):
-        return False
-    raise RunError(
-        f"{cube.storage.location}: some chunks that were written are not there; check that all "
-        "workers share this storage, and run again to restore them"
-    )
+    if not (tasks := {task for task in lost if isinstance(task, int)}):
+        cube.publish()
+    return tasks

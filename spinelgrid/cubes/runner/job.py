@@ -16,8 +16,9 @@ from spinelgrid.cubes.runner.jobqueue import read_cluster_file
 from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.runner.planning import with_sized_axes
 from spinelgrid.cubes.runner.progress import show_bytes
-from spinelgrid.cubes.store.cube import Cube, discard, storage_at
-from spinelgrid.cubes.store.inspection import find_damage
+from spinelgrid.cubes.store.cube import Cube, storage_at
+from spinelgrid.cubes.store.inspection import find_damage, foreign_work
+from spinelgrid.cubes.store.overwriting import replace_cube
 from spinelgrid.cubes.store.storage import BOOKS, Storage
 
 if TYPE_CHECKING:
@@ -122,18 +123,25 @@ def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome
         _refuse_if_too_big(grid, storage)
 
     with storage.lock(shared=options.part is not None):
-        if options.overwrite:
-            discard(storage)
-        if options.part is None:
-            storage.sweep()
-        cube = Cube.find(storage) or Cube.begin(storage, grid)
-        _refuse_if_different(grid, cube)  # another process may have begun it meanwhile
-        # Parts leave this check to the last of them, or each would list the whole cube.
-        check = options.part is None or cube.is_published()
-        if check and (lost := find_damage(cube, read=False)):
-            cube.reopen(lost)
+        cube = replace_cube(storage, grid) if options.overwrite else _resume(storage, grid, options)
         points, finished = complete(cube, options)
     return Outcome(cube, finished, points, time.monotonic() - start)
+
+
+def _resume(storage: Storage, grid: Grid, options: Options) -> Cube:
+    cube = Cube.find(storage) or Cube.begin(storage, grid)
+    _refuse_if_different(grid, cube)  # another process may have begun it meanwhile
+    if foreign := foreign_work(cube):
+        raise InputError(
+            f"{storage.location} {foreign}. 'spinelgrid verify --repair' recomputes what is not "
+            "this config's, and --overwrite starts afresh"
+        )
+    if options.part is None:
+        storage.sweep()
+    # An unfinished cube is checked before it is published, so work can start at once.
+    if cube.is_published() and (lost := find_damage(cube, read=False)):
+        cube.reopen(lost)
+    return cube
 
 
 def _refuse_foreign(storage: Storage) -> None:

@@ -6,7 +6,7 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.runner.completion import complete
 from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.store.cube import Cube
-from spinelgrid.cubes.store.inspection import find_damage, status
+from spinelgrid.cubes.store.inspection import find_damage, foreign_work, status
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ def verify(
     found, options = Cube.at(cube), Options(workers=workers, progress=progress)
     damage = find_damage(found, read=True)
     problems = [message for messages in damage.values() for message in messages]
+    if foreign := foreign_work(found):
+        problems.append(foreign)
     if not found.is_published():
         state = status(cube)
         problems.append(

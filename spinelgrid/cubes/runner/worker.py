@@ -29,7 +29,7 @@ def _cube(location: str, identity: str) -> Cube:
     if cube is None or cube.identity != identity:
         raise RunError(
             f"a worker cannot see the cube at {location}; it must be on storage that every "
-            "worker shares, under the same path, and must not be removed during the run"
+            "worker shares, under the same path, and must not be removed or replaced during the run"
         )
     return cube
 

@@ -5,6 +5,7 @@ shard to disk one chunk at a time and sync it before it takes its name.
 """
 
 import json
+import math
 import zlib
 from collections.abc import Mapping
 from typing import IO, TYPE_CHECKING, Any
@@ -39,14 +40,28 @@ def _fill_value(dtype: np.dtype[np.generic]) -> float | str:
     return {"f": np.nan, "u": 255, "i": -1}.get(dtype.kind, "")
 
 
-class ChunkWriter:
-    """Writes one variable of one task, and keeps the file's length and checksum."""
+def seal_distance(layout: Layout) -> int:
+    """How far a file's seal starts from its end."""
+    return 4 + 16 * math.prod(layout.group) + 4 if layout.is_sharded else 4
 
-    def __init__(self, file: IO[bytes], layout: Layout) -> None:
-        self._file, self._layout = file, layout
+
+def seal_in(tail: bytes, layout: Layout) -> int:
+    """The seal, from the end of a file: four bytes that depend on all its values.
+
+    They tell a file from another run's without reading it all. A lone chunk's own checksum serves.
+    A shard's covers only its index, so another goes before that, where Zarr allows unused bytes.
+    """
+    return int.from_bytes(tail[-seal_distance(layout) :][:4], "little")
+
+
+class ChunkWriter:
+    """Writes one variable of one task, and keeps the file's length, checksum and seal."""
+
+    def __init__(self, file: IO[bytes], layout: Layout, sealed: bool) -> None:
+        self._file, self._layout, self._sealed = file, layout, sealed
         self._index: list[tuple[int, int]] = []
-        self.size = 0
-        self.crc = 0
+        self._checksums: list[int] = []
+        self._size = self._crc = 0
 
     def add(self, values: Array | None) -> None:
         if values is None:
@@ -57,19 +72,32 @@ class ChunkWriter:
             margins = [(0, n - m) for n, m in zip(whole, values.shape, strict=True)]
             values = np.pad(values, margins, constant_values=_fill_value(values.dtype))
         little = values.astype(values.dtype.newbyteorder("<"), copy=False).ravel()
-        start = self.size
-        self._write_checked(blosc.compress(little, b"lz4", _LEVEL, blosc.SHUFFLE, _BLOCK_BYTES))
-        self._index.append((start, self.size - start))
+        start = self._size
+        packed = blosc.compress(little, b"lz4", _LEVEL, blosc.SHUFFLE, _BLOCK_BYTES)
+        self._checksums.append(self._write_checked(packed))
+        self._index.append((start, self._size - start))
 
-    def close(self) -> None:
+    def close(self) -> list[int]:
+        """End the file, and return its entry in a receipt."""
+        seal = self._checksums[0]
         if self._layout.is_sharded:
+            # Not the CRC-32 so far: with that appended, all shards would have the same CRC-32.
+            seal = google_crc32c.value(np.array(self._checksums, "<u4").tobytes())
+            if self._sealed:
+                self._write(seal.to_bytes(4, "little"))
             self._write_checked(np.array(self._index, "<u8").tobytes())
+        return [self._size, self._crc, *([seal] if self._sealed else [])]
 
-    def _write_checked(self, data: bytes) -> None:
-        for part in data, google_crc32c.value(data).to_bytes(4, "little"):
-            self._file.write(part)
-            self.size += len(part)
-            self.crc = zlib.crc32(part, self.crc)
+    def _write_checked(self, data: bytes) -> int:
+        checksum = google_crc32c.value(data)
+        self._write(data)
+        self._write(checksum.to_bytes(4, "little"))
+        return checksum
+
+    def _write(self, data: bytes) -> None:
+        self._file.write(data)
+        self._size += len(data)
+        self._crc = zlib.crc32(data, self._crc)
 
 
 def metadata_files(grid: Grid, layout: Layout, attrs: "dict[str, JSON]") -> dict[str, bytes]:

@@ -1,8 +1,10 @@
 """Layers between xarray and a cube's files that turn damage into a `CubeError`."""
 
+import asyncio
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -13,35 +15,112 @@ from zarr.abc.store import ByteRequest, Store
 from zarr.storage import WrapperStore
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import CubeError
+from spinelgrid.base.errors import CubeError, SpinelgridError
+from spinelgrid.cubes.store.encoding import seal_distance, seal_in
+from spinelgrid.cubes.store.manifest import Manifest, current_digest
+from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
+from spinelgrid.cubes.store.storage import Storage
+
+_RECEIPTS_KEPT = 4096
 
 
 def damaged(location: str, fault: str) -> CubeError:
     return CubeError(f"{location}: {fault}; 'spinelgrid verify --repair' restores it")
 
 
-class _MissingChunk(Exception):
-    pass
+class Witness:
+    """Knows what a cube held when it was opened, and refuses any other file."""
+
+    def __init__(self, storage: Storage, manifest: Manifest | None) -> None:
+        self._storage = storage
+        self._digest = manifest.digest if manifest else current_digest(storage)
+        # Not the manifest itself, which can be large and would go to every Dask worker.
+        self._variables: set[str] = set()
+        self._arrays: set[str] | None = None  # the run's own; a user's may rightly lack chunks
+        self._books = None
+        if manifest:
+            receipts = Receipts.of(storage, manifest)
+            self._variables = manifest.variables
+            if metadata := receipts.read([METADATA])[METADATA]:
+                self._arrays = {key.partition("/")[0] for key in metadata.files}
+            if manifest.run:
+                self._books = receipts, manifest.layout
+        self._kept: dict[int | str, Receipt] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_kept": {}}
+
+    def check(self, key: str, data: Buffer | None, whole: bool) -> None:
+        """Call this after the read, so that a file replaced at any moment before is noticed."""
+        name, *rest = key.split("/")
+        fault = None
+        if rest[:1] == ["c"] and (self._arrays is None or name in self._arrays):
+            if data is None:  # Zarr would give the fill value
+                fault = f"the chunk {key} is missing"
+            elif self._books and not (fault := self._fault(key, data, whole)):
+                return
+        if current_digest(self._storage) != self._digest:
+            raise CubeError(
+                f"{self._storage.location}: the cube has been replaced or removed since it was "
+                "opened; open it again"
+            )
+        if fault:
+            raise damaged(self._storage.location, fault)
+
+    def _fault(self, key: str, data: Buffer, whole: bool) -> str | None:
+        assert self._books
+        receipts, layout = self._books
+        name, _, *position = key.split("/")
+        task: int | str = METADATA
+        if name in self._variables:
+            task = 0
+            for index, end, span in zip(position, layout.shape, layout.shard, strict=False):
+                task = task * -(-end // span) + int(index)
+        receipt = self._kept.pop(task, None) or receipts.read([task])[task]
+        if receipt is None or key not in receipt.files:
+            return f"{receipts.key(task)} is missing or damaged"
+        _, crc, *seal = receipt.files[key]
+        if seal:
+            count = seal_distance(layout)
+            tail = data[-count:].to_bytes() if whole else self._storage.tail(key, count)
+            sound = [seal_in(tail or b"", layout)] == seal
+        else:
+            sound = zlib.crc32(data.to_bytes()) == crc
+        if not sound:  # and the receipt is forgotten, since a repair writes a new one
+            return f"the chunk {key} is from another run, or is damaged"
+        if len(self._kept) >= _RECEIPTS_KEPT:
+            self._kept.clear()
+        self._kept[task] = receipt
+        return None
 
 
 class StrictStore(WrapperStore[Store]):
-    """Zarr reads a missing chunk as the fill value. A cube has no missing chunks, so that is damage."""
+    """Gives Zarr only what its witness accepts."""
+
+    def __init__(self, store: Store, witness: Witness) -> None:
+        super().__init__(store)
+        self._witness = witness
+
+    def _with_store(self, store: Store) -> Self:
+        return type(self)(store, self._witness)
 
     async def get(
         self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None
     ) -> Buffer | None:
         data = await self._store.get(key, prototype, byte_range)
-        if data is None and key.split("/")[1:2] == ["c"]:
-            raise _MissingChunk(key)
+        await asyncio.to_thread(self._witness.check, key, data, byte_range is None)
         return data
+
+    # Through `get`, and not straight to the wrapped store.
+    _get_many = Store._get_many
 
 
 @contextmanager
 def _explained(location: str, what: str) -> Iterator[None]:
     try:
         yield
-    except _MissingChunk as key:
-        raise damaged(location, f"the chunk {key} is missing") from None
+    except SpinelgridError:
+        raise
     except (ValueError, RuntimeError) as error:  # from Zarr's checksum, or from the decompressor
         raise damaged(location, f"{what} is damaged") from error
 

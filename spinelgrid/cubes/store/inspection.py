@@ -5,7 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from spinelgrid.base.files import PathLike
-from spinelgrid.cubes.store.cube import METADATA, RECEIPTS, Cube, Receipt
+from spinelgrid.cubes.store.cube import Cube
+from spinelgrid.cubes.store.encoding import ROOT, seal_distance, seal_in
+from spinelgrid.cubes.store.receipts import METADATA, Receipt
 
 Damage = dict[int | str, list[str]]  # for each task, what is wrong with its files
 
@@ -54,9 +56,9 @@ def status(cube: PathLike) -> Status:
     """
     found = Cube.at(cube)
     published = found.is_published()
-    layout, done = found.layout, found.done()
+    layout, (done, foreign) = found.layout, found.receipts.listing()
     return Status(
-        complete=published and len(done) == layout.tasks,
+        complete=published and not foreign and len(done) == layout.tasks,
         chunks_done=layout.chunks_in(done),
         chunks_total=layout.chunks,
         points_done=layout.points_in(done),
@@ -66,29 +68,43 @@ def status(cube: PathLike) -> Status:
     )
 
 
+def foreign_work(cube: Cube) -> str | None:
+    """In words, the signs that another run's files have been put among this one's."""
+    if not (keys := sorted(cube.receipts.foreign())):
+        return None
+    more = f" and {len(keys) - 1:,} more" if len(keys) > 1 else ""
+    return f"holds work of a run with another grid, model or layout: {keys[0]}{more}"
+
+
 def find_damage(cube: Cube, *, read: bool) -> Damage:
-    """Check the finished work: the lengths of its files, and with `read` their checksums too."""
+    """Check the finished work: the lengths and seals of its files, or with `read` every byte."""
     tasks: list[int | str] = [*sorted(cube.done())]
     if cube.is_published():
         tasks = [*range(cube.layout.tasks), METADATA]
-    receipts = cube.receipts(tasks)
+    receipts = cube.receipts.read(tasks)
     sizes = cube.storage.sizes("") if receipts else {}
+    distance = seal_distance(cube.layout)
 
-    def fault(key: str, size: int, crc: int) -> str | None:
+    def fault(key: str, whole: bool, size: int, crc: int, seal: int | None = None) -> str | None:
         if key not in sizes:
             return "is missing"
         if sizes[key] != size:
             return f"is {'truncated' if sizes[key] < size else 'too long'}: {sizes[key]} of {size} bytes"
-        return "fails its checksum" if read and _checksum(cube, key) != crc else None
+        if whole:
+            return "fails its checksum" if _checksum(cube, key) != crc else None
+        if seal is None or seal == seal_in(cube.storage.tail(key, distance) or b"", cube.layout):
+            return None
+        return "is not the file that this run wrote"
 
     def faults(task: int | str, receipt: Receipt | None) -> list[str]:
         if receipt is None:
-            return [f"{RECEIPTS}/{task} is missing or damaged"]
-        if task == METADATA and not read:
-            return []  # a user may have edited the attributes; only `verify` minds
-        return [f"{key} {why}" for key, sums in receipt.files.items() if (why := fault(key, *sums))]
+            return [f"{cube.receipts.key(task)} is missing or damaged"]
+        # A user may have edited the attributes; only `verify` minds.
+        files = {key: sums for key, sums in receipt.files.items() if read or not key.endswith(ROOT)}
+        whole = read or task == METADATA
+        return [f"{key} {why}" for key, sums in files.items() if (why := fault(key, whole, *sums))]
 
-    with ThreadPoolExecutor(4 if read else 1) as pool:
+    with ThreadPoolExecutor(4 if read else cube.storage.threads) as pool:
         found = zip(receipts, pool.map(faults, receipts, receipts.values()), strict=True)
         return {task: messages for task, messages in found if messages}
 

@@ -1,6 +1,7 @@
 """Opening a finished cube."""
 
 import json
+from contextlib import suppress
 
 import xarray as xr
 import zarr
@@ -8,9 +9,10 @@ from zarr.abc.store import Store
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
-from spinelgrid.cubes.store.cube import Cube, refuse_if_newer, storage_at
+from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.encoding import ROOT
-from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, damaged
+from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, Witness, damaged
+from spinelgrid.cubes.store.manifest import RUN, Manifest, refuse_if_newer
 from spinelgrid.cubes.store.storage import BOOKS
 
 
@@ -34,8 +36,8 @@ def open_cube(
     Raises
     ------
     CubeError
-        If the cube is unfinished; and, unlike `xarray.open_zarr`, on reading a missing chunk, as
-        well as a damaged one.
+        If the cube is unfinished; and, unlike `xarray.open_zarr`, on reading a chunk that is
+        missing, damaged or another run's, as after the cube has been overwritten.
 
     Examples
     --------
@@ -45,7 +47,10 @@ def open_cube(
     ('mg_number', 'T')
     """
     storage = storage_at(cube)
-    root = storage.read(ROOT)
+    manifest = None
+    with suppress(CubeError):  # a finished cube can be read without it
+        manifest = Manifest.find(storage)
+    witness, root = Witness(storage, manifest), storage.read(ROOT)
     if root is None:
         found = Cube.at(cube)
         raise CubeError(
@@ -59,12 +64,14 @@ def open_cube(
     if "spinelgrid_version" not in attrs:
         raise InputError(f"{cube}: a Zarr store, but not a spinelgrid cube")
     refuse_if_newer(attrs.get("format_version", 1), str(cube))
+    if manifest and attrs.get(RUN) != manifest.run:
+        raise damaged(str(cube), f"{ROOT} is from another run")
     kind = (
         zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
     )
     store: Store = kind(storage.location, read_only=True)
     if BOOKS in storage.names():  # a copy that xarray wrote may rightly leave out empty chunks
-        store = StrictStore(store)
+        store = StrictStore(store, witness)
     dataset = xr.open_dataset(
         storage.location,
         engine=GuardedZarr,

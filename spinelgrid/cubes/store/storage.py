@@ -5,22 +5,30 @@ import os
 import shutil
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 from spinelgrid.base.errors import RunError
 
 BOOKS = "_spinelgrid"  # the folder inside a cube that holds everything that is not Zarr's
 
+Guard = Callable[[], None]  # raises once its caller has lost the right to write
+T = TypeVar("T")
+
 
 class Storage(ABC):
     location: str
+    threads = 1  # how many small reads are worth making at once
 
     @abstractmethod
-    def open(self, key: str) -> IO[bytes]:
+    def open(self, key: str) -> AbstractContextManager[IO[bytes]]:
         """Raises FileNotFoundError if there is no such file."""
+
+    @abstractmethod
+    def tail(self, key: str, count: int) -> bytes | None:
+        """At most the last `count` bytes of a file, if it exists."""
 
     @abstractmethod
     def names(self, folder: str = "") -> list[str]:
@@ -31,16 +39,22 @@ class Storage(ABC):
         """The length of every file below a folder, by key."""
 
     @abstractmethod
-    def staged(self, keys: Iterable[str], tag: str) -> AbstractContextManager[dict[str, IO[bytes]]]:
-        """Files to write, which take their keys only if the block succeeds."""
+    def staged(
+        self, keys: Iterable[str], tag: str, guard: Guard
+    ) -> AbstractContextManager[dict[str, IO[bytes]]]:
+        """Files to write, which take their keys only if the block succeeds and `guard` allows.
+
+        However late they are, they never replace the files of a writer that first made `guard`
+        raise, and then called `sweep`.
+        """
 
     @abstractmethod
     def create(self, key: str, data: bytes) -> None:
         """Write a file unless it exists."""
 
     @abstractmethod
-    def remove(self, key: str) -> None:
-        """Remove a file or a whole folder, if it exists."""
+    def remove(self, *keys: str) -> None:
+        """Remove files or whole folders, if they exist."""
 
     @abstractmethod
     def sweep(self, tag: str = "") -> None:
@@ -52,6 +66,9 @@ class Storage(ABC):
 
     @abstractmethod
     def free_bytes(self) -> int | None: ...
+
+    def make_folder(self, folder: str) -> None:  # noqa: B027
+        """Make a folder, where there are such things."""
 
     def hasten(self, file: IO[bytes]) -> None:  # noqa: B027
         """Start sending a staged file's content to the disk, without waiting for it."""
@@ -66,8 +83,10 @@ class Storage(ABC):
     def read_many(self, keys: list[str]) -> list[bytes | None]:
         return [self.read(key) for key in keys]
 
-    def write(self, contents: Mapping[str, bytes], tag: str = "record") -> None:
-        with self.staged(contents, tag) as files:
+    def write(
+        self, contents: Mapping[str, bytes], tag: str = "record", guard: Guard = lambda: None
+    ) -> None:
+        with self.staged(contents, tag, guard) as files:
             for key, data in contents.items():
                 files[key].write(data)
 
@@ -79,22 +98,41 @@ class LocalStorage(Storage):
         self.location = str(self.root)
         self._staging = self.root / BOOKS / "staging"
 
+    def _look(self, key: str, action: Callable[[Path], T]) -> T:
+        """An NFS client remembers that a name was missing until it opens the folder above anew."""
+        try:
+            return action(self.root / key)
+        except FileNotFoundError:
+            with suppress(OSError):
+                for folder in reversed(Path(key).parents):
+                    os.close(os.open(self.root / folder, os.O_RDONLY))
+            return action(self.root / key)
+
     def open(self, key: str) -> IO[bytes]:
-        return open(self.root / key, "rb")
+        return self._look(key, lambda path: open(path, "rb"))
+
+    def tail(self, key: str, count: int) -> bytes | None:
+        with suppress(FileNotFoundError, NotADirectoryError), self.open(key) as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - count, 0))
+            return file.read()
+        return None
+
+    def make_folder(self, folder: str) -> None:
+        (self.root / folder).mkdir(parents=True, exist_ok=True)
 
     def names(self, folder: str = "") -> list[str]:
         try:
-            return os.listdir(self.root / folder)
+            return self._look(folder, os.listdir)
         except (FileNotFoundError, NotADirectoryError):
             return []
 
     def sizes(self, folder: str) -> dict[str, int]:
-        top = self.root / folder
-        paths = (Path(parent, name) for parent, _, names in os.walk(top) for name in names)
         sizes = {}
-        for path in paths:
-            with suppress(FileNotFoundError):  # another process's staged file
-                sizes[path.relative_to(self.root).as_posix()] = path.stat().st_size
+        for parent, _, names in os.walk(self.root / folder):
+            above = parent[len(self.location) :].replace(os.sep, "/")
+            for name in names:
+                with suppress(FileNotFoundError):  # another process's staged file
+                    sizes[f"{above}/{name}"[1:]] = os.stat(os.path.join(parent, name)).st_size
         return sizes
 
     def _temporary(self, tag: str) -> Path:
@@ -102,7 +140,7 @@ class LocalStorage(Storage):
         return self._staging / f"{tag}.{uuid.uuid4().hex}.partial"
 
     @contextmanager
-    def staged(self, keys: Iterable[str], tag: str) -> Iterator[dict[str, IO[bytes]]]:
+    def staged(self, keys: Iterable[str], tag: str, guard: Guard) -> Iterator[dict[str, IO[bytes]]]:
         with ExitStack() as stack:
             files: dict[str, IO[bytes]] = {}
             for key in keys:
@@ -114,6 +152,7 @@ class LocalStorage(Storage):
                 file.flush()
                 os.fsync(file.fileno())
                 file.close()
+            guard()
             for key, file in files.items():
                 (self.root / key).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(file.name, self.root / key)
@@ -137,13 +176,14 @@ class LocalStorage(Storage):
         temporary.unlink(missing_ok=True)
         _sync_folders([(self.root / key).parent, self.root.parent])
 
-    def remove(self, key: str) -> None:
-        path = self.root / key
-        if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-        _sync_folders([path.parent])
+    def remove(self, *keys: str) -> None:
+        paths = [self.root / key for key in keys]
+        for path in paths:
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
+        _sync_folders({path.parent for path in paths})
 
     def sweep(self, tag: str = "") -> None:
         for path in self._staging.glob(f"{tag}*.partial"):
@@ -151,7 +191,7 @@ class LocalStorage(Storage):
 
     @contextmanager
     def lock(self, shared: bool) -> Iterator[None]:
-        (self.root / BOOKS).mkdir(parents=True, exist_ok=True)
+        self.make_folder(BOOKS)
         with open(self.root / BOOKS / "lock", "a+b") as file:
             try:
                 import fcntl
@@ -162,7 +202,7 @@ class LocalStorage(Storage):
                     f"{self.location}: another run is writing this cube; wait for it, or stop it"
                 ) from None
             except (ImportError, OSError):
-                pass  # no locks here, but runs of one config write the same bytes and are safe
+                pass  # no locks here, but the guard on each write keeps two runs from mixing
             yield
 
     def free_bytes(self) -> int:

@@ -1,0 +1,83 @@
+"""Which tasks are done, and by which run.
+
+A receipt's name ends with the identity of its run, so that one listing tells this run's work from
+another's, and copying two runs together cannot hide either.
+"""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from typing import NamedTuple, TypeVar
+
+from spinelgrid.base.version import __version__
+from spinelgrid.cubes.store.encoding import ROOT
+from spinelgrid.cubes.store.manifest import RUN, Manifest, checked, signed
+from spinelgrid.cubes.store.storage import BOOKS, Storage
+
+RECEIPTS = f"{BOOKS}/done"
+METADATA = "metadata"  # the name of the receipt for everything that is not a task's
+
+Task = TypeVar("Task", bound=int | str)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    files: dict[str, list[int]]  # key: length, CRC-32 and, for a task of format 2, the seal
+    flagged: dict[str, int]  # how many points carry each flag
+
+
+class Listing(NamedTuple):
+    done: set[int]
+    foreign: list[str]  # the keys of other runs' receipts
+
+
+@dataclass(frozen=True)
+class Receipts:
+    storage: Storage
+    run: str | None
+    tasks: int
+
+    @classmethod
+    def of(cls, storage: Storage, manifest: Manifest) -> "Receipts":
+        return cls(storage, manifest.run, manifest.layout.tasks)
+
+    def key(self, task: int | str) -> str:
+        return f"{RECEIPTS}/{task}.{self.run}" if self.run else f"{RECEIPTS}/{task}"
+
+    def encode(self, task: int | str, receipt: Receipt) -> dict[str, bytes]:
+        run = {RUN: self.run} if self.run else {}
+        content = {"task": task, **run, "spinelgrid_version": __version__, **asdict(receipt)}
+        return {self.key(task): signed(content)}
+
+    def read(self, tasks: Collection[Task]) -> dict[Task, Receipt | None]:
+        """None stands for a receipt that is missing or damaged."""
+        contents = map(checked, self.storage.read_many([self.key(task) for task in tasks]))
+        return {
+            task: Receipt(c["files"], c["flagged"])
+            if c and (c["task"], c.get(RUN)) == (task, self.run)
+            else None
+            for task, c in zip(tasks, contents, strict=True)
+        }
+
+    def listing(self) -> Listing:
+        found = Listing(set(), [])
+        for name in self.storage.names(RECEIPTS):
+            task, _, run = name.partition(".")
+            if not (task.isdecimal() or task == METADATA):
+                continue
+            if run != (self.run or ""):
+                found.foreign.append(f"{RECEIPTS}/{name}")
+            elif task != METADATA and int(task) < self.tasks:
+                found.done.add(int(task))
+        return found
+
+    def foreign(self) -> list[str]:
+        """The keys that show another run's work to be here: its receipts, and its root."""
+        return self.listing().foreign + ([ROOT] if self.root_is_foreign() else [])
+
+    def root_is_foreign(self) -> bool:
+        try:
+            attrs = json.loads(self.storage.read(ROOT) or b"")["attributes"]
+            return "spinelgrid_version" in attrs and attrs.get(RUN) != self.run
+        except (ValueError, KeyError, TypeError, AttributeError):  # absent, or merely damaged
+            return False
