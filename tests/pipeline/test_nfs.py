@@ -6,14 +6,18 @@ As in Linux, it forgets them when it changes or opens their folder. With `nocto`
 import builtins
 import errno
 import os
-import threading
 from pathlib import Path
 
 import pytest
+from distributed.utils import thread_state
 
 import spinelgrid as sg
 
 CONFIG = {"axes": {"mg_number": [0, 0.5, 1], "T": "900 K"}, "chunks": {"mg_number": 1}}
+
+
+def on_a_worker():
+    return hasattr(thread_state, "execution_state")
 
 
 def mount(monkeypatch, root, nocto=False):
@@ -24,8 +28,7 @@ def mount(monkeypatch, root, nocto=False):
 
         def call(*arguments, **options):
             target = arguments[name in ("link", "replace")]
-            worker = threading.current_thread().name.startswith("Dask")
-            if worker or isinstance(target, int) or not Path(target).is_relative_to(root):
+            if on_a_worker() or isinstance(target, int) or not Path(target).is_relative_to(root):
                 return real(*arguments, **options)
             path = Path(target)
             if changes:
