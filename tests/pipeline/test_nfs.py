@@ -20,7 +20,7 @@ def on_a_worker():
     return hasattr(thread_state, "execution_state")
 
 
-def mount(monkeypatch, root, nocto=False):
+def mount(monkeypatch, root, nocto):
     missing, exists = set(), os.path.lexists
 
     def patch(module, name, changes=False):
@@ -51,15 +51,8 @@ def mount(monkeypatch, root, nocto=False):
         patch(os, name, changes=True)
 
 
+@pytest.mark.parametrize("overwrite", [False, True])
 @pytest.mark.parametrize("nocto", [False, True])
-def test_short_run_on_other_nodes(nocto, tmp_path, client, monkeypatch):
+def test_short_run_on_other_nodes(nocto, overwrite, tmp_path, client, monkeypatch):
     mount(monkeypatch, tmp_path, nocto)
-    assert sg.run(CONFIG, tmp_path / "a.zarr", client).density.notnull().all()
-
-
-def test_receipt_that_the_driver_found_missing(tmp_path, client, monkeypatch):
-    cube = tmp_path / "a.zarr"
-    sg.run(CONFIG, cube, client)
-    next(cube.glob("_spinelgrid/done/1*")).unlink()
-    mount(monkeypatch, tmp_path)
-    assert sg.run(CONFIG, cube, client).density.notnull().all()
+    assert sg.run(CONFIG, tmp_path / "a.zarr", client, overwrite=overwrite).density.notnull().all()

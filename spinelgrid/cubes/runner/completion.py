@@ -18,7 +18,7 @@ def complete(cube: Cube, options: Options) -> tuple[int, bool]:
     share: Collection[int] = range(index, cube.layout.tasks, count)
     points = 0
     try:
-        # Before it is first listed, since an NFS client would remember that it was missing.
+        # Made here, since an NFS client that found it missing would not see a worker make it.
         cube.storage.make_folder(RECEIPTS)
         for _ in range(2):  # the second round restores what the last check finds
             points += _compute(cube, share, options)

@@ -8,14 +8,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO, TypeVar
+from typing import IO
 
 from spinelgrid.base.errors import RunError
 
 BOOKS = "_spinelgrid"  # the folder inside a cube that holds everything that is not Zarr's
 
 Guard = Callable[[], None]  # raises once its caller has lost the right to write
-T = TypeVar("T")
 
 
 class Storage(ABC):
@@ -98,18 +97,8 @@ class LocalStorage(Storage):
         self.location = str(self.root)
         self._staging = self.root / BOOKS / "staging"
 
-    def _look(self, key: str, action: Callable[[Path], T]) -> T:
-        """An NFS client remembers that a name was missing until it opens the folder above anew."""
-        try:
-            return action(self.root / key)
-        except FileNotFoundError:
-            with suppress(OSError):
-                for folder in reversed(Path(key).parents):
-                    os.close(os.open(self.root / folder, os.O_RDONLY))
-            return action(self.root / key)
-
     def open(self, key: str) -> IO[bytes]:
-        return self._look(key, lambda path: open(path, "rb"))
+        return open(self.root / key, "rb")
 
     def tail(self, key: str, count: int) -> bytes | None:
         with suppress(FileNotFoundError, NotADirectoryError), self.open(key) as file:
@@ -122,7 +111,7 @@ class LocalStorage(Storage):
 
     def names(self, folder: str = "") -> list[str]:
         try:
-            return self._look(folder, os.listdir)
+            return os.listdir(self.root / folder)
         except (FileNotFoundError, NotADirectoryError):
             return []
 
