@@ -13,6 +13,7 @@ from helpers import DATA, contents
 
 import spinelgrid as sg
 from spinelgrid.cubes.grid import layout
+from spinelgrid.cubes.store.guards import Witness
 from spinelgrid.models.catalogue import load_model
 
 AXES = {"mg_number": [0, 0.3, 0.6, 1], "cr_number": 0.4, "T": ["900 K", "1200 K"]}
@@ -184,6 +185,21 @@ def test_open_cube_never_gives_the_values_of_its_replacement(made, client, monke
         with pytest.raises(sg.CubeError, match="replaced or removed since it was opened"):
             read()
     assert sg.open_cube("finished").density[0, 0] != old
+
+
+def test_overwrite_between_the_index_of_a_shard_and_its_chunk(monkeypatch):
+    monkeypatch.setattr(layout, "_ENOUGH_CHOSEN", 2)
+    sg.run(OURS, "a", part=WHOLE)
+    sg.run(THEIRS, "b", part=WHOLE)
+    cube, check = sg.open_cube("a", chunks=None), Witness.check
+
+    def then_replace(*arguments):
+        check(*arguments)
+        pour("b", "a")
+
+    monkeypatch.setattr(Witness, "check", then_replace)
+    with pytest.raises(sg.CubeError, match="replaced or removed"):
+        cube.density.variable[0].load()
 
 
 @pytest.mark.filterwarnings("ignore:Consolidated metadata", "ignore:Object at _spinelgrid")

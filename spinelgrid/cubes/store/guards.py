@@ -111,8 +111,10 @@ class StrictStore(WrapperStore[Store]):
         await asyncio.to_thread(self._witness.check, key, data, byte_range is None)
         return data
 
-    # Through `get`, and not straight to the wrapped store.
+    # Zarr's other ways to read must go through `get`, and not straight to the wrapped store.
     _get_many = Store._get_many
+    _supports_sync_io = False
+    get_ranges = getattr(Store, "get_ranges", None)  # not in Zarr 3.1
 
 
 @contextmanager
@@ -121,6 +123,8 @@ def _explained(location: str, what: str) -> Iterator[None]:
         yield
     except SpinelgridError:
         raise
+    except ExceptionGroup as group:  # a newer Zarr reads the ranges of a shard in a task group
+        raise group.exceptions[0] from None
     except (ValueError, RuntimeError) as error:  # from Zarr's checksum, or from the decompressor
         raise damaged(location, f"{what} is damaged") from error
 
