@@ -80,7 +80,8 @@ note = f"pycalphad is over 1 J higher at {np.mean(excess < -1):.0%} of points"
 report.at_most("our G less pycalphad's, mJ", 1e3 * np.nanmax(excess), 10, note)
 
 tenfold = grid | {"T": np.tile(grid["T"], (10, 1, 1, 1, 1, 1))}
-*_, ratio = paired(partial(stable, tenfold), partial(stable, grid), 2)
+# Ten small calls to one large, or the best round of the small side would be the machine's best moment.
+*_, ratio = paired(partial(stable, tenfold), lambda: np.mean([stable(grid) for _ in range(10)]), 2)
 report.at_most("time for ten times the points", 10 * ratio, 11)
 report.at_most("this process, MB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, 1000)
 report.exit()
