@@ -21,6 +21,7 @@ from spinelgrid.models.constants import parameters
 CALIBRATED = (873.15, 1473.15)  # K; the paper vouches for its models here, at or below NNO
 SCAN = (400, 1100, 3000)  # K; the equation is linear in T, or nearly
 _CLOSE = 1.0  # J/mol; so nearly linear that one secant step from here is good to 1 mK
+_MAGNETITES, _ILMENITES = range(-3, 8), range(1, 14)  # logits of X_usp and X_ilm, to scan
 _PREFIX = "titanomagnetite-"
 
 
@@ -82,28 +83,31 @@ class TwoOxide(Calculation):
 
     def quilf_curve(self) -> tuple[Array, Array]:
         """T in K and delta FMQ of quartz + ulvospinel + ilmenite + fayalite at 1 bar, until iron appears."""
-        from scipy.optimize import brentq, fsolve
+        steps = np.concatenate([np.arange(CALIBRATED[0], 1250, 15), np.arange(1250, 1700, 5)])
+
+        def above_iron(T: Array, _: object) -> Array:
+            return self._quilf(T) - buffer("QIF", T, ONE_BAR)
+
+        last, _ = solve(above_iron, {}, steps.tolist(), nearest(*CALIBRATED))
+        T = np.append(steps[steps < last], last)
+        return T, self._quilf(T) - buffer("FMQ", T, ONE_BAR)
+
+    def _quilf(self, T: Array) -> Array:
+        """log fO2 of the pair that is in equilibrium with quartz and fayalite too."""
         from scipy.special import expit
 
-        logits = np.array([-1.5, 3.0])
+        def pair(u: Array, given: Mapping[str, Array]) -> dict[str, Array]:
+            known = {"T": given["T"], "X_usp": expit(u), "P": np.array(ONE_BAR)}
+            logit, _ = solve(exchange, known, _ILMENITES, lambda root, _: -root)
+            return known | {"X_ilm": expit(logit)}
 
-        def pair(u: Array) -> dict[str, Array]:
-            return {"X_usp": expit(u[0]), "X_ilm": expit(u[1]), "P": np.array(ONE_BAR)}
+        def exchange(u: Array, given: Mapping[str, Array]) -> Array:
+            return self._imbalance(given["T"], {**given, "X_ilm": expit(u)})
 
-        def equations(u: Array, T: Array) -> list[Array]:
-            magnetite = self._log_activities(T, pair(u))[0]
-            with_fayalite = buffer("FMQ", T, ONE_BAR) + 2 * magnetite / np.log(10)
-            return [self._imbalance(T, pair(u)) / 1e4, self._log_fO2(T, pair(u)) - with_fayalite]
+        def oxygen(u: Array, given: Mapping[str, Array]) -> Array:
+            T, oxides = given["T"], pair(u, given)
+            magnetite = self._log_activities(T, oxides)[0]
+            return self._log_fO2(T, oxides) - buffer("FMQ", T, ONE_BAR) - 2 * magnetite / np.log(10)
 
-        def above(name: str, kelvin: float) -> float:
-            T = np.array(kelvin)
-            logits[:] = fsolve(equations, logits, (T,), xtol=1e-7)  # each solution starts the next
-            return float(self._log_fO2(T, pair(logits)) - buffer(name, T, ONE_BAR))
-
-        curve, T = [], CALIBRATED[0]
-        while above("QIF", T) > 0:
-            curve.append((T, above("FMQ", T)))
-            T += 15 if T < 1250 else 5
-        last = brentq(lambda T: above("QIF", T), curve[-1][0], T, xtol=1e-3)
-        temperatures, deltas = np.array([*curve, (last, above("FMQ", last))]).T
-        return temperatures, deltas
+        logit, _ = solve(oxygen, {"T": T}, _MAGNETITES, lambda root, _: root)
+        return self._log_fO2(T, pair(logit, {"T": T}))
