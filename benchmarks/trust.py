@@ -3,6 +3,7 @@
 python benchmarks/trust.py
 """
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -55,6 +56,7 @@ def resume(report: Report, folder: Path) -> None:
         for key, data in cube.receipts.encode(task, Receipt({}, {})).items():
             (place / key).write_bytes(data)
     first = [place / cube.receipts.key(task) for task in range(done, cube.layout.tasks)]
+    os.sync()  # or the first task would wait for those receipts to reach the disk
     start = time.perf_counter()
     command = [*COMMAND, "run", path, "-o", place, "--no-disk-check"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
