@@ -32,25 +32,25 @@ for name, work in {
     ours, _, ratio = paired(partial(seconds, work), partial(seconds, evaluate), 5)
     report.at_most(name, ratio, 50, f"{ours * 1e3:.0f} ms")
 
-with tempfile.TemporaryDirectory() as folder:
-    for name, function, spans in [
-        ("two-oxide", sg.two_oxide_conditions, {"X_usp": (0.05, 0.9), "X_ilm": (0.7, 0.99)}),
-        (
-            "olivine-spinel",
-            sg.olivine_spinel_temperature,
-            {"Fo": (0.8, 0.93), "mg_number": (0.6, 0.9)},
-        ),
-    ]:
-        axes = {n: {"start": low, "stop": high, "num": 1500} for n, (low, high) in spans.items()}
-        nodes = {n: xr.DataArray(np.linspace(*span, 1500), dims=n) for n, span in spans.items()}
-        config, paths = (
-            {"calculation": name, "axes": axes},
-            (f"{folder}/{name}{i}" for i in range(9)),
-        )
+
+def into_a_cube(config: dict) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(partial(sg.run, config, f"{folder}/cube", part=(0, 1)))
+
+
+for name, function, spans in [
+    ("two-oxide", sg.two_oxide_conditions, {"X_usp": (0.05, 0.9), "X_ilm": (0.7, 0.99)}),
+    ("olivine-spinel", sg.olivine_spinel_temperature, {"Fo": (0.8, 0.93), "mg_number": (0.6, 0.9)}),
+]:
+    for num in 1500, 4000:
+        axes = {n: {"start": low, "stop": high, "num": num} for n, (low, high) in spans.items()}
+        nodes = {n: xr.DataArray(np.linspace(*span, num), dims=n) for n, span in spans.items()}
         bare, _, ratio = paired(
             partial(seconds, partial(function, **nodes)),
-            lambda c=config, p=paths: seconds(partial(sg.run, c, next(p), part=(0, 1))),
+            partial(into_a_cube, {"calculation": name, "axes": axes}),
             3,
         )
-        report.at_least(f"{name} into a cube, share of the bare rate", ratio, 0.8, f"{bare:.1f} s")
+        report.at_least(
+            f"{name}, {num} x {num}, share of the bare rate", ratio, 0.8, f"{bare:.1f} s"
+        )
 report.exit()
