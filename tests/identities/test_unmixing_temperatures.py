@@ -9,8 +9,8 @@ import spinelgrid as sg
 def test_against_a_scan_of_every_temperature(count):
     points = {name: x for name, x in random_points(count, count).items() if name != "T"}
     found = sg.evaluate(calculation="unmixing", **points)
-    assert ((found.flags & 8 != 0) == found.T_unmixing.isnull()).all()
-    assert ((found.flags & (8 | 64) != 0) == found.T_spinodal.isnull()).all()
+    missing = found.T_unmixing.isnull().astype(int) + found.T_spinodal.isnull()
+    assert (found.flags & (8 | 64) == np.array([0, 64, 8])[missing]).all()
     assert not (found.flags & 4).any()
     columns = {name: x[:, None] for name, x in points.items()}
     for name, output, one in ("T_unmixing", "phase_count", 1), ("T_spinodal", "inside_spinodal", 0):
@@ -24,7 +24,11 @@ def test_against_a_scan_of_every_temperature(count):
         assert (beside[output][solved, 1] == one).all()
         scan = np.geomspace(250, 3000, 500)
         above = np.where(scan > np.nan_to_num(T) + 0.05, scan, 3000)
-        assert (sg.evaluate(**columns, T=above, outputs=output)[output] == one).all()
+        single = sg.evaluate(**columns, T=above, outputs=output)[output].values == one
+        always = ~single[:, -1]  # even at 3000 K, as a few are above 30 GPa
+        assert single[~always].all()
+        assert not solved[always].any()
+        assert (found.flags.values[always] & 1).all()
 
 
 @pytest.mark.parametrize(
