@@ -1,4 +1,4 @@
-"""What releases 0.1 (commit 6003b5f) and 0.2 (d62f122) offered is still there. It may only grow."""
+"""What releases 0.1 (commit 6003b5f), 0.2 (d62f122) and 0.3 (16e5b03) offered is still there."""
 
 import json
 
@@ -15,7 +15,7 @@ VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
 SAME_MEANING = {("evaluate", "model"): "None", ("calc", "model"): "None"}
 
 
-@pytest.fixture(params=["0.1", "0.2"])
+@pytest.fixture(params=["0.1", "0.2", "0.3"])
 def released(request):
     return json.loads((DATA / f"surface-{request.param}.json").read_text())
 
