@@ -192,3 +192,22 @@ class KernelCache(FunctionCache):
         with suppress(Exception):
             super().save_overload(sig, data)
         _turns.end(self._py_func)
+
+
+def kept_on_disk(make: Callable[..., bytes]) -> Callable[..., bytes]:
+    """Keep code that `make` compiles without numba beside the kernels, under its arguments' repr."""
+    try:
+        files = KernelCache(make)._cache_file
+    except (RuntimeError, OSError):  # no writable cache directory
+        return make
+
+    def load(*key: object) -> bytes:
+        with suppress(Exception):
+            if code := files.load(key):
+                return code
+        code = make(*key)
+        with suppress(OSError):
+            files.save(key, code)
+        return code
+
+    return load

@@ -13,8 +13,6 @@ from spinelgrid.kernels.jit import inline
 
 Shape = tuple[int, ...]
 
-_PADDING = np.frombuffer(bytes(8))  # one float64, read-only like the arrays that it stands beside
-
 
 class Operands(NamedTuple):
     """At the flat position p, input i has the value arrays[i][p // repeats[i] % len(arrays[i])]."""
@@ -24,18 +22,14 @@ class Operands(NamedTuple):
     size: int
 
 
-def broadcast(values: Sequence[ArrayLike], width: int = 1) -> tuple[Operands, Shape]:
-    """`values` as a kernel takes them, and their common shape.
-
-    A kernel is compiled anew for each number of arrays, so they are padded to a multiple of `width`.
-    """
+def broadcast(values: Sequence[ArrayLike]) -> tuple[Operands, Shape]:
+    """`values` as a kernel takes them, and their common shape."""
     arrays = [np.asarray(value, np.float64) for value in values]
     shape, spans, repeats = _layout(tuple(array.shape for array in arrays))
     for i, span in enumerate(spans):
         if span is not None:
             arrays[i] = np.broadcast_to(arrays[i], span)
-    padding = [_PADDING] * (-len(arrays) % width)
-    return Operands((*read_only(*arrays), *padding), repeats, math.prod(shape)), shape
+    return Operands(tuple(read_only(*arrays)), repeats, math.prod(shape)), shape
 
 
 @lru_cache(1024)
@@ -55,12 +49,7 @@ def _layout(shapes: tuple[Shape, ...]) -> tuple[Shape, list[Shape | None], Array
 @inline
 def load(operands: Operands, i: int, first: int, count: int, row: Array) -> None:
     """Put input i at `count` positions from `first` into `row`."""
-    expand(operands.arrays[i], operands.repeats[i], first, count, row)
-
-
-@inline
-def expand(values: Array, repeat: int, first: int, count: int, row: Array) -> None:
-    """`load`, from the input's own array."""
+    values, repeat = operands.arrays[i], operands.repeats[i]
     node, done = first // repeat % len(values), 0
     left = repeat - first % repeat
     while done < count:

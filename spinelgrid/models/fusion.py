@@ -1,15 +1,15 @@
 """Sums and products of arrays in one pass over memory, where NumPy takes one for each operation."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spinelgrid.base.arrays import Array, room
-from spinelgrid.kernels import horner
-from spinelgrid.kernels.operands import broadcast
+from spinelgrid.base.arrays import Array
+from spinelgrid.kernels.ufuncs import Chain, ufunc
 
 
 @dataclass(eq=False)
@@ -35,53 +35,36 @@ class Term:
 
 
 class Fused:
-    """A `formula` that takes `count` arrays and gives several, as steps for `horner.evaluate`."""
+    """A `formula` that takes `count` arrays and gives one or several. It is called as a ufunc is."""
 
     def __init__(self, formula: Callable[..., Sequence[Term | float]], count: int) -> None:
         inputs = [Term() for _ in range(count)]
         results = formula(*inputs)
-        self._rows = len(results)
-        ordered: dict[Term, int | None] = {}  # each step, and the row of the result that it gives
+        steps: dict[Term, None] = {}  # each after its parts
+        constants: dict[float, None] = {}
 
         def visit(term: Term | float) -> None:
-            if isinstance(term, Term) and term.parts and term not in ordered:
-                for part in reversed(term.parts):
+            if not isinstance(term, Term):
+                constants[term] = None
+            elif term.parts and term not in steps:
+                for part in term.parts:
                     visit(part)
-                ordered[term] = None
+                steps[term] = None
 
-        for row, result in enumerate(results):
-            # A row cannot be read back, so it gets a step of its own.
-            last = Term(getattr(result, "parts", ()) or (result, 1.0, 0.0))
-            visit(last)
-            ordered[last] = row
+        for result in results:
+            visit(result)
+        number = {value: i for i, value in enumerate([*inputs, *constants, *steps])}.__getitem__
+        numbered = tuple(tuple(map(number, term.parts)) for term in steps)
+        self._chain = Chain(count, len(constants), numbered, tuple(map(number, results)))
+        self._constants = list(constants)
 
-        uses = Counter(part for term in ordered for part in term.parts)
-        constants = [part for part in uses if not isinstance(part, Term)]
-        registers = {value: i for i, value in enumerate([*inputs, *constants])}
-        free: list[int] = []
-        steps, end = [], len(registers)
-        for term, place in ordered.items():
-            if place is None and not free:
-                free, end = [end], end + 1
-            registers[term] = free.pop() if place is None else ~place
-            steps.append([registers[value] for value in (*term.parts, term)])
-            for part in term.parts:  # the fewer the registers, the better they stay in cache
-                uses[part] -= 1
-                if not uses[part] and part in ordered:
-                    free.append(registers[part])
-        self._constants, self._registers = np.array(constants, np.float64), end
-        self._steps = np.array(steps, np.int64)
+    @cached_property
+    def _ufunc(self) -> np.ufunc:
+        return ufunc(self._chain, self._constants)
 
-    def __call__(self, values: Sequence[ArrayLike], out: Array | None = None) -> Array:
-        """One row for each result, broadcast. A lone result goes into `out`, if that suits it."""
-        arrays = [np.asarray(value, np.float64) for value in values]
-        if {array.size for array in arrays} == {1}:
-            given = np.concatenate([*arrays, self._constants], axis=None)
-            result = np.empty(self._rows)
-            horner.evaluate_once(given, self._steps, self._registers, result)
-            return result.reshape((-1,) + (1,) * max([array.ndim for array in arrays]))
-        operands, shape = broadcast(arrays, horner.WIDTH)
-        result = room(out, shape)[None] if self._rows == 1 else np.empty((self._rows, *shape))
-        rows = result.reshape(self._rows, operands.size)
-        horner.evaluate(operands, self._constants, self._steps, self._registers, rows)
-        return result
+    def __call__(self, *values: ArrayLike, **out: Array | None) -> Any:
+        return self._ufunc(*values, **out)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Machine code does not travel."""
+        return {name: value for name, value in vars(self).items() if name != "_ufunc"}

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from spinelgrid.models.fusion import Fused, Term
 
 Monomial = tuple[str, ...]  # sorted names, repeated for powers
@@ -69,14 +71,10 @@ class Polynomial:
     def __call__(self, values: Values) -> Any:
         """The value, broadcast over arrays."""
         names, fused = self._program
-        return fused([values[name] for name in names])[0, ...] if names else self.constant
+        return np.asarray(fused(*[values[name] for name in names])) if names else self.constant
 
     def nested(self, values: Values) -> Term | float:
-        """The value by Horner's rule, for a `Fused` formula.
-
-        It takes variables in reverse order of name, so give the largest arrays the last names: the
-        coefficients of their powers are then worked out on the smaller ones.
-        """
+        """The value by Horner's rule, for a `Fused` formula."""
         name = max((name for monomial in self.terms for name in monomial), default=None)
         if name is None:
             return self.constant

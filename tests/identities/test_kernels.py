@@ -1,5 +1,6 @@
 import gc
 import math
+import pickle
 
 import numba
 import numpy as np
@@ -70,9 +71,11 @@ def test_fused_formulas_give_what_numpy_does():
         return shared, shared * shared - x, y, 2.0
 
     x, y = np.array([[0.0], [1.0], [1 - 2**-50]]), np.arange(1.0, 1001.0)
-    found = Fused(formula, 2)([x, y])
+    fused = Fused(formula, 2)
+    found = np.array(fused(x, y))
     assert_allclose(found, np.broadcast_arrays(*formula(x, y)), rtol=1e-15)
-    assert (Fused(formula, 2)([x[2, 0], y[5]]) == found[:, 2, 5]).all()
+    assert (fused(x[2, 0], y[5]) == found[:, 2, 5]).all()
+    assert (pickle.loads(pickle.dumps(fused))(x, y[::-3]) == found[..., ::-3]).all()
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ class SpinelModel(Model):
             return self._measured(fractions, conditions)
         if self.ends is None:
             ratios = [composition[name] for name in RATIOS]
-            return self.state_of([*_ALL_BUT_TI(ratios), composition["ti"]], conditions)
+            return self.state_of([*_ALL_BUT_TI(*ratios), composition["ti"]], conditions)
         return self.state_of(self.amounts(composition), conditions)
 
     def state_of(

@@ -76,7 +76,7 @@ class SpinelState(State):
         return {**self._X, **order, "dP": self.conditions.P - ONE_BAR}
 
     def _problem(self) -> tuple[Operands, Shape]:
-        slopes = self.physics.slopes([self.conditions.P_order, *self.cations])
+        slopes = self.physics.slopes(self.conditions.P_order, *self.cations)
         beta = (1.0 / R) / self.conditions.T_order
         return broadcast([*self.cations[:4], self.cations.Ti, *slopes, beta])
 
@@ -215,7 +215,7 @@ class SpinelState(State):
     @cached_property
     def volume(self) -> Array:
         given = [*self._pure.volumes.volume, *self._order.values(), *self.cations]
-        return self.physics.volume(given, self.conditions.out.get("volume"))[0, ...]
+        return self.physics.volume(*given, out=self.conditions.out.get("volume"))
 
     @cached_property
     def volume_sigma(self) -> Array:
