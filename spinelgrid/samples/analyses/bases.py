@@ -8,18 +8,10 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError
-from spinelgrid.samples.analyses.chemistry import constituents
-from spinelgrid.samples.analyses.headers import (
-    Column,
-    looks_chemical,
-    mineral_named,
-    oxide_header,
-)
-from spinelgrid.samples.tables.columns import remark
+from spinelgrid.samples.analyses.headers import Column, looks_chemical, mineral_named, oxide_header
 from spinelgrid.samples.tables.numbers import parse_column
 from spinelgrid.samples.tables.table import Table
-from spinelgrid.samples.tables.vocabulary import basis_named, meaning_of, plain, split_bases
+from spinelgrid.samples.tables.vocabulary import bases_in, basis_named, meaning_of, plain
 
 BY_MASS = {"wt%": 1.0, "ppm": 1e-4, "ppb": 1e-7}  # to wt%; any other basis counts moles
 MOST_PERCENT = 150.0
@@ -33,10 +25,12 @@ _SUMS = [
     (50, 78, "wt%"),
     (50e4, 78e4, "ppm"),
 ]
+# What oxides may be in, if they sum to at least so much.
+_OXIDE_SUMS = [(1e5, ["ppm"]), (30, ["wt%", "mol%"]), (0, ["moles", "mol%", "cations"])]
 
 
 def metals(columns: Collection[Column]) -> set[str]:
-    return {constituents(header.oxide)[0] for _, header in columns}
+    return {header.formula.element for _, header in columns}
 
 
 def species_columns(table: Table) -> list[Column]:
@@ -44,21 +38,18 @@ def species_columns(table: Table) -> list[Column]:
     parsed = [(i, header) for i, text in enumerate(table.headers) if (header := oxide_header(text))]
     by_mineral: dict[str | None, list[Column]] = defaultdict(list)
     for i, header in _with_units(table, parsed):
-        by_mineral[mineral_named(header.label) or mineral_named(table.banners[i])].append(
-            (i, header)
-        )
+        mineral = mineral_named(header.label) or mineral_named(table.banners[i])
+        by_mineral[mineral].append((i, header))
     chosen = [column for columns in by_mineral.values() for column in _best(table, columns)]
     read: dict[str, list[str]] = defaultdict(list)
     for i, header in chosen:
         if header.why:
             read[f"{header.basis}, {header.why}"].append(table.headers[i])
     for how, names in read.items():
-        remark(table, f"read as {how}: {', '.join(names)}")
+        table.remark(f"read as {how}: {', '.join(names)}")
     kept = {(h.oxide, h.element, b) for _, h in chosen for b in (None, h.basis, *BY_MASS)}
-    errors = [
-        (i, h) for i, h in parsed if "error" in h.role and (h.oxide, h.element, h.basis) in kept
-    ]
-    return sorted(chosen + errors)
+    errors = [(i, h) for i, h in parsed if "error" in h.role]
+    return sorted(chosen + [(i, h) for i, h in errors if (h.oxide, h.element, h.basis) in kept])
 
 
 def unused_chemistry(table: Table, used: Collection[int]) -> list[str]:
@@ -68,8 +59,10 @@ def unused_chemistry(table: Table, used: Collection[int]) -> list[str]:
     return [f"columns that look chemical and were not used: {', '.join(names)}"] if names else []
 
 
-def row_bases(table: Table, column: int) -> tuple[Array, list[str | None]]:
+def row_bases(table: Table, column: int | None) -> tuple[Array, list[str | None]]:
     """A column of units, as an index for each row into the bases that it names. A blank is ''."""
+    if column is None:
+        return np.zeros((), int), [""]
     index, cells = pd.factorize(table.cells[:, column].astype(object))
     return index, [basis_named(text) if (text := str(cell).strip(" -–")) else "" for cell in cells]
 
@@ -77,15 +70,10 @@ def row_bases(table: Table, column: int) -> tuple[Array, list[str | None]]:
 def _with_units(table: Table, parsed: list[Column]) -> list[Column]:
     """The values, each with its column of units: one that names it, follows it, or serves the row."""
     values = [(i, header) for i, header in parsed if header.role == "value"]
+    words = [meaning_of("words", plain(text).rstrip(".0123456789")) for text in table.headers]
     # A column `Unit` may as well hold units of rock.
-    bare = [
-        i
-        for i, text in enumerate(table.headers)
-        if meaning_of("words", plain(text).rstrip(".0123456789")) == "unit"
-        and any(row_bases(table, i)[1])
-    ]
-    last = {i: max((j for j, _ in values if j < i), default=None) for i in bare}
-    units = {j: i for i, j in last.items()}
+    bare = [i for i, word in enumerate(words) if word == "unit" and any(row_bases(table, i)[1])]
+    units = {max((j for j, _ in values if j < i), default=None): i for i in bare}
     if len(bare) == 1 and (None in units or "ppm" not in row_bases(table, bare[0])[1]):
         units = {j: bare[0] for j, header in values if not header.basis}
     for i, unit in parsed:
@@ -139,8 +127,8 @@ def _best(table: Table, columns: list[Column]) -> list[Column]:
 def _refuse(table: Table, columns: list[Column], problem: str, bases: tuple[str, ...]) -> NoReturn:
     first = columns[0][0]
     choices = " or ".join(f"'{table.headers[first]} ({basis})'" for basis in bases)
-    raise InputError(
-        f"{table.origin}: the values from {table.address(first)} on {problem}, and their sum of "
+    raise table.error(
+        f"the values from {table.address(first)} on {problem}, and their sum of "
         f"{_usual_sum(table, columns):.4g} does not settle it; give each header its unit, as in {choices}"
     )
 
@@ -149,10 +137,8 @@ def _usual_sum(table: Table, columns: list[Column]) -> float:
     """The median, over rows throughout the table, with no iron counted twice."""
     parts = ("FeO", "Fe2O3") if any(h.oxide == "FeOT" for _, h in columns) else ()
     rows = table.cells[:: len(table) // 500 + 1]
-    cells = (rows[:, i] for i, header in columns if header.oxide not in parts)
-    sums = np.zeros(len(rows))
-    for x in cells:
-        sums += np.nan_to_num(parse_column(x, table.mark, MOST_PERCENT).values)
+    counted = [i for i, header in columns if header.oxide not in parts]
+    sums = np.nansum([parse_column(rows[:, i], table.mark, MOST_PERCENT)[0] for i in counted], 0)
     return float(np.median(sums[sums > 0])) if np.any(sums > 0) else 0.0
 
 
@@ -161,46 +147,40 @@ def _based(table: Table, run: list[Column], alone: bool, beside_oxides: bool) ->
     stated: list[Column] = []
     bare: list[Column] = []
     for i, header in run:
-        if header.units is not None and not header.basis:
-            named = filter(None, row_bases(table, header.units)[1])
-            header = header._replace(basis=min(named, key=lambda b: b not in BY_MASS, default=None))
-        (stated if header.basis else bare).append((i, header))
+        named = filter(None, row_bases(table, header.units)[1])
+        basis = header.basis or min(named, key=lambda b: b not in BY_MASS, default=None)
+        (stated if basis else bare).append((i, header._replace(basis=basis)))
     if not bare:
         return stated
     sources = {
         "as a header says": {str(h.basis) for _, h in stated if alone} - BY_MASS.keys(),
-        "as the banner says": split_bases(plain(table.banners[bare[0][0]]))[0],
-        "as the title says": split_bases(plain(" ; ".join(table.titles)))[0],
+        "as the banner says": bases_in(table.banners[bare[0][0]]),
+        "as the title says": bases_in(*table.titles),
+        "as the sheet's name says": bases_in(table.sheet),
     }
     why, offered = next((item for item in sources.items() if item[1]), ("", set[str]()))
     if bare[0][1].element:
         offered = offered & {"ppm"} if beside_oxides else offered
         return stated + _of_elements(table, bare, stated, offered, why)
-    basis = (
-        "wt%"
-        if offered <= {"wt%"}
-        else _of_oxides(table, run, offered, alone and "header" not in why)
-    )
+    basis = _of_oxides(table, run, offered, by_title=alone and "header" not in why)
     why = "" if basis == "wt%" else why
     return stated + [(i, header._replace(basis=basis, why=why)) for i, header in bare]
 
 
 def _of_oxides(table: Table, run: list[Column], offered: set[str], by_title: bool) -> str:
     """A title may speak of other columns, so its basis must suit the sum. Mol% add up to just 100."""
-    total = _usual_sum(table, [(i, h) for i, h in run if h.basis not in BY_MASS])
-    if _majors(run) < 2:
+    if offered <= {"wt%"} or _majors(run) < 2:
         return "wt%"
+    total = _usual_sum(table, [(i, h) for i, h in run if h.basis not in BY_MASS])
     if by_title and "mol%" in offered and 30 < total < 1e5:
         trivalent = [c for c in run if c[1].oxide in ("Al2O3", "Cr2O3", "Fe2O3")]
         if _usual_sum(table, trivalent) > 55:  # no spinel has above 50 mol%
-            remark(table, "the title's mol% cannot be that of the oxides, which are read as wt%")
+            table.remark("the title's mol% cannot be that of the oxides, which are read as wt%")
             return "wt%"
         says_more = any(len(title.split()) > 6 for title in table.titles if "mol" in title.lower())
         if abs(total - 100) < 0.1 if "wt%" in offered else abs(total - 100) > 0.3 and says_more:
             _refuse(table, run, "may or may not be in the title's mol%", ("wt%", "mol%"))
-    suited = (
-        ["ppm"] if total > 1e5 else ["wt%", "mol%"] if total > 30 else ["moles", "mol%", "cations"]
-    )
+    suited = next(bases for least, bases in _OXIDE_SUMS if total >= least)
     return next((basis for basis in suited if basis in offered), "wt%")
 
 

@@ -134,22 +134,17 @@ def calc(
     else:
         samples = read_samples(open_table(source, sheet), chosen, given, mineral, kind, fe3=fe3)
     if samples.analysis and (ratios_of := _ratios_for(chosen)) is not spinel_ratios:
-        samples.inputs = {
-            n: samples.notes.blank(x) for n, x in ratios_of(samples.analysis.values).items()
-        }
+        ratios = ratios_of(samples.analysis.values)
+        samples.inputs = {name: samples.notes.blank(x) for name, x in ratios.items()}
         samples.composition |= samples.inputs
-    stated: dict[str, Array | float] = {
-        **samples.inputs,
-        **samples.read_conditions(chosen, given),
-        **given,
-    }
+    stated = {**samples.inputs, **samples.read_conditions(chosen, given), **given}
     try:
         defaults = chosen.defaults_for(stated)
     except InputError as error:
         if source is None:
             raise
         hint = "; give it a column, or NAME=VALUE" if "required" in str(error) else ""
-        raise InputError(f"{samples.table.origin}: {error}{hint}") from None
+        raise samples.table.error(f"{error}{hint}") from None
     samples.refuse_doubtful_defaults(defaults)
     values = {n: samples.notes.blank(v) for n, v in (stated | defaults).items()}
 
@@ -226,29 +221,22 @@ def _deviations(
     if analysis is None or not inputs.keys() >= set(RATIOS):
         raise InputError("uncertainties need a table of oxides")
     if percent is None and not analysis.error_columns:
-        raise InputError(
-            f"{samples.table.origin}: has no error columns such as 'MgO_sd'; give --relative-error"
-        )
+        raise samples.table.error("has no error columns such as 'MgO_sd'; give --relative-error")
     rest = "none" if percent is None else f"{percent:g} % of the value"
     samples.remarks.append(
         f"_sd: one standard deviation in {monte_carlo.draws} draws; for oxides with no error column: {rest}"
     )
 
     def evaluate(drawn: list[Values], rows: slice) -> Values:
-        ratios = {
-            k: v + 0 * inputs["ti"][rows, None]
-            for k, v in _ratios_for(calculation)(drawn[0]).items()
-        }
+        blank = 0 * inputs["ti"][rows, None]  # NaN in rejected rows
+        ratios = {name: x + blank for name, x in _ratios_for(calculation)(drawn[0]).items()}
         given = {name: v[rows, None] for name, v in inputs.items()} | ratios
         results = compute(calculation, given, [*(output.name for output in outputs), "flags"])
-        named = {
-            heading(f"{output.name}_sd", output.units): results[output.name] for output in outputs
-        }
-        return {f"{name}_sd": values for name, values in ratios.items()} | named
+        found = {f"{name}_sd": values for name, values in ratios.items()}
+        return found | {heading(f"{o.name}_sd", o.units): results[o.name] for o in outputs}
 
-    return monte_carlo.spread(
-        evaluate, [(analysis.values, analysis.errors(percent, samples.notes))]
-    )[0]
+    errors = analysis.errors(percent, samples.notes)
+    return monte_carlo.spread(evaluate, [(analysis.values, errors)])[0]
 
 
 def _frame(
@@ -259,16 +247,13 @@ def _frame(
     outputs: Sequence[Output] = (),
 ) -> pd.DataFrame:
     # A result that only repeats one of the user's own columns is left out.
-    echoes = {
-        heading(m, INPUTS[m].units)
-        for i, m in samples.meanings.items()
-        if m in INPUTS and samples.table.headers[i] == heading(m, INPUTS[m].units)
+    read = {
+        samples.table.headers[i]: name for i, name in samples.meanings.items() if name in INPUTS
     }
-    columns = {name: v for name, v in columns.items() if not (name in echoes and name in own)}
+    echoes = {h for h, name in read.items() if h == heading(name, INPUTS[name].units) and h in own}
+    columns = {name: values for name, values in columns.items() if name not in echoes}
     report = samples.report() + remarks + caveats_of(outputs)
-    for caveat in caveats_of(
-        outputs, brief=True
-    ):  # after the report, so as not to count as warnings
+    for caveat in caveats_of(outputs, brief=True):  # after the report, which counts the warnings
         samples.notes.warn(~samples.notes.rejected, caveat)
     frame = beside(own, columns | {"note": samples.notes.text}, copy=False)
     frame.attrs = {"report": "\n".join(report), "spinelgrid_version": __version__}

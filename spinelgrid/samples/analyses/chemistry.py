@@ -11,65 +11,50 @@ from spinelgrid.models.spinel.composition import ATOMIC_MASS, Cations
 
 Amounts = dict[str, Array]
 
-_MASS = ATOMIC_MASS | {
+MASS = ATOMIC_MASS | {
     **{"Si": 28.085, "V": 50.9415, "Mn": 54.938044, "Ni": 58.6934, "Zn": 65.38, "Co": 58.933194},
     **{"Ca": 40.078, "Na": 22.98976928, "K": 39.0983, "P": 30.973762},
     **{"Ba": 137.327, "Sr": 87.62, "Cu": 63.546, "Zr": 91.224, "Nb": 92.90637, "S": 32.06},
 }
-CHARGE = {
-    "Si": 4,
-    "Ti": 4,
-    "Al": 3,
-    "Cr": 3,
-    "V": 3,
-    "Fe": 2,
-    "Mn": 2,
-    "Mg": 2,
-    "Ni": 2,
-    "Zn": 2,
-    "Co": 2,
-}
-FERRIC = (
-    "Fe3+/ΣFe"  # among oxides, the key of a measured share of ferric iron; NaN where there is none
-)
-MINOR = ("Si", "V", "Mn", "Ni", "Zn", "Co")
-SITE_SPECIES = (*CHARGE, "Fe2", "Fe3", "Mn2", "Mn3", "Ca", "Vac")
+# The model's elements, each in the oxide in which it is usually given.
+_USUAL = "SiO2", "TiO2", "Al2O3", "Cr2O3", "V2O3", "FeO", "MnO", "MgO", "NiO", "ZnO", "CoO"
+_OXIDISED = "Fe2O3", "Mn2O3", "V2O5"
+FOREIGN = "CaO", "Na2O", "K2O", "P2O5", "BaO", "SrO", "CuO", "ZrO2", "Nb2O5", "SO3"  # in no formula
 
 
 class Oxide(NamedTuple):
-    element: str | None  # None if it is left out of the formula
-    cations: int = 1
-    oxygens: int = 1
+    element: str
+    cations: int
+    oxygens: int
+
+    @classmethod
+    def named(cls, formula: str) -> "Oxide":
+        element, cations, oxygens = re.findall(r"([A-Z][a-z]?)(\d?)O(\d?)", formula)[0]
+        return cls(element, int(cations or 1), int(oxygens or 1))
+
+    @property
+    def charge(self) -> int:
+        return 2 * self.oxygens // self.cations
 
     @property
     def grams_per_cation(self) -> float:
-        return _MASS[str(self.element)] + _MASS["O"] * self.oxygens / self.cations
+        return MASS[self.element] + MASS["O"] * self.oxygens / self.cations
 
 
-OXIDES = {
-    **{f"{e}O2": Oxide(e, 1, 2) for e in ("Si", "Ti")},
-    **{f"{e}2O3": Oxide(e, 2, 3) for e in ("Al", "Cr", "V", "Fe", "Mn")},
-    "V2O5": Oxide("V", 2, 5),
-    **{f"{e}O": Oxide(e) for e in ("Fe", "Mn", "Mg", "Ni", "Zn", "Co")},
-    **dict.fromkeys(
-        ["CaO", "Na2O", "K2O", "P2O5", "BaO", "SrO", "CuO", "ZrO2", "Nb2O5", "SO3"], Oxide(None)
-    ),
-}
+OXIDES = {name: Oxide.named(name) for name in (*_USUAL, *_OXIDISED, *FOREIGN)}
+CHARGE = {OXIDES[name].element: OXIDES[name].charge for name in _USUAL}
 FEO_PER_FE2O3 = OXIDES["FeO"].grams_per_cation / OXIDES["Fe2O3"].grams_per_cation
-
-
-def constituents(oxide: str) -> tuple[str, int, float, float]:
-    """An oxide's metal and its number of them; and in g/mol, the metal and the oxide per metal."""
-    metal, count, oxygens = re.findall(r"([A-Z][a-z]?)(\d?)O(\d?)", oxide)[0]
-    n = int(count or 1)
-    return metal, n, _MASS[metal], _MASS[metal] + _MASS["O"] * int(oxygens or 1) / n
+FERRIC = "Fe3+/ΣFe"  # among oxides, the key of a measured share of ferric iron, or of NaN
+MINOR = ("Si", "V", "Mn", "Ni", "Zn", "Co")
+SITE_SPECIES = (*CHARGE, "Fe2", "Fe3", "Mn2", "Mn3", "Ca", "Vac")
 
 
 def moles_of(oxides: Mapping[str, Array]) -> Amounts:
     """Moles of each element of `CHARGE` in 100 g, from wt%."""
     moles: Amounts = dict.fromkeys(CHARGE, 0.0 * next(iter(oxides.values())))
     for name, percent in oxides.items():
-        if name != FERRIC and (element := OXIDES[name].element):
+        if name not in (FERRIC, *FOREIGN):
+            element = OXIDES[name].element
             moles[element] = moles[element] + percent / OXIDES[name].grams_per_cation
     return moles
 
@@ -87,9 +72,8 @@ def formula_of(moles: Mapping[str, Real], cations: int = 3, oxygens: int = 4) ->
     iron = amounts["Fe"]
     ferric = np.clip(balance, 0.0, iron)
     split = {"Fe": {"Fe3": ferric, "Fe2": iron - ferric}}
-    return Formula(
-        {k: v for e, n in amounts.items() for k, v in split.get(e, {e: n}).items()}, balance
-    )
+    ions = {k: v for e, n in amounts.items() for k, v in split.get(e, {e: n}).items()}
+    return Formula(ions, balance)
 
 
 def formula_from(oxides: Mapping[str, Array], cations: int = 3, oxygens: int = 4) -> Formula:
@@ -105,6 +89,12 @@ def formula_from(oxides: Mapping[str, Array], cations: int = 3, oxygens: int = 4
 def ferric_share(cations: Mapping[str, Real]) -> Array:
     """Fe3+ over all iron, or 0 without iron."""
     return quotient(cations["Fe3"], cations["Fe3"] + cations["Fe2"])
+
+
+def recalculated_total(oxides: Mapping[str, Array], formula: Formula | None = None) -> Array:
+    """In wt%, with the oxygen of the ferric iron: that of `formula`, or else of a spinel."""
+    ferric = oxides["FeO"] * ferric_share((formula or formula_from(oxides)).cations)
+    return sum(oxides.values()) + ferric * (1 / FEO_PER_FE2O3 - 1)
 
 
 def project(amounts: Mapping[str, Real]) -> Cations:

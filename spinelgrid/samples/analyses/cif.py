@@ -3,43 +3,38 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, cast
+from typing import cast
 
 import numpy as np
+from gemmi.cif import Block, as_number, read_string
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import PathLike, decode, read_bytes
-from spinelgrid.base.units import ONE_BAR
+from spinelgrid.base.files import decode, read_bytes
+from spinelgrid.base.units import ONE_BAR, heading
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.samples.analyses.chemistry import SITE_SPECIES
-from spinelgrid.samples.analyses.crystal import number, read_crystal, text, texts
+from spinelgrid.samples.analyses.crystal import read_crystal, text, texts
 from spinelgrid.samples.tables.table import Table
 
-if TYPE_CHECKING:
-    from gemmi.cif import Block
-
 # A structure's own block, the patterns that it names, the blocks that name it, and global blocks.
-Circles: TypeAlias = list[list["Block"]]
+Circles = list[list[Block]]
+Row = dict[str, float | str]
 
 MAX_BYTES = 50_000_000
 MAX_FILES = 20_000
 
-_SHOWN = [
-    "file",
-    "block",
-    "reference",
-    "title",
-    "measured cell edge [angstrom]",
-    "occupancies",
-    "conditions",
-]
+_EDGE = "measured cell edge [angstrom]"
+_SHOWN = ["file", "block", "reference", "title", _EDGE, "occupancies", "conditions"]
+_JOURNAL = [f"_journal_{part}" for part in ("year", "name_full", "volume", "page_first")]
 _SITE_COLUMNS = [f"{site}_{species}" for site in ("tet", "oct") for species in SITE_SPECIES]
 _TAGS = {  # the quantity, its factor to K or GPa, and the value at room conditions
     "T": ("temperature", 1.0, REFERENCE_T),
     "P": ("pressure", 1e-6, ONE_BAR),
 }
+_LINKS = "_pd_block_diffractogram_id", "_pd_phase_block_id", "_audit_link_block_code"
 _TITLE = "_publ_section_title", "_citation_title"
 _VALUE = r"(-?\d+(?:,\d{3})*\.?\d*|\.\d+)(?:\(\d+\))?\s*"
 _REMARKS = {
@@ -51,58 +46,50 @@ _EARLIER = re.compile(
 )
 
 
-def is_cif(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".cif" or Path(path).is_dir()
-
-
-def read_cifs(path: PathLike) -> Table:
+def read_cifs(path: Path) -> Table:
     """One row for each structure in a file, or in the files of a folder."""
-    folder = Path(path).is_dir()
-    files = (
-        sorted(p for p in Path(path).iterdir() if p.suffix.lower() == ".cif")
-        if folder
-        else [Path(path)]
-    )
+    folder = path.is_dir()
+    files = sorted(p for p in path.iterdir() if p.suffix.lower() == ".cif") if folder else [path]
+    if not files:
+        raise InputError(f"{path}: the folder holds no CIF files")
     if len(files) > MAX_FILES:
         raise InputError(f"{path}: more than the limit of {MAX_FILES:,} CIF files")
-    rows: list[dict[str, float | str]] = []
-    problems = {}
-    for file in files:
-        try:
-            structures = _structures(_blocks(file))
-        except (ValueError, RuntimeError) as error:
-            problems[len(rows)] = str(error)
-            rows.append({"file": file.name})
-            continue
-        for circles in structures:
-            rows.append({"file": file.name})
-            try:
-                _read_structure(circles, len(structures) == 1, rows[-1])
-            except (ValueError, RuntimeError) as error:
-                problems[len(rows) - 1] = str(error)
-    if not rows:
-        raise InputError(f"{path}: the folder holds no CIF files")
+    rows = [row for file in files for row in _rows(file)]
+    problems = {k: str(row["problem"]) for k, row in enumerate(rows) if "problem" in row}
     if not folder and len(problems) == len(rows):
         raise InputError(f"{path}, structure 1: {problems[0]}")
     headers = [*_SHOWN, "T [K]", "P [GPa]", *_SITE_COLUMNS]
     cells = np.array([[row.get(name, "") for name in headers] for row in rows], object)
-    report = [f"{path}: {len(rows)} structures"] if folder else []
-    report += [f"{row['file']}: {row['conditions']}" for row in rows[:20] if "conditions" in row]
-    lines = np.arange(1, len(rows) + 1)
     table = Table(
-        str(path), headers, cells, lines, [""] * len(headers), problems, None, report, "structure"
+        str(path), headers, cells, np.arange(len(rows)) + 1, [""] * len(headers), problems
     )
-    table.shown = len(_SHOWN)
+    table.row_word, table.shown = "structure", len(_SHOWN)
+    table.report += [f"{path}: {len(rows)} structures"] if folder else []
+    table.report += [f"{r['file']}: {r['conditions']}" for r in rows[:20] if "conditions" in r]
     return table
 
 
-def _blocks(file: Path) -> list["Block"]:
-    """The file's blocks, with dotted tags (_cell.length_a) in their older spelling."""
-    from gemmi import cif
+def _rows(file: Path) -> Iterator[Row]:
+    """A structure that cannot be used keeps what was read of it, beside its `problem`."""
+    try:
+        structures = _structures(_blocks(file))
+    except (ValueError, RuntimeError) as error:
+        yield {"file": file.name, "problem": str(error)}
+        return
+    for circles in structures:
+        row: Row = {"file": file.name}
+        try:
+            _read_structure(circles, len(structures) == 1, row)
+        except (ValueError, RuntimeError) as error:
+            row["problem"] = str(error)
+        yield row
 
+
+def _blocks(file: Path) -> list[Block]:
+    """The file's blocks, with dotted tags (_cell.length_a) in their older spelling."""
     content = decode(read_bytes(file, MAX_BYTES))
     try:
-        blocks = list(cif.read_string(content, check_level=0))
+        blocks = list(read_string(content, check_level=0))
     except (ValueError, RuntimeError) as error:
         reason = re.sub(r"^(string|data):(\d+)\S*", r"line \2:", str(error))
         if content.lstrip().startswith("#\\#CIF_2"):
@@ -116,64 +103,48 @@ def _blocks(file: Path) -> list["Block"]:
     return blocks
 
 
-def _structures(blocks: list["Block"]) -> list[Circles]:
+def _structures(blocks: list[Block]) -> list[Circles]:
     """For each structure, the blocks that may describe it, nearest first."""
 
-    def ids(block: "Block", *tags: str) -> list[str]:
-        return [name.lower() for name in texts(block, *tags)]
+    def names(block: Block) -> list[str]:
+        return [n.lower() for n in (block.name, *texts(block, "_pd_block_id", "_audit_block_code"))]
 
-    structures, others = [], []
-    called: dict[str, list[Block]] = defaultdict(list)
-    naming: dict[str, list[Block]] = defaultdict(list)
-    links = "_pd_block_diffractogram_id", "_pd_phase_block_id", "_audit_link_block_code"
-    for block in blocks:
-        names = [block.name.lower(), *ids(block, "_pd_block_id", "_audit_block_code")]
-        if text(block, "_cell_length_a"):
-            structures.append((block, names))
-            continue
-        others.append(block)
-        for index, keys in (called, names), (naming, ids(block, *links)):
-            for key in keys:
-                index[key].append(block)
+    def links(block: Block) -> list[str]:
+        return [name.lower() for name in texts(block, *_LINKS)]
+
+    structures = dict.fromkeys(block for block in blocks if text(block, "_cell_length_a"))
     if not structures:
         raise InputError("the file holds no crystal structure")
+    others = [block for block in blocks if block not in structures]
+    called, naming = defaultdict(list), defaultdict(list)
+    for block in others:
+        for name in names(block):
+            called[name].append(block)
+        for name in links(block):
+            naming[name].append(block)
     found = [
-        [
-            [block],
-            [other for name in ids(block, *links) for other in called[name]],
-            [other for name in names for other in naming[name]],
-        ]
-        for block, names in structures
+        [[s], [b for n in links(s) for b in called[n]], [b for n in names(s) for b in naming[n]]]
+        for s in structures
     ]
     linked = {block for circles in found for circle in circles for block in circle}
     unlinked = [block for block in others if block not in linked]
     return [[*circles, unlinked] for circles in found]
 
 
-def _read_structure(circles: Circles, alone: bool, row: dict[str, float | str]) -> None:
+def _read_structure(circles: Circles, alone: bool, row: Row) -> None:
     def nearest(*tags: str) -> str:
         return next((found for blocks in circles for b in blocks if (found := text(b, *tags))), "")
 
     block = circles[0][0]
-    cited = (
-        "_publ_author_name",
-        "_journal_year",
-        "_journal_name_full",
-        "_journal_volume",
-        "_journal_page_first",
-    )
-    row |= {
-        "block": block.name,
-        "reference": " ".join(filter(None, map(nearest, cited))),
-        "title": nearest(*_TITLE),
-    }
-    row["measured cell edge [angstrom]"], occupancies = read_crystal(block)
+    reference = " ".join(filter(None, map(nearest, ["_publ_author_name", *_JOURNAL])))
+    row |= {"block": block.name, "reference": reference, "title": nearest(*_TITLE)}
+    row[_EDGE], occupancies = read_crystal(block)
     # A title that several structures share does not say which was measured at what.
     title = nearest(*_TITLE) if alone else text(block, *_TITLE)
     said = []
-    for name, unit in ("T", "K"), ("P", "GPa"):
+    for name in _TAGS:
         value, how = _condition(circles, title, name)
-        row[f"{name} [{unit}]"] = value
+        row[heading(name, INPUTS[name].units)] = value
         shown = value if isinstance(value, str) else INPUTS[name].show(round(value, 9))
         said.append(f"{name} = {shown} ({how})")
     row["conditions"] = "; ".join(said)
@@ -192,7 +163,7 @@ def _tagged(circles: Circles, name: str) -> tuple[float | str, str] | None:
         for block in blocks:
             for prefix in "_diffrn_ambient_", "_cell_measurement_", "_pd_meas_":
                 tag = prefix + quantity
-                if values := [v for v in map(number, texts(block, tag)) if math.isfinite(v)]:
+                if values := [v for v in map(as_number, texts(block, tag)) if math.isfinite(v)]:
                     place = tag if blocks is circles[0] else f"{tag} in block {block.name}"
                     found |= {value * factor: place for value in values}
                     break
@@ -217,17 +188,9 @@ def _condition(circles: Circles, title: str, name: str) -> tuple[float | str, st
             if earlier and remark[0][0] == "a":
                 break
             return tagged or (value, f"from the remark '{remark[0]}'")
-        earlier = remark[0]
+        earlier = f"'{remark[0]}' reads as an earlier treatment"
         # Databases often copy the conditions of an anneal into the tags for the measurement.
-        if (
-            tagged
-            and isinstance(tagged[0], float)
-            and math.isclose(tagged[0], value, rel_tol=0.002)
-        ):
+        if tagged and isinstance(tagged[0], float) and abs(tagged[0] - value) <= 0.002 * value:
             tagged = None
-    reason = (
-        f"'{earlier}' reads as an earlier treatment"
-        if earlier
-        else "none was found in its tags or title"
-    )
+    reason = earlier or "none was found in its tags or title"
     return tagged or (_TAGS[name][2], f"assumed, since {reason}")

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
-from spinelgrid.samples.analyses.chemistry import OXIDES
-from spinelgrid.samples.analyses.headers import OxideHeader
+from spinelgrid.samples.analyses.chemistry import FOREIGN, OXIDES
+from spinelgrid.samples.analyses.headers import Column
 from spinelgrid.samples.tables.table import Table
 
 WORKING = "hold working (normalised values, moles, cations or errors)"
@@ -14,7 +14,7 @@ _ROUNDING = 0.0015  # of the sum of a row
 SLIGHT = 30.0  # above a sum of moles, errors or cations, and below any whole analysis
 
 
-def as_written(table: Table, columns: Iterable[tuple[int, OxideHeader]]) -> dict[str, Array]:
+def as_written(table: Table, columns: Iterable[Column]) -> dict[str, Array]:
     majors = [(i, header) for i, header in columns if header.basis not in ("ppm", "ppb")]
     return {h.oxide: np.nan_to_num(table.numbers(i, 150).values).clip(0) for i, h in majors}
 
@@ -28,7 +28,7 @@ def is_copy(original: Mapping[str, Array], other: Mapping[str, Array], akin: boo
     if akin and np.median(second[rows]) < SLIGHT and second[rows].max() < 2 * SLIGHT:
         return True
     iron = [{name for name in oxides if name[:2] == "Fe"} for oxides in (original, other)]
-    shared = [n for n in original if n in other and n in OXIDES and OXIDES[n].element]
+    shared = [n for n in original if n in other and n in OXIDES and n not in FOREIGN]
     shared = [n for n in shared if iron[0] == iron[1] or n not in iron[0]]  # it may have been split
     if len(shared) < 2 or not (rows := rows & (second > 0)).any():
         return False

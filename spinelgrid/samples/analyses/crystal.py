@@ -2,16 +2,14 @@
 
 import math
 import re
-from typing import TYPE_CHECKING
 
+import gemmi
 import numpy as np
+from gemmi.cif import Block, as_number, as_string
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.samples.analyses.chemistry import SITE_SPECIES
-
-if TYPE_CHECKING:
-    from gemmi.cif import Block
 
 _MAX_ATOMS = 1000  # in P 1, where a spinel has 56 positions
 _NOT_THE_CELL = (
@@ -23,34 +21,23 @@ _VALENCE = re.compile(r"(\d(?:\.\d+)?)\+(?!\d)|(?<!\d)\+(\d(?:\.\d+)?)|(\+{2,3}|
 _BESIDE_A_NUMBER = re.compile(r"([23](?:\.\d+)?)\+|\+([23](?:\.\d+)?)")  # Fe3+1 or Fe1+3
 
 
-def texts(block: "Block", *tags: str) -> list[str]:
+def texts(block: Block, *tags: str) -> list[str]:
     """The values of `tags`, unquoted, without those that are unknown."""
-    from gemmi import cif
-
-    values = (cif.as_string(value) for tag in tags for value in block.find_values(tag))
+    values = (as_string(value) for tag in tags for value in block.find_values(tag))
     return [" ".join(value.split()) for value in values if value]
 
 
-def text(block: "Block", *tags: str) -> str:
+def text(block: Block, *tags: str) -> str:
     return next(iter(texts(block, *tags)), "")
 
 
-def number(value: str) -> float:
-    from gemmi import cif
-
-    return float(cif.as_number(value))
-
-
-def read_crystal(block: "Block") -> tuple[float, dict[str, float]]:
+def read_crystal(block: Block) -> tuple[float, dict[str, float]]:
     """The cell edge in angstrom, and site fractions by names such as tet_Mg and oct_Fe3."""
     written_out = _is_p1(block)
-    edge = number(text(block, "_cell_length_a"))
+    edge = as_number(text(block, "_cell_length_a"))
     if not 7 < edge < 9:
-        raise InputError(
-            _NOT_THE_CELL
-            if written_out
-            else f"not an oxide spinel: the cell edge is {edge:g} angstrom"
-        )
+        other = f"not an oxide spinel: the cell edge is {edge:g} angstrom"
+        raise InputError(_NOT_THE_CELL if written_out else other)
     ions, xyz, shares = _atoms(block)
     oxygen = np.array([element == "O" for element, _ in ions])
     if not oxygen.any() or not np.isfinite([xyz[:, 0], shares]).all():
@@ -74,23 +61,20 @@ def read_crystal(block: "Block") -> tuple[float, dict[str, float]]:
     return edge, found
 
 
-def _is_p1(block: "Block") -> bool:
+def _is_p1(block: Block) -> bool:
     """Whether the block is a cubic cell in P 1, and not Fd-3m. Anything else is refused."""
-    from gemmi import UnitCell, make_small_structure_from_block
-
     name = text(block, "_symmetry_space_group_name_H-M", "_space_group_name_H-M_alt")
     index = text(block, "_space_group_IT_number", "_symmetry_Int_Tables_number")
     if index == "227" or re.match(r"f(41/)?d3(2/)?m", re.sub(r"[\s_-]", "", name.lower())):
         return False
-    structure = make_small_structure_from_block(block)  # also heeds operators and Hall symbols
+    structure = gemmi.make_small_structure_from_block(block)  # heeds operators and Hall symbols
     structure.determine_and_set_spacegroup("SH1N")
     group = structure.spacegroup.number if structure.spacegroup else None
     if group not in (1, 227):
-        raise InputError(
-            f"not a spinel: the space group is {name or index or group or 'not given'}, not Fd-3m"
-        )
-    a = structure.cell.a
-    if group == 1 and not structure.cell.is_similar(UnitCell(a, a, a, 90, 90, 90), 5e-4, 0.05):
+        stated = name or index or group or "not given"
+        raise InputError(f"not a spinel: the space group is {stated}, not Fd-3m")
+    cube = gemmi.UnitCell(*[structure.cell.a] * 3, 90, 90, 90)
+    if group == 1 and not structure.cell.is_similar(cube, 5e-4, 0.05):
         raise InputError(_NOT_THE_CELL)
     return group == 1
 
@@ -107,12 +91,10 @@ def _tetrahedral_in_p1(xyz: Array, oxygen: Array, shares: Array) -> Array:
     return np.asarray(around == 4)
 
 
-def _atoms(block: "Block") -> tuple[list[tuple[str, float]], Array, Array]:
+def _atoms(block: Block) -> tuple[list[tuple[str, float]], Array, Array]:
     """Each atom's element and valence (0 if it is not stated), position and occupancy."""
-    from gemmi import Element
-
     types = block.find("_atom_type_", ["symbol", "oxidation_number"])
-    oxidation = {row.str(0).lower(): number(row.str(1)) for row in types}
+    oxidation = {row.str(0).lower(): as_number(row.str(1)) for row in types}
     tags = ["fract_x", "?fract_y", "?fract_z", "?occupancy", "?label", "?type_symbol"]
     ions, numbers = [], []
     for atom in block.find("_atom_site_", tags):
@@ -120,7 +102,7 @@ def _atoms(block: "Block") -> tuple[list[tuple[str, float]], Array, Array]:
         # gemmi would take the labels Oa and OS for an unknown element and for osmium.
         letters = re.sub("[^A-Za-z].*", "", symbol or label)
         two = letters[:2].capitalize()
-        known = Element(two).atomic_number and (two in SITE_SPECIES or two == letters[:2])
+        known = gemmi.Element(two).atomic_number and (two in SITE_SPECIES or two == letters[:2])
         element = two if known else letters[:1]
         # The type symbol may only name a scattering factor, so it yields to the others.
         stated = (
@@ -130,7 +112,7 @@ def _atoms(block: "Block") -> tuple[list[tuple[str, float]], Array, Array]:
             _valence(_BESIDE_A_NUMBER, f"{symbol} {label}"),
         )
         ions.append((element, next((v for v in stated if v > 0 and element in ("Fe", "Mn")), 0)))
-        numbers.append([number(value) for value in (x, y, z, occupancy or "1")])
+        numbers.append([as_number(value) for value in (x, y, z, occupancy or "1")])
     table = np.reshape(numbers, (-1, 4))
     return ions, table[:, :3], table[:, 3]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
-from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.errors import choose
 from spinelgrid.samples.analyses.headers import error_header, mineral_named
 from spinelgrid.samples.analyses.iron import IronColumn
 from spinelgrid.samples.tables.notes import Notes
@@ -53,10 +53,8 @@ def from_ratio(table: Table, columns: list[RatioColumn], notes: Notes) -> tuple[
     """The share, and its standard deviation if the next column gives it; NaN where there is none."""
     if len(columns) > 1:
         names = " and ".join(f"'{table.headers[c.column]}'" for c in columns[:2])
-        raise InputError(
-            f"{table.origin}: both {names} could be the measured Fe3+/ΣFe; "
-            "remove one, or put 'calc' in its header"
-        )
+        problem = f"both {names} could be the measured Fe3+/ΣFe"
+        raise table.error(f"{problem}; remove one, or put 'calc' in its header")
     ((i, of_ferric, to_ferrous, _),) = columns
     header, (ratio, unreadable) = table.headers[i], table.numbers(i, 100)
     given = ratio[ratio > 0]
@@ -68,14 +66,14 @@ def from_ratio(table: Table, columns: list[RatioColumn], notes: Notes) -> tuple[
         error = abs(table.numbers(i + 1, 100)[0]) * kind[0]
         error *= scale if kind[1] == "error" else scale * ratio / 100
     impossible = (ratio < 0) | (scale * ratio > (np.inf if to_ferrous else 1))
-    notes.warn(unreadable | impossible, lambda row: f"{header} cannot be '{table.cells[row, i]}'")
+    notes.warn(unreadable | impossible, "{} cannot be '{}'", header, table.cells[:, i])
     ratio = np.where(impossible, np.nan, scale * ratio)
     if to_ferrous:
         return ratio / (1 + ratio), error / (1 + ratio) ** 2
     return (ratio if of_ferric else 1 - ratio), error
 
 
-def from_oxides(columns: list[IronColumn], used: list[Array], total: Array) -> Array:
+def from_oxides(columns: list[IronColumn], used: Array, total: Array) -> Array:
     """NaN unless a row has a part of its iron as well as the whole, or both parts.
 
     A zero is what people type for iron that they did not tell apart, so it is no measurement.

@@ -6,7 +6,7 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.samples.analyses.bases import species_columns
+from spinelgrid.samples.analyses.bases import metals, species_columns
 from spinelgrid.samples.analyses.chemistry import OXIDES
 from spinelgrid.samples.analyses.copies import SLIGHT, WORKING, as_written, is_copy
 from spinelgrid.samples.analyses.ferric import ratio_columns
@@ -44,12 +44,8 @@ def find_analyses(table: Table, fe3: str = "balance", copies: bool = False) -> l
     for label, columns in labelled.items():
         runs = _runs(table, columns)
         for number, run in enumerate(runs, start=1):
-            banner = (
-                table.banners[run[0][0]]
-                if len(runs) > 1 or mineral_named(table.banners[run[0][0]])
-                else ""
-            )
-            name = " ".join(filter(None, [label, banner]))
+            banner = table.banners[run[0][0]]
+            name = f"{label} {banner}".strip() if len(runs) > 1 or mineral_named(banner) else label
             if name in groups or (len(runs) > 1 and not name):
                 name = f"{name} {number}".strip()
             groups[name] = run
@@ -87,22 +83,17 @@ def _drop_copies(table: Table, groups: dict[str, list[Column]]) -> None:
             if other != name and other in groups
         ):
             first, *_, last = (i for i, _ in sorted(groups.pop(name)))
-            table.report.append(
-                f"{table.span(first, 'to', last)} {WORKING}, and are kept and not used"
-            )
+            table.remark(f"{table.span(first, 'to', last)} {WORKING}, and are kept and not used")
 
 
 def _refuse_misspelt(table: Table, analyses: list[Analysis]) -> None:
     """A slip in a header must not make its element count as 0."""
-    held = [{OXIDES[h.oxide.removesuffix("T")].element for _, h in a.columns} for a in analyses]
     for header in table.headers:
         element = misspelt_oxide(header)
-        if element and any(element not in elements for elements in held):
+        if element and any(element not in metals(analysis.columns) for analysis in analyses):
             choices = " or ".join(name for name, o in OXIDES.items() if o.element == element)
-            raise InputError(
-                f"{table.origin}: the column '{header}' is no oxide that is known here; "
-                f"head it {choices}, or remove it"
-            )
+            problem = f"the column '{header}' is no oxide that is known here"
+            raise table.error(f"{problem}; head it {choices}, or remove it")
 
 
 def _runs(table: Table, columns: list[Column], later: bool = False) -> list[list[Column]]:
@@ -131,7 +122,7 @@ def _runs(table: Table, columns: list[Column], later: bool = False) -> list[list
         end, again = repeat, set(names[:repeat]) & set(names[repeat:])
         if len(again) < _FEWEST and not (later and total(end) < SLIGHT):  # a slip, and no new set
             both = table.span(columns[names.index(names[end])][0], "and", columns[end][0])
-            raise InputError(f"{table.origin}: {both} are both {names[end]}; rename or remove one")
+            raise table.error(f"{both} are both {names[end]}; rename or remove one")
     return [columns[:end], *_runs(table, columns[end:], later=True)]
 
 
@@ -140,21 +131,15 @@ def _adopt_strays(groups: dict[str, list[Column]]) -> None:
     main = max(groups.values(), key=len)
     for label, columns in list(groups.items()):
         only_iron = all(header.oxide in AS_FEO for _, header in columns)
-        if (
-            columns is not main
-            and (only_iron or len(columns) < _FEWEST)
-            and not mineral_named(label)
-        ):
-            # Among several minerals, it is the one that it follows.
-            whole = [
-                g
-                for g in groups.values()
-                if len(g) >= _FEWEST and g is not columns and g[0][0] < columns[0][0]
-            ]
-            owner = max(whole, key=lambda group: group[0][0], default=main)
-            for column in groups.pop(label):
-                if column[1].oxide in AS_FEO or all(column[1].oxide != h.oxide for _, h in owner):
-                    owner.append(column)
+        if columns is main or mineral_named(label) or (len(columns) >= _FEWEST and not only_iron):
+            continue
+        del groups[label]
+        # Among several minerals, it is the one that it follows.
+        before = [g for g in groups.values() if len(g) >= _FEWEST and g[0][0] < columns[0][0]]
+        owner = max(before, key=lambda group: group[0][0], default=main)
+        for i, header in columns:
+            if header.oxide in AS_FEO or all(header.oxide != h.oxide for _, h in owner):
+                owner.append((i, header))
 
 
 def _attach_ratios(table: Table, analyses: list[Analysis]) -> None:
@@ -175,9 +160,7 @@ def _attach_errors(table: Table, analyses: list[Analysis], parsed: list[Column])
             error = header._replace(scale=header.scale * bare[0], role=bare[1])
             analysis.error_columns[i] = (i + 1, error)
     for i, error in parsed:
-        same = [
-            j for j, (_, h) in owners.items() if (h.oxide, h.label) == (error.oxide, error.label)
-        ]
+        same = [j for j, (_, h) in owners.items() if h[:2] == error[:2]]  # in oxide and label
         if error.role != "value" and same:
             owner = max((j for j in same if j < i), default=same[0])
             owners[owner][0].error_columns[owner] = (i, error)
@@ -186,12 +169,12 @@ def _attach_errors(table: Table, analyses: list[Analysis], parsed: list[Column])
 def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
     """The one of several minerals side by side that is the spinel, by its label or else its chemistry."""
     by_label = {analysis.label or "unlabelled": analysis for analysis in analyses}
-    origin = analyses[0].table.origin
+    table = analyses[0].table
     if mineral is not None:
         try:
             return by_label[choose("set of columns", mineral, by_label)]
         except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
+            raise table.error(error) from None
     if len(analyses) == 1:
         return analyses[0]
     kinds = {label: mineral_named(label) for label in by_label}
@@ -199,12 +182,11 @@ def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
     likely = [k for k, kind in kinds.items() if kind == "spinel" or shares.get(k, 0) > 0.5]
     likely = likely or [k for k, share in shares.items() if share]
     if not likely:
-        raise InputError(f"{origin}: no spinel among the sets of columns {', '.join(by_label)}")
+        raise table.error(f"no spinel among the sets of columns {', '.join(by_label)}")
     if len(likely) > 1:
-        address = analyses[0].table.address
-        choices = ", ".join(f"'{k}' (from {address(by_label[k].columns[0][0])})" for k in likely)
-        raise InputError(
-            f"{origin}: several sets of columns could be the spinel: {choices}; choose with --mineral"
+        sets = ", ".join(f"'{k}' (from {by_label[k].address})" for k in likely)
+        raise table.error(
+            f"several sets of columns could be the spinel: {sets}; choose with --mineral"
         )
     return by_label[likely[0]]
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from spinelgrid.models.spinel.composition import ARRANGEMENTS
-from spinelgrid.samples.analyses.chemistry import CHARGE, OXIDES, SITE_SPECIES
+from spinelgrid.samples.analyses.chemistry import CHARGE, OXIDES, SITE_SPECIES, Oxide
 from spinelgrid.samples.tables.columns import input_header
 from spinelgrid.samples.tables.vocabulary import meaning_of, plain, split_bases
 
@@ -26,13 +26,11 @@ _CYRILLIC = str.maketrans("АВЕКМОРСТаеорс", "ABEKMOPCTaeopc")  # l
 _UNSPLIT = re.compile(r'\d[.,]\d|[,;|\t]\s*[-<]?\d+\s*($|[,;|\t])|[,;\t]"')
 _IDLE = ("filler", "oxide")
 # The oxide that stands for an element, by its valence if that is given.
-_CARRIERS = {
-    (o.element.lower(), 2 * o.oxygens // o.cations): name for name, o in OXIDES.items() if o.element
-}
-_CARRIERS |= {(e.lower(), 0): _CARRIERS[e.lower(), charge] for e, charge in CHARGE.items()}
-_CARRIERS |= {("ca", 0): "CaO", ("ca", 2): "CaO"}
+_METALS = CHARGE | {"Ca": 2}
+_CARRIERS = {(oxide.element.lower(), oxide.charge): name for name, oxide in OXIDES.items()}
+_CARRIERS |= {(e.lower(), 0): _CARRIERS[e.lower(), charge] for e, charge in _METALS.items()}
 _ELEMENT = re.compile(
-    rf"(?<![^\W_])(σ|∑)?({'|'.join(CHARGE).lower()}|ca)"
+    rf"(?<![^\W_])(σ|∑)?({'|'.join(_METALS).lower()})"
     r"( ?\(?(?:\d\+|\+\d|i{2,3}\b|\+{2,3})\)?|\d)?(total|tot|t)?(?![^\W_]|-[a-z]{4})"
 )
 
@@ -46,6 +44,10 @@ class OxideHeader(NamedTuple):
     element: bool = False  # whether the amount is of the metal, for which `oxide` stands
     units: int | None = None  # the column that gives the basis row by row
     why: str = ""  # for a basis that the header does not state
+
+    @property
+    def formula(self) -> Oxide:
+        return OXIDES[self.oxide.removesuffix("T")]
 
 
 Column = tuple[int, OxideHeader]
@@ -73,10 +75,7 @@ def oxide_header(header: str) -> OxideHeader | None:
     """Reads `FeO*`, `FeOt_Sp`, `CR2O3(WT%)`, `Al₂O₃`, `TiO2 value`, `MgO 2σ`, `Fe³⁺ (apfu)` and the like."""
     text = _MARKUP.sub("", header).translate(_CYRILLIC)
     # A superscript is a subscript gone astray if that makes a formula, and otherwise a footnote.
-    found = _read_oxide(plain(text))
-    if found is None and _FOOTNOTE.search(text):
-        return _read_oxide(plain(_FOOTNOTE.sub("", text)))
-    return found
+    return _read_oxide(plain(text)) or _read_oxide(plain(_FOOTNOTE.sub("", text)))
 
 
 def misspelt_oxide(header: str) -> str | None:
@@ -123,9 +122,8 @@ def _read_oxide(text: str) -> OxideHeader | None:
         return OxideHeader(oxide, " ".join(minerals), *error, basis, element)
     # A symbol is short enough to turn up by chance, as in `Mg#`, `Al in glass` or `V (cell)`.
     strange = not basis and any(not kind and word not in minerals for word, kind in words)
-    if symbol and (
-        not oxide or strange or re.search(r"[#/+]", rest) or (match[4] and oxide[:2] != "Fe")
-    ):
+    strange |= bool(re.search(r"[#/+]", rest))
+    if symbol and (not oxide or strange or (match[4] and oxide[:2] != "Fe")):
         return None
     label = " ".join(word for word, kind in words if kind not in ("total", "unit", *_IDLE))
     return OxideHeader(oxide, label, 1.0, "unit" if "unit" in kinds else "value", basis, element)

@@ -11,11 +11,13 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import choose
 from spinelgrid.samples.analyses.headers import mineral_named
 from spinelgrid.samples.analyses.oxides import Analysis
+from spinelgrid.samples.tables.blocks import is_heading
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table, cell_text
 from spinelgrid.samples.tables.vocabulary import meaning_of, plain
 
 _MOST_AL_CR = 10.0  # wt% of Al2O3 + Cr2O3 in an oxide that could be taken for magnetite
+_ANOTHER = "named as another mineral: its {} is {}"
 _WORD = re.compile(r"[^\W\d_]+")
 
 
@@ -66,17 +68,13 @@ def heading_rows(analysis: Analysis) -> Array:
 def _headings(analysis: Analysis) -> Array:
     """For each row, the heading that begins there, if any."""
     table = analysis.table
-    found = np.array(table.sections if table.sections is not None else [""] * len(table), object)
-    found[1:][found[1:] == found[:-1]] = ""
+    found = np.full(len(table), "", object)
+    found[list(table.headings)] = list(table.headings.values())
     for row in np.flatnonzero(heading_rows(analysis)):
         found[row] = cell_text(" ".join(map(cell_text, table.cells[row])))
-    titles = [title for title in table.titles if title != table.headers[0]]
+    titles = [title for title in table.titles if title != table.headers[0] or is_heading(title)]
     found[0] = found[0] or "".join(titles[-1:])
     return found
-
-
-def _reject(notes: Notes, rows: Array, title: str, cells: Array) -> None:
-    notes.reject(rows, lambda row: f"named as another mineral: its {title} is {cells[row]}")
 
 
 def heed_mineral_columns(table: Table, kind: str, notes: Notes) -> Array:
@@ -85,7 +83,7 @@ def heed_mineral_columns(table: Table, kind: str, notes: Notes) -> Array:
     for i, header in enumerate(table.headers):
         if _role(header) == "mineral":
             kinds = _kinds(table.cells[:, i], declared=True)
-            _reject(notes, (kinds != "") & (kinds != kind), header, table.cells[:, i])
+            notes.reject((kinds != "") & (kinds != kind), _ANOTHER, header, table.cells[:, i])
             unnamed &= kinds == ""
     return unnamed
 
@@ -108,7 +106,7 @@ def heed_names(analysis: Analysis, kind: str, notes: Notes) -> None:
             # Unless the names tell grains apart, Mt is a mountain and HM-1 is a sample.
             named = other
             named[other] = [not _is_code(name) for name in cells[rows[other]]]
-        _reject(notes, rows[named & (kinds != kind)], title, cells)
+        notes.reject(rows[named & (kinds != kind)], _ANOTHER, title, cells)
         rows = rows[~named]
 
 

@@ -1,31 +1,22 @@
 """One mineral's columns in a table, and their values with iron counted once."""
 
-from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.samples.analyses.bases import BY_MASS, MOST_PERCENT, row_bases
-from spinelgrid.samples.analyses.chemistry import (
-    FEO_PER_FE2O3,
-    FERRIC,
-    constituents,
-    ferric_share,
-    formula_from,
-)
+from spinelgrid.samples.analyses.chemistry import FERRIC, MASS, recalculated_total
 from spinelgrid.samples.analyses.ferric import RatioColumn, from_oxides, from_ratio
-from spinelgrid.samples.analyses.headers import (
-    Column,
-    OxideHeader,
-)
-from spinelgrid.samples.analyses.iron import AS_FEO, Iron, IronColumn, total_iron
+from spinelgrid.samples.analyses.headers import Column, OxideHeader
+from spinelgrid.samples.analyses.iron import AS_FEO, IronColumn, total_iron
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.numbers import parse_column
 from spinelgrid.samples.tables.table import Table
 
 _NOISE = 0.5  # wt%; a negative value down to this is a zero with background subtracted
+_TOTAL_IRON = {"FeOT": "total iron as FeO", "Fe2O3T": "total iron as Fe2O3"}
 
 
 class _Amounts(NamedTuple):
@@ -36,127 +27,97 @@ class _Amounts(NamedTuple):
 
 def _grams(header: OxideHeader, basis: str) -> float:
     """The grams of oxide for which 1 in a column stands."""
-    _, count, metal, oxide = constituents(header.oxide)
+    element, cations, _ = header.formula
+    oxide = header.formula.grams_per_cation
     if basis in BY_MASS:
-        return BY_MASS[basis] * (oxide / metal if header.element else 1.0)
-    return oxide * (1 if header.element or basis in ("cations", "atomic %") else count)
+        return BY_MASS[basis] * (oxide / MASS[element] if header.element else 1.0)
+    return oxide * (1 if header.element or basis in ("cations", "atomic %") else cations)
 
 
-@dataclass
 class Analysis:
-    """One mineral in every row."""
+    """One mineral in every row.
 
-    table: Table
-    label: str
-    columns: list[Column]
-    error_columns: dict[int, Column] = field(default_factory=dict)  # by the value's column
-    ratio_columns: list[RatioColumn] = field(default_factory=list)
-    fe3: str = "balance"  # or "measured"
+    Its `oxides` are in wt%, with all iron as FeO. Blanks, values below detection and small negatives
+    are 0. Rows in moles are brought to 100 wt%, counting the oxygen of their ferric iron.
+    """
 
-    def __post_init__(self) -> None:
-        self.notes = Notes(len(self.table), self.table.problems)
-
-    @cached_property
-    def _given(self) -> dict[int, _Amounts]:
-        return {i: self._read(i, header) for i, header in self.columns}
+    def __init__(
+        self, table: Table, label: str, columns: list[Column], fe3: str = "balance"
+    ) -> None:
+        self.table, self.label, self.columns, self.fe3 = table, label, columns, fe3
+        self.address = table.address(columns[0][0])
+        self.error_columns: dict[int, Column] = {}  # by the value's column
+        self.ratio_columns: list[RatioColumn] = []
+        self.notes = Notes(len(table), table.problems)
+        self._given = {i: self._read(i, header) for i, header in columns}
+        self._scale = np.ones(())  # by which their grams have been multiplied
+        if (molar := self._molar_rows()).any():
+            self._rescale(
+                molar, sum(a.grams for a in self._given.values())
+            )  # iron may be there twice
+            self._count_iron(Notes(len(table)), molar)
+            self._rescale(molar, recalculated_total(self.oxides))
+        self._count_iron(self.notes, molar)
+        self.total = sum(self.oxides.values(), np.zeros(len(table)))
 
     def _read(self, column: int, header: OxideHeader) -> _Amounts:
-        name, cells = self.table.headers[column], self.table.cells[:, column]
-        index, bases = np.zeros((), int), [header.basis or "wt%"]
-        unknown = np.zeros((), bool)
-        if header.units is not None:
-            index, named = row_bases(self.table, header.units)
-            # A blank is clear enough where the other rows agree.
-            unknown = np.array([b is None or (not b and len({*named} - {""}) > 1) for b in named])[
-                index
-            ]
-            bases = [basis or bases[0] for basis in named]
+        table, name = self.table, self.table.headers[column]
+        index, named = row_bases(table, header.units)
+        bases = np.array([basis or header.basis or "wt%" for basis in named], object)
         scales = np.array([BY_MASS.get(basis, 1.0) for basis in bases])
-        values, unreadable = self.table.numbers(column, MOST_PERCENT / scales.min())
+        values, unreadable = table.numbers(column, MOST_PERCENT / scales.min())
         self.notes.reject(
-            unreadable, lambda row: f"{name} is not a number: {str(cells[row])[:40]!r}"
+            unreadable, "{} is not a number: '{!s:.40}'", name, table.cells[:, column]
         )
-        self.notes.reject(
-            unknown & (values > 0),
-            lambda row: (
-                f"{name} has no known unit: {str(self.table.cells[row, header.units])[:40]!r}"
-            ),
-        )
+        if header.units is not None:
+            mixed = len({*named} - {""}) > 1  # a blank is clear enough where the other rows agree
+            unknown = np.array([b is None or (mixed and not b) for b in named])[index] & (
+                values > 0
+            )
+            units = table.cells[:, header.units]
+            self.notes.reject(unknown, "{} has no known unit: '{!s:.40}'", name, units)
         percent = values * scales[index]
         impossible = (percent < -_NOISE) | (percent > MOST_PERCENT)
-        shown = np.broadcast_to(index, values.shape)
-        self.notes.reject(impossible, lambda row: f"{name} is {values[row]:g} {bases[shown[row]]}")
+        self.notes.reject(impossible, "{} is {:g} {}", name, values, bases[index])
         factor = np.array([_grams(header, basis) for basis in bases])[index]
         grams = np.where((values > 0) & ~impossible, values * factor, 0.0)
-        return _Amounts(grams, factor, np.array([b in BY_MASS for b in bases])[index])
+        return _Amounts(grams, factor, np.isin(bases, list(BY_MASS))[index])
 
-    @cached_property
-    def _scale(self) -> tuple[Array, Array]:
-        """Which rows are by mass; and what brings each of the others, given in moles, to 100 wt%."""
-        given, none = self._given.values(), np.zeros(len(self.table), bool)
-        weighed, molar = (
-            reduce(np.logical_or, ((a.grams > 0) & (a.by_mass == k) for a in given), none)
-            for k in (True, False)
-        )
-        if not molar.any():
-            return ~molar, np.ones(())
-        self.notes.reject(weighed & molar, "its units mix masses and moles")
-        grams = {i: amounts.grams for i, amounts in self._given.items()}
-        rough = 100 * quotient(1.0, sum(grams.values(), 0.0 * none))
-        others, columns = self._split({i: x * rough for i, x in grams.items()})
-        iron = total_iron(list(columns.values()), others, Notes(len(none)), none).feo
-        oxygen = (
-            iron
-            * ferric_share(formula_from(others | {"FeO": iron}).cations)
-            * (1 / FEO_PER_FE2O3 - 1)
-        )
-        # Scaling would make a whole analysis of a row of errors, or of a part of one.
-        moles = sum((a.grams / a.factor for a in given), np.zeros(len(none)))
-        usual = np.median(moles[molar])
-        self.notes.reject(
-            molar & (abs(moles / usual - 1) > 0.5),
-            f"not a whole analysis: its sum is far from the usual {usual:.3g}",
-        )
-        if all(h.basis == "mol%" and not h.element for _, h in self.columns):
-            self.notes.warn(
-                molar & (abs(moles - 100) > 3) & (usual > 50), "its mol% do not sum to 100"
-            )
-        return ~molar, np.where(
-            molar, rough * quotient(100, sum(others.values()) + iron + oxygen), 1.0
-        )
+    def _molar_rows(self) -> Array:
+        given = self._given.values()
+        molar = np.any([(a.grams > 0) & ~a.by_mass for a in given], axis=0)
+        if molar.any():
+            weighed = np.any([(a.grams > 0) & a.by_mass for a in given], axis=0)
+            self.notes.reject(weighed & molar, "its units mix masses and moles")
+            # Scaling would make a whole analysis of a row of errors, or of a part of one.
+            moles = sum(a.grams / a.factor for a in given)
+            usual = np.median(moles[molar])
+            problem = f"not a whole analysis: its sum is far from the usual {usual:.3g}"
+            self.notes.reject(molar & (abs(moles / usual - 1) > 0.5), problem)
+            if usual > 50 and all(h.basis == "mol%" and not h.element for _, h in self.columns):
+                self.notes.warn(molar & (abs(moles - 100) > 3), "its mol% do not sum to 100")
+        return molar
 
-    @cached_property
-    def _values(self) -> dict[int, Array]:
-        """Each column in wt% of its oxide."""
-        scale = self._scale[1]
-        return {i: a.grams * scale if scale.ndim else a.grams for i, a in self._given.items()}
+    def _rescale(self, rows: Array, total: Array) -> None:
+        scale = np.where(rows, quotient(100, total), 1.0)
+        self._scale = self._scale * scale
+        for amounts in self._given.values():
+            amounts.grams[:] *= scale
 
-    def _split(self, values: dict[int, Array]) -> tuple[dict[str, Array], dict[int, IronColumn]]:
-        others = {h.oxide: values[i] for i, h in self.columns if h.oxide not in AS_FEO}
-        return others, {
-            i: IronColumn(self.table.headers[i], h.oxide, values[i] * AS_FEO[h.oxide])
+    def _count_iron(self, notes: Notes, molar: Array) -> None:
+        others = {h.oxide: self._given[i].grams for i, h in self.columns if h.oxide not in AS_FEO}
+        self._irons = {
+            i: IronColumn(self.table.headers[i], h.oxide, self._given[i].grams * AS_FEO[h.oxide])
             for i, h in self.columns
             if h.oxide in AS_FEO
         }
-
-    @cached_property
-    def _iron_columns(self) -> dict[int, IronColumn]:
-        return self._split(self._values)[1]
-
-    @cached_property
-    def iron(self) -> Iron:
-        others = self._split(self._values)[0]
-        return total_iron(list(self._iron_columns.values()), others, self.notes, self._scale[0])
-
-    @cached_property
-    def oxides(self) -> dict[str, Array]:
-        """In wt%, with all iron as FeO. Blanks, values below detection and small negatives are 0."""
-        return self._split(self._values)[0] | {"FeO": self.iron.feo}
+        self.iron = total_iron(list(self._irons.values()), others, notes, ~molar)
+        self.oxides = others | {"FeO": self.iron.feo}
 
     @cached_property
     def ferric(self) -> tuple[Array, Array]:
         """The measured Fe3+/ΣFe and any error that is given for it; NaN where there is none."""
-        share = from_oxides(list(self._iron_columns.values()), self.iron.used, self.iron.feo)
+        share = from_oxides(list(self._irons.values()), self.iron.used, self.iron.feo)
         wanted = self.fe3 == "measured"  # otherwise a fault in these columns is no matter
         if not self.ratio_columns or (len(self.ratio_columns) > 1 and not wanted):
             return share, np.full_like(share, np.nan)
@@ -169,63 +130,49 @@ class Analysis:
         """What `formula_from` takes: the `oxides`, and `FERRIC` if it is to be used."""
         return self.oxides | ({FERRIC: self.ferric[0]} if self.fe3 == "measured" else {})
 
-    @cached_property
-    def total(self) -> Array:
-        return sum(self.oxides.values(), np.zeros(len(self.table)))
-
     def errors(self, percent: float | None, notes: Notes) -> dict[str, Array]:
         """One standard deviation of each of `values`, from its column, or else `percent` of its value."""
         variances = {name: np.zeros(len(self.table)) for name in self.values}
-        counted = dict(zip(self._iron_columns, self.iron.used, strict=True))
+        counted, relative = (
+            dict(zip(self._irons, self.iron.used, strict=True)),
+            (percent or 0) / 100,
+        )
         for i, header in self.columns:
-            error = self._values[i] * (percent or 0.0) / 100
-            if i in self.error_columns:
-                column, kind = self.error_columns[i]
-                cells = [
-                    c.strip(" ()±+/-") if isinstance(c, str) else c
-                    for c in self.table.cells[:, column]
-                ]
-                given, unreadable = parse_column(np.array(cells, object), self.table.mark, 150)
-                notes.warn(
-                    unreadable,
-                    f"the error '{self.table.headers[column]}' is not a number, and was not used",
-                )
-                factor = (
-                    _grams(kind, kind.basis)
-                    if kind.basis and kind.units is None
-                    else self._given[i].factor
-                )
-                size = factor * self._scale[1] if kind.role == "error" else self._values[i] / 100
-                given = abs(given) * kind.scale * size
-                error = np.where(np.isnan(given), error, given)
-            if i in counted and FERRIC in variances and header.oxide in ("FeO", "Fe2O3"):
+            error = self._error(i, relative, notes) * AS_FEO.get(header.oxide, 1.0)
+            variances["FeO" if i in counted else header.oxide] += error**2 * counted.get(i, 1)
+            if FERRIC in variances and header.oxide in ("FeO", "Fe2O3"):
                 other = self.ferric[0] if header.oxide == "FeO" else 1 - self.ferric[0]
-                variances[FERRIC] += (
-                    quotient(error * AS_FEO[header.oxide] * other, self.iron.feo) ** 2
-                )
-            if i in counted:
-                variances["FeO"] += (error * AS_FEO[header.oxide] * counted[i]) ** 2
-            else:
-                variances[header.oxide] += error**2
+                variances[FERRIC] += quotient(error * other, self.iron.feo) ** 2
         if FERRIC in variances and self.ratio_columns:
             share, error = self.ferric
-            variances[FERRIC] = (
-                np.where(np.isnan(error), share * (percent or 0.0) / 100, error) ** 2
-            )
+            variances[FERRIC] = np.where(np.isnan(error), share * relative, error) ** 2
         return {name: np.sqrt(variance) for name, variance in variances.items()}
 
+    def _error(self, column: int, relative: float, notes: Notes) -> Array:
+        """Of one column, in wt% of its oxide."""
+        grams, factor, _ = self._given[column]
+        if column not in self.error_columns:
+            return grams * relative
+        i, header = self.error_columns[column]
+        cells = [c.strip(" ()±+/-") if isinstance(c, str) else c for c in self.table.cells[:, i]]
+        given, unreadable = parse_column(np.array(cells, object), self.table.mark, MOST_PERCENT)
+        name = self.table.headers[i]
+        notes.warn(unreadable, f"the error '{name}' is not a number, and was not used")
+        unit = _grams(header, header.basis) if header.basis and header.units is None else factor
+        size = unit * self._scale if header.role == "error" else grams / 100
+        return np.where(np.isnan(given), grams * relative, abs(given) * header.scale * size)
+
     def meanings(self) -> dict[int, str]:
-        names = {"FeOT": "total iron as FeO", "Fe2O3T": "total iron as Fe2O3"}
-        values = {}
-        for i, h in self.columns:
-            unit = "" if h.basis in (None, "wt%") else f" in {h.basis}"
-            values[i] = names.get(h.oxide, h.oxide) + unit
-            if h.element:
-                values[i] = str(h.basis)
-            if h.units is not None:
-                values |= {i: names.get(h.oxide, h.oxide), h.units: "units"}
+        """What each column that is read stands for."""
+        found = {i: f"{header.role} of {header.oxide}" for i, header in self.error_columns.values()}
+        for i, header in self.columns:
+            name = _TOTAL_IRON.get(header.oxide, header.oxide)
+            if header.units is not None:
+                found |= {i: name, header.units: "units"}
+            elif header.element:
+                found[i] = str(header.basis)
+            else:
+                found[i] = name if header.basis in (None, "wt%") else f"{name} in {header.basis}"
         if self.fe3 == "measured":
-            values |= {ratio.column: f"measured {FERRIC}" for ratio in self.ratio_columns}
-        return values | {
-            i: f"{header.role} of {header.oxide}" for i, header in self.error_columns.values()
-        }
+            found |= {ratio.column: f"measured {FERRIC}" for ratio in self.ratio_columns}
+        return found

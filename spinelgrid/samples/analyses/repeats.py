@@ -12,9 +12,9 @@ from spinelgrid.base.units import counted
 from spinelgrid.samples.analyses.copies import WORKING, as_written, is_copy
 from spinelgrid.samples.analyses.groups import find_analyses, spinel_share
 from spinelgrid.samples.analyses.headers import mineral_named, oxide_header
-from spinelgrid.samples.tables.columns import plain
+from spinelgrid.samples.tables.blocks import is_heading
 from spinelgrid.samples.tables.table import Table, cell_text, listed, stacked
-from spinelgrid.samples.tables.vocabulary import basis_named, split_bases
+from spinelgrid.samples.tables.vocabulary import bases_in
 
 
 def arrange(table: Table) -> Table:
@@ -58,7 +58,7 @@ def _continued(table: Table) -> Table:
     edges = pairwise([0, *seams, len(heads)])
     first, *others = parts = [table.part(columns=range(a, b)) for a, b in edges]
     for part, j in zip(others, seams.values(), strict=True):
-        if basis_named(corner_cell := part.headers[0]):
+        if is_heading(corner_cell := part.headers[0]):
             part.banners = [f"{banner} {corner_cell}".strip() for banner in part.banners]
         part.headers[0] = first.headers[j]
     if not others or not all(_continues(first, part) for part in others):
@@ -66,7 +66,8 @@ def _continued(table: Table) -> Table:
     for k, part in enumerate(parts):
         if len({part.banners[i] for i in part.known}) == 1:  # it heads these samples, and no column
             title = part.banners[part.known[0]]
-            part.titles, part.sections = [*part.titles, title], [title] * len(part)
+            part.titles = [*part.titles, title]
+            part.headings = dict.fromkeys(part.headings, title)
             part.banners = [""] * len(part.headers)
         parts[k] = part.part(np.flatnonzero((part.cells != "").any(axis=1)))
     report = f"the table continues from {listed([table.address(i) for i in seams])}"
@@ -104,13 +105,13 @@ def _oxides(table: Table) -> dict[str, Array]:
 
 def _without_copies(table: Table) -> Table:
     """Rows under a new header or heading that work over the same samples are no more samples."""
-    if len(table.starts) < 2 or not (oxides := _oxides(table)):
+    if len(table.headings) < 2 or not (oxides := _oxides(table)):
         return table
     columns = table.name_columns
     seen: dict[tuple[str, ...], int] = {}  # a name: the last row to have it
     kept, last = np.ones(len(table), bool), np.arange(0)
     before: list[tuple[str, ...]] = []
-    for start, stop in pairwise([*table.starts, len(table)]):
+    for start, stop in pairwise([*table.headings, len(table)]):
         rows = np.arange(start, stop)
         names = [tuple(map(cell_text, row)) for row in table.cells[start:stop, columns]]
         earlier = np.array([seen.get(name, -1) for name in names])
@@ -131,12 +132,12 @@ def _without_copies(table: Table) -> Table:
 
 def _in_another_basis(table: Table) -> dict[int, str]:
     """A column has one basis, so rows that are headed with the other must not be read in it."""
-    stated = split_bases(plain(" ; ".join([*table.titles, *table.headers])))[0]
+    stated = bases_in(*table.titles, *table.headers)
     ours, other = ("mol%", "wt%") if "mol%" in stated else ("wt%", "mol%")
     return {
         row: f"is headed '{heading}' in a table of {ours}; put such rows on a sheet of their own"
-        for start, stop in pairwise([*table.starts, len(table)])
-        if other not in stated and (heading := (table.sections or [""])[start])[:1].isalpha()
-        if split_bases(plain(heading))[0] == {other}
+        for start, stop in pairwise([*table.headings, len(table)])
+        if other not in stated and (heading := table.headings[start])[:1].isalpha()
+        if bases_in(heading) == {other}
         for row in range(start, stop)
     }

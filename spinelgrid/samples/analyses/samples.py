@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -16,7 +17,6 @@ from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, 
 from spinelgrid.samples.analyses import headers
 from spinelgrid.samples.analyses.bases import metals, unused_chemistry
 from spinelgrid.samples.analyses.chemistry import CHARGE, FERRIC, ferric_share, formula_of, project
-from spinelgrid.samples.analyses.cif import is_cif, read_cifs
 from spinelgrid.samples.analyses.ferric import CONVENTIONS, convention
 from spinelgrid.samples.analyses.groups import choose_spinel, find_analyses
 from spinelgrid.samples.analyses.names import heed_mineral_columns, heed_names
@@ -46,8 +46,11 @@ _WANTED = (
 
 
 def open_table(source: Source, sheet: str | None = None) -> Table:
-    if not isinstance(source, pd.DataFrame | Table) and is_cif(source):
-        return read_cifs(source)
+    path = None if isinstance(source, pd.DataFrame | Table) else Path(source)
+    if path and (path.suffix.lower() == ".cif" or path.is_dir()):
+        from spinelgrid.samples.analyses.cif import read_cifs
+
+        return read_cifs(path)
     return read_table(source, headers.is_known, _WANTED, sheet, arrange, holds_spinel)
 
 
@@ -83,24 +86,25 @@ class Samples:
         if self.notes.rejected.all():
             raise InputError(f"{self.table.place(0)}: {self.notes.text[0]}; {message}")
 
+    @property
+    def unread(self) -> list[str]:
+        """The headers of the user's own columns that were not used."""
+        headers = enumerate(self.table.headers if self.table.shown is None else ())
+        return [name for i, name in headers if name and i not in self.meanings]
+
     def report(self) -> list[str]:
-        names = self.table.headers[: self.table.shown]
-        used = [
-            h if h == self.meanings[i] else f"{h} = {self.meanings[i]}"
-            for i, h in enumerate(names)
-            if i in self.meanings
-        ]
-        unused = [name for i, name in enumerate(names) if name and i not in self.meanings]
-        lines = [*self.table.report]
-        for title, columns in ("columns read", used), ("columns kept but not used", unused):
-            if columns and self.table.shown is None:
-                lines.append(f"{title}: {', '.join(columns)}")
+        lines, names = [*self.table.report], self.table.headers
+        if self.meanings and self.table.shown is None:
+            meanings = sorted(self.meanings.items())
+            used = (names[i] if names[i] == m else f"{names[i]} = {m}" for i, m in meanings)
+            lines.append(f"columns read: {', '.join(used)}")
+        if self.unread:
+            lines.append(f"columns kept but not used: {', '.join(self.unread)}")
         lines += unused_chemistry(self.table, self.meanings) + self.remarks
         if noted := int((self.notes.text != "").sum()):
             rejected = int(self.notes.rejected.sum())
-            lines.append(
-                f"see the notes: {counted(rejected, 'row')} not computed, {noted - rejected:,} with warnings"
-            )
+            counts = f"{counted(rejected, 'row')} not computed, {noted - rejected:,} with warnings"
+            lines.append(f"see the notes: {counts}")
         return lines
 
 
@@ -123,15 +127,11 @@ def read_samples(
         return samples
     kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given)
     if kind != "ratios" and (clash := [name for name in given if name in RATIOS]):
-        raise InputError(
-            f"{table.origin}: gives the composition as {kind}, so {clash[0]} cannot be set too"
-        )
+        raise table.error(f"gives the composition as {kind}, so {clash[0]} cannot be set too")
     if mineral is not None and kind != "oxides":
-        raise InputError(
-            f"{table.origin}: --mineral chooses among columns of oxides, and this holds {kind}"
-        )
+        raise table.error(f"--mineral chooses among columns of oxides, and this holds {kind}")
     if fe3 == "measured" and kind != "oxides":
-        raise InputError(f"{table.origin}: --fe3 is for a table of oxides, and this holds {kind}")
+        raise table.error(f"--fe3 is for a table of oxides, and this holds {kind}")
     if kind == "ratios":
         heed_mineral_columns(table, "spinel", samples.notes)
         samples.inputs = samples.read_inputs([name for name in RATIOS if name not in given])
@@ -143,20 +143,14 @@ def read_samples(
     if kind in ("ratios", "oxides"):
         _warn_of_lost_elements(samples, given)
     samples.inputs = {name: x for name, x in samples.inputs.items() if name in calculation.inputs}
-    if kind == "sites":
-        used = MEASURED + "tet_Mg" in samples.inputs
-        samples.remarks.append(
-            "order is taken as measured"
-            if used
-            else "the sites give only the bulk composition here"
-        )
-    unread = [name for i, name in enumerate(table.headers) if name and i not in samples.meanings]
-    aside = (
-        f" (columns not read: {', '.join(unread[:20])})" if unread and table.shown is None else ""
-    )
+    if MEASURED + "tet_Mg" in samples.inputs:
+        samples.remarks.append("order is taken as measured")
+    elif kind == "sites":
+        samples.remarks.append("the sites give only the bulk composition here")
     if not calibrating:
         verdict = "no row can be used" if kind == "sites" else "the input holds no spinel"
-        samples.refuse_if_empty(verdict + aside)
+        unread = ", ".join(samples.unread[:20])
+        samples.refuse_if_empty(f"{verdict} (columns not read: {unread})" if unread else verdict)
     for values in samples.inputs, samples.composition:
         for name in values:  # one at a time, so that they are never all held twice
             values[name] = samples.notes.blank(values[name])
@@ -197,52 +191,44 @@ def _columns(samples: Samples, read: Callable[[str], Key | None], what: str) -> 
     found: dict[Key, int] = {}
     for i, header in enumerate(table.headers):
         if key := read(header):
-            if key in found:
-                raise InputError(
-                    f"{table.origin}: {table.address(found[key])} and {table.address(i)} "
-                    f"are both '{header}'; remove one"
-                )
-            found[key], samples.meanings[i] = i, what
+            if found.setdefault(key, i) != i:
+                both = table.span(found[key], "and", i)
+                raise table.error(f"{both} are both '{header}'; remove one")
+            samples.meanings[i] = what
     if not found:
-        raise InputError(f"{table.origin}: no column holds a {what}")
+        raise table.error(f"no column holds a {what}")
     return found
 
 
 def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
     """The kinds of input that the headers name, the preferred one first."""
-
-    def count(read: Callable[[str], object]) -> int:
-        return sum(bool(read(header)) for header in table.headers)
-
     inputs = {*given, *(m.name for m in map(input_header, table.headers) if m)}
     found = {
+        "sites": len({site[0] for site in map(headers.site_header, table.headers) if site}) == 2,
         "ratios": "mg_number" in inputs,
-        "end-members": count(headers.end_member_header) > 0,
-        "formula": count(headers.is_formula_header) > 0,
+        "end-members": any(map(headers.end_member_header, table.headers)),
+        "formula": any(map(headers.is_formula_header, table.headers)),
     }
-    sites = {site[0] for header in table.headers if (site := headers.site_header(header))}
-    found["sites"] = len(sites) == 2
     species = [(i, h) for i, h in enumerate(map(headers.oxide_header, table.headers)) if h]
     oxides, majors = [c for c in species if not c[1].element], {"Al", "Cr", "Fe", "Mg"}
     # A few minor oxides beside Mg# are not an analysis, and cations add nothing to sites or to `ti`.
     found["oxides"] = len(metals(oxides) & majors if found["ratios"] else oxides) >= 2
     if not (found["sites"] or {"mg_number", "ti"} <= {*table.headers}):
-        found["oxides"] |= len(metals(species) & (majors | {"Ti"})) >= (
-            4 if any(found.values()) else 2
-        )
+        fewest = 4 if any(found.values()) else 2
+        found["oxides"] |= len(metals(species) & {*majors, "Ti"}) >= fewest
     kinds = [kind for kind in KINDS if found[kind]]
     if not kinds and "Fo" in inputs:
         return ["ratios"]  # the olivine may stand for mg_number
     if not kinds:
-        raise InputError(f"{table.origin}: found no composition; the header must name {_WANTED}")
+        raise table.error(f"found no composition; the header must name {_WANTED}")
     return kinds
 
 
 def _detect(table: Table, given: Collection[str]) -> str:
     first, *others = kinds_in(table, given)
     if first == "sites" and others[:1] in (["oxides"], ["ratios"]):
-        raise InputError(
-            f"{table.origin}: holds both site fractions and {others[0]}. Choose '--kind sites' to take "
+        raise table.error(
+            f"holds both site fractions and {others[0]}. Choose '--kind sites' to take "
             f"order as measured, or '--kind {others[0]}' to have it computed"
         )
     return first
@@ -257,7 +243,7 @@ def _set_composition(samples: Samples, cations: Mapping[str, Array]) -> None:
 def _from_oxides(samples: Samples, mineral: str | None, fe3: str) -> None:
     table, notes = samples.table, samples.notes
     if not (analyses := find_analyses(table, fe3, copies=mineral is not None)):
-        raise InputError(f"{table.origin}: no column holds an oxide")
+        raise table.error("no column holds an oxide")
     samples.analysis = analysis = choose_spinel(analyses, mineral)
     formula, total = recalculate(analysis, notes)
     if len(analyses) == 1:
@@ -267,17 +253,18 @@ def _from_oxides(samples: Samples, mineral: str | None, fe3: str) -> None:
     samples.meanings |= analysis.meanings()
     if len(analyses) > 1:
         labels = ", ".join(a.label or "unlabelled" for a in analyses)
-        column = table.address(analysis.columns[0][0])
-        samples.remarks.append(f"spinel is '{analysis.label}' (from {column}), of: {labels}")
+        samples.remarks.append(
+            f"spinel is '{analysis.label}' (from {analysis.address}), of: {labels}"
+        )
     samples.remarks += [
         f"total iron: {analysis.iron.report}",
         f"Fe3+ is {CONVENTIONS[fe3]}; blank, undetected and slightly negative oxides count as 0",
     ]
 
 
-def _fractions(samples: Samples, columns: dict[Key, int]) -> dict[Key, Array]:
+def _fractions(samples: Samples, read: Callable[[str], Key | None], what: str) -> dict[Key, Array]:
     found = {}
-    for key, i in columns.items():
+    for key, i in _columns(samples, read, what).items():
         values, unreadable = samples.table.numbers(i, 150)
         samples.notes.reject(unreadable, f"{samples.table.headers[i]} is not a number")
         found[key] = np.nan_to_num(values)
@@ -285,32 +272,25 @@ def _fractions(samples: Samples, columns: dict[Key, int]) -> dict[Key, Array]:
 
 
 def _from_sites(samples: Samples) -> None:
-    measured = _fractions(samples, _columns(samples, headers.site_header, "site fraction"))
-    sites = recast(measured, samples.notes)
-    _set_composition(
-        samples, {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
-    )
+    sites = recast(_fractions(samples, headers.site_header, "site fraction"), samples.notes)
+    bulk = {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
+    _set_composition(samples, bulk)
     samples.inputs |= {MEASURED + name: values for name, values in sites.items()}
 
 
 def _from_end_members(samples: Samples) -> None:
     notes = samples.notes
-    fractions = _fractions(samples, _columns(samples, headers.end_member_header, "mole fraction"))
+    fractions = _fractions(samples, headers.end_member_header, "mole fraction")
     total = sum(fractions.values(), np.zeros(len(samples.table)))
     whole = np.where(total > 50, 100.0, 1.0)
     if (whole == 100).any():
         samples.remarks.append("fractions that sum to 100 are taken as per cent")
-    notes.reject(
-        abs(total / whole - 1) > 0.03, lambda row: f"the fractions sum to {total[row]:.4g}, not 1"
-    )
-    notes.warn(
-        abs(total / whole - 1) > 1e-6,
-        lambda row: f"the fractions sum to {total[row]:.7g}, and were normalised",
-    )
-    amounts = sum(
-        np.outer(Cations.of_end_member(name), quotient(x, total)) for name, x in fractions.items()
-    )
-    cations = dict(zip(Cations._fields, np.asarray(amounts), strict=True))
+    off = abs(total / whole - 1)
+    notes.reject(off > 0.03, "the fractions sum to {:.4g}, not 1", total)
+    notes.warn(off > 1e-6, "the fractions sum to {:.7g}, and were normalised", total)
+    members = np.array([Cations.of_end_member(name) for name in fractions])
+    amounts = members.T @ quotient(np.array([*fractions.values()]), total)
+    cations = dict(zip(Cations._fields, amounts, strict=True))
     for name in cations:
         notes.reject(cations[name] < -1e-9, f"these fractions give a negative amount of {name}")
     _set_composition(samples, {name: np.maximum(amount, 0.0) for name, amount in cations.items()})

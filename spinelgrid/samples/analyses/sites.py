@@ -12,6 +12,10 @@ from spinelgrid.samples.tables.notes import Notes
 
 SITES = {"tet": 1, "oct": 2}
 _CHARGE = CHARGE | {"Fe2": 2, "Fe3": 3, "Mn2": 2, "Mn3": 3}
+_UNBALANCED = (
+    "the stated valence of iron does not balance: the cations' charge is {:.2f}, not 8. "
+    "Correct it, or write plain Fe to have it set by charge balance"
+)
 
 
 def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str, Array]:
@@ -22,27 +26,15 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
         _screen_site(name, site, zero, notes)
     ferrous, ferric = (tet.get(ion, zero) + 2 * oct_.get(ion, zero) for ion in ("Fe2", "Fe3"))
     _assign_valence(tet, oct_, zero, notes)
-    charge = _charge(tet, oct_) + zero
-    notes.reject(
-        (abs(charge - 8) > 0.3) & (charge - ferric <= 8.3) & (charge + ferrous >= 7.7),
-        lambda row: (
-            f"the stated valence of iron does not balance: the cations' charge is {charge[row]:.2f}, "
-            "not 8. Correct it, or write plain Fe to have it set by charge balance"
-        ),
-    )
-    notes.reject(
-        abs(charge - 8) > 0.3, lambda row: f"not a spinel: the cations' charge is {charge[row]:.2f}"
-    )
-    notes.doubt(
-        abs(charge - 8) > 0.03 + 1e-9,
-        lambda row: f"the cations' charge is {charge[row]:.3f}, not 8",
-    )
+    charge = _charge(tet) + 2 * _charge(oct_) + zero
+    off, in_reach = abs(charge - 8), (charge - ferric <= 8.3) & (charge + ferrous >= 7.7)
+    notes.reject((off > 0.3) & in_reach, _UNBALANCED, charge)
+    notes.reject(off > 0.3, "not a spinel: the cations' charge is {:.2f}", charge)
+    notes.doubt(off > 0.03 + 1e-9, "the cations' charge is {:.3f}, not 8", charge)
 
-    first, second = (
-        {k: v + zero for k, v in project(site)._asdict().items()} for site in (tet, oct_)
-    )
+    first, second = (project(site)._asdict() for site in (tet, oct_))
     # Eq. 1: tetrahedral Cr and Ti change places with Mg, or with the next cation where Mg runs out.
-    stray = first["Cr"] + first["Ti"]
+    stray = first["Cr"] + first["Ti"] + zero
     notes.warn(stray > 0, "tetrahedral Cr, Ti or Si was moved to the octahedral site")
     for cation in "Cr", "Ti":
         second[cation] = second[cation] + first.pop(cation) / 2
@@ -51,10 +43,9 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
         first[cation] = first[cation] + moved
         second[cation] = second[cation] - moved / 2
         stray = stray - moved
-    fractions = {f"tet_{c}": first[c] for c in MOBILE} | {
-        f"oct_{c}": second[c] for c in Cations._fields
-    }
-    return {name: np.minimum(values, 1.0) for name, values in fractions.items()}
+    fractions = {f"tet_{c}": first[c] for c in MOBILE}
+    fractions |= {f"oct_{c}": second[c] for c in Cations._fields}
+    return {name: np.minimum(values + zero, 1.0) for name, values in fractions.items()}
 
 
 def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
@@ -63,44 +54,30 @@ def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
         notes.doubt(site.pop(species, zero) > 0, f"has {name} {what}, which the model lacks")
     for values in site.values():
         notes.reject(values < 0, f"a {name} fraction is negative")
-    notes.reject(
-        abs(total - 1) > 0.05, lambda row: f"{name} fractions sum to {total[row]:.3f}, not 1"
-    )
-    notes.doubt(
-        abs(total - 1) > 0.01 + 1e-9, lambda row: f"{name} fractions sum to {total[row]:.3f}"
-    )
-    warn_of_minor_elements(
-        sum((v for s, v in site.items() if s.rstrip("23") in MINOR), zero), notes
-    )
+    notes.reject(abs(total - 1) > 0.05, "{} fractions sum to {:.3f}, not 1", name, total)
+    notes.doubt(abs(total - 1) > 0.01 + 1e-9, "{} fractions sum to {:.3f}", name, total)
+    minor = sum((v for species, v in site.items() if species.rstrip("23") in MINOR), zero)
+    warn_of_minor_elements(minor, notes)
 
 
-def _charge(tet: Amounts, oct_: Amounts) -> Real:
-    return sum(
-        size * _CHARGE[s] * v for size, site in ((1, tet), (2, oct_)) for s, v in site.items()
-    )
+def _charge(site: Amounts) -> Real:
+    return sum(_CHARGE[species] * v for species, v in site.items())
 
 
 def _assign_valence(tet: Amounts, oct_: Amounts, zero: Array, notes: Notes) -> None:
     """Split iron of no stated valence: Fe3+ by charge balance, and half of it tetrahedral if it can be."""
-    charge = _charge(tet, oct_)
+    charge = _charge(tet) + 2 * _charge(oct_)
     on_tet, on_oct = tet.pop("Fe", zero), 2 * oct_.pop("Fe", zero)
     ferric = np.clip(8 - charge, 0, on_tet + on_oct)
     least, most = np.maximum(ferric - on_oct, 0), np.minimum(ferric, on_tet)
     tetrahedral = np.clip(ferric / 2, least, most)
-    for site, size, iron, part in (
-        (tet, 1, on_tet, tetrahedral),
-        (oct_, 2, on_oct, ferric - tetrahedral),
+    for site, iron, part in (
+        (tet, on_tet, tetrahedral),
+        (oct_, on_oct / 2, (ferric - tetrahedral) / 2),
     ):
-        site["Fe3"] = site.get("Fe3", zero) + part / size
-        site["Fe2"] = site.get("Fe2", zero) + np.maximum(iron - part, 0) / size
-    notes.warn(
-        on_tet + on_oct > 0,
-        lambda row: (
-            f"no Fe valence is given: assumed {ferric[row]:.3f} Fe3+ by charge balance"
-            + (
-                f", with {tetrahedral[row]:.3f} tetrahedral"
-                if most[row] - least[row] > 1e-6
-                else ""
-            )
-        ),
-    )
+        site["Fe3"] = site.get("Fe3", zero) + part
+        site["Fe2"] = site.get("Fe2", zero) + np.maximum(iron - part, 0)
+    unstated, free = on_tet + on_oct > 0, most - least > 1e-6
+    assumed = "no Fe valence is given: assumed {:.3f} Fe3+ by charge balance"
+    notes.warn(unstated & ~free, assumed, ferric)
+    notes.warn(unstated & free, assumed + ", with {:.3f} tetrahedral", ferric, tetrahedral)

@@ -7,14 +7,15 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.models.spinel.composition import Cations
 from spinelgrid.samples.analyses.chemistry import (
-    FEO_PER_FE2O3,
     FERRIC,
+    FOREIGN,
     MINOR,
     OXIDES,
     Formula,
     ferric_share,
     formula_from,
     project,
+    recalculated_total,
 )
 from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.tables.notes import Notes
@@ -49,21 +50,13 @@ def plain_ratios(oxides: Mapping[str, Array]) -> dict[str, Array]:
 def screen_totals(analysis: Analysis, notes: Notes) -> None:
     total = analysis.total
     notes.reject(total == 0, "no analysis")
-    notes.reject(
-        (total < 50) | (total > 150),
-        lambda row: f"not a whole analysis: it totals {total[row]:.3g} wt%",
-    )
-
-
-def recalculated_total(analysis: Analysis, formula: Formula) -> Array:
-    """In wt%, with the oxygen of the ferric iron."""
-    ferric = ferric_share(formula.cations)
-    return analysis.total + analysis.oxides["FeO"] * ferric * (1 / FEO_PER_FE2O3 - 1)
+    partial = (total < 50) | (total > 150)
+    notes.reject(partial, "not a whole analysis: it totals {:.3g} wt%", total)
 
 
 def warn_of_total(total: Array, notes: Notes) -> None:
     poor = (total < GOOD_TOTALS[0]) | (total > GOOD_TOTALS[1])
-    notes.warn(poor, lambda row: f"poor total after recalculation: {total[row]:.1f} wt%")
+    notes.warn(poor, "poor total after recalculation: {:.1f} wt%", total)
 
 
 def warn_of_ferric(analysis: Analysis, formula: Formula, notes: Notes) -> None:
@@ -73,13 +66,8 @@ def warn_of_ferric(analysis: Analysis, formula: Formula, notes: Notes) -> None:
         lacking = np.isnan(measured) & (analysis.oxides["FeO"] > 0)
         notes.warn(lacking, f"no measured Fe2O3 or {FERRIC}, so Fe3+ is by charge balance")
     else:
-        notes.warn(
-            abs(measured - used) > _FAR_IN_FERRIC,
-            lambda row: (
-                f"the measured {FERRIC} of {measured[row]:.2f} was not used; charge balance gives "
-                f"{used[row]:.2f} (see --fe3)"
-            ),
-        )
+        message = "the measured {} of {:.2f} was not used; charge balance gives {:.2f} (see --fe3)"
+        notes.warn(abs(measured - used) > _FAR_IN_FERRIC, message, FERRIC, measured, used)
 
 
 def recalculate(analysis: Analysis, notes: Notes) -> tuple[Formula, Array]:
@@ -87,53 +75,32 @@ def recalculate(analysis: Analysis, notes: Notes) -> tuple[Formula, Array]:
     oxides, values = analysis.oxides, analysis.values
     notes.absorb(analysis.notes)
     screen_totals(analysis, notes)
-    foreign = sum(
-        (v for name, v in oxides.items() if OXIDES[name].element is None), 0 * analysis.total
-    )
     screen_formula(formula_from(oxides), notes)
     formula = formula_from(values)
     warn_of_ferric(analysis, formula, notes)
-    notes.reject(
-        foreign > 10,
-        lambda row: f"not a spinel: {foreign[row]:.0f} wt% of Ca, Na, K, P or the like",
-    )
-    if "CaO" in oxides:
-        lime = oxides["CaO"]
-        notes.doubt(
-            lime > (_TRACE_CAO if notes.strict else _NOTABLE_CAO),
-            lambda row: f"notable Ca, which the model lacks: {lime[row]:.2f} wt% CaO",
-        )
-    total = recalculated_total(analysis, formula)
+    foreign = sum((oxides[name] for name in FOREIGN if name in oxides), 0 * analysis.total)
+    notes.reject(foreign > 10, "not a spinel: {:.0f} wt% of Ca, Na, K, P or the like", foreign)
+    if (lime := oxides.get("CaO")) is not None:
+        notable = lime > (_TRACE_CAO if notes.strict else _NOTABLE_CAO)
+        notes.doubt(notable, "notable Ca, which the model lacks: {:.2f} wt% CaO", lime)
+    total = recalculated_total(oxides, formula)
     warn_of_total(total, notes)
     return formula, total
 
 
 def screen_formula(formula: Formula, notes: Notes) -> None:
     n, balance = formula
-    tetravalent, shortfall = n["Ti"] + n["Si"], balance - n["Fe3"]
-    notes.reject(
-        n["Si"] > 0.3,
-        lambda row: f"not a spinel: {n['Si'][row]:.2f} Si in 3 cations, as in a silicate",
-    )
-    notes.reject(
-        tetravalent > 1.05,
-        lambda row: f"not a spinel: {n['Ti'][row]:.2f} Ti in 3 cations, as in ilmenite or rutile",
-    )
-    notes.reject(shortfall < -0.5, "not a spinel: too few divalent cations")
-    notes.reject(shortfall > 0.25, "not a spinel: too many divalent cations")
-    notes.warn(
-        shortfall < -1e-9,
-        lambda row: f"Fe3+ came out negative ({balance[row]:.2g}) and was set to 0",
-    )
-    notes.warn(
-        shortfall > 1e-9,
-        lambda row: f"all iron is Fe3+, and charge is still short by {shortfall[row]:.2g}",
-    )
-    notes.warn(tetravalent > 1 + 1e-9, "Ti + Si is above 1, and ti was set to 1")
+    si, ti, short = n["Si"], n["Ti"], balance - n["Fe3"]
+    notes.reject(si > 0.3, "not a spinel: {:.2f} Si in 3 cations, as in a silicate", si)
+    rich = ti + si > 1.05
+    notes.reject(rich, "not a spinel: {:.2f} Ti in 3 cations, as in ilmenite or rutile", ti)
+    notes.reject(short < -0.5, "not a spinel: too few divalent cations")
+    notes.reject(short > 0.25, "not a spinel: too many divalent cations")
+    notes.warn(short < -1e-9, "Fe3+ came out negative ({:.2g}) and was set to 0", balance)
+    notes.warn(short > 1e-9, "all iron is Fe3+, and charge is still short by {:.2g}", short)
+    notes.warn(ti + si > 1 + 1e-9, "Ti + Si is above 1, and ti was set to 1")
     warn_of_minor_elements(np.sum([n[element] for element in MINOR], axis=0), notes)
 
 
 def warn_of_minor_elements(share: Array, notes: Notes) -> None:
-    notes.doubt(
-        share > _MOST_MINOR, lambda row: f"minor elements could fill {share[row]:.1%} of a site"
-    )
+    notes.doubt(share > _MOST_MINOR, "minor elements could fill {:.1%} of a site", share)

@@ -40,30 +40,23 @@ class MonteCarlo:
             raise InputError(
                 f"rows times draws is past the limit of {MAX_EVALUATIONS:,}; use fewer draws"
             )
-        deviates = [
-            {
-                name: np.random.default_rng([self.seed, i, *name.encode()]).standard_normal(
-                    self.draws
-                )
-                for name in values
-            }
-            for i, (values, _) in enumerate(measured)
-        ]
+        deviates = [{k: self._deviates(i, k) for k in v} for i, (v, _) in enumerate(measured)]
         parts, lost = [], []
         for start in range(0, rows, _AT_ONCE // self.draws):
             cut = slice(start, start + _AT_ONCE // self.draws)
             drawn: list[Values] = [
-                {
-                    k: np.maximum(v[cut, None] + errors[k][cut, None] * z[k], 0.0)
-                    for k, v in values.items()
-                }
-                for (values, errors), z in zip(measured, deviates, strict=True)
+                {k: np.maximum(v[k][cut, None] + sd[k][cut, None] * z[k], 0.0) for k in v}
+                for (v, sd), z in zip(measured, deviates, strict=True)
             ]
             results = function(drawn, cut)
             parts.append({name: _deviation(values) for name, values in results.items()})
             lost.append(np.isnan(next(iter(results.values()))).mean(axis=-1))
         joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         return joined, np.concatenate(lost)
+
+    def _deviates(self, mineral: int, name: str) -> Array:
+        generator = np.random.default_rng([self.seed, mineral, *name.encode()])
+        return generator.standard_normal(self.draws)
 
 
 def _deviation(values: Array) -> Array:

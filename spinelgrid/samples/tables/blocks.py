@@ -1,9 +1,11 @@
 """The blocks of one part of a sheet: headers, and the rows under them among headings and footnotes."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import accumulate, zip_longest
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from spinelgrid.base import units
 from spinelgrid.base.arrays import Array
 from spinelgrid.samples.tables.cells import Sheet
 from spinelgrid.samples.tables.table import Table, cell_text
-from spinelgrid.samples.tables.vocabulary import basis_named
+from spinelgrid.samples.tables.vocabulary import basis_named, meaning_of, plain
 
 Known = Callable[[object], bool]
 
@@ -29,12 +31,14 @@ def is_number(cell: object) -> bool:
 
 
 def _is_unit(cell: object) -> bool:
-    text = cell_text(cell).strip("()[]")
-    return bool(
-        basis_named(text)
-        or units.find_unit(text)
-        or re.fullmatch(r"[(\[]\D{1,12}[)\]]", cell_text(cell))
-    )
+    text = cell_text(cell)
+    bare, bracketed = text.strip("()[]"), re.fullmatch(r"[(\[]\D{1,12}[)\]]", text)
+    return bool(basis_named(bare) or units.find_unit(bare) or bracketed)
+
+
+def is_heading(corner: str) -> bool:
+    """Whether the first cell of a header speaks of the analyses, as `mol%` and `Haematite` do."""
+    return bool(basis_named(corner) or meaning_of("minerals", plain(corner)))
 
 
 def _stem(cell: object) -> str:
@@ -71,7 +75,7 @@ class Region:
         self.cells = sheet.cells[rows, columns].T if flipped else sheet.cells[rows, columns]
         if sheet.merged:
             self.cells = self.cells.copy()
-        self.merged: list[tuple[int, slice, slice, object]] = []
+        self.merged: list[tuple[slice, slice, object]] = []  # of words
         for a, b, c, d in sheet.merged:
             r, k = [a - rows.start, b - columns.start][turn]
             high, wide = [c - a + 1, d - b + 1][turn]
@@ -80,61 +84,53 @@ class Region:
                 if is_number(value):  # words wait, since a merged heading is no row of data
                     self.cells[area] = value
                 else:
-                    self.merged.append((r, *area, value))
+                    self.merged.append((*area, value))
         self.data = np.zeros(len(self.cells), bool)
         self.skipped: list[int] = []
 
     def tables(self, first: int) -> dict[int, Table]:
         """Each header that has data under it, by its number in the file. One is in the row `first`."""
         blocks = self._blocks(first)
-        tops = [0, *(block.line + 1 for block in blocks)]
-        ends = [*(block.line for block in blocks[1:]), len(self.cells)]
-        sections, tables = [""], dict[int, Table]()
-        for block, top, end in zip(blocks, tops, ends, strict=False):
-            rows = block.line + np.flatnonzero(self.data[block.line : end])
+        tables, heading, top = dict[int, Table](), "", 0
+        for block, after in zip_longest(blocks, blocks[1:]):
+            rows = block.line + np.flatnonzero(self.data[block.line : after and after.line])
             if len(rows):
                 rows = np.union1d(rows, self._named_rows(block, rows)).astype(int)
                 self.data[rows] = True
-            headings = [r for r in block.others if not self.data[r]]
-            texts = [" ".join(self._texts(r)) for r in headings]
+            above: dict[int, list[str]] = defaultdict(list)  # by the row of data that follows
+            for r in block.others:
+                if not self.data[r]:
+                    above[int(np.searchsorted(rows, r))].append(" ".join(self._texts(r)))
+                    self.skipped.append(self.top + r + 1)
             corner = self._texts(block.line)[0]
-            sections = [corner if tables and basis_named(corner) else sections[-1]]
-            for k, (r, text) in enumerate(zip(headings, texts, strict=True)):
-                under = k and not self.data[headings[k - 1] : r].any()
-                sections.append(f"{sections[-1]}\n{text}"[-1000:] if under else text)
-            self.skipped += [self.top + r + 1 for r in headings]
+            headings = {0: corner if tables and is_heading(corner) else heading}
+            headings |= {k: "\n".join(texts)[-1000:] for k, texts in above.items()}
+            heading = headings[max(headings)]
             if len(rows):
-                table = self._table(block, rows, top if tables else 0)
-                table.sections = np.array(sections, object)[
-                    np.searchsorted(headings, rows)
-                ].tolist()
-                table.starts = sorted({0, *np.searchsorted(rows, headings).tolist()} - {len(rows)})
-                tables[self.top + block.line + 1] = table
                 # "All values in mol%" is a title, unless it stands between rows of data.
-                outer = [
-                    text
-                    for r, text in zip(headings, texts, strict=True)
-                    if (r < rows[0] and len(tables) == 1)
-                    or (r > rows[-1] and end == len(self.cells))
-                ]
+                outer = ([] if tables else above[0]) + ([] if after else above[len(rows)])
+                table = tables[self.top + block.line + 1] = self._table(block, rows, top)
+                table.headings = {k: text for k, text in headings.items() if k < len(rows)}
                 next(iter(tables.values())).titles += filter(basis_named, outer)
+            top = block.line + 1 if tables else 0
         return tables
 
     def _texts(self, row: int) -> list[str]:
-        return [text for cell in self.cells[row] if (text := cell_text(cell))]
+        return [text for cell in self.cells[row] if cell != "" and (text := cell_text(cell))]
 
     def _used(self, row: int) -> list[int]:
         return [i for i, cell in enumerate(self.cells[row, :2000]) if self.known(cell)]
 
     def _blocks(self, first: int) -> list[_Block]:
         """Most rows are settled by one cell, so that only the odd ones are looked at whole."""
-        odd, columns = np.arange(len(self.cells)), self._used(first)
+        self.data, columns = (self.cells != "").any(axis=1), self._used(first)
+        odd = np.flatnonzero(self.data)
         for i in columns:
             odd = odd[~np.fromiter(map(cache(is_number), self.cells[odd, i]), bool, len(odd))]
-        self.data[:], self.data[odd] = True, False
+        self.data[odd] = False
         fewest = min(FEWEST, len({self.cells[first, i] for i in columns}))
         blocks: list[_Block] = []
-        for r in odd[(self.cells[odd] != "").any(axis=1)].tolist():
+        for r in odd.tolist():
             row, used = self.cells[r], blocks[-1].used if blocks else []
             values = row[used]
             if any(map(is_number, values)):
@@ -156,15 +152,15 @@ class Region:
                 blocks[-1].others.append(r)
         self.data[: blocks[0].line if blocks else None] = False
         lines = {block.line for block in blocks}
-        for r, rows, columns_, value in self.merged:
-            if self.data[r] or (r not in lines and blocks and r > blocks[0].line):
-                self.cells[rows, columns_] = value
+        for down, across, value in self.merged:
+            if lines and down.start > blocks[0].line and down.start not in lines:
+                self.cells[down, across] = value
         return blocks
 
     def _names(self, line: int) -> list[str]:
         names = [cell_text(cell) for cell in self.cells[line]]
-        for top, rows, columns, value in self.merged:
-            if top < line < rows.stop:
+        for rows, columns, value in self.merged:
+            if rows.start < line < rows.stop:
                 names[columns.start] = cell_text(value)
         corner = next(filter(None, names))
         return ["" if n == corner and _is_unit(n) and not self.known(n) else n for n in names]
@@ -187,20 +183,12 @@ class Region:
         named, headed = [], False
         for r in block.others:
             after = rows[min(int(np.searchsorted(rows, r)), len(rows) - 1)]
-            filled = [
-                i for i in np.flatnonzero(self.cells[r] != "").tolist() if i not in block.used
-            ]
+            filled = np.setdiff1d(np.flatnonzero(self.cells[r] != ""), block.used).tolist()
+            shared = [i for i in filled if self.cells[after, i] != ""]
             apart = headed or r < rows[0] or not self._texts(r - 1)
             form = _stem if len(filled) == 1 and apart else _shape
-            if any(
-                self.cells[after, i] != "" and form(self.cells[r, i]) in forms(form, i)
-                for i in filled
-            ) or (
-                len(filled) > 1
-                and not apart
-                and r < rows[-1]
-                and self.cells[after, filled[0]] != ""
-            ):
+            amid = len(filled) > 1 and not apart and r < rows[-1] and filled[0] in shared
+            if amid or any(form(self.cells[r, i]) in forms(form, i) for i in shared):
                 named.append(r)
             else:
                 headed = True
@@ -210,34 +198,29 @@ class Region:
         whole = rows[-1] - rows[0] < len(rows)  # then the cells need no copy
         cells = self.cells[rows[0] : rows[-1] + 1] if whole else self.cells[rows]
         above = [r for r in range(top, block.line) if not self.data[r]]
-        near = [r for r in above if r >= block.line - 2]
-        banners = _carried(
-            next((self.cells[r] for r in near[::-1] if self._is_banner(r)), [""] * cells.shape[1])
-        )
-        corner = self._texts(block.line)[:1] if not self.known(self._texts(block.line)[0]) else []
+        near = [self.cells[r] for r in above if r >= block.line - 2 and self._is_banner(r)]
+        corner = self._texts(block.line)[0]
         table = Table(
             self.origin,
             block.names,
             cells,
             self.top + rows + 1,
-            banners,
+            _carried(near[-1] if near else [""] * cells.shape[1]),
             row_word="column" if self.flipped else "row",
             known=[i for i, name in enumerate(block.names) if self.known(name)],
-            titles=[text for r in above for text in self._texts(r)] + corner,
-            sheet=self.sheet.name or "",
+            titles=[text for r in above for text in self._texts(r)],
+            sheet=self.sheet.name,
             places=range(self.left + 1, self.left + 1 + cells.shape[1]),
         )
+        table.titles += [] if self.known(corner) else [corner]
         if self.flipped:
             return self._without_headings(table, block)
-        if self.sheet.lengths is not None:
-            lengths, width = (
-                self.sheet.lengths[self.top + rows],
-                self.sheet.lengths[self.top + block.line],
-            )
+        if (lengths := self.sheet.lengths) is not None:
+            width, lengths = lengths[self.top + block.line], lengths[self.top + rows]
+            too_long = (cells[:, width - self.left :] != "").any(axis=1)
+            too_short = lengths <= self.left + block.used[-1]
             uneven = (lengths != width) & (
-                (cells[:, width - self.left :] != "").any(axis=1)
-                | (lengths <= self.left + block.used[-1])
-                | (self.sheet.separator == "spaces")
+                too_long | too_short | (self.sheet.separator == "spaces")
             )
             table.problems = {
                 row: f"has {lengths[row]} cells where the header has {width}"
@@ -263,15 +246,11 @@ class Region:
         table.titles = [*filter(None, headings[:first]), *table.titles]
         if not any(table.banners):  # the title of a lone set names the whole table
             again = len({table.headers[i] for i in block.used}) < len(block.used)
-            table.banners = _carried(
-                [h if again or i > first else "" for i, h in enumerate(headings)]
-            )
+            start = 0 if again else first + 1
+            table.banners = _carried([""] * start + headings[start:])
         return table.part(columns=[i for i, heading in enumerate(headings) if not heading])
 
 
 def _carried(cells: Sequence[object] | Array) -> list[str]:
     """A banner stands over its first column only, so it is carried to the right."""
-    texts = [cell_text(cell) for cell in cells]
-    for i in range(1, len(texts)):
-        texts[i] = texts[i] or texts[i - 1]
-    return texts
+    return list(accumulate(map(cell_text, cells), lambda left, own: own or left))

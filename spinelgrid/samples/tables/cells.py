@@ -15,12 +15,16 @@ Range = tuple[int, int, int, int]  # first row, first column, last row, last col
 
 @dataclass(frozen=True)
 class Sheet:
-    name: str | None  # None for a text file
+    name: str  # blank for a text file
     cells: Array  # of objects, with A1 at [0, 0]; "" where blank, and errors as their text
     separator: str | None = None
     lengths: Array | None = None  # how many cells each row of a text file has
     hidden: bool = False
     merged: list[Range] = field(default_factory=list)  # the value stands in the first cell only
+
+
+def slices(area: Range) -> tuple[slice, slice]:
+    return slice(area[0], area[2] + 1), slice(area[1], area[3] + 1)
 
 
 def check_size(path: PathLike, rows: int, cells: int) -> None:

@@ -14,7 +14,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
-from spinelgrid.samples.tables.vocabulary import meaning_of, plain, split_bases
+from spinelgrid.samples.tables.vocabulary import bases_in, meaning_of, plain, split_bases
 
 _IN_PERCENT = ("mg_number", "cr_number", "fe3_number", "Fo")  # as people often give them
 _PERCENT = re.compile(r"^100 ?[*x×·]? ?|[ _(\[]*([*x×·] ?100|(in |mol\.? ?|at\.? ?)?%)[)\]]?$")
@@ -28,12 +28,6 @@ _HINTS = {
 class InputHeader(NamedTuple):
     name: str
     unit: str | None
-
-
-def remark(table: Table, text: str) -> None:
-    """Say once, in the table's report, how something was understood."""
-    if text not in table.report:
-        table.report.append(text)
 
 
 def _input_named(text: str) -> str | None:
@@ -57,9 +51,8 @@ def input_header(header: str) -> InputHeader | None:
         if name and INPUTS[name].units != "1":
             written = text[cut:].strip(" _,/()[]").removeprefix("in ")
             unit = units.find_unit(written)
-            if (unit and unit.base == INPUTS[name].units) or (
-                written and text[cut:].lstrip()[0] in "(["
-            ):
+            bracketed = written and text[cut:].lstrip()[0] in "(["
+            if bracketed or (unit and unit.base == INPUTS[name].units):
                 return InputHeader(name, written)
     return None
 
@@ -68,7 +61,7 @@ def _is_element(table: Table, column: int) -> bool:
     """A `P` among elements that are headed in the same way, or a `Ti` that is said to be by mass."""
     meaning = input_header(table.headers[column])
     if meaning and meaning.name == "ti" and table.headers[column] != "ti":
-        said = split_bases(plain(" ; ".join([*table.titles, table.banners[column]])))[0]
+        said = bases_in(*table.titles, table.banners[column])
         return bool(said) and said <= {"wt%", "ppm"}
     if meaning is None or meaning.name != "P" or units.find_unit(meaning.unit or ""):
         return False
@@ -90,9 +83,8 @@ def in_percent(table: Table, column: int) -> bool:
         values = table.numbers(i, 100).values
         return 1.0 if meaning.unit else (values > 1.5).sum() / max((values > 0).sum(), 1)
 
-    return (own := share(column)) > 0.5 or (
-        own > 0 and max(map(share, range(len(table.headers)))) > 0.5
-    )
+    own = share(column)
+    return own > 0.5 or (own > 0 and max(map(share, range(len(table.headers)))) > 0.5)
 
 
 def input_columns(
@@ -101,15 +93,14 @@ def input_columns(
     """The column of each input in `names` that the table has."""
     found: dict[str, int] = {}
     for i, header in enumerate(table.headers):
-        if i in skipped or _is_element(table, i):
+        meaning = input_header(header)
+        if i in skipped or not meaning or meaning.name not in names or _is_element(table, i):
             continue
-        if (meaning := input_header(header)) and meaning.name in names:
-            if meaning.name in found:
-                raise InputError(
-                    f"{table.origin}: both '{table.headers[found[meaning.name]]}' and '{header}' give "
-                    f"{meaning.name}; rename one, or set {meaning.name}=VALUE for all rows"
-                )
-            found[meaning.name] = i
+        if found.setdefault(meaning.name, i) != i:
+            raise table.error(
+                f"both '{table.headers[found[meaning.name]]}' and '{header}' give {meaning.name}; "
+                f"rename one, or set {meaning.name}=VALUE for all rows"
+            )
     return found
 
 
@@ -119,12 +110,11 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
     meaning = input_header(header)
     assert meaning is not None
     spec, cells = INPUTS[meaning.name], table.cells[:, column]
-    values, unreadable = table.numbers(
-        column, 100 if spec.units == "1" else np.inf, detection=False
-    )
+    largest = 100 if spec.units == "1" else np.inf
+    values, unreadable = table.numbers(column, largest, detection=False)
     try:
         if in_percent(table, column):
-            remark(table, f"{header} is read as per cent")
+            table.remark(f"{header} is read as per cent")
             doubt = notes.reject if spec.name in ("mg_number", "Fo") else notes.warn
             small = (values > 0) & (values <= 1) & (meaning.unit is None)
             doubt(small, f"{header} is in per cent in other rows; is it here?")
@@ -139,7 +129,7 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
                 f"or set {spec.name}=VALUE for all rows"
             )
     except InputError as error:
-        raise InputError(f"{table.origin}, column '{header}': {error}") from None
+        raise table.error(error, column) from None
     for row in np.flatnonzero(unreadable).tolist():  # a cell may carry its own unit
         try:
             values[row] = spec.parse(str(cells[row]).replace(table.mark or ".", "."))
@@ -159,7 +149,7 @@ def refuse_near_miss(table: Table, name: str, used: Collection[int]) -> None:
         text = plain(header)
         alike = len(name) > 4 and SequenceMatcher(None, name, text).ratio() > 0.88
         if i not in used and (alike or (name in _HINTS and re.search(_HINTS[name], text))):
-            raise InputError(
-                f"{table.origin}: the column '{header}' may be {name}, but is not named so; "
+            raise table.error(
+                f"the column '{header}' may be {name}, but is not named so; "
                 f"head it '{units.heading(name, INPUTS[name].units)}', or set {name}=VALUE"
             )

@@ -3,8 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
-from itertools import pairwise
+from dataclasses import replace
+from functools import cache, lru_cache
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -46,67 +47,77 @@ def read_table(
         return source
     if isinstance(source, pd.DataFrame):
         return Table.from_frame(source)
-    known = lru_cache(100_000)(
-        lambda c: isinstance(c, str) and len(c) < 60 and not _is_plain_number(c) and recognise(c)
-    )
+
+    @lru_cache(100_000)
+    def known(cell: object) -> bool:
+        if not isinstance(cell, str) or len(cell) >= 60 or cell.replace(".", "", 1).isdecimal():
+            return False
+        return recognise(cell)
+
+    sheets = _sheets(source, sheet, known)
+    visible = [s for s in sheets if not s.hidden]
+    hidden = [f"'{s.name}'" for s in sheets if s.hidden and any(_tables(source, s, known))]
+    aside = [f"hidden, and read only with --sheet: {', '.join(hidden)}"] if hidden else []
+    found = [table for s in visible for table in _tables(source, s, known)]
+    if not found:
+        raise InputError("; ".join([_why_none(source, visible, known, wanted), *aside]))
+
+    # A sheet of notes may well mention an oxide or two.
+    enough = min(max(len(table.known) for table in found), 4)
+    ranked = sorted(found, key=lambda table: len(table.known) < enough)
+    able = (table for table in ranked if len(found) + len(hidden) == 1 or holds(arrange(table)))
+    if (chosen := next(able, None)) is None:
+        chosen = ranked[0]  # reading will fail, and should not seem to have tried one sheet alone
+        others = dict.fromkeys(f"'{t.sheet}'" for t in found if t.sheet != chosen.sheet)
+        tried = [f"also tried: {', '.join(others)}"] if others else []
+        chosen.origin += f" ({'; '.join(tried + aside)})" if tried + aside else ""
+    for other in found:
+        if other.sheet == chosen.sheet and other is not chosen:
+            summary = other.report[0].removeprefix(f"{other.origin}: ")
+            chosen.report.append(f"another block, not read: {summary}")
+    like = (t for t in found if t.sheet == chosen.sheet or len(t.known) >= min(enough, FEWEST))
+    if len(names := dict.fromkeys(table.sheet for table in like)) > 1:
+        chosen.report.append(f"sheets with such tables: {', '.join(names)}; --sheet chooses")
+    chosen.report += aside
+    return arrange(chosen)
+
+
+def _sheets(path: PathLike, name: str | None, known: Known) -> list[Sheet]:
+    """All of them, or the one that is named, which then counts as visible."""
 
     def score(rows: Rows) -> int:
         columns = ([row[i] for row in rows if i < len(row)] for i in range(20))
         return max(len(set(filter(known, line[: _SEARCHED[1]]))) for line in [*rows, *columns])
 
-    sheets = list(read_sheets(source, score))
-    if sheet is not None:
-        if sheets[0].name is None:
-            raise InputError(f"{source}: is a text file, which has no sheets")
-        try:
-            name = choose("sheet", sheet, [str(s.name) for s in sheets])
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
-        sheets = [s for s in sheets if s.name == name]
-    hidden = [s for s in sheets if s.hidden and sheet is None]
-    unread = [f"'{s.name}'" for s in hidden if any(_tables(str(source), s, known))]
-    aside = [f"hidden, and read only with --sheet: {', '.join(unread)}"] if unread else []
-    visible = [s for s in sheets if not (s.hidden and sheet is None)]
-    found = [(s, table) for s in visible for table in _tables(str(source), s, known)]
-    if not found:
-        headed = any(_marks(s.cells, known)[0].any() for s in visible)
-        problem = "the table has a header but no rows of numbers"
-        problem = problem if headed else f"found no header that names {wanted}"
-        raise InputError("; ".join([f"{source}: {problem}", *aside]))
-
-    # A sheet of notes may well mention an oxide or two.
-    enough = min(max(len(table.known) for _, table in found), 4)
-    ranked = sorted(found, key=lambda pair: len(pair[1].known) < enough)
-    able = (p for p in ranked if len(found) + len(unread) == 1 or holds(arrange(p[1])))
-    chosen, table = next(able, (None, ranked[0][1]))
-    if chosen is None:  # reading will fail, and should not seem to have tried one sheet alone
-        chosen = ranked[0][0]
-        others = {f"'{s.name}'": 0 for s, _ in found if s is not chosen}
-        tried = [f"also tried: {', '.join(others)}"] if others else []
-        table.origin += f" ({'; '.join(tried + aside)})" if tried + aside else ""
-    table.report += [
-        f"another block, not read: {other.report[0].removeprefix(other.origin + ': ')}"
-        for s, other in found
-        if s is chosen and other is not table
-    ]
-    names = {
-        str(s.name): 0
-        for s, other in found
-        if s is chosen or len(other.known) >= min(enough, FEWEST)
-    }
-    if len(names) > 1:
-        table.report.append(f"sheets with such tables: {', '.join(names)}; --sheet chooses")
-    table.report += aside
-    return arrange(table)
+    sheets = {sheet.name: sheet for sheet in read_sheets(path, score)}
+    if name is None:
+        return list(sheets.values())
+    if "" in sheets:
+        raise InputError(f"{path}: is a text file, which has no sheets")
+    try:
+        return [replace(sheets[choose("sheet", name, sheets)], hidden=False)]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
-def _is_plain_number(text: str) -> bool:
-    return text.replace(".", "", 1).isdecimal()
+def _origin(path: PathLike, sheet: Sheet) -> str:
+    return f"{path}, sheet '{sheet.name}'" if sheet.name else str(path)
 
 
-def _tables(path: str, sheet: Sheet, known: Known) -> Iterator[Table]:
+def _why_none(path: PathLike, sheets: list[Sheet], known: Known, wanted: str) -> str:
+    for sheet in sheets:
+        for rows, columns, header in _parts(sheet.cells, known):
+            word, start = ("column", columns.start) if header.flipped else ("row", rows.start)
+            return (
+                f"{_origin(path, sheet)}: the header in {word} {start + header.line + 1} has no "
+                f"{word}s of numbers after it; names must stand above their values, or to the left"
+            )
+    return f"{path}: found no header that names {wanted}"
+
+
+def _tables(path: PathLike, sheet: Sheet, known: Known) -> Iterator[Table]:
     """A sheet's blocks, stacked for each way up. A slight one, such as of detection limits, is apart."""
-    origin = path if sheet.name is None else f"{path}, sheet '{sheet.name}'"
+    origin = _origin(path, sheet)
     blocks: dict[bool, list[tuple[int, Table]]] = defaultdict(list)
     skipped: dict[bool, list[int]] = defaultdict(list)
     for rows, columns, header in _parts(sheet.cells, known):
@@ -128,53 +139,39 @@ def _tables(path: str, sheet: Sheet, known: Known) -> Iterator[Table]:
         for group in together, *apart:
             table = stacked([table for _, table in group])
             word, lines = table.row_word, listed([line for line, _ in group])
-            table.report = [
-                f"{origin}: header in {word} {lines}; {counted(len(table), word)} of data"
-            ]
-            if sheet.separator:
-                table.report[0] += f", separated by {sheet.separator}"
-            if skipped[flipped]:
-                table.report.append(
-                    f"{word}s without numbers, taken as headings or footnotes: {listed(skipped[flipped])}"
-                )
+            how = f", separated by {sheet.separator}" if sheet.separator else ""
+            table.remark(
+                f"{origin}: header in {word} {lines}; {counted(len(table), word)} of data{how}"
+            )
+            if idle := listed(skipped[flipped]):
+                table.remark(f"{word}s without numbers, taken as headings or footnotes: {idle}")
             yield table
-
-
-def _marks(cells: Array, known: Known) -> tuple[Mask, Mask]:
-    """Which of the first cells are known names, and which are numbers."""
-    head = cells[: _SEARCHED[0], : _SEARCHED[1]]
-    names, numbers = (np.vectorize(test, [bool])(head) for test in (known, is_number))
-    return names, numbers & ~names
 
 
 def _parts(cells: Array, known: Known) -> Iterator[tuple[slice, slice, _Header]]:
     """Cut at blank rows and columns, where what follows has a header in another line or direction."""
-    names, numbers = _marks(cells, known)
+    head = cells[: _SEARCHED[0], : _SEARCHED[1]]
+    names, numbers = (np.vectorize(cache(test), [bool])(head) for test in (known, is_number))
+    numbers &= ~names
 
-    def header(rows: slice, columns: slice) -> _Header:
-        head = cells[: names.shape[0], : names.shape[1]]
-        return _header(head[rows, columns], names[rows, columns], numbers[rows, columns])
+    def header(*area: slice) -> _Header:
+        return _header(head[area], names[area], numbers[area])
 
     def cuts(rows: slice, down: bool) -> list[slice]:
-        filled = (cells[: names.shape[0], : names.shape[1]][rows] != "").any(axis=int(down))
+        filled = (head[rows] != "").any(axis=int(down))
         gaps = [0, *(np.flatnonzero(~filled[:-1] & filled[1:]) + 1).tolist(), len(filled)]
         starts, last = [0], None
-        for start, stop in pairwise(gaps):
-            found = (
-                header(slice(start, stop), slice(None))
-                if down
-                else header(rows, slice(start, stop))
-            )
+        for piece in starmap(slice, pairwise(gaps)):
+            found = header(piece, slice(None)) if down else header(rows, piece)
             if found.size < FEWEST:
                 continue
-            before = names[starts[-1] : start].T if down else names[rows, starts[-1] : start]
-            if last and (
-                found.flipped != last.flipped
-                or (found.flipped == down and not before[found.line].any())
-            ):
-                starts.append(start)
+            since = slice(starts[-1], piece.start)
+            before = names[since].T if down else names[rows, since]
+            shifted = found.flipped == down and not before[found.line].any()
+            if last and (shifted or found.flipped != last.flipped):
+                starts.append(piece.start)
             last = found
-        return [slice(a, b) for a, b in zip(starts, [*starts[1:], None], strict=True)]
+        return list(starmap(slice, pairwise([*starts, None])))
 
     for rows in cuts(slice(0, None), down=True):
         for columns in cuts(rows, down=False):
@@ -189,14 +186,13 @@ def _header(cells: Array, names: Mask, numbers: Mask) -> _Header:
     and a column have names, the numbers decide if they can: those of one quantity are alike.
     """
     best = []
-    for flipped, (text, named, number) in enumerate(
-        [(cells, names, numbers), (cells.T, names.T, numbers.T)]
-    ):
+    for flipped in False, True:
+        text, named, number = (a.T if flipped else a for a in (cells, names, numbers))
         followed = named & np.logical_or.accumulate(number[::-1])[::-1]
         lines = np.flatnonzero(named.any(axis=1)).tolist()
         counts = {r: (_variety(text[r, followed[r]]), _variety(text[r, named[r]])) for r in lines}
         line = max(counts, key=counts.__getitem__, default=0)
-        best.append((counts.get(line, (0, 0)), line, bool(flipped)))
+        best.append((counts.get(line, (0, 0)), line, flipped))
     (_, row, _), (_, column, _) = best
     (count, _), line, flipped = max(best, key=lambda way: way[0])
     if best[0][0][0] and best[1][0][0]:

@@ -7,6 +7,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.calculations.flags import FLAGS
 
+Rows = Array | Sequence[int]  # a mask, or indices
 Message = str | Callable[[int], str]
 
 
@@ -20,24 +21,29 @@ class Notes:
         for row, problem in (problems or {}).items():
             self.reject([row], problem)
 
-    def warn(self, rows: Array | Sequence[int], message: Message) -> None:
-        """Add to the notes of `rows`, a mask or indices, unless they are already rejected."""
+    def warn(self, rows: Rows, message: Message, *values: object) -> None:
+        """Add to the notes of `rows`, unless they are already rejected.
+
+        `values` fill the braces of `message`. Of an array, each row takes its own element.
+        """
         shared: dict[str, str] = {}  # rows with equal notes hold one string
         for row in self._live(rows).tolist():
             said = message if isinstance(message, str) else message(row)
+            if values:
+                said = said.format(*(v[row] if isinstance(v, np.ndarray) else v for v in values))
             said = f"{self.text[row]}; {said}" if self.text[row] else said
             self.text[row] = shared.setdefault(said, said)
 
-    def reject(self, rows: Array | Sequence[int], message: Message) -> None:
+    def reject(self, rows: Rows, message: Message, *values: object) -> None:
         """A row keeps the first reason for which it was rejected, and nothing else."""
         live = self._live(rows)
         self.text[live] = ""
-        self.warn(live, message)
+        self.warn(live, message, *values)
         self.rejected[live] = True
 
-    def doubt(self, rows: Array, message: Message) -> None:
+    def doubt(self, rows: Rows, message: Message, *values: object) -> None:
         """A warning for ordinary use, which excludes a row from a calibration."""
-        (self.reject if self.strict else self.warn)(rows, message)
+        (self.reject if self.strict else self.warn)(rows, message, *values)
 
     def blank(self, values: Array | float) -> Array:
         """`values` for each row, with NaN in those that are rejected."""
@@ -49,14 +55,14 @@ class Notes:
         return taken
 
     def absorb(self, other: "Notes", prefix: str = "") -> None:
-        self.reject(other.rejected, lambda row: prefix + other.text[row])
-        self.warn(other.text != "", lambda row: prefix + other.text[row])
+        self.reject(other.rejected, "{}{}", prefix, other.text)
+        self.warn(other.text != "", "{}{}", prefix, other.text)
 
     def warn_of_flags(self, flags: Array) -> None:
         for bit, note in FLAGS.values():
             if note:
                 self.warn(flags & bit != 0, note)
 
-    def _live(self, rows: Array | Sequence[int]) -> Array:
+    def _live(self, rows: Rows) -> Array:
         indices = np.arange(len(self.text))[rows]
         return indices[~self.rejected[indices]]

@@ -22,7 +22,7 @@ _NUMBER = re.compile(
     r"([+-]?[\d.,]*\d[.,]?)(e[+-]?\d+)?\s*(?:(?:wt\.? ?)?%)?"
     r"\s*(?:\(±? ?[\d.,]+\)|(?:±|\+/?-) ?[\d.,]+)?[*†‡#]*"
 )
-_FULL_WIDTH = {0xFF01 + i: 0x21 + i for i in range(94)}
+_TYPESET = {0xFF01 + i: 0x21 + i for i in range(94)} | {0x2212: ord("-")}  # full width, and minus
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -32,13 +32,8 @@ class Numbers(NamedTuple):
 
 
 def _tidy(cell: str) -> str:
-    text = (
-        (cell if cell.isascii() else cell.translate(_FULL_WIDTH))
-        .strip()
-        .lower()
-        .replace("\u2212", "-")
-        .removeprefix("'")
-    )
+    text = cell if cell.isascii() else cell.translate(_TYPESET)
+    text = text.strip().lower().removeprefix("'")
     return re.sub(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}\b)", "", text)
 
 
@@ -53,13 +48,19 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
-def parse_cell(cell: object, mark: str | None, largest: float = math.inf) -> float | None:
-    """None if the cell is unreadable. No true value exceeds `largest`, which can settle `1,200`."""
+def parse_cell(
+    cell: object, mark: str | None, largest: float = math.inf, detection: bool = True
+) -> float | None:
+    """None if the cell is unreadable, as `n.d.` and `<2` are without `detection`.
+
+    No true value exceeds `largest`, which can settle `1,200`.
+    """
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
     text = _tidy(cell)
     if (match := _NUMBER.fullmatch(text)) is None:
-        return math.nan if _BLANK.fullmatch(text) else 0.0 if _BELOW.fullmatch(text) else None
+        below = 0.0 if detection and _BELOW.fullmatch(text) else None
+        return math.nan if _BLANK.fullmatch(text) else below
     digits = match[1]
     if largest >= 1000 and (grouped := _GROUPED.fullmatch(digits)):
         if mark is None and grouped[1] == ",":
@@ -79,20 +80,15 @@ def parse_cell(cell: object, mark: str | None, largest: float = math.inf) -> flo
 def parse_column(
     cells: Array, mark: str | None, largest: float = math.inf, detection: bool = True
 ) -> Numbers:
-    """Without `detection`, cells such as `n.d.` and `<2` are unreadable, and not 0."""
+    """`parse_cell` for each cell, and at once where all are plain numbers."""
     try:
         if mark == "," or not set(map(type, cells)) <= {str, float, int}:
             raise ValueError
         values = cells.astype(np.float64)
-        unreadable = np.isinf(values)
     except ValueError:
-        known = {cell: parse_cell(cell, mark, largest) for cell in set(cells)}
-        if not detection:
-            known |= {c: None for c in known if isinstance(c, str) and _BELOW.fullmatch(_tidy(c))}
-        values = np.array(
-            [math.inf if known[cell] is None else known[cell] for cell in cells], np.float64
-        )
-        unreadable = np.isinf(values)
+        known = {cell: parse_cell(cell, mark, largest, detection) for cell in set(cells)}
+        values = np.array([math.inf if known[c] is None else known[c] for c in cells], np.float64)
+    unreadable = np.isinf(values)
     return Numbers(np.where(unreadable, np.nan, values), unreadable)
 
 
@@ -109,12 +105,10 @@ def with_numbers(cells: Array, mark: str | None, measured: bool) -> Array:
         for text in texts
         if plain.fullmatch(text)
     }
-    if 2 * len(numbers) < len(texts) or distinct == {""}:
-        return cells.copy()
-    if not measured and (
-        len(numbers) < len(texts)
-        or any(str(n) != text.replace(",", ".") for text, n in numbers.items())
-    ):
+    usable = 2 * len(numbers) >= len(texts)
+    if not measured:
+        usable = all(str(numbers.get(text, "")) == text.replace(",", ".") for text in texts)
+    if not usable or distinct == {""}:
         return cells.copy()
     numbers[""] = math.nan
     if numbers.keys() >= distinct:

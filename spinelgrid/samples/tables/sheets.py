@@ -30,9 +30,8 @@ def read_sheets(path: PathLike, score: Callable[[Rows], int]) -> Iterator[Sheet]
 
         return read_workbook(path, data, data.startswith(_ZIP))
     check_size(path, max(data.count(b"\n"), data.count(b"\r")), 0)
-    data = decode(
-        data
-    ).encode()  # read line by line, where a StringIO would take four times the room
+    # It is read line by line, where a StringIO would take four times the room.
+    data = decode(data).encode()
     if data[:10_000].count(0) > 3:
         raise InputError(f"{path}: not a table; give csv, tsv, xlsx, xls or ods")
 
@@ -56,9 +55,8 @@ def _split(path: PathLike, data: bytes, separator: str) -> Iterator[list[str]]:
     try:
         for done, row in enumerate(reader, start=1):
             # An unclosed quotation mark swallows the rows that follow it.
-            if reader.line_num > line + 1 and any(
-                "\n" in c and c.count(separator) > 4 for c in row
-            ):
+            spans_lines = reader.line_num > line + 1
+            if spans_lines and any("\n" in c and c.count(separator) > 4 for c in row):
                 raise InputError(f"{path}, row {done}: a quotation mark is not closed on this row")
             line = reader.line_num
             yield row
@@ -79,4 +77,4 @@ def _gather(path: PathLike, rows: Iterator[list[str]], separator: str) -> Sheet:
             shared.clear()
     lengths, cells = np.array(counts, int), np.full((len(counts), width), "", object)
     cells[np.arange(width) < lengths[:, None]] = np.fromiter(flat, object, len(flat))
-    return Sheet(None, cells, separator, lengths)
+    return Sheet("", cells, separator, lengths)

@@ -24,18 +24,27 @@ class Table:
     lines: Array
     banners: list[str]  # for each column, the text that stands over its header
     problems: dict[int, str] = field(default_factory=dict)  # rows that cannot be trusted
-    sections: list[str] | None = None  # for each row, the last headings above it, a line each
+    # At each row that follows a header or a heading: the last headings above it, a line each.
+    headings: dict[int, str] = field(default_factory=dict)
     report: list[str] = field(default_factory=list)
     row_word: str = "row"
     known: Sequence[int] = ()  # the columns whose headers were recognised
     shown: int | None = None  # how many of the columns are the user's own; all by default
     titles: list[str] = field(default_factory=list)  # the texts above the header, and in its corner
     places: Sequence[int] = ()  # for each column, its number in the file, if that is not its own
-    starts: Sequence[int] = (0,)  # the rows that follow a header or a heading
     sheet: str = ""
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    def error(self, problem: object, column: int | None = None) -> InputError:
+        where = "" if column is None else f", column '{self.headers[column]}'"
+        return InputError(f"{self.origin}{where}: {problem}")
+
+    def remark(self, text: str) -> None:
+        """Say once, in the report, how something was understood."""
+        if text not in self.report:
+            self.report.append(text)
 
     def place(self, row: int) -> str:
         return f"{self.origin}, {self.row_word} {self.lines[row]}"
@@ -59,10 +68,12 @@ class Table:
         table = replace(self, report=[])
         if rows is not None:
             table.cells, table.lines = self.cells[rows], self.lines[rows]
-            table.sections = self.sections and [self.sections[row] for row in rows]
             faulty = np.flatnonzero(np.isin(rows, list(self.problems))).tolist()
             table.problems = {k: self.problems[rows[k]] for k in faulty}
-            table.starts = sorted({*np.searchsorted(rows, self.starts).tolist()} - {len(rows)})
+            starts = zip(
+                np.searchsorted(rows, list(self.headings)), self.headings.values(), strict=True
+            )
+            table.headings = {int(k): text for k, text in starts if k < len(rows)}
         if columns is not None:
             table.cells, known = table.cells[:, columns], set(self.known)
             table.headers = [self.headers[i] for i in columns]
@@ -80,21 +91,20 @@ class Table:
         try:
             return parse_column(self.cells[:, column], self.mark, largest, detection)
         except InputError as error:
-            raise InputError(f"{self.origin}, column '{self.headers[column]}': {error}") from None
+            raise self.error(error, column) from None
 
     def frame(self) -> pd.DataFrame:
         """The user's own columns."""
-        kept = [
-            i
-            for i, name in enumerate(self.headers[: self.shown])
-            if name or (self.cells[:, i] != "").any()
-        ]
-        names = [self.headers[i] or f"column {i + 1}" for i in kept]
+        names = {
+            i: header or f"column {i + 1}"
+            for i, header in enumerate(self.headers[: self.shown])
+            if header or (self.cells[:, i] != "").any()
+        }
         columns = {
             name: with_numbers(
                 self.cells[:, i], self.mark, i in self.known or "total" in name.lower()
             )
-            for i, name in zip(kept, unique_names(names), strict=True)
+            for i, name in zip(names, unique_names([*names.values()]), strict=True)
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self)), copy=False).infer_objects()
 
@@ -136,9 +146,8 @@ def stacked(tables: Sequence[Table]) -> Table:
         known=[k for k, (table, i) in enumerate(sources.values()) if i in table.known],
         cells=cells,
         lines=np.concatenate([table.lines for table in tables]),
-        sections=[section for table in tables for section in table.sections or ()],
         problems={top + row: text for table, top in placed for row, text in table.problems.items()},
-        starts=[top + row for table, top in placed for row in table.starts],
+        headings={top + row: text for table, top in placed for row, text in table.headings.items()},
     )
 
 

@@ -41,6 +41,11 @@ def split_bases(text: str) -> tuple[set[str], str]:
     return named - {"aside"}, _bases().sub(" ", text)
 
 
+def bases_in(*texts: str) -> set[str]:
+    """The bases that any of these titles or banners name."""
+    return split_bases(plain(" ; ".join(texts)))[0]
+
+
 def basis_named(text: str) -> str | None:
     """The basis that a cell such as `(wt. %)` or `All values in mol%` names, if it says nothing else."""
     bases, rest = split_bases(plain(text))

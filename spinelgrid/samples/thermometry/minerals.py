@@ -13,11 +13,11 @@ from spinelgrid.samples.analyses.chemistry import (
     formula_from,
     formula_of,
     moles_of,
+    recalculated_total,
 )
 from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.analyses.spinels import (
     recalculate,
-    recalculated_total,
     screen_totals,
     spinel_ratios,
     warn_of_ferric,
@@ -77,7 +77,7 @@ def _ilmenite(oxides: Values) -> dict[str, Array]:
 def _screen_magnetite(analysis: Analysis, notes: Notes) -> None:
     found = Notes(len(notes.text))
     formula, total = recalculate(analysis, found)
-    notes.reject(found.rejected, lambda row: found.text[row])
+    notes.reject(found.rejected, "{}", found.text)
     notes.absorb(analysis.notes)
     warn_of_ferric(analysis, formula, notes)
     n = formula.cations
@@ -97,7 +97,7 @@ def _screen_ilmenite(analysis: Analysis, notes: Notes) -> None:
     unmeasured = np.isnan(analysis.values.get(FERRIC, np.nan))
     notes.warn((formula.balance < -1e-9) & unmeasured, "Fe3+ came out negative and was set to 0")
     warn_of_ferric(analysis, formula, notes)
-    warn_of_total(recalculated_total(analysis, formula), notes)
+    warn_of_total(recalculated_total(analysis.oxides, formula), notes)
 
 
 def is_rather_ilmenite(analysis: Analysis) -> Array:
@@ -105,7 +105,8 @@ def is_rather_ilmenite(analysis: Analysis) -> Array:
     cubic = _without_silica(analysis.oxides, 3, 4)
     rhombohedral = _without_silica(analysis.oxides, 2, 3)
     misfits = [
-        abs(recalculated_total(analysis, formula) - 99.3) for formula in (cubic, rhombohedral)
+        abs(recalculated_total(analysis.oxides, formula) - 99.3)
+        for formula in (cubic, rhombohedral)
     ]
     return (cubic.cations["Ti"] > 0.75) & (misfits[1] < misfits[0])
 
