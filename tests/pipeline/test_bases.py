@@ -93,6 +93,11 @@ FILES = {
     "two isotopes": text(TITANIUM.assign(Ti47_ppm=1e4 * ELEMENTS.Ti, Ti49_ppm=9.0)),
     "a trace beside an empty oxide": text(OXIDES.assign(TiO2=np.nan, Ti_ppm=1e4 * ELEMENTS.Ti)),
     "mol% in a footnote": text(MOLES) + "Note: all values in mol%",
+    "mol% in a longer footnote": text(MOLES) + "Compositions are reported in mol%.",
+    "isotopes under a title": text(
+        (1e4 * ELEMENTS).set_axis(["Ti47", "Al27", "53Cr", "Mg25", "Fe57"], axis=1), "Data in ppm"
+    ),
+    "X-ray lines": text(ELEMENTS.add_suffix(" K")),
     "mol% in a units row": text(MOLES).replace("\n", "\n" + ",mole %" * 6 + "\n", 1),
     "mol% that cannot be of the oxides": text(
         OXIDES, "Spinels, with the ulvöspinel in them as mol%"
@@ -117,6 +122,12 @@ def test_every_basis_gives_the_same_spinels(read, name):
         np.testing.assert_allclose(result[ratio], values, atol=2e-4)
     np.testing.assert_allclose(result["recalculated total [wt%]"], 100, atol=0.02)
     assert {*result.note} <= {"", "total iron is taken as Fe, since Fe + Fe3 does not add up"}
+
+
+def test_a_sheets_name_may_give_the_basis(tmp_path):
+    MOLES.to_excel(tmp_path / "a.xlsx", sheet_name="Spinel mol%", index=False)
+    result = sg.read_analyses(tmp_path / "a.xlsx")
+    np.testing.assert_allclose(result.mg_number, EXPECTED["mg_number"], atol=2e-4)
 
 
 def test_the_report_gives_the_evidence_and_what_was_left_out(read):

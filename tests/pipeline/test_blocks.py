@@ -121,6 +121,18 @@ def test_a_second_mineral_in_another_order_is_paired_by_name(book):
     assert pairs.Sample_Ol.tolist() == pairs.Sample_Sp.tolist() == NAMES[::-1]
 
 
+def test_turned_blocks_of_unlike_length_are_not_paired(book):
+    grains = [[f"ol {k}", *row[1:]] for k, row in enumerate(OLIVINES[:3])]
+    frame = sg.read_analyses(book(data=turned(beside([HEAD, *grains], [HEAD, *BODY]))))
+    assert frame.Sample.tolist() == ["ol 0", "ol 1", "ol 2", *NAMES]
+    assert_expected(frame[3:])
+
+
+def test_names_after_their_values_are_refused_with_their_place(book):
+    with pytest.raises(sg.InputError, match=r"'data': the header in column 5 .* to the left"):
+        sg.read_analyses(book(data=turned([*BODY, HEAD])))
+
+
 def test_columns_of_words_are_no_analysis(read):
     words = [[f"{oxide} standard" for oxide in HEAD[1:]], *[["chromite"] * 10] * 4]
     assert_expected(read(beside([HEAD, *BODY], words, 0)))

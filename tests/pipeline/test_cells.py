@@ -137,6 +137,13 @@ def test_signs_survive_however_late_they_come(encoding, rows):
     assert decode(text.encode(encoding)) == text
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("start", ["BM 1921", "MZ-12", "\x01\x02\x03"])
+def test_text_may_start_as_a_binary_file_does(start, encoding):
+    text = f"{start}\nMg#,T (°C)\n0.5,900\n"
+    assert decode(text.encode(encoding)) == text
+
+
 def test_written_text_is_read_back_exactly(tmp_path):
     rng = np.random.default_rng(0)
     numbers = rng.normal(size=60) * 10.0 ** np.arange(-30, 30)

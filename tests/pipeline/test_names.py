@@ -17,6 +17,7 @@ OL, SP = "40.8,0,0,0,9.3,49.5", "0,0.8,29,31.3,22.4,15.2"
         ("Phase analysed", "Mt", "HEM"),
         ("Sub-mineral", "Ti-magnetite", "titanomaghemite"),
         ("Mineral", "ilmenite-bearing", "haematite after magnetite"),
+        ("Minéral", "magnétite", "ilménite"),
         ("Type", "mag", "specularite"),
         ("Grain", "1", "hem2 core"),
         ("Sample", "BF1_mt3", "BF1_hm1"),
@@ -142,3 +143,28 @@ def test_a_later_corner_cell_in_mol_percent_is_not_read_as_weight(saved, across)
     found = sg.read_analyses(saved(text))
     assert found.ti.notna().tolist() == [True, False]
     assert "mol%" in found.note[1]
+
+
+@pytest.mark.parametrize("corner", [False, True])
+def test_a_turned_block_of_another_oxide_keeps_its_rows(saved, corner):
+    text = ""
+    for mineral, row in ("Haematite", f"K-1,{HM}"), ("Magnetite", f"K-2,{MT}"):
+        lines = zip(
+            f"{mineral if corner else 'No'},{OXIDES}".split(","), row.split(","), strict=True
+        )
+        text += "\n".join(["" if corner else mineral, *map(",".join, lines), "\n"])
+    for options in {}, {"mineral": "Magnetite"}:
+        found = sg.read_analyses(saved(text), **options)
+        assert found.iloc[:, 0].tolist() == ["K-1", "K-2"]
+        assert found.ti.notna().tolist() == [False, True]
+        assert "Haematite" in found.note[0]
+
+
+@pytest.mark.parametrize(("mean", "spread"), [("Mean", "s.d."), ("K average (n=2)", "Max")])
+def test_statistics_are_not_taken_for_analyses(saved, mean, spread):
+    summary = f"{mean},{SP}\n{spread},{MT}"
+    found = sg.read_analyses(saved(f"Sample,{OXIDES}\nSD-1,{SP}\n{summary}"))
+    assert found.ti.notna().tolist() == [True, True, False]
+    assert found.note.str.contains("statistic").tolist() == [False, True, True]
+    only_means = sg.read_analyses(saved(f"Sample,{OXIDES}\n{summary}"))
+    assert only_means.note.str.contains("statistic").tolist() == [False, True]

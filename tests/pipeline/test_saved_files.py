@@ -132,7 +132,7 @@ def test_limits_of_size(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1000000"] = "MgO", 1
     book.save(tmp_path / "far.xlsx")
-    with pytest.raises(sg.InputError, match="past the limit"):
+    with pytest.raises(sg.InputError, match="row 1000000, column 16384: past the limit"):
         sg.read_analyses(tmp_path / "far.xlsx")
     monkeypatch.setattr(workbooks, "MAX_BYTES", 100_000)
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:

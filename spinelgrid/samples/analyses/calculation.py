@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, Real
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import heading
 from spinelgrid.base.version import __version__
@@ -137,7 +137,8 @@ def calc(
         ratios = ratios_of(samples.analysis.values)
         samples.inputs = {name: samples.notes.blank(x) for name, x in ratios.items()}
         samples.composition |= samples.inputs
-    stated = {**samples.inputs, **samples.read_conditions(chosen, given), **given}
+    conditions = samples.read_conditions(chosen, given)
+    stated: dict[str, Real] = {**samples.inputs, **conditions, **given}
     try:
         defaults = chosen.defaults_for(stated)
     except InputError as error:

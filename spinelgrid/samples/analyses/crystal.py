@@ -73,8 +73,8 @@ def _is_p1(block: Block) -> bool:
     if group not in (1, 227):
         stated = name or index or group or "not given"
         raise InputError(f"not a spinel: the space group is {stated}, not Fd-3m")
-    cube = gemmi.UnitCell(*[structure.cell.a] * 3, 90, 90, 90)
-    if group == 1 and not structure.cell.is_similar(cube, 5e-4, 0.05):
+    cell, a = structure.cell, structure.cell.a
+    if group == 1 and not cell.is_similar(gemmi.UnitCell(a, a, a, 90, 90, 90), 5e-4, 0.05):
         raise InputError(_NOT_THE_CELL)
     return group == 1
 

@@ -170,13 +170,13 @@ def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
     """The one of several minerals side by side that is the spinel, by its label or else its chemistry."""
     by_label = {analysis.label or "unlabelled": analysis for analysis in analyses}
     table = analyses[0].table
+    if len(analyses) == 1 and (mineral is None or mineral_named(mineral) == "spinel"):
+        return analyses[0]
     if mineral is not None:
         try:
             return by_label[choose("set of columns", mineral, by_label)]
         except InputError as error:
             raise table.error(error) from None
-    if len(analyses) == 1:
-        return analyses[0]
     kinds = {label: mineral_named(label) for label in by_label}
     shares = {k: spinel_share(by_label[k]) for k, kind in kinds.items() if not kind}
     likely = [k for k, kind in kinds.items() if kind == "spinel" or shares.get(k, 0) > 0.5]

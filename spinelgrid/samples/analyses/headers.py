@@ -24,6 +24,7 @@ _MARKUP = re.compile(r"</?sub>|[${}]")
 _FOOTNOTE = re.compile(r"(?<=[Oo2-5₂-₅])[¹²³⁴-⁹]\)?(?![A-Za-z])")
 _CYRILLIC = str.maketrans("АВЕКМОРСТаеорс", "ABEKMOPCTaeopc")  # letters that look the same
 _UNSPLIT = re.compile(r'\d[.,]\d|[,;|\t]\s*[-<]?\d+\s*($|[,;|\t])|[,;\t]"')
+_ISOTOPE = re.compile(r"\d\d[a-z]{1,2}|[a-z]{1,2}\d\d")  # 47Ti or Ti47
 _IDLE = ("filler", "oxide")
 # The oxide that stands for an element, by its valence if that is given.
 _METALS = CHARGE | {"Ca": 2}
@@ -89,8 +90,8 @@ def misspelt_oxide(header: str) -> str | None:
 def _read_oxide(text: str) -> OxideHeader | None:
     text = re.sub(r"(?<=[a-z0-9])(wt|ppm|apfu)", r" \1", text)
     bases, text = split_bases(re.sub(r"\b(d|m\.?d|l\.o)\.[ld]\b", "dl", text))
-    if bases & {"ppm", "ppb"}:  # the mass of an isotope, as in 47Ti
-        text = re.sub(r"(?<!\d)[2-6]\d(?!\d)", " ", text)
+    if bases & {"ppm", "ppb"} or _ISOTOPE.fullmatch(text):
+        text = re.sub(r"(?<!\d)[2-6]\d(?!\d)", " ", text)  # the mass of an isotope
     matches = list(_FORMULA.finditer(text))
     element = not matches
     matches = matches or list(_ELEMENT.finditer(text))

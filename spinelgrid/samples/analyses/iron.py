@@ -1,6 +1,5 @@
 """Each row's total iron, from whatever iron columns a table has: never twice, and never lost."""
 
-import itertools
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -44,7 +43,7 @@ def total_iron(
     oxides, values = np.array([c.oxide for c in columns]), np.array([c.feo for c in columns])
     ferrous, ferric = (np.flatnonzero(np.strings.startswith(oxides, o)) for o in ("FeO", "Fe2O3"))
     # Each way to count the iron takes one column, or a ferrous and a ferric one.
-    ways = [*((i,) for i in range(len(columns))), *itertools.product(ferrous, ferric)]
+    ways = [[i] for i in range(len(columns))] + [[i, j] for i in ferrous for j in ferric]
     takes = np.array([[i in way for i in range(len(columns))] for way in ways])
     names = np.array([" + ".join(columns[i].header for i in way) for way in ways], object)
     amounts = takes @ values

@@ -9,7 +9,7 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import choose
-from spinelgrid.samples.analyses.headers import mineral_named
+from spinelgrid.samples.analyses.headers import is_known, mineral_named
 from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.tables.blocks import is_heading
 from spinelgrid.samples.tables.notes import Notes
@@ -44,10 +44,14 @@ def _kind(words: tuple[str, ...], declared: bool) -> str | None:
     return mineral_named(" ".join(kept))
 
 
+def _each(change: Callable[[str], object], cells: Array) -> Array:
+    """Worked out once for cells that are equal."""
+    codes, distinct = pd.factorize(cells.astype(object), use_na_sentinel=False)
+    return np.fromiter(map(change, distinct), object, len(distinct))[codes]
+
+
 def _kinds(cells: Array, declared: bool = False) -> Array:
-    codes, names = pd.factorize(cells.astype(object), use_na_sentinel=False)
-    found = (_kind(tuple(_WORD.findall(str(name))), declared) or "" for name in names)
-    return np.fromiter(found, object, len(names))[codes]
+    return _each(lambda name: _kind(tuple(_WORD.findall(str(name))), declared) or "", cells)
 
 
 def _continued(cells: Array) -> Array:
@@ -75,6 +79,17 @@ def _headings(analysis: Analysis) -> Array:
     titles = [title for title in table.titles if title != table.headers[0] or is_heading(title)]
     found[0] = found[0] or "".join(titles[-1:])
     return found
+
+
+def heed_statistics(table: Table, notes: Notes) -> None:
+    """A mean among analyses gets a warning, and a deviation or an extreme that goes with it no numbers."""
+    first = next((i for i, header in enumerate(table.headers) if is_known(header)), 0)
+    for cells in table.cells.T[:first]:
+        kinds = _each(lambda c: meaning_of("statistics", plain(str(c).partition("(")[0])), cells)
+        means, spreads = kinds == "mean", kinds == "spread"
+        notes.reject(spreads & means.any(), "a statistic ({}), and no analysis", cells)
+        if not (means | spreads).all():  # in a table of means, they are the analyses
+            notes.warn(means | spreads, "named as a statistic of analyses: {}", cells)
 
 
 def heed_mineral_columns(table: Table, kind: str, notes: Notes) -> Array:
@@ -119,8 +134,12 @@ def _other_names(analysis: Analysis) -> Iterator[tuple[str, Array]]:
     """What else may name each row's mineral, the nearest first."""
     table = analysis.table
     for i, header in enumerate(table.headers):
-        if i not in table.known and _role(header) not in ("setting", "rock"):
-            cells, top = table.cells[:, i], table.cells[:1000, i]
+        cells, top = table.cells[:, i], table.cells[:1000, i]
+        if (
+            i not in table.known
+            and (cells != "").any()
+            and _role(header) not in ("setting", "rock")
+        ):
             lists_minerals = _role(header) == "mineral" or all(_kinds(top[top != ""]))
             yield header or "name", _continued(cells) if lists_minerals else cells
     headings = _headings(analysis)
@@ -170,10 +189,6 @@ def sample_names(
     if sure:
         return next(readings(sure[0]))
     return np.full(len(table), "", object), "nothing, so all grains count as one sample"
-
-
-def _each(change: Callable[[str], str], cells: Array) -> Array:
-    return np.fromiter(map(change, cells), object, len(cells))
 
 
 def _sample_line(heading: str) -> str:

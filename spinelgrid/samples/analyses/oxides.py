@@ -52,9 +52,8 @@ class Analysis:
         self._given = {i: self._read(i, header) for i, header in columns}
         self._scale = np.ones(())  # by which their grams have been multiplied
         if (molar := self._molar_rows()).any():
-            self._rescale(
-                molar, sum(a.grams for a in self._given.values())
-            )  # iron may be there twice
+            rough = np.sum([a.grams for a in self._given.values()], 0)  # iron may be there twice
+            self._rescale(molar, rough)
             self._count_iron(Notes(len(table)), molar)
             self._rescale(molar, recalculated_total(self.oxides))
         self._count_iron(self.notes, molar)
@@ -90,8 +89,8 @@ class Analysis:
             weighed = np.any([(a.grams > 0) & a.by_mass for a in given], axis=0)
             self.notes.reject(weighed & molar, "its units mix masses and moles")
             # Scaling would make a whole analysis of a row of errors, or of a part of one.
-            moles = sum(a.grams / a.factor for a in given)
-            usual = np.median(moles[molar])
+            moles = np.sum([a.grams / a.factor for a in given], axis=0)
+            usual = float(np.median(moles[molar]))
             problem = f"not a whole analysis: its sum is far from the usual {usual:.3g}"
             self.notes.reject(molar & (abs(moles / usual - 1) > 0.5), problem)
             if usual > 50 and all(h.basis == "mol%" and not h.element for _, h in self.columns):

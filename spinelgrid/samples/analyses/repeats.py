@@ -16,10 +16,12 @@ from spinelgrid.samples.tables.blocks import is_heading
 from spinelgrid.samples.tables.table import Table, cell_text, listed, stacked
 from spinelgrid.samples.tables.vocabulary import bases_in
 
+_SILICATE = 20.0  # wt% of SiO2
 
-def arrange(table: Table) -> Table:
-    """One row for each analysis: a continuation goes below, and working rows are left out."""
-    table = _without_copies(_continued(table))
+
+def arrange(table: Table, pairing: bool = False) -> Table:
+    """One row for each analysis, or `pairing`: a continuation goes below, and working rows are left out."""
+    table = _without_copies(_continued(table, pairing))
     table.problems = table.problems | _in_another_basis(table)
     return table
 
@@ -39,7 +41,7 @@ def _share(table: Table) -> float:
     return max(shares, default=0.0 if analyses else np.nan)
 
 
-def _continued(table: Table) -> Table:
+def _continued(table: Table, pairing: bool) -> Table:
     """Sets of columns that each have their own names, and other ones, are more samples."""
     names, known = table.name_columns, list(table.known)
     heads = [header.lower() for header in table.headers]
@@ -61,7 +63,7 @@ def _continued(table: Table) -> Table:
         if is_heading(corner_cell := part.headers[0]):
             part.banners = [f"{banner} {corner_cell}".strip() for banner in part.banners]
         part.headers[0] = first.headers[j]
-    if not others or not all(_continues(first, part) for part in others):
+    if not others or not all(_continues(first, part, pairing) for part in others):
         return table
     for k, part in enumerate(parts):
         if len({part.banners[i] for i in part.known}) == 1:  # it heads these samples, and no column
@@ -69,13 +71,13 @@ def _continued(table: Table) -> Table:
             part.titles = [*part.titles, title]
             part.headings = dict.fromkeys(part.headings, title)
             part.banners = [""] * len(part.headers)
-        parts[k] = part.part(np.flatnonzero((part.cells != "").any(axis=1)))
+        parts[k] = part.part(_filled(part))
     report = f"the table continues from {listed([table.address(i) for i in seams])}"
     report += f": {counted(sum(map(len, parts)), table.row_word)} in all"
     return replace(stacked(parts), report=[*table.report, report])
 
 
-def _continues(first: Table, other: Table) -> bool:
+def _continues(first: Table, other: Table, pairing: bool) -> bool:
     ours, theirs = ({part.headers[i].lower() for i in part.known} for part in (first, other))
     if 2 * len(ours & theirs) < min(len(ours), len(theirs)):
         return False
@@ -86,15 +88,22 @@ def _continues(first: Table, other: Table) -> bool:
         if other.headers[i] == first.headers[j]
     ]
     names = [(a, b) for a, b in names if any(y not in ("", x) for x, y in zip(a, b, strict=True))]
-    if not names or is_copy(_oxides(first), _oxides(other)):
+    oxides = _oxides(first), _oxides(other)
+    if not names or is_copy(*oxides):
         return False
-    titles = [part.banners[part.known[0]] for part in (first, other)]
-    kinds = {mineral_named(title) for title in titles} - {None}
-    if len(kinds) > 1 or abs(_share(first) - _share(other)) > 0.75:
-        # A second mineral is paired row by row, unless its samples come in another order.
-        return bool(set(names[0][0]) & set(names[0][1]) - {""})
+    titles, turned = [p.banners[p.known[0]] for p in (first, other)], first.row_word == "column"
+    if len({*map(mineral_named, titles)} - {None}) > 1 or abs(_share(first) - _share(other)) > 0.75:
+        # A second mineral is paired row by row, unless its samples come in another order. Blocks under
+        # one another must match to be so: as the pairs that are asked for, or as spinels and their hosts.
+        hosts = any(np.max(given.get("SiO2", 0)) > _SILICATE for given in oxides)
+        match = (pairing or hosts) and np.array_equal(_filled(first), _filled(other))
+        return bool(set(names[0][0]) & set(names[0][1]) - {""}) or (turned and not match)
     # Under banners such as `core` and `rim`, --mineral chooses.
-    return first.row_word == "column" or titles[1] in ("", titles[0]) or "cont" in titles[1].lower()
+    return turned or titles[1] in ("", titles[0]) or "cont" in titles[1].lower()
+
+
+def _filled(table: Table) -> Array:
+    return np.flatnonzero((table.cells != "").any(axis=1))
 
 
 def _oxides(table: Table) -> dict[str, Array]:

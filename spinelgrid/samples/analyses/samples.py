@@ -19,7 +19,7 @@ from spinelgrid.samples.analyses.bases import metals, unused_chemistry
 from spinelgrid.samples.analyses.chemistry import CHARGE, FERRIC, ferric_share, formula_of, project
 from spinelgrid.samples.analyses.ferric import CONVENTIONS, convention
 from spinelgrid.samples.analyses.groups import choose_spinel, find_analyses
-from spinelgrid.samples.analyses.names import heed_mineral_columns, heed_names
+from spinelgrid.samples.analyses.names import heed_mineral_columns, heed_names, heed_statistics
 from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.analyses.repeats import arrange, holds_spinel
 from spinelgrid.samples.analyses.sites import recast
@@ -132,6 +132,7 @@ def read_samples(
         raise table.error(f"--mineral chooses among columns of oxides, and this holds {kind}")
     if fe3 == "measured" and kind != "oxides":
         raise table.error(f"--fe3 is for a table of oxides, and this holds {kind}")
+    heed_statistics(table, samples.notes)
     if kind == "ratios":
         heed_mineral_columns(table, "spinel", samples.notes)
         samples.inputs = samples.read_inputs([name for name in RATIOS if name not in given])

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 
@@ -125,15 +125,16 @@ class Region:
         """Most rows are settled by one cell, so that only the odd ones are looked at whole."""
         self.data, columns = (self.cells != "").any(axis=1), self._used(first)
         odd = np.flatnonzero(self.data)
+        is_value = cache(lambda cell: is_number(cell) and not self.known(cell))  # 53Cr is a name
         for i in columns:
-            odd = odd[~np.fromiter(map(cache(is_number), self.cells[odd, i]), bool, len(odd))]
+            odd = odd[~np.fromiter(map(is_value, self.cells[odd, i]), bool, len(odd))]
         self.data[odd] = False
         fewest = min(FEWEST, len({self.cells[first, i] for i in columns}))
         blocks: list[_Block] = []
         for r in odd.tolist():
             row, used = self.cells[r], blocks[-1].used if blocks else []
             values = row[used]
-            if any(map(is_number, values)):
+            if any(map(is_value, values)):
                 self.data[r] = True
             elif (row != "").sum() >= fewest and len(set(row[found := self._used(r)])) >= fewest:
                 again = blocks and (row == blocks[-1].header).all()  # it keeps its units
@@ -253,4 +254,7 @@ class Region:
 
 def _carried(cells: Sequence[object] | Array) -> list[str]:
     """A banner stands over its first column only, so it is carried to the right."""
-    return list(accumulate(map(cell_text, cells), lambda left, own: own or left))
+    texts = [cell_text(cell) for cell in cells]
+    for i in range(1, len(texts)):
+        texts[i] = texts[i] or texts[i - 1]
+    return texts

@@ -27,8 +27,7 @@ def slices(area: Range) -> tuple[slice, slice]:
     return slice(area[0], area[2] + 1), slice(area[1], area[3] + 1)
 
 
-def check_size(path: PathLike, rows: int, cells: int) -> None:
+def check_size(place: PathLike, rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(
-            f"{path}: past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; split it"
-        )
+        limit = f"the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
+        raise InputError(f"{place}: past {limit}; split it, or delete any far-off cell")

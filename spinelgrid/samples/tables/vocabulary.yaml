@@ -4,16 +4,16 @@
 # Whole words. The names of the model's end members count as spinel too.
 minerals:
   spinel:
-    - (cr.?)?(sp|spl|spn|spinels?)
-    - mt|mag|mgt|tmt|(ti(tano)?.?)?magnetites?
-    - chr|chromites?|ferrit?chromite?
+    - (cr.?)?(sp|spl|spn|spinell?e?s?)
+    - mt|mag|mgt|tmt|(ti(tano)?.?)?magn[eé]tite?s?
+    - chr|chromite?s?|ferrit?chromite?
     - usp|ulv|ulvite|picotite|pleonaste|ceylonite|cubic
     - (chrom(e|ian)?|ti|titano|al|ferri)(spinel|magnetite|chromite)s?|timt|timag|magn
     - gahnite|galaxite|jacobsite|franklinite|trevorite
   olivine:
     - ol|olv|oliv|olivines?|forsterite|fayalite
   ilmenite:
-    - il|ilm|ilmen|(ha?emo|picro|ferri|ferro|mangano?|magnesio)?.?ilmenites?|rhomb|rhombohedral
+    - il|ilm|ilmen|(ha?emo|picro|ferri|ferro|mangano?|magnesio)?.?ilm[eé]nite?s?|rhomb|rhombohedral
     - hm|hmt|ha?em|(ti|titano?|ilmeno)?(ha?ematites?|hem)|h[äé]matite?|martite|specularite
     - geikielite|pyrophanite
   iron oxide: # and others whose analyses could pass for magnetite or ulvöspinel
@@ -41,6 +41,16 @@ links:
     - .*(basalt|gabbro|norite|andesite|dacite|rhyolite|granite|diorite|anorthosite|troctolite)s?
     - (peridot|lherzol|harzburg|dun|wehrl|pyroxen|kimberl|nelson|quartz|itabir)ites?|schist|gneiss
     - lamellae|exsolutions?|coexisting|associated
+
+# Whole names of rows that sum up others, without any brackets at their end.
+statistics:
+  mean:
+    - (.+ )?(means?|averages?|avg|aver|median|mittel(wert)?|moyenne|promedio)\.?( of .+|[ ,]+n ?= ?\d+)?:?
+    - ave?\.?|moy\.?|(mean|average)[ _,:-].+
+  spread:
+    - (.+ )?±? ?[12]? ?(s\.? ?d|σ|sigma|std?\.? ?dev(iation)?|standard (deviation|error))\.?:?
+    - ±|[12] ?s|std\.?|e\.?s\.?d\.?|[12]? ?s\.?e\.?m?|%? ?rsd ?%?|stabw|[eé]cart.type
+    - min(imum)?\.?:?|max(imum)?\.?:?|range
 
 # The words of a header, without digits or punctuation. The first that fits is taken.
 name columns:
@@ -93,7 +103,9 @@ words:
   filler:
     - "%|pct|percents?|weight|mass|w|g|m|pds|gew"
     - in|as|are|given|notes?|values?|data|el|elem|elements?|conc|content
+    - compositions?|concentrations?|analyses|results|reported|expressed|listed
     - mean|avg|average|measured|meas
+    - k|ka|kα # the X-ray line
   oxide: [ox|oxides?|compound] # after the symbol of an element, as some probes head oxides
   error: ["[12]?(s|σ|sd|std|stdev|stddev|sig|sigma|se|err|error|unc|uncertainty|dev|±|rsd)"]
   unit: [units?|uom|basis]

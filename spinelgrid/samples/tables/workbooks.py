@@ -54,7 +54,9 @@ class _Survey:
         if row > high or column > wide:
             rows, columns = self.shapes[sheet] = max(row, high), max(column, wide)
             self.cells += rows * columns - high * wide
-            check_size(self.path, rows, self.cells)
+            check_size(
+                f"{self.path}, sheet '{sheet}', row {row}, column {column}", rows, self.cells
+            )
 
 
 def read_workbook(path: PathLike, data: bytes, zipped: bool) -> Iterator[Sheet]:

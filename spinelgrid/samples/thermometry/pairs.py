@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.methods.record import Grain
@@ -16,7 +15,12 @@ from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.analyses.bases import unused_chemistry
 from spinelgrid.samples.analyses.groups import find_analyses
 from spinelgrid.samples.analyses.headers import error_header, mineral_named
-from spinelgrid.samples.analyses.names import heading_rows, heed_names, sample_names
+from spinelgrid.samples.analyses.names import (
+    heading_rows,
+    heed_names,
+    heed_statistics,
+    sample_names,
+)
 from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.tables.columns import in_percent, input_header, refuse_near_miss
 from spinelgrid.samples.tables.notes import Notes
@@ -84,6 +88,7 @@ def find_pairs(
 
     def analysed(mineral: Mineral, analysis: Analysis) -> Side:
         notes = Notes(len(table), table.problems)
+        heed_statistics(table, notes)
         mineral.screen(analysis, notes)
         if len(analyses) == 1:
             heed_names(analysis, mineral.kind, notes)
@@ -96,18 +101,16 @@ def find_pairs(
             [] if stated == list(mineral.variables) else _candidates(mineral, analyses, analysed)
         )
         if found and stated:
-            raise InputError(
-                f"{table.origin}: the {mineral.name} is analysed, so {stated[0]} cannot be set"
-            )
+            raise table.error(f"the {mineral.name} is analysed, so {stated[0]} cannot be set")
         if len(found) > 1:
             labels = " and ".join(f"'{side.analysis.label}'" for side in found if side.analysis)
-            raise InputError(
-                f"{table.origin}: the columns {labels} could each be the {mineral.name}; "
+            raise table.error(
+                f"the columns {labels} could each be the {mineral.name}; "
                 f"end one set's headers in _{mineral.suffix}"
             )
         if not found and key not in given and key not in columns:
-            raise InputError(
-                f"{table.origin}: found no {mineral.name}; give its oxides (as rows, or as columns ending in "
+            raise table.error(
+                f"found no {mineral.name}; give its oxides (as rows, or as columns ending in "
                 f"_{mineral.suffix}), a column {key}, or {key}=VALUE"
             )
         sides.append(found[0] if found else _stated(table, mineral, given, columns))
@@ -148,6 +151,7 @@ def _stated(
 ) -> Side:
     """A mineral that is given as mole fractions."""
     notes = Notes(len(table), table.problems)
+    heed_statistics(table, notes)
     values: dict[str, Array] = {}
     errors: dict[str, Array] = {}
     side = Side(mineral, values, errors, notes)
@@ -156,9 +160,7 @@ def _stated(
         if name in given or name not in columns:
             return None
         if columns.count(name) > 1:
-            raise InputError(
-                f"{table.origin}: two columns give {name}; rename one, or set {name}=VALUE"
-            )
+            raise table.error(f"two columns give {name}; rename one, or set {name}=VALUE")
         return table.numbers(columns.index(name), 100, detection=False)
 
     for name in mineral.variables:
@@ -194,8 +196,8 @@ def _describe(side: Side) -> str:
     if side.analysis is None:
         return f"{side.mineral.name}: {', '.join(side.origins)}; default error {FRACTION_ERROR}"
     headers = ", ".join(side.analysis.table.headers[i] for i, _ in side.analysis.columns)
-    first = side.analysis.table.address(side.analysis.columns[0][0])
-    return f"{side.mineral.name}, from {first}: {headers}; total iron: {side.analysis.iron.report}"
+    iron = side.analysis.iron.report
+    return f"{side.mineral.name}, from {side.analysis.address}: {headers}; total iron: {iron}"
 
 
 def _pair_grains(
@@ -224,8 +226,8 @@ def _pair_grains(
             if counts.sum()
             else f"no sample has both {' and '.join(names)}"
         )
-        raise InputError(
-            f"{table.origin}: {problem}, with samples taken from {how}; --sample names another column"
+        raise table.error(
+            f"{problem}, with samples taken from {how}; --sample names another column"
         )
     pairs = grains[first].merge(grains[second], on="sample")[["row_x", "row_y"]].to_numpy()
     heads = heading_rows(analysis)
@@ -237,14 +239,10 @@ def _pair_grains(
 
     notes, either = Notes(len(both)), np.maximum(*rows)
     lonely = np.minimum(*rows) < 0
-    notes.reject(analysis.total[either] == 0, lambda k: sides[0].notes.text[either[k]])
-    notes.reject(
-        lonely & ~(first | second)[either],
-        lambda k: (
-            f"neither {' nor '.join(names)}: " + "; ".join(s.notes.text[either[k]] for s in sides)
-        ),
-    )
-    notes.reject(lonely, lambda k: f"no {names[int(rows[0][k] >= 0)]} in this sample")
+    notes.reject(analysis.total[either] == 0, "{}", sides[0].notes.text[either])
+    reasons = (side.notes.text[either] for side in sides)
+    notes.reject(lonely & ~(first | second)[either], "neither {} nor {}: {}; {}", *names, *reasons)
+    notes.reject(lonely, "no {} in this sample", np.where(rows[0] < 0, *names))
     parts = [pd.DataFrame({"sample": labels[either]})]
     own = table.frame().assign(**{f"file {table.row_word}": table.lines})
     for side, index in zip(sides, rows, strict=True):

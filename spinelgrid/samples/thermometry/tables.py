@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -158,7 +159,9 @@ def prepare(
     table = Table.of_one_row()
     if source is not None:
         wanted = f"oxides or {', '.join(m.variables[0] for m in minerals)}"
-        table = read_table(source, _is_heading, wanted, sheet, arrange, holds_pairs)
+        table = read_table(
+            source, _is_heading, wanted, sheet, partial(arrange, pairing=True), holds_pairs
+        )
     elif methods[0].outputs.keys() & set(minerals[1].variables):  # a reverse: that one is not asked
         rest = tuple(v for v in minerals[1].variables if v not in methods[0].outputs)
         minerals, given = (
@@ -170,9 +173,7 @@ def prepare(
     _report_iron(pairs, fe3)
     conditions = _conditions(methods, pairs, given)
     if pairs.notes.rejected.all():
-        raise InputError(
-            f"{table.origin}: no pair can be used; for the first, {pairs.notes.text[0]}"
-        )
+        raise table.error(f"no pair can be used; for the first, {pairs.notes.text[0]}")
 
     several = everything or len(methods) > 1
     if chance:
@@ -230,7 +231,7 @@ def _possible(methods: list[Method], pairs: Pairs, everything: bool) -> list[Met
     if unable:
         reason = f"needs the oxides of the {' and the '.join(stated)}, not fractions"
         if not everything or unable == methods:
-            raise InputError(f"{pairs.table.origin}: {unable[0].name} {reason}")
+            raise pairs.table.error(f"{unable[0].name} {reason}")
         pairs.report += [f"{method.name} is left out: it {reason}" for method in unable]
     return [method for method in methods if method not in unable]
 
@@ -239,7 +240,7 @@ def _report_iron(pairs: Pairs, fe3: str) -> None:
     if any(side.analysis and side.mineral is not OLIVINE for side in pairs.sides):
         pairs.report.append(f"Fe3+ is {CONVENTIONS[fe3]}")
     elif fe3 == "measured":
-        raise InputError(f"{pairs.table.origin}: --fe3 is for a table of oxides, not fractions")
+        raise pairs.table.error("--fe3 is for a table of oxides, not fractions")
 
 
 def _conditions(
@@ -272,9 +273,7 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
         abs(first - second) > 0,
         f"the two grains differ in {name}; the {pairs.sides[0].mineral.name}'s is used",
     )
-    pairs.notes.warn(
-        np.isnan(found), lambda k: f"{notes.text[rows[k]]}, so it is taken as {otherwise}"
-    )
+    pairs.notes.warn(np.isnan(found), "{}, so it is taken as {}", notes.text[rows], otherwise)
     pairs.report.append(f"{name} is from the column '{table.headers[columns[name]]}'")
     return found
 
