@@ -97,6 +97,10 @@ FILES = {
     "isotopes under a title": text(
         (1e4 * ELEMENTS).set_axis(["Ti47", "Al27", "53Cr", "Mg25", "Fe57"], axis=1), "Data in ppm"
     ),
+    "mol% in a footnote, flipped": text(MOLES, flipped=True) + "All values in mol%",
+    "traces after elements": text(
+        ELEMENTS.add_suffix("_sp (wt%)").assign(Ti_sp_ppm=5.0, V_sp_ppm=0.0, Zn_sp_ppm=0.0)
+    ),
     "X-ray lines": text(ELEMENTS.add_suffix(" K")),
     "mol% in a units row": text(MOLES).replace("\n", "\n" + ",mole %" * 6 + "\n", 1),
     "mol% that cannot be of the oxides": text(

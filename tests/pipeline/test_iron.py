@@ -40,6 +40,14 @@ def test_recalculated_iron_under_any_heading(layout):
     assert_expected(sg.read_analyses(table.assign(**{k: columns[v] for k, v in layout.items()})))
 
 
+@pytest.mark.parametrize("banners", ["", ",Olivine,,,,Spinel\n"])
+def test_each_mineral_keeps_its_own_recalculated_iron(saved, banners):
+    table, ferric = pd.read_csv(CLEAN, index_col=0), sg.read_analyses(CLEAN)["Fe3+/ΣFe"].to_numpy()
+    table["Fe2O3 calc"], table["FeO"] = table.FeO * ferric * 1.11134, table.FeO * (1 - ferric)
+    olivine = pd.DataFrame({"SiO2": 40.9, "FeO": 9.6, "MgO": 49, "Fe2O3 calc": 0}, table.index)
+    assert_expected(sg.read_analyses(saved(banners + pd.concat([olivine, table], axis=1).to_csv())))
+
+
 def test_ferrous_iron_headed_as_total_beside_another_authors_fe2o3():
     table = 0.99 * pd.read_csv(CLEAN, index_col=0).reset_index(drop=True)[:3]
     total = table.pop("FeO")

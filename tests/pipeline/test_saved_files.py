@@ -193,6 +193,14 @@ def test_typeset_formulas(saved, plain, typed):
     assert_expected(sg.read_analyses(saved(TEXT.replace(plain, typed))))
 
 
+def test_spaces_before_units_are_not_the_separator(saved):
+    table = pd.read_csv(CLEAN, index_col=0).add_suffix(" (wt%)")
+    both = pd.concat(
+        [table, (table / 100).rename(columns=lambda c: c.replace("wt", "mol"))], axis=1
+    )
+    assert_expected(sg.read_analyses(saved(pd.concat([both, table / 90], axis=1).to_csv())))
+
+
 @pytest.mark.parametrize("separator", ",;\t")
 def test_line_breaks_in_headers(saved, separator):
     table = pd.read_csv(CLEAN, index_col=0).add_suffix("\n(wt%)")

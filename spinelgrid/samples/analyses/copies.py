@@ -15,15 +15,15 @@ SLIGHT = 30.0  # above a sum of moles, errors or cations, and below any whole an
 
 
 def as_written(table: Table, columns: Iterable[Column]) -> dict[str, Array]:
-    majors = [(i, header) for i, header in columns if header.basis not in ("ppm", "ppb")]
-    return {h.oxide: np.nan_to_num(table.numbers(i, 150).values).clip(0) for i, h in majors}
+    majors = [c for c in columns if c.basis not in ("ppm", "ppb")]
+    return {c.oxide: np.nan_to_num(table.numbers(c.at, 150).values).clip(0) for c in majors}
 
 
 def is_copy(original: Mapping[str, Array], other: Mapping[str, Array], akin: bool = True) -> bool:
     """Whether `other` is `original` in other terms or, if they are `akin`, too slight to be an analysis."""
     first, second = (sum(oxides.values(), np.zeros(1)) for oxides in (original, other))
     rows = (first > 2 * SLIGHT) & (first < 150)
-    if not rows.any():
+    if not (other and rows.any()):
         return False
     if akin and np.median(second[rows]) < SLIGHT and second[rows].max() < 2 * SLIGHT:
         return True

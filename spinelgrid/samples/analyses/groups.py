@@ -1,16 +1,15 @@
 """Which of a table's columns belong to which mineral, and which of the minerals is the spinel."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.samples.analyses.bases import metals, species_columns
+from spinelgrid.samples.analyses.bases import grouped, majors, metals, species_columns
 from spinelgrid.samples.analyses.chemistry import OXIDES
 from spinelgrid.samples.analyses.copies import SLIGHT, WORKING, as_written, is_copy
 from spinelgrid.samples.analyses.ferric import ratio_columns
 from spinelgrid.samples.analyses.headers import (
+    Column,
     error_header,
     mineral_named,
     misspelt_oxide,
@@ -18,7 +17,7 @@ from spinelgrid.samples.analyses.headers import (
 )
 from spinelgrid.samples.analyses.iron import AS_FEO
 from spinelgrid.samples.analyses.names import heed_names
-from spinelgrid.samples.analyses.oxides import Analysis, Column
+from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.analyses.spinels import recalculate
 from spinelgrid.samples.tables.blocks import is_number
 from spinelgrid.samples.tables.notes import Notes
@@ -31,20 +30,19 @@ _WHOLE = 85.0  # wt%
 
 def find_analyses(table: Table, fe3: str = "balance", copies: bool = False) -> list[Analysis]:
     """One analysis for each mineral that stands in the table's columns, and any working `copies`."""
-    parsed = species_columns(table)
-    labelled: dict[str, list[Column]] = defaultdict(list)
-    values = [(i, header) for i, header in parsed if header.role == "value"]
-    for i, header in values:
-        twin = sum(h.oxide == header.oxide for _, h in values) > 1
-        if twin and (error := error_header(table.banners[i])):
-            parsed.append((i, header._replace(scale=header.scale * error[0], role=error[1])))
-        elif not (twin and _is_words(table.cells[:200, i])):
-            labelled[header.label].append((i, header))
+    species, errors = species_columns(table)
+    values = []
+    for c in species:
+        twin = sum(other.oxide == c.oxide for other in species) > 1
+        if twin and (error := error_header(table.banners[c.at])):
+            errors.append(c._replace(scale=error[0], role=error[1]))
+        elif not (twin and _is_words(table.cells[:200, c.at])):
+            values.append(c)
     groups = {}
-    for label, columns in labelled.items():
+    for label, columns in grouped(values, lambda c: c.label).items():
         runs = _runs(table, columns)
         for number, run in enumerate(runs, start=1):
-            banner = table.banners[run[0][0]]
+            banner = table.banners[run[0].at]
             name = f"{label} {banner}".strip() if len(runs) > 1 or mineral_named(banner) else label
             if name in groups or (len(runs) > 1 and not name):
                 name = f"{name} {number}".strip()
@@ -54,16 +52,17 @@ def find_analyses(table: Table, fe3: str = "balance", copies: bool = False) -> l
     if not copies:
         _drop_copies(table, groups)
     _adopt_strays(groups)
-    largest = max(map(len, groups.values()))
-    analyses = [
-        Analysis(table, label, columns, fe3=fe3)
-        for label, columns in groups.items()
-        if len(columns) >= min(_FEWEST, largest)
-    ]
+    fewest = min(_FEWEST, max(map(len, groups.values())))
+    analyses = [Analysis(table, k, own, fe3) for k, own in groups.items() if len(own) >= fewest]
     _attach_ratios(table, analyses)
-    _attach_errors(table, analyses, parsed)
+    _attach_errors(table, analyses, errors)
     _refuse_misspelt(table, analyses)
     return analyses
+
+
+def _is_whole(columns: list[Column]) -> bool:
+    """Whether they could be an analysis, as a few traces, or iron alone, could not."""
+    return len(columns) >= _FEWEST and majors(columns) > 1
 
 
 def _is_words(cells: Array) -> bool:
@@ -73,17 +72,15 @@ def _is_words(cells: Array) -> bool:
 
 
 def _drop_copies(table: Table, groups: dict[str, list[Column]]) -> None:
-    sets = [name for name, columns in groups.items() if len(columns) >= _FEWEST]
+    sets = [name for name, columns in groups.items() if _is_whole(columns)]
     written = {name: as_written(table, groups[name]) for name in sets if len(sets) > 1}
-    for name in reversed(written):
-        kind = mineral_named(name)
-        if any(
-            is_copy(written[other], written[name], kind in (None, mineral_named(other)))
-            for other in written
-            if other != name and other in groups
-        ):
-            first, *_, last = (i for i, _ in sorted(groups.pop(name)))
+    for name in reversed(list(written)):
+        copy, kind = written.pop(name), mineral_named(name)
+        if any(is_copy(x, copy, kind in (None, mineral_named(k))) for k, x in written.items()):
+            first, *_, last = sorted(c.at for c in groups.pop(name))
             table.remark(f"{table.span(first, 'to', last)} {WORKING}, and are kept and not used")
+        else:
+            written[name] = copy
 
 
 def _refuse_misspelt(table: Table, analyses: list[Analysis]) -> None:
@@ -98,48 +95,48 @@ def _refuse_misspelt(table: Table, analyses: list[Analysis]) -> None:
 
 def _runs(table: Table, columns: list[Column], later: bool = False) -> list[list[Column]]:
     """Split columns in which oxides repeat, by their banners or else where one analysis is complete."""
-    names = [header.oxide for _, header in columns]
+    names = [c.oxide for c in columns]
     repeat = next((k for k, name in enumerate(names) if name in names[:k]), None)
     if repeat is None:
         return [columns]
-    by_banner: dict[str, list[Column]] = defaultdict(list)
-    for column in columns:
-        by_banner[table.banners[column[0]]].append(column)
-    if all(len({h.oxide for _, h in run}) == len(run) for run in by_banner.values()):
-        return list(by_banner.values())
+    by_banner = list(grouped(columns, lambda c: table.banners[c.at]).values())
+    if all(len({c.oxide for c in run}) == len(run) for run in by_banner):
+        return by_banner
 
     def total(end: int) -> float:
-        totals = Analysis(table, "", columns[:end]).total
+        totals = Analysis(table, "", columns[:end], "balance").total
         return float(np.median(totals[totals > 0])) if totals.any() else 0.0
 
     def misfit(end: int) -> float:
-        gap = table.headers[columns[end - 1][0] + 1 : columns[end][0]]
+        gap = table.headers[columns[end - 1].at + 1 : columns[end].at]
         seam = any(not error_header(text) and not oxide_header(text) for text in gap)
         return max(abs(total(end) - 97) - 4, 0) - seam - 0.5 * (end == repeat)
 
     end = min(range(names.index(names[repeat]) + 1, repeat + 1), key=misfit)
     if total(end) < _WHOLE:
         end, again = repeat, set(names[:repeat]) & set(names[repeat:])
-        if len(again) < _FEWEST and not (later and total(end) < SLIGHT):  # a slip, and no new set
-            both = table.span(columns[names.index(names[end])][0], "and", columns[end][0])
+        part = majors(columns) < 2 or (later and total(end) < SLIGHT)
+        if len(again) < _FEWEST and not part:  # a slip, and no new set
+            both = table.span(columns[names.index(names[end])].at, "and", columns[end].at)
             raise table.error(f"{both} are both {names[end]}; rename or remove one")
     return [columns[:end], *_runs(table, columns[end:], later=True)]
 
 
 def _adopt_strays(groups: dict[str, list[Column]]) -> None:
     """A lone `Fe2O3 (calc)` belongs to the main analysis, and so does a `MgO (a)` that it lacks."""
-    main = max(groups.values(), key=len)
-    for label, columns in list(groups.items()):
-        only_iron = all(header.oxide in AS_FEO for _, header in columns)
-        if columns is main or mineral_named(label) or (len(columns) >= _FEWEST and not only_iron):
+    whole = [name for name, columns in groups.items() if _is_whole(columns)]
+    whole = whole or [max(groups, key=lambda name: len(groups[name]))]
+    for label in [name for name in groups if name not in whole]:
+        able = [groups[k] for k in whole if mineral_named(label) in (None, mineral_named(k))]
+        if not able:
             continue
-        del groups[label]
+        columns = groups.pop(label)
         # Among several minerals, it is the one that it follows.
-        before = [g for g in groups.values() if len(g) >= _FEWEST and g[0][0] < columns[0][0]]
-        owner = max(before, key=lambda group: group[0][0], default=main)
-        for i, header in columns:
-            if header.oxide in AS_FEO or all(header.oxide != h.oxide for _, h in owner):
-                owner.append((i, header))
+        before = [group for group in able if group[0].at < columns[0].at]
+        owner = max(before, key=lambda group: group[0].at) if before else max(able, key=len)
+        owner += [
+            c for c in columns if c.oxide in AS_FEO or c.oxide not in {o.oxide for o in owner}
+        ]
 
 
 def _attach_ratios(table: Table, analyses: list[Analysis]) -> None:
@@ -148,22 +145,20 @@ def _attach_ratios(table: Table, analyses: list[Analysis]) -> None:
         kinds = (ratio.mineral,) if ratio.mineral else ("spinel", "ilmenite")
         able = [a for a in analyses if mineral_named(a.label) in kinds]
         able = able or [a for a in analyses if not mineral_named(a.label)]
-        before = [a for a in able if a.columns[0][0] < ratio.column]
+        before = [a for a in able if a.columns[0].at < ratio.column]
         for owner in before[-1:] or able[:1]:
             owner.ratio_columns.append(ratio)
 
 
-def _attach_errors(table: Table, analyses: list[Analysis], parsed: list[Column]) -> None:
-    owners = {i: (analysis, header) for analysis in analyses for i, header in analysis.columns}
-    for i, (analysis, header) in owners.items():  # a bare "sd" belongs to the column before it
-        if i + 1 < len(table.headers) and (bare := error_header(table.headers[i + 1])):
-            error = header._replace(scale=header.scale * bare[0], role=bare[1])
-            analysis.error_columns[i] = (i + 1, error)
-    for i, error in parsed:
-        same = [j for j, (_, h) in owners.items() if h[:2] == error[:2]]  # in oxide and label
-        if error.role != "value" and same:
-            owner = max((j for j in same if j < i), default=same[0])
-            owners[owner][0].error_columns[owner] = (i, error)
+def _attach_errors(table: Table, analyses: list[Analysis], errors: list[Column]) -> None:
+    owners = {c: analysis.error_columns for analysis in analyses for c in analysis.columns}
+    for c, attached in owners.items():  # a bare "sd" belongs to the column before it
+        if bare := error_header("".join(table.headers[c.at + 1 : c.at + 2])):
+            attached[c.at] = c._replace(at=c.at + 1, scale=bare[0], role=bare[1])
+    for error in errors:
+        if same := [c for c in owners if (c.oxide, c.label) == (error.oxide, error.label)]:
+            owner = max((c for c in same if c.at < error.at), key=lambda c: c.at, default=same[0])
+            owners[owner][owner.at] = error
 
 
 def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:

@@ -1,6 +1,7 @@
 """What a column's header says about an analysis."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,22 +37,22 @@ _ELEMENT = re.compile(
 )
 
 
-class OxideHeader(NamedTuple):
+class Column(NamedTuple):
+    """A column of one oxide or element."""
+
     oxide: str  # a key of OXIDES, or FeOT or Fe2O3T for total iron
     label: str  # what else the header says, usually a mineral
     scale: float  # from an error to one standard deviation
     role: str  # "value", "error", "percent error" or "unit"
     basis: str | None = None  # one of the vocabulary's, such as wt%, ppm or cations
     element: bool = False  # whether the amount is of the metal, for which `oxide` stands
+    at: int = 0  # in its table
     units: int | None = None  # the column that gives the basis row by row
     why: str = ""  # for a basis that the header does not state
 
     @property
     def formula(self) -> Oxide:
         return OXIDES[self.oxide.removesuffix("T")]
-
-
-Column = tuple[int, OxideHeader]
 
 
 def _words(text: str) -> list[str]:
@@ -72,11 +73,15 @@ def error_header(header: str) -> tuple[float, str] | None:
 
 
 @lru_cache(4096)
-def oxide_header(header: str) -> OxideHeader | None:
+def oxide_header(header: str) -> Column | None:
     """Reads `FeO*`, `FeOt_Sp`, `CR2O3(WT%)`, `Al₂O₃`, `TiO2 value`, `MgO 2σ`, `Fe³⁺ (apfu)` and the like."""
     text = _MARKUP.sub("", header).translate(_CYRILLIC)
     # A superscript is a subscript gone astray if that makes a formula, and otherwise a footnote.
     return _read_oxide(plain(text)) or _read_oxide(plain(_FOOTNOTE.sub("", text)))
+
+
+def species_in(headers: Sequence[str]) -> list[Column]:
+    return [found._replace(at=i) for i, text in enumerate(headers) if (found := oxide_header(text))]
 
 
 def misspelt_oxide(header: str) -> str | None:
@@ -87,7 +92,7 @@ def misspelt_oxide(header: str) -> str | None:
     return match[1].capitalize()
 
 
-def _read_oxide(text: str) -> OxideHeader | None:
+def _read_oxide(text: str) -> Column | None:
     text = re.sub(r"(?<=[a-z0-9])(wt|ppm|apfu)", r" \1", text)
     bases, text = split_bases(re.sub(r"\b(d|m\.?d|l\.o)\.[ld]\b", "dl", text))
     if bases & {"ppm", "ppb"} or _ISOTOPE.fullmatch(text):
@@ -120,14 +125,14 @@ def _read_oxide(text: str) -> OxideHeader | None:
     minerals = [word for word, _ in words if mineral_named(word)]
     said = [word for word, kind in words if kind != "total" and word not in minerals]
     if oxide and (error := error_header(" ".join([*said, basis or ""]))):
-        return OxideHeader(oxide, " ".join(minerals), *error, basis, element)
+        return Column(oxide, " ".join(minerals), *error, basis, element)
     # A symbol is short enough to turn up by chance, as in `Mg#`, `Al in glass` or `V (cell)`.
     strange = not basis and any(not kind and word not in minerals for word, kind in words)
     strange |= bool(re.search(r"[#/+]", rest))
     if symbol and (not oxide or strange or (match[4] and oxide[:2] != "Fe")):
         return None
     label = " ".join(word for word, kind in words if kind not in ("total", "unit", *_IDLE))
-    return OxideHeader(oxide, label, 1.0, "unit" if "unit" in kinds else "value", basis, element)
+    return Column(oxide, label, 1.0, "unit" if "unit" in kinds else "value", basis, element)
 
 
 def looks_chemical(header: str) -> bool:

@@ -9,7 +9,7 @@ from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.samples.analyses.bases import BY_MASS, MOST_PERCENT, row_bases
 from spinelgrid.samples.analyses.chemistry import FERRIC, MASS, recalculated_total
 from spinelgrid.samples.analyses.ferric import RatioColumn, from_oxides, from_ratio
-from spinelgrid.samples.analyses.headers import Column, OxideHeader
+from spinelgrid.samples.analyses.headers import Column
 from spinelgrid.samples.analyses.iron import AS_FEO, IronColumn, total_iron
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.numbers import parse_column
@@ -25,13 +25,13 @@ class _Amounts(NamedTuple):
     by_mass: Array
 
 
-def _grams(header: OxideHeader, basis: str) -> float:
+def _grams(column: Column, basis: str) -> float:
     """The grams of oxide for which 1 in a column stands."""
-    element, cations, _ = header.formula
-    oxide = header.formula.grams_per_cation
+    element, cations, _ = column.formula
+    oxide = column.formula.grams_per_cation
     if basis in BY_MASS:
-        return BY_MASS[basis] * (oxide / MASS[element] if header.element else 1.0)
-    return oxide * (1 if header.element or basis in ("cations", "atomic %") else cations)
+        return BY_MASS[basis] * (oxide / MASS[element] if column.element else 1.0)
+    return oxide * (1 if column.element or basis in ("cations", "atomic %") else cations)
 
 
 class Analysis:
@@ -41,15 +41,13 @@ class Analysis:
     are 0. Rows in moles are brought to 100 wt%, counting the oxygen of their ferric iron.
     """
 
-    def __init__(
-        self, table: Table, label: str, columns: list[Column], fe3: str = "balance"
-    ) -> None:
+    def __init__(self, table: Table, label: str, columns: list[Column], fe3: str) -> None:
         self.table, self.label, self.columns, self.fe3 = table, label, columns, fe3
-        self.address = table.address(columns[0][0])
+        self.address = table.address(columns[0].at)
         self.error_columns: dict[int, Column] = {}  # by the value's column
         self.ratio_columns: list[RatioColumn] = []
         self.notes = Notes(len(table), table.problems)
-        self._given = {i: self._read(i, header) for i, header in columns}
+        self._given = {c: self._read(c) for c in columns}
         self._scale = np.ones(())  # by which their grams have been multiplied
         if (molar := self._molar_rows()).any():
             rough = np.sum([a.grams for a in self._given.values()], 0)  # iron may be there twice
@@ -59,26 +57,26 @@ class Analysis:
         self._count_iron(self.notes, molar)
         self.total = sum(self.oxides.values(), np.zeros(len(table)))
 
-    def _read(self, column: int, header: OxideHeader) -> _Amounts:
-        table, name = self.table, self.table.headers[column]
-        index, named = row_bases(table, header.units)
-        bases = np.array([basis or header.basis or "wt%" for basis in named], object)
-        scales = np.array([BY_MASS.get(basis, 1.0) for basis in bases])
-        values, unreadable = table.numbers(column, MOST_PERCENT / scales.min())
-        self.notes.reject(
-            unreadable, "{} is not a number: '{!s:.40}'", name, table.cells[:, column]
+    def _read(self, column: Column) -> _Amounts:
+        table, name, cells = (
+            self.table,
+            self.table.headers[column.at],
+            self.table.cells[:, column.at],
         )
-        if header.units is not None:
+        index, named = row_bases(table, column.units)
+        bases = np.array([basis or column.basis or "wt%" for basis in named], object)
+        scales = np.array([BY_MASS.get(basis, 1.0) for basis in bases])
+        values, unreadable = table.numbers(column.at, MOST_PERCENT / scales.min())
+        self.notes.reject(unreadable, "{} is not a number: '{!s:.40}'", name, cells)
+        if column.units is not None:
             mixed = len({*named} - {""}) > 1  # a blank is clear enough where the other rows agree
-            unknown = np.array([b is None or (mixed and not b) for b in named])[index] & (
-                values > 0
-            )
-            units = table.cells[:, header.units]
-            self.notes.reject(unknown, "{} has no known unit: '{!s:.40}'", name, units)
+            unknown = np.array([b is None or (mixed and not b) for b in named])[index]
+            message, units = "{} has no known unit: '{!s:.40}'", table.cells[:, column.units]
+            self.notes.reject(unknown & (values > 0), message, name, units)
         percent = values * scales[index]
         impossible = (percent < -_NOISE) | (percent > MOST_PERCENT)
         self.notes.reject(impossible, "{} is {:g} {}", name, values, bases[index])
-        factor = np.array([_grams(header, basis) for basis in bases])[index]
+        factor = np.array([_grams(column, basis) for basis in bases])[index]
         grams = np.where((values > 0) & ~impossible, values * factor, 0.0)
         return _Amounts(grams, factor, np.isin(bases, list(BY_MASS))[index])
 
@@ -93,7 +91,7 @@ class Analysis:
             usual = float(np.median(moles[molar]))
             problem = f"not a whole analysis: its sum is far from the usual {usual:.3g}"
             self.notes.reject(molar & (abs(moles / usual - 1) > 0.5), problem)
-            if usual > 50 and all(h.basis == "mol%" and not h.element for _, h in self.columns):
+            if usual > 50 and all(c.basis == "mol%" and not c.element for c in self.columns):
                 self.notes.warn(molar & (abs(moles - 100) > 3), "its mol% do not sum to 100")
         return molar
 
@@ -104,11 +102,12 @@ class Analysis:
             amounts.grams[:] *= scale
 
     def _count_iron(self, notes: Notes, molar: Array) -> None:
-        others = {h.oxide: self._given[i].grams for i, h in self.columns if h.oxide not in AS_FEO}
+        grams = {c: amounts.grams for c, amounts in self._given.items()}
+        others = {c.oxide: x for c, x in grams.items() if c.oxide not in AS_FEO}
         self._irons = {
-            i: IronColumn(self.table.headers[i], h.oxide, self._given[i].grams * AS_FEO[h.oxide])
-            for i, h in self.columns
-            if h.oxide in AS_FEO
+            c: IronColumn(self.table.headers[c.at], c.oxide, x * AS_FEO[c.oxide])
+            for c, x in grams.items()
+            if c.oxide in AS_FEO
         }
         self.iron = total_iron(list(self._irons.values()), others, notes, ~molar)
         self.oxides = others | {"FeO": self.iron.feo}
@@ -132,46 +131,43 @@ class Analysis:
     def errors(self, percent: float | None, notes: Notes) -> dict[str, Array]:
         """One standard deviation of each of `values`, from its column, or else `percent` of its value."""
         variances = {name: np.zeros(len(self.table)) for name in self.values}
-        counted, relative = (
-            dict(zip(self._irons, self.iron.used, strict=True)),
-            (percent or 0) / 100,
-        )
-        for i, header in self.columns:
-            error = self._error(i, relative, notes) * AS_FEO.get(header.oxide, 1.0)
-            variances["FeO" if i in counted else header.oxide] += error**2 * counted.get(i, 1)
-            if FERRIC in variances and header.oxide in ("FeO", "Fe2O3"):
-                other = self.ferric[0] if header.oxide == "FeO" else 1 - self.ferric[0]
+        counted = dict(zip(self._irons, self.iron.used, strict=True))
+        relative = (percent or 0.0) / 100
+        for c in self.columns:
+            error = self._error(c, relative, notes) * AS_FEO.get(c.oxide, 1.0)
+            variances["FeO" if c in counted else c.oxide] += error**2 * counted.get(c, 1)
+            if FERRIC in variances and c.oxide in ("FeO", "Fe2O3"):
+                other = self.ferric[0] if c.oxide == "FeO" else 1 - self.ferric[0]
                 variances[FERRIC] += quotient(error * other, self.iron.feo) ** 2
         if FERRIC in variances and self.ratio_columns:
             share, error = self.ferric
             variances[FERRIC] = np.where(np.isnan(error), share * relative, error) ** 2
         return {name: np.sqrt(variance) for name, variance in variances.items()}
 
-    def _error(self, column: int, relative: float, notes: Notes) -> Array:
+    def _error(self, column: Column, relative: float, notes: Notes) -> Array:
         """Of one column, in wt% of its oxide."""
-        grams, factor, _ = self._given[column]
-        if column not in self.error_columns:
+        table, (grams, factor, _) = self.table, self._given[column]
+        if (error := self.error_columns.get(column.at)) is None:
             return grams * relative
-        i, header = self.error_columns[column]
-        cells = [c.strip(" ()±+/-") if isinstance(c, str) else c for c in self.table.cells[:, i]]
-        given, unreadable = parse_column(np.array(cells, object), self.table.mark, MOST_PERCENT)
-        name = self.table.headers[i]
+        cells = [c.strip(" ()±+/-") if isinstance(c, str) else c for c in table.cells[:, error.at]]
+        given, unreadable = parse_column(np.array(cells, object), table.mark, MOST_PERCENT)
+        name = table.headers[error.at]
         notes.warn(unreadable, f"the error '{name}' is not a number, and was not used")
-        unit = _grams(header, header.basis) if header.basis and header.units is None else factor
-        size = unit * self._scale if header.role == "error" else grams / 100
-        return np.where(np.isnan(given), grams * relative, abs(given) * header.scale * size)
+        unit = _grams(error, error.basis) if error.basis and error.units is None else factor
+        size = unit * self._scale if error.role == "error" else grams / 100
+        return np.where(np.isnan(given), grams * relative, abs(given) * error.scale * size)
 
     def meanings(self) -> dict[int, str]:
         """What each column that is read stands for."""
-        found = {i: f"{header.role} of {header.oxide}" for i, header in self.error_columns.values()}
-        for i, header in self.columns:
-            name = _TOTAL_IRON.get(header.oxide, header.oxide)
-            if header.units is not None:
-                found |= {i: name, header.units: "units"}
-            elif header.element:
-                found[i] = str(header.basis)
+        found = {c.at: f"{c.role} of {c.oxide}" for c in self.error_columns.values()}
+        for c in self.columns:
+            name = _TOTAL_IRON.get(c.oxide, c.oxide)
+            if c.units is not None:
+                found |= {c.at: name, c.units: "units"}
+            elif c.element:
+                found[c.at] = str(c.basis)
             else:
-                found[i] = name if header.basis in (None, "wt%") else f"{name} in {header.basis}"
+                found[c.at] = name if c.basis == "wt%" else f"{name} in {c.basis}"
         if self.fe3 == "measured":
             found |= {ratio.column: f"measured {FERRIC}" for ratio in self.ratio_columns}
         return found

@@ -11,7 +11,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import counted
 from spinelgrid.samples.analyses.copies import WORKING, as_written, is_copy
 from spinelgrid.samples.analyses.groups import find_analyses, spinel_share
-from spinelgrid.samples.analyses.headers import mineral_named, oxide_header
+from spinelgrid.samples.analyses.headers import mineral_named, species_in
 from spinelgrid.samples.tables.blocks import is_heading
 from spinelgrid.samples.tables.table import Table, cell_text, listed, stacked
 from spinelgrid.samples.tables.vocabulary import bases_in
@@ -108,8 +108,8 @@ def _filled(table: Table) -> Array:
 
 def _oxides(table: Table) -> dict[str, Array]:
     """The first column of each oxide."""
-    found = [(i, h) for i in reversed(table.known) if (h := oxide_header(table.headers[i]))]
-    return as_written(table, [(i, h) for i, h in found if h.role == "value" and not h.element])
+    found = reversed(species_in(table.headers))
+    return as_written(table, [c for c in found if c.role == "value" and not c.element])
 
 
 def _without_copies(table: Table) -> Table:
@@ -141,7 +141,7 @@ def _without_copies(table: Table) -> Table:
 
 def _in_another_basis(table: Table) -> dict[int, str]:
     """A column has one basis, so rows that are headed with the other must not be read in it."""
-    stated = bases_in(*table.titles, *table.headers)
+    stated = bases_in(*table.titles, *table.headers) or bases_in(table.sheet)
     ours, other = ("mol%", "wt%") if "mol%" in stated else ("wt%", "mol%")
     return {
         row: f"is headed '{heading}' in a table of {ours}; put such rows on a sheet of their own"

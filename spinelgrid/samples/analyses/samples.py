@@ -161,16 +161,15 @@ def read_samples(
 def _warn_of_lost_elements(samples: Samples, given: Collection[str]) -> None:
     """A ratio must not be 0 in silence where a column that was not used holds its element."""
     table = samples.table
-    for i, text in enumerate(table.headers):
-        header = headers.oxide_header(text)
-        if i in samples.meanings or not header or header.role != "value":
+    for c in headers.species_in(table.headers):
+        ratio = {"TiO2": "ti", "Cr2O3": "cr_number"}.get(c.oxide)
+        if not ratio or ratio in given or c.at in samples.meanings or c.role != "value":
             continue
-        ratio = {"TiO2": "ti", "Cr2O3": "cr_number"}.get(header.oxide)
-        ours = headers.mineral_named(f"{header.label} {table.banners[i]}") in (None, "spinel")
-        if ratio and ratio not in given and ours and (header.element or not samples.analysis):
-            held = parse_column(table.cells[:, i], table.mark or ".", np.inf).values > 0
+        ours = headers.mineral_named(f"{c.label} {table.banners[c.at]}") in (None, "spinel")
+        if ours and (c.element or not samples.analysis):
+            held = parse_column(table.cells[:, c.at], table.mark or ".").values > 0
             lost = held & (samples.inputs.get(ratio, 0.0) == 0)
-            samples.notes.warn(lost, f"{ratio} is 0, since '{text}' was not used")
+            samples.notes.warn(lost, f"{ratio} is 0, since '{table.headers[c.at]}' was not used")
 
 
 def describe(
@@ -210,8 +209,8 @@ def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
         "end-members": any(map(headers.end_member_header, table.headers)),
         "formula": any(map(headers.is_formula_header, table.headers)),
     }
-    species = [(i, h) for i, h in enumerate(map(headers.oxide_header, table.headers)) if h]
-    oxides, majors = [c for c in species if not c[1].element], {"Al", "Cr", "Fe", "Mg"}
+    species = headers.species_in(table.headers)
+    oxides, majors = [c for c in species if not c.element], {"Al", "Cr", "Fe", "Mg"}
     # A few minor oxides beside Mg# are not an analysis, and cations add nothing to sites or to `ti`.
     found["oxides"] = len(metals(oxides) & majors if found["ratios"] else oxides) >= 2
     if not (found["sites"] or {"mg_number", "ti"} <= {*table.headers}):

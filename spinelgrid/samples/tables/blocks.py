@@ -244,7 +244,8 @@ class Region:
             if text.count(" ") > 1 or (not self.known(text) and (row <= block.line or " " in text)):
                 headings[i] = text
         first = next((i for i in block.used if not headings[i]), 0)
-        table.titles = [*filter(None, headings[:first]), *table.titles]
+        footnotes = filter(basis_named, headings[block.used[-1] :])
+        table.titles = [*footnotes, *filter(None, headings[:first]), *table.titles]
         if not any(table.banners):  # the title of a lone set names the whole table
             again = len({table.headers[i] for i in block.used}) < len(block.used)
             start = 0 if again else first + 1

@@ -35,11 +35,12 @@ def read_sheets(path: PathLike, score: Callable[[Rows], int]) -> Iterator[Sheet]
     if data[:10_000].count(0) > 3:
         raise InputError(f"{path}: not a table; give csv, tsv, xlsx, xls or ods")
 
-    def rating(separator: str) -> int:
+    def rating(separator: str) -> float:
         rows: list[list[str]] = []
         with suppress(InputError):
             rows.extend(islice(_split(path, data[:2_000_000], separator), 300))
-        return score(rows)
+        # Spaces also cut `SiO2 (wt%),TiO2 (wt%)` into known names, so they must do much better.
+        return score(rows) * (0.6 if separator == " " else 1)
 
     separator = max(_SEPARATORS, key=rating)
     check_size(path, 0, 0 if separator == " " else data.count(separator.encode()))

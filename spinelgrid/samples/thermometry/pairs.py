@@ -195,7 +195,7 @@ def _stated(
 def _describe(side: Side) -> str:
     if side.analysis is None:
         return f"{side.mineral.name}: {', '.join(side.origins)}; default error {FRACTION_ERROR}"
-    headers = ", ".join(side.analysis.table.headers[i] for i, _ in side.analysis.columns)
+    headers = ", ".join(side.analysis.table.headers[c.at] for c in side.analysis.columns)
     iron = side.analysis.iron.report
     return f"{side.mineral.name}, from {side.analysis.address}: {headers}; total iron: {iron}"
 
