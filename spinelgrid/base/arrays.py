@@ -1,14 +1,17 @@
 """Array types, and the bridge from NumPy broadcasting to the kernels' flat rows."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]  # float64, unless a docstring says otherwise
 Real = Array | float
 Mask = NDArray[np.bool_]
+
+_HUGE_PAGE = 2**21  # bytes; NumPy asks Linux for them
 
 
 def stack_rows(values: Sequence[ArrayLike]) -> tuple[Array, tuple[int, ...]]:
@@ -38,3 +41,19 @@ def room(offered: Array | None, shape: tuple[int, ...]) -> Array:
     if offered is None or offered.shape != shape or not offered.flags.c_contiguous:
         return np.empty(shape)
     return offered
+
+
+def aligned(size: int, dtype: DTypeLike, boundary: int) -> Array:
+    """An empty flat array that starts on a `boundary` of bytes, and has room up to the next."""
+    length = size * np.dtype(dtype).itemsize
+    memory = np.empty(length + 2 * boundary, np.uint8)
+    start = -memory.ctypes.data % boundary
+    return memory[start : start + length].view(dtype)
+
+
+def empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """`np.empty`, but a large array lies wholly in huge pages, which are quicker to touch first."""
+    size = math.prod(shape)
+    if size * np.dtype(dtype).itemsize < _HUGE_PAGE:
+        return np.empty(shape, dtype)
+    return aligned(size, dtype, _HUGE_PAGE).reshape(shape)

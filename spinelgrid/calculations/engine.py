@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, empty
 from spinelgrid.calculations.base import Block, Calculation, Names
 from spinelgrid.calculations.declarations import Output
 
@@ -40,8 +40,8 @@ def compute(
             array = np.where(gaps[-1], spec.low, array)
         arrays[name] = array.reshape((1,) * (len(padded) - array.ndim) + array.shape)
 
-    results = {output.name: np.empty(padded + output.shape, dtype) for output in chosen}
-    results["flags"] = np.empty(padded, np.uint8)
+    results = {output.name: empty(padded + output.shape, dtype) for output in chosen}
+    results["flags"] = empty(padded, np.uint8)
     if math.prod(shape):
         with np.errstate():  # restores the buffer size
             np.setbufsize(256)  # otherwise NumPy copies broadcast operands, at half the speed

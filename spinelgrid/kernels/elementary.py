@@ -7,52 +7,39 @@ Arguments and results are pure numbers.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, Real
 from spinelgrid.kernels.jit import inline, kernel
+from spinelgrid.kernels.lanes import Lanes, as_exponent, from_bits, is_single, to_bits, where
 
 # IEEE 754: the bits of the mantissa, and the bias of the exponent.
 _MANTISSA_32, _BIAS_32 = 23, 127
 _MANTISSA_64, _BIAS_64 = 52, 1023
 _ROUGH_BIAS = 126.957  # a little less, which centres the error of reading bits as a logarithm
+_LN2 = math.log(2.0)
+_BITS_PER_E = 2**_MANTISSA_32 / _LN2
 
 _LIMIT_32 = 40.0  # e**x is a normal float32 even when squared
 _LOWEST_64, _HIGHEST_64 = -709.0, 708.0  # at the lowest, 2**k has no bits set
 # ln 2 in two parts; k times the first is exact.
 _LN2_HIGH = 6.93147180369123816490e-01
 _LN2_LOW = 1.90821492927058770002e-10
-_ROUND = 1.5 * 2.0**_MANTISSA_64  # adding this leaves the nearest integer in the low bits
+# Adding these leaves the nearest integer in the low bits, biased as an exponent is.
+_ROUND_32, _ROUND_64 = 1.5 * 2**_MANTISSA_32 + _BIAS_32, 1.5 * 2**_MANTISSA_64 + _BIAS_64
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 # Pade approximants to e**r are (E + r O)/(E - r O), with E and O polynomials in r**2.
 _EVEN, _ODD = (5 / 44, 1 / 792, 1 / 665280), (1 / 66, 1 / 15840)
 
 UNDERFLOW = 1e-300  # added to a divisor, so that 0/0 is 0
 
-# Single-precision constants take on the precision of whatever they are combined with.
-# No static type says that, so those that pass for floats are `Any`.
-ZERO: Any = np.float32(0.0)
-HALF: Any = np.float32(0.5)
-ONE: Any = np.float32(1.0)
-
-_BITS_TO_LOG: Any = np.float32(math.log(2) / 2**_MANTISSA_32), np.float32(_ROUGH_BIAS * math.log(2))
-_LOG_TO_BITS = (
-    np.float32(2**_MANTISSA_32 / math.log(2)),
-    np.float32(_ROUGH_BIAS * 2**_MANTISSA_32),
-)
-_PADE_32: Any = np.float32(1 / 10), np.float32(1 / 120)
-_REDUCTION_32: Any = tuple(
-    np.float32(c) for c in (_LIMIT_32, 1 / math.log(2), 1.5 * 2**_MANTISSA_32, math.log(2))
-)
-
 
 @inline
 def clamp(x: float, low: float, high: float) -> float:
     """x held within [low, high]; NaN stays NaN."""
-    x = low if x < low else x
-    return high if x > high else x
+    x = where(x < low, low, x)
+    return where(x > high, high, x)
 
 
 @inline
@@ -65,40 +52,31 @@ def exp(x: float) -> float:
 @inline
 def exp_quotient(x: float) -> tuple[float, float]:
     """Two numbers whose quotient is e**x, for callers that divide anyway. The second is near 1."""
-    if isinstance(x, np.float32):
-        return _exp_32(x)
-    return _exp_64(x)
+    return _exp_32(x) if is_single(x) else _exp_64(x)
 
 
 @inline
-def _exp_32(x: float) -> tuple[float, float]:
+def _exp_32(x: Real) -> tuple[Real, Real]:
     """To 3e-7 relative; constant beyond 40 either way."""
-    limit, per_ln2, rounder, ln2 = _REDUCTION_32
-    held = clamp(x, -limit, limit)
-    shifted = held * per_ln2 + rounder
-    r = held - (shifted - rounder) * ln2
+    held = clamp(x, -_LIMIT_32, _LIMIT_32)
+    shifted = held * (1.0 / _LN2) + _ROUND_32
+    r = held - (shifted - _ROUND_32) * _LN2
     r2 = r * r
-    even, odd = ONE + r2 * _PADE_32[0], r * (HALF + r2 * _PADE_32[1])
-    scale = np.int32((np.float32(shifted).view(np.int32) + _BIAS_32) << _MANTISSA_32).view(
-        np.float32
-    )
-    return (even + odd) * scale, even - odd
+    even, odd = 1.0 + r2 * (1 / 10), r * (0.5 + r2 * (1 / 120))
+    return (even + odd) * as_exponent(shifted), even - odd
 
 
 @inline
-def _exp_64(x: float) -> tuple[float, float]:
+def _exp_64(x: Real) -> tuple[Real, Real]:
     """To 1e-15 relative; 0 below -709, and constant above 708."""
     held = clamp(x, _LOWEST_64, _HIGHEST_64)
-    shifted = held * (1.0 / math.log(2.0)) + _ROUND
-    k = shifted - _ROUND
+    shifted = held * (1.0 / _LN2) + _ROUND_64
+    k = shifted - _ROUND_64
     r = held - k * _LN2_HIGH - k * _LN2_LOW
     r2 = r * r
     even = 1.0 + r2 * (_EVEN[0] + r2 * (_EVEN[1] + r2 * _EVEN[2]))
     odd = r * (0.5 + r2 * (_ODD[0] + r2 * _ODD[1]))
-    scale = np.int64((np.float64(shifted).view(np.int64) + _BIAS_64) << _MANTISSA_64).view(
-        np.float64
-    )
-    return (even + odd) * scale, even - odd
+    return (even + odd) * as_exponent(shifted), even - odd
 
 
 @inline
@@ -113,20 +91,19 @@ def log(x: float) -> float:
     # The series of artanh, in two interleaved halves.
     even = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
     odd = 1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17)))
-    return k * math.log(2.0) + 2.0 * (s + s * s2 * (even + s2 * odd))
+    return k * _LN2 + 2.0 * (s + s * s2 * (even + s2 * odd))
 
 
 @inline
-def rough_exp(x: float) -> Any:
+def rough_exp(x: Lanes) -> Lanes:
     """The inverse of `rough_log`, within 3 %; constant beyond 40 either way."""
-    held = clamp(x, -_REDUCTION_32[0], _REDUCTION_32[0])
-    return np.int32(held * _LOG_TO_BITS[0] + _LOG_TO_BITS[1]).view(np.float32)
+    return from_bits(clamp(x, -_LIMIT_32, _LIMIT_32) * _BITS_PER_E + _ROUGH_BIAS * 2**_MANTISSA_32)
 
 
 @inline
-def rough_log(x: float) -> float:
+def rough_log(x: Lanes) -> Lanes:
     """ln x within 0.03, in single precision: a float's bits are nearly linear in its logarithm."""
-    return np.float32(np.float32(x).view(np.int32)) * _BITS_TO_LOG[0] - _BITS_TO_LOG[1]
+    return to_bits(x) * (1.0 / _BITS_PER_E) - _ROUGH_BIAS * _LN2
 
 
 @kernel

@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinelgrid.kernels.elementary import ONE, UNDERFLOW, ZERO, exp_quotient, log
+from spinelgrid.kernels.elementary import UNDERFLOW, exp_quotient, log
 from spinelgrid.kernels.jit import inline
+from spinelgrid.kernels.lanes import where
 
 Vector3 = tuple[float, float, float]
 Vector4 = tuple[float, float, float, float]
@@ -26,8 +27,8 @@ Sites = tuple[Vector4, Vector4, Vector4]  # t, o, and w = -dt/du
 SPECIES = 4
 LARGEST_MOBILITY = 0.25  # w/n, which peaks at u = 0
 
-_NOTHING: Any = np.float32(1e-36)  # atoms; about the least that single precision holds
-_ROUNDING = np.float32(1e-15)  # the relative imbalance of a site that rounding can cause
+_NOTHING = 1e-36  # atoms; about the least that single precision holds
+_ROUNDING = 1e-15  # the relative imbalance of a site that rounding can cause
 _NEARLY_EVEN = 1e-3  # a logit below which (o - t)/2u is taken at its limit
 
 
@@ -51,6 +52,12 @@ def times(a: Vector3, factor: float) -> Vector3:
 @inline
 def scaled(m: Matrix, factor: float) -> Matrix:
     return times(m[0], factor), times(m[1], factor), times(m[2], factor)
+
+
+@inline
+def in_thermal_units(p: Problem, beta: float) -> Problem:
+    """From energies in J/mol, and 1/RT."""
+    return Problem(p.n, p.surplus, times(p.b, beta), scaled(p.q, beta))
 
 
 @inline
@@ -96,14 +103,14 @@ def solve(m: Matrix, r: Vector3) -> Vector3:
     """m^-1 r, by Cramer's rule, in which two cross products serve all four determinants."""
     a, b, c = _columns(m)
     bc, ar = _cross(b, c), _cross(a, r)
-    return times((dot(r, bc), dot(c, ar), -dot(b, ar)), ONE / dot(a, bc))
+    return times((dot(r, bc), dot(c, ar), -dot(b, ar)), 1.0 / dot(a, bc))
 
 
 @inline
 def split(n: float, u: float) -> Vector3:
     """t = n / (1 + e**u), o = n - t and w = t o / n, for one species."""
     top, bottom = exp_quotient(u)
-    reciprocal = ONE / (top + bottom)
+    reciprocal = 1.0 / (top + bottom)
     share, second = bottom * reciprocal, n * (top * reciprocal)
     return n * share, second, second * share
 
@@ -130,9 +137,9 @@ def jacobian(q: Matrix, w: Vector3, v: Vector3) -> Matrix:
     """
     a, b, c = apply(q, w)
     return (
-        (ONE + q[0][0] * w[0] - a * v[0], q[0][1] * w[1] - a * v[1], q[0][2] * w[2] - a * v[2]),
-        (q[1][0] * w[0] - b * v[0], ONE + q[1][1] * w[1] - b * v[1], q[1][2] * w[2] - b * v[2]),
-        (q[2][0] * w[0] - c * v[0], q[2][1] * w[1] - c * v[1], ONE + q[2][2] * w[2] - c * v[2]),
+        (1.0 + q[0][0] * w[0] - a * v[0], q[0][1] * w[1] - a * v[1], q[0][2] * w[2] - a * v[2]),
+        (q[1][0] * w[0] - b * v[0], 1.0 + q[1][1] * w[1] - b * v[1], q[1][2] * w[2] - b * v[2]),
+        (q[2][0] * w[0] - c * v[0], q[2][1] * w[1] - c * v[1], 1.0 + q[2][2] * w[2] - c * v[2]),
     )
 
 
@@ -171,7 +178,7 @@ def residual(p: Problem, u: Vector4, sites: Sites, unit: float) -> Residual:
 @inline
 def significant(imbalance: float) -> float:
     """On a plateau of full order, rounding alone would otherwise keep the logits drifting."""
-    return ZERO if abs(imbalance) < _ROUNDING else imbalance
+    return 0.0 if abs(imbalance) < _ROUNDING else imbalance
 
 
 @inline
@@ -182,7 +189,7 @@ def newton(q: Matrix, unit: float, w: Vector4, off: Residual, floor: float) -> V
     fixed-point step is given instead.
     """
     r, displaced, room, imbalance = off
-    per_slope = ONE / ((w[0] + w[1]) * room + (w[2] + w[3]) * displaced)
+    per_slope = 1.0 / ((w[0] + w[1]) * room + (w[2] + w[3]) * displaced)
     divalent, trivalent = room * per_slope, displaced * per_slope
     v = w[0] * divalent, w[2] * trivalent, w[3] * trivalent
     shift = imbalance * room * trivalent
@@ -190,14 +197,15 @@ def newton(q: Matrix, unit: float, w: Vector4, off: Residual, floor: float) -> V
     mobility = times(free(w), unit)
     qw, m = apply(q, mobility), jacobian(q, mobility, v)
     y = solve(m, (r[0] + qw[0] * shift, r[1] + qw[1] * shift, r[2] + qw[2] * shift))
-    y = r if determinant(m) < floor else y
+    unsafe = determinant(m) < floor
+    y = where(unsafe, r[0], y[0]), where(unsafe, r[1], y[1]), where(unsafe, r[2], y[2])
     common = -shift - dot(v, y)
     return y[0] + common, common, y[1] + common, y[2] + common
 
 
 @inline
 def _softness(n: float, t: float, o: float, u: float) -> float:
-    return LARGEST_MOBILITY * n if abs(u) < _NEARLY_EVEN else (o - t) / (2.0 * u)
+    return where(abs(u) < _NEARLY_EVEN, LARGEST_MOBILITY * n, (o - t) / (2.0 * u))
 
 
 @inline

@@ -52,6 +52,7 @@ _LONGEST_STEP = 12.0  # logits
 _NEARLY_BALANCED = 0.01  # an imbalance that is its logarithm, as near as matters
 _NO_RESIDUAL = 1e-27  # a squared residual that is all rounding
 _ROUNDING = 1e-12  # the share by which a residual may grow in a step that is accepted
+_LEAST_SHARE = 0.1  # of an interval, on either side of a probe
 _FIRM = 0.1  # the determinant that the spring must bring `jacobian` up to
 _STAGES = (8, 64, 512)  # of annealing; each is tried if the last failed
 # The evaluations allowed for the hint, a probe, a stage of annealing, and the final minimum.
@@ -60,7 +61,7 @@ _LEEWAY = 10 * _RESOLUTION  # RT; how far the final minimum may lie above the be
 
 # A probe is a row: its anchor, F, the inversion and the logits.
 _ANCHOR, _F, _INVERSION, _U = range(4)
-PROBES = 64, _U + SPECIES  # each interval that waits is half the last, so far fewer rows are used
+PROBES = 256, _U + SPECIES  # each interval that waits is at most 0.9 of the last, so these suffice
 
 
 class _Stationary(NamedTuple):
@@ -157,13 +158,16 @@ def _logits(probe: Array) -> Vector4:
 
 
 @inline
-def _may_hold_lower(left: Array, right: Array, k: float, best: float) -> bool:
+def _where_lower(left: Array, right: Array, k: float, best: float) -> float:
+    """The share of the way across at which to probe next, or 0 if nothing there can be lower."""
     if left[_INVERSION] > right[_ANCHOR] or right[_INVERSION] < left[_ANCHOR]:
-        return False
+        return 0.0
     width, rise = right[_ANCHOR] - left[_ANCHOR], right[_F] - left[_F]
     sag = 0.5 * k * width * width
     f = clamp(0.5 - 0.5 * rise / sag, 0.0, 1.0)
-    return sag > _RESOLUTION and left[_F] + f * rise - sag * f * (1.0 - f) < best - _RESOLUTION
+    if sag > _RESOLUTION and left[_F] + f * rise - sag * f * (1.0 - f) < best - _RESOLUTION:
+        return clamp(f, _LEAST_SHARE, 1.0 - _LEAST_SHARE)  # where the bound is lowest
+    return 0.0
 
 
 @step
@@ -185,14 +189,16 @@ def search(p: Problem, hint: Vector4, probes: Array) -> tuple[Vector4, bool]:
     top = 0  # of a stack of right ends
     while top >= 0 and k > 0.0:
         right = probes[top]
-        if not _may_hold_lower(left, right, k, best):
+        share = _where_lower(left, right, k, best)
+        if not share:
             top -= 1
             for i in range(len(left)):
                 left[i] = right[i]
             continue
-        start = advance(advance(_logits(left), _logits(left), -0.5), _logits(right), 0.5)
+        start = advance(advance(_logits(left), _logits(left), -share), _logits(right), share)
         top += 1
-        sound &= _probe(p, k, 0.5 * (left[_ANCHOR] + right[_ANCHOR]), start, probes[top])
+        anchor = left[_ANCHOR] + share * (right[_ANCHOR] - left[_ANCHOR])
+        sound &= _probe(p, k, anchor, start, probes[top])
         if probes[top, _F] < best:
             best, best_u = probes[top, _F], _logits(probes[top])
     u, g, _, converged = _converge(p, best_u, _FINAL_PATIENCE, _TOLERANCE)

@@ -5,21 +5,17 @@ shape (rows, lanes). With the compiler off, they are NumPy arrays.
 """
 
 import math
-import operator
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.kernels import vectors
 from spinelgrid.kernels.jit import inline
+from spinelgrid.kernels.vectors import BYTES as BYTES, Vector, numbers, row_type, same, teach
 
 Lanes = Array
-BYTES = 64
 
 _LN2 = math.log(2.0)
 _EXP_REACH = 80.0  # within the range of single precision
@@ -33,14 +29,23 @@ def put(table: Array, row: int, values: Lanes | float) -> None:
     table[row] = values
 
 
+def read(array: Array, first: int) -> Lanes:
+    """`get`, from any place in a flat array."""
+    return array[first : first + BYTES // array.itemsize].copy()
+
+
+def write(array: Array, first: int, values: Lanes | float) -> None:
+    array[first : first + BYTES // array.itemsize] = values
+
+
 def filled(table: Array, value: float) -> Lanes:
     """`value` in every lane of a row like those of `table`."""
     return np.full_like(table[0], value)
 
 
-def where(mask: Lanes, yes: Lanes | float, no: Lanes | float) -> Lanes:
-    """At least one of `yes` and `no` is lanes."""
-    return np.where(mask, yes, no)
+def where(mask: Lanes | bool, yes: Lanes | float, no: Lanes | float) -> Any:
+    """If `mask` is lanes, so is at least one of `yes` and `no`."""
+    return np.where(mask, yes, no)[()]
 
 
 def bits(mask: Lanes) -> int:
@@ -71,6 +76,25 @@ def advanced(indices: Lanes, steps: Lanes, stride: int) -> Lanes:
 def either(a: Lanes, b: Lanes) -> Lanes:
     """The bitwise OR of small whole numbers."""
     return (a.astype(np.int32) | b.astype(np.int32)).astype(a.dtype)
+
+
+def is_single(x: Lanes | float) -> bool:
+    return np.result_type(x) == np.float32
+
+
+def as_exponent(x: Lanes | float) -> Any:
+    """The power of 2 whose exponent field is the lowest bits of x."""
+    x = np.asarray(x)
+    return (x.view(f"i{x.itemsize}") << np.finfo(x.dtype).nmant).view(x.dtype)
+
+
+def from_bits(x: Lanes) -> Lanes:
+    """The singles whose bits, read as integers, are x."""
+    return x.astype(np.int32).view(np.float32)
+
+
+def to_bits(x: Lanes) -> Lanes:
+    return x.view(np.int32).astype(np.float32)
 
 
 def _rint(x: Lanes) -> Lanes:
@@ -119,215 +143,40 @@ def log(x: Lanes) -> Lanes:
     return k * _LN2 + 2.0 * (s + s * s2 * (even + s2 * odd))
 
 
-# The rest teaches numba the functions above. Its type objects and IR values have no annotations.
-
-
-class _Vector(types.Type):
-    def __init__(self, dtype: Any, count: int) -> None:
-        self.dtype, self.count = dtype, count
-        super().__init__(f"lanes({dtype}, {count})")
-
-
-@register_model(_Vector)
-class _Register(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Vector) -> None:
-        element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, kind.count))
-
-
-def _row_type(table: Any) -> _Vector:
-    return _Vector(table.dtype, BYTES * 8 // table.dtype.bitwidth)
-
-
-def _numbers(*kinds: Any) -> _Vector | None:
-    """The type of the lanes among these, which a plain number joins."""
-    return next((kind for kind in kinds if isinstance(kind, _Vector)), None)
-
-
-class _Call:
-    """One use of a function, while its code is being made."""
-
-    def __init__(self, context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> None:
-        self.context, self.builder = context, builder
-        self.kinds, self.values, self.result = signature.args, values, signature.return_type
-
-    def spread(self, i: int, kind: _Vector) -> Any:
-        """Argument i as lanes."""
-        if isinstance(self.kinds[i], _Vector):
-            return self.values[i]
-        number = self.context.cast(self.builder, self.values[i], self.kinds[i], kind.dtype)
-        empty = ir.Constant(self.context.get_value_type(kind), ir.Undefined)
-        first = self.builder.insert_element(empty, number, cgutils.int32_t(0))
-        zeros = ir.Constant(ir.VectorType(cgutils.int32_t, kind.count), None)
-        return self.builder.shuffle_vector(first, empty, zeros)
-
-    def operands(self, first: int = 0) -> list[Any]:
-        kind = _numbers(*self.kinds[first:])
-        assert kind is not None
-        return [self.spread(i, kind) for i in range(first, len(self.kinds))]
-
-    def address(self) -> Any:
-        table = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0])
-        row = self.context.cast(self.builder, self.values[1], self.kinds[1], types.intp)
-        pointer = self.context.get_value_type(_row_type(self.kinds[0])).as_pointer()
-        return self.builder.gep(self.builder.bitcast(table.data, pointer), [row], inbounds=True)
-
-    def elements(self) -> list[Any]:
-        """The address of each element that `take` reads."""
-        array = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0])
-        offset = self.context.cast(self.builder, self.values[1], self.kinds[1], types.intp)
-        start, lanes = self.builder.gep(array.data, [offset]), range(self.kinds[2].count)
-        indices = (self.builder.extract_element(self.values[2], cgutils.int32_t(i)) for i in lanes)
-        return [self.builder.gep(start, [index]) for index in indices]
-
-    def intrinsic(self, name: str) -> Any:
-        (x,) = self.values
-        name = f"llvm.{name}.v{self.result.count}f{self.result.dtype.bitwidth}"
-        signature = ir.FunctionType(x.type, [x.type])
-        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
-        return self.builder.call(function, [x])
-
-    def integers(self, value: int, width: int | None = None) -> Any:
-        element = ir.IntType(width or self.result.dtype.bitwidth)
-        return ir.Constant(ir.VectorType(element, self.result.count), [value] * self.result.count)
-
-
-def _teach(
-    function: Callable[..., object],
-    typer: Callable[..., Any],
-    code: Callable[[_Call], Any],
-    *signatures: tuple[Any, ...],
-) -> None:
-    type_callable(function)(lambda context: typer)
-    for signature in signatures:
-        lower_builtin(function, *signature)(lambda *call: code(_Call(*call)))
-
-
-def _code_of_exponent(call: _Call) -> Any:
-    layout, build = np.finfo(call.result.dtype.name), call.builder
-    field = build.lshr(
-        build.bitcast(call.values[0], call.integers(0).type), call.integers(layout.nmant)
-    )
-    bias = call.integers(layout.maxexp - 1, 32)  # 32 bits, since AVX2 cannot convert 64
-    return build.sitofp(build.sub(build.trunc(field, bias.type), bias), call.values[0].type)
-
-
-def _code_of_power(call: _Call) -> Any:
-    layout, build = np.finfo(call.result.dtype.name), call.builder
-    bias, shift = call.integers(layout.maxexp - 1, 32), call.integers(layout.nmant)
-    field = build.zext(build.add(build.fptosi(call.values[0], bias.type), bias), shift.type)
-    return build.bitcast(build.shl(field, shift), call.values[0].type)
-
-
-def _code_of_put(call: _Call) -> Any:
-    call.builder.store(call.spread(2, _row_type(call.kinds[0])), call.address(), align=4)
-    return call.context.get_dummy_value()
-
-
-def _code_of_bits(call: _Call) -> Any:
-    packed = call.builder.bitcast(call.values[0], ir.IntType(call.kinds[0].count))
-    return call.builder.zext(packed, ir.IntType(64))
-
-
-def _runs(call: _Call, length: int) -> list[Any]:
-    """Load `length` elements from each address, and give each of them a row of doubles."""
-    build, dtype = call.builder, call.kinds[0].dtype
-    run = ir.VectorType(call.context.get_data_type(dtype), length)
-
-    def pick(a: Any, b: Any, lanes: Sequence[int]) -> Any:
-        mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(lanes)), list(lanes))
-        return build.shuffle_vector(a, b, mask)
-
-    # Plain loads: on many CPUs they are faster than the gather instruction.
-    parts = [build.load(build.bitcast(at, run.as_pointer()), align=1) for at in call.elements()]
-    while len(parts) > 1:
-        pairs = zip(parts[::2], parts[1::2], strict=True)
-        parts = [pick(a, b, range(2 * a.type.count)) for a, b in pairs]
-    rows = [pick(parts[0], parts[0], range(k, parts[0].type.count, length)) for k in range(length)]
-    if isinstance(dtype, types.Float):
-        widen = build.fpext  # which leaves doubles as they are
-    else:
-        widen = build.sitofp if getattr(dtype, "signed", False) else build.uitofp
-    return [widen(row, ir.VectorType(ir.DoubleType(), row.type.count)) for row in rows]
-
-
-def _code_of_whole(call: _Call) -> Any:
-    narrow = call.builder.fptosi(call.values[0], call.integers(0, 32).type)
-    return call.builder.sext(narrow, call.integers(0).type)
-
-
-def _code_of_advanced(call: _Call) -> Any:
-    indices, steps, stride = call.operands()
-    return call.builder.add(indices, call.builder.mul(steps, stride))
-
-
-def _code_of_either(call: _Call) -> Any:
-    a, b = (call.builder.fptosi(x, call.integers(0, 32).type) for x in call.values)
-    return call.builder.sitofp(call.builder.or_(a, b), call.values[0].type)
-
-
-def _teach_operator(function: Callable[..., object], instruction: str) -> None:
-    def typer(a: Any, b: Any) -> _Vector | None:
-        kind = _numbers(a, b)
-        return _Vector(types.boolean, kind.count) if kind and instruction in "<>" else kind
-
-    def code(call: _Call) -> Any:
-        if instruction in "<>":
-            return call.builder.fcmp_ordered(instruction, *call.operands())
-        return getattr(call.builder, instruction)(*call.operands(), flags=["contract"])
-
-    _teach(
-        function, typer, code, (_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)
-    )
-
-
-for _name, _instruction in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv"):
-    _teach_operator(getattr(operator, _name), _instruction)
-    _teach_operator(getattr(operator, f"i{_name}"), _instruction)
-_teach_operator(operator.lt, "<")
-_teach_operator(operator.gt, ">")
-for _function, _code in (
-    (operator.neg, lambda call: call.builder.fneg(call.values[0])),
-    (abs, lambda call: call.intrinsic("fabs")),
-    (_rint, lambda call: call.intrinsic("rint")),
-    (_exponent, _code_of_exponent),
-    (_power_of_two, _code_of_power),
-):
-    _teach(_function, lambda x: _numbers(x), _code, (_Vector,))
-_teach(either, lambda a, b: _numbers(a, b), _code_of_either, (_Vector, _Vector))
-_DOUBLES = _Vector(types.float64, BYTES // 8)
-_INDEXED = types.Array, types.Integer, _Vector
-_teach(take, lambda array, offset, indices: _DOUBLES, lambda call: _runs(call, 1)[0], _INDEXED)
-_teach(
-    take_pair,
-    lambda array, offset, indices: types.UniTuple(_DOUBLES, 2),
-    lambda call: call.context.make_tuple(call.builder, call.result, _runs(call, 2)),
-    _INDEXED,
-)
-_teach(whole, lambda x: _Vector(types.int64, x.count), _code_of_whole, (_Vector,))
-_teach(
-    advanced,
-    lambda indices, steps, stride: indices,
-    _code_of_advanced,
-    (_Vector, _Vector, types.Integer),
-)
-_teach(bits, lambda mask: types.int64, _code_of_bits, (_Vector,))
-_teach(
-    get,
-    lambda table, row: _row_type(table),
-    lambda call: call.builder.load(call.address(), align=4),
-    (types.Array, types.Integer),
-)
-_teach(put, lambda table, row, x: types.none, _code_of_put, (types.Array, types.Integer, types.Any))
-_teach(
+# What numba makes of each: the type of its result, its code, and the types that it takes.
+_LANES, _PLACE = (Vector,), (types.Array, types.Integer)
+_DOUBLES, _INDEXED = Vector(types.float64, BYTES // 8), (*_PLACE, Vector)
+for _function in get, read:
+    teach(_function, lambda array, at: row_type(array), vectors.code_of_get, _PLACE)
+for _function in put, write:
+    teach(_function, lambda array, at, x: types.none, vectors.code_of_put, (*_PLACE, types.Any))
+teach(
     filled,
-    lambda table, value: _row_type(table),
+    lambda table, value: row_type(table),
     lambda call: call.spread(1, call.result),
     (types.Array, types.Number),
 )
-_teach(
+teach(
     where,
-    lambda mask, yes, no: _numbers(yes, no),
+    lambda mask, yes, no: numbers(yes, no) or types.float64,
     lambda call: call.builder.select(call.values[0], *call.operands(1)),
-    (_Vector, types.Any, types.Any),
+    (types.Any,) * 3,
 )
+teach(bits, lambda mask: types.int64, vectors.code_of_bits, _LANES)
+teach(take, lambda array, at, indices: _DOUBLES, lambda call: vectors.runs(call, 1)[0], _INDEXED)
+teach(
+    take_pair,
+    lambda array, at, indices: types.UniTuple(_DOUBLES, 2),
+    lambda call: call.context.make_tuple(call.builder, call.result, vectors.runs(call, 2)),
+    _INDEXED,
+)
+teach(whole, lambda x: Vector(types.int64, x.count), vectors.code_of_whole, _LANES)
+teach(advanced, lambda a, b, c: a, vectors.code_of_advanced, (Vector, Vector, types.Integer))
+teach(either, lambda a, b: a, vectors.code_of_either, (Vector, Vector))
+teach(is_single, lambda x: types.boolean, vectors.code_of_is_single, (types.Any,))
+teach(as_exponent, lambda x: x, vectors.code_of_as_exponent, _LANES, (types.float64,))
+teach(from_bits, same, vectors.code_of_from_bits, _LANES)
+teach(to_bits, same, vectors.code_of_to_bits, _LANES)
+teach(_rint, same, lambda call: call.intrinsic("rint"), _LANES)
+teach(_exponent, same, vectors.code_of_exponent, _LANES)
+teach(_power_of_two, same, vectors.code_of_power, _LANES)

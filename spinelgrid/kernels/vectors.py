@@ -1,0 +1,228 @@
+"""LLVM's vectors as a type of numba's, and the code for each operation of `lanes`.
+
+numba's type objects and LLVM's values have no annotations.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+BYTES = 64
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"lanes({dtype}, {count})")
+
+
+@register_model(Vector)
+class _Register(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.count))
+
+
+def row_type(table: Any) -> Vector:
+    return Vector(table.dtype, BYTES * 8 // table.dtype.bitwidth)
+
+
+def numbers(*kinds: Any) -> Vector | None:
+    """The type of the lanes among these, which a plain number joins."""
+    return next((kind for kind in kinds if isinstance(kind, Vector)), None)
+
+
+def same(x: Any) -> Vector | None:
+    return numbers(x)
+
+
+class Call:
+    """One use of a function, while its code is being made."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> None:
+        self.context, self.builder = context, builder
+        self.kinds, self.values, self.result = signature.args, values, signature.return_type
+
+    def spread(self, i: int, kind: Vector) -> Any:
+        """Argument i as lanes."""
+        if isinstance(self.kinds[i], Vector):
+            return self.values[i]
+        number = self.context.cast(self.builder, self.values[i], self.kinds[i], kind.dtype)
+        empty = ir.Constant(self.context.get_value_type(kind), ir.Undefined)
+        first = self.builder.insert_element(empty, number, cgutils.int32_t(0))
+        zeros = ir.Constant(ir.VectorType(cgutils.int32_t, kind.count), None)
+        return self.builder.shuffle_vector(first, empty, zeros)
+
+    def operands(self, first: int = 0) -> list[Any]:
+        """The arguments from `first` on, as lanes if any is, and else as the result's type."""
+        kind = numbers(*self.kinds[first:])
+        if kind is None:
+            given = zip(self.values[first:], self.kinds[first:], strict=True)
+            return [self.context.cast(self.builder, x, own, self.result) for x, own in given]
+        return [self.spread(i, kind) for i in range(first, len(self.kinds))]
+
+    def address(self) -> Any:
+        """Of a row of a table, or of the lanes that start at an element of a flat array."""
+        pointer = self.context.get_value_type(row_type(self.kinds[0])).as_pointer()
+        data, index = self._place()
+        rows = data if self.kinds[0].ndim == 1 else self.builder.bitcast(data, pointer)
+        return self.builder.bitcast(self.builder.gep(rows, [index], inbounds=True), pointer)
+
+    def _place(self) -> tuple[Any, Any]:
+        array = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0])
+        index = self.context.cast(self.builder, self.values[1], self.kinds[1], types.intp)
+        return array.data, index
+
+    def elements(self) -> list[Any]:
+        """The address of each element that `take` reads."""
+        data, offset = self._place()
+        start, lanes = self.builder.gep(data, [offset]), range(self.kinds[2].count)
+        indices = (self.builder.extract_element(self.values[2], cgutils.int32_t(i)) for i in lanes)
+        return [self.builder.gep(start, [index]) for index in indices]
+
+    def intrinsic(self, name: str) -> Any:
+        (x,) = self.values
+        name = f"llvm.{name}.v{self.result.count}f{self.result.dtype.bitwidth}"
+        signature = ir.FunctionType(x.type, [x.type])
+        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        return self.builder.call(function, [x])
+
+    def integers(self, value: int, width: int | None = None) -> Any:
+        element = ir.IntType(width or self.result.dtype.bitwidth)
+        return ir.Constant(ir.VectorType(element, self.result.count), [value] * self.result.count)
+
+
+def teach(
+    function: Callable[..., object],
+    typer: Callable[..., Any],
+    code: Callable[[Call], Any],
+    *signatures: tuple[Any, ...],
+) -> None:
+    type_callable(function)(lambda context: typer)
+    for signature in signatures:
+        lower_builtin(function, *signature)(lambda *call: code(Call(*call)))
+
+
+def code_of_exponent(call: Call) -> Any:
+    layout, build = np.finfo(call.result.dtype.name), call.builder
+    field = build.lshr(
+        build.bitcast(call.values[0], call.integers(0).type), call.integers(layout.nmant)
+    )
+    bias = call.integers(layout.maxexp - 1, 32)  # 32 bits, since AVX2 cannot convert 64
+    return build.sitofp(build.sub(build.trunc(field, bias.type), bias), call.values[0].type)
+
+
+def code_of_power(call: Call) -> Any:
+    layout, build = np.finfo(call.result.dtype.name), call.builder
+    bias, shift = call.integers(layout.maxexp - 1, 32), call.integers(layout.nmant)
+    field = build.zext(build.add(build.fptosi(call.values[0], bias.type), bias), shift.type)
+    return build.bitcast(build.shl(field, shift), call.values[0].type)
+
+
+def code_of_as_exponent(call: Call) -> Any:
+    (x,), build = call.values, call.builder
+    shift = ir.IntType(64)(np.finfo(float).nmant)
+    if isinstance(call.result, Vector):
+        shift = call.integers(np.finfo(call.result.dtype.name).nmant)
+    return build.bitcast(build.shl(build.bitcast(x, shift.type), shift), x.type)
+
+
+def code_of_from_bits(call: Call) -> Any:
+    (x,), build = call.values, call.builder
+    return build.bitcast(build.fptosi(x, call.integers(0).type), x.type)
+
+
+def code_of_to_bits(call: Call) -> Any:
+    (x,), build = call.values, call.builder
+    return build.sitofp(build.bitcast(x, call.integers(0).type), x.type)
+
+
+def code_of_is_single(call: Call) -> Any:
+    return cgutils.bool_t(getattr(call.kinds[0], "dtype", None) == types.float32)
+
+
+def code_of_get(call: Call) -> Any:
+    return call.builder.load(call.address(), align=4)
+
+
+def code_of_put(call: Call) -> Any:
+    call.builder.store(call.spread(2, row_type(call.kinds[0])), call.address(), align=4)
+    return call.context.get_dummy_value()
+
+
+def code_of_bits(call: Call) -> Any:
+    packed = call.builder.bitcast(call.values[0], ir.IntType(call.kinds[0].count))
+    return call.builder.zext(packed, ir.IntType(64))
+
+
+def runs(call: Call, length: int) -> list[Any]:
+    """Load `length` elements from each address, and give each of them a row of doubles."""
+    build, dtype = call.builder, call.kinds[0].dtype
+    run = ir.VectorType(call.context.get_data_type(dtype), length)
+
+    def pick(a: Any, b: Any, lanes: Sequence[int]) -> Any:
+        mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(lanes)), list(lanes))
+        return build.shuffle_vector(a, b, mask)
+
+    # Plain loads: on many CPUs they are faster than the gather instruction.
+    parts = [build.load(build.bitcast(at, run.as_pointer()), align=1) for at in call.elements()]
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        parts = [pick(a, b, range(2 * a.type.count)) for a, b in pairs]
+    rows = [pick(parts[0], parts[0], range(k, parts[0].type.count, length)) for k in range(length)]
+    if isinstance(dtype, types.Float):
+        widen = build.fpext  # which leaves doubles as they are
+    else:
+        widen = build.sitofp if getattr(dtype, "signed", False) else build.uitofp
+    return [widen(row, ir.VectorType(ir.DoubleType(), row.type.count)) for row in rows]
+
+
+def code_of_whole(call: Call) -> Any:
+    narrow = call.builder.fptosi(call.values[0], call.integers(0, 32).type)
+    return call.builder.sext(narrow, call.integers(0).type)
+
+
+def code_of_advanced(call: Call) -> Any:
+    indices, steps, stride = call.operands()
+    return call.builder.add(indices, call.builder.mul(steps, stride))
+
+
+def code_of_either(call: Call) -> Any:
+    a, b = (call.builder.fptosi(x, call.integers(0, 32).type) for x in call.values)
+    return call.builder.sitofp(call.builder.or_(a, b), call.values[0].type)
+
+
+def _teach_operator(function: Callable[..., object], instruction: str) -> None:
+    def typer(a: Any, b: Any) -> Vector | None:
+        kind = numbers(a, b)
+        return Vector(types.boolean, kind.count) if kind and instruction in "<>" else kind
+
+    def code(call: Call) -> Any:
+        if instruction in "<>":
+            return call.builder.fcmp_ordered(instruction, *call.operands())
+        return getattr(call.builder, instruction)(*call.operands(), flags=["contract"])
+
+    teach(
+        function, typer, code, (Vector, Vector), (Vector, types.Number), (types.Number, Vector)
+    )
+
+
+for _name, _instruction in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv"):
+    _teach_operator(getattr(operator, _name), _instruction)
+    _teach_operator(getattr(operator, f"i{_name}"), _instruction)
+_teach_operator(operator.lt, "<")
+_teach_operator(operator.gt, ">")
+teach(operator.neg, same, lambda call: call.builder.fneg(call.values[0]), (Vector,))
+teach(abs, same, lambda call: call.intrinsic("fabs"), (Vector,))
+teach(
+    operator.and_,
+    lambda a, b: numbers(a, b),
+    lambda call: call.builder.and_(*call.values),
+    (Vector, Vector),
+)
