@@ -65,6 +65,12 @@ CONTINUED = {
     "lower down": beside(TOP, [[], [], *BOTTOM]),
     "no corner": beside(*([["", *HEAD[1:]], *rows[1:]] for rows in (TOP, BOTTOM))),
     "other corner": beside(TOP, [["No.", *HEAD[1:]], *BODY[3:]]),
+    "no corner, and two columns of names": beside(
+        *(
+            [["", "Rock", *HEAD[1:]], *([name, "xenolith", *x] for name, *x in rows[1:])]
+            for rows in (TOP, BOTTOM)
+        )
+    ),
     "other order": beside(TOP, [[row[0], *row[:0:-1]] for row in BOTTOM]),
     "three": beside(beside([HEAD, *BODY[:2]], [HEAD, BODY[2]]), BOTTOM),
 }

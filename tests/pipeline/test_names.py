@@ -59,6 +59,7 @@ def test_a_spinel_is_not_rejected_for_its_host_or_its_rock(saved, header, name, 
         f"No,{OXIDES}\nHaematite\n1,{HM}\n2,{HM}\nMagnetite\n3,{MT}",
         f"Haematite\nNo,{OXIDES}\n1,{HM}\n2,{HM}\n\nMagnetite\nNo,{OXIDES}\n3,{MT}",
         f"No,{OXIDES}\nHaematite\nSite A\n1,{HM}\nSite B\n2,{HM}\nMagnetite\nSite A\n3,{MT}",
+        f"Haematite\nwt%,{OXIDES}\n1,{HM}\n2,{HM}\n\nMagnetite\nwt%,{OXIDES}\n3,{MT}",
         f"No,Mineral,{OXIDES}\n1,haematite,{HM}\n2,,{HM}\n3,magnetite,{MT}",
     ],
 )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from spinelgrid.samples.analyses.oxides import Analysis
 from spinelgrid.samples.tables.blocks import is_heading
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table, cell_text
-from spinelgrid.samples.tables.vocabulary import meaning_of, plain
+from spinelgrid.samples.tables.vocabulary import basis_named, meaning_of, plain
 
 _MOST_AL_CR = 10.0  # wt% of Al2O3 + Cr2O3 in an oxide that could be taken for magnetite
 _ANOTHER = "named as another mineral: its {} is {}"
@@ -77,7 +78,7 @@ def _headings(analysis: Analysis) -> Array:
     for row in np.flatnonzero(heading_rows(analysis)):
         found[row] = cell_text(" ".join(map(cell_text, table.cells[row])))
     titles = [title for title in table.titles if title != table.headers[0] or is_heading(title)]
-    found[0] = found[0] or "".join(titles[-1:])
+    found[0] = found[0] or next(filterfalse(basis_named, reversed(titles)), "")
     return found
 
 

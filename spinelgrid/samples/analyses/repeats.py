@@ -43,27 +43,20 @@ def _share(table: Table) -> float:
 
 def _continued(table: Table, pairing: bool) -> Table:
     """Sets of columns that each have their own names, and other ones, are more samples."""
-    names, known = table.name_columns, list(table.known)
-    heads = [header.lower() for header in table.headers]
-    if not names or len({heads[i] for i in known}) == len(known):
+    names, known = table.name_columns, table.known
+    if not names or len({table.headers[i].lower() for i in known}) == len(known):
         return table
-    seams: dict[int, int] = {}  # a set's first column of names, and its like in the first set
-    for start, stop in pairwise(known):
-        for i in range(start + 1, stop):
-            text = "".join(map(cell_text, table.cells[:50, i]))
-            same = [j for j in names if heads[j] and heads[i].startswith(heads[j])]
-            after_gap = not heads[i - 1] and not (table.cells[:50, i - 1] != "").any()
-            corner = i == stop - 1 and (after_gap or "" in (heads[i], heads[names[-1]]))
-            if text and (same or (corner and not re.fullmatch(r"[\d.,]*[.,]\d+", text))):
-                seams[i] = (same or names[-1:])[0]
-                break
-    edges = pairwise([0, *seams, len(heads)])
+    found = (_seam(table, names, start + 1, stop) for start, stop in pairwise(known))
+    seams = dict(filter(None, found))
+    edges = pairwise([0, *seams, len(table.headers)])
     first, *others = parts = [table.part(columns=range(a, b)) for a, b in edges]
     for part, j in zip(others, seams.values(), strict=True):
         if is_heading(corner_cell := part.headers[0]):
             part.banners = [f"{banner} {corner_cell}".strip() for banner in part.banners]
         part.headers[0] = first.headers[j]
-    if not others or not all(_continues(first, part, pairing) for part in others):
+    # Blocks under one another go down the page together, and copies among them are then left out.
+    enough = any if table.row_word == "column" and not pairing else all
+    if not others or not enough(_continues(first, part, pairing) for part in others):
         return table
     for k, part in enumerate(parts):
         if len({part.banners[i] for i in part.known}) == 1:  # it heads these samples, and no column
@@ -75,6 +68,21 @@ def _continued(table: Table, pairing: bool) -> Table:
     report = f"the table continues from {listed([table.address(i) for i in seams])}"
     report += f": {counted(sum(map(len, parts)), table.row_word)} in all"
     return replace(stacked(parts), report=[*table.report, report])
+
+
+def _seam(table: Table, names: list[int], start: int, stop: int) -> tuple[int, int] | None:
+    """Between two known columns, the first that holds names; and its like among the first `names`."""
+    heads, top = [header.lower() for header in table.headers], table.cells[:50]
+    for i in range(start, stop):
+        text = "".join(map(cell_text, top[:, i]))
+        like = [j for j in names if heads[j] and heads[i].startswith(heads[j])]
+        if not like and stop - i <= len(names) and not re.fullmatch(r"[\d.,]*[.,]\d+", text):
+            j = names[i - stop]  # it stands in the same place
+            after_gap = not heads[i - 1] and not (top[:, i - 1] != "").any()
+            like = [j] if after_gap or not heads[i] or (i == stop - 1 and not heads[j]) else []
+        if text and like:
+            return i, like[0]
+    return None
 
 
 def _continues(first: Table, other: Table, pairing: bool) -> bool:

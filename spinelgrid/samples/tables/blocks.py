@@ -91,7 +91,7 @@ class Region:
     def tables(self, first: int) -> dict[int, Table]:
         """Each header that has data under it, by its number in the file. One is in the row `first`."""
         blocks = self._blocks(first)
-        tables, heading, top = dict[int, Table](), "", 0
+        tables, heading, title, top = dict[int, Table](), "", list[str](), 0
         for block, after in zip_longest(blocks, blocks[1:]):
             rows = block.line + np.flatnonzero(self.data[block.line : after and after.line])
             if len(rows):
@@ -103,12 +103,13 @@ class Region:
                     above[int(np.searchsorted(rows, r))].append(" ".join(self._texts(r)))
                     self.skipped.append(self.top + r + 1)
             corner = self._texts(block.line)[0]
-            headings = {0: corner if tables and is_heading(corner) else heading}
-            headings |= {k: "\n".join(texts)[-1000:] for k, texts in above.items()}
-            heading = headings[max(headings)]
+            if tables and is_heading(corner):
+                heading = "\n".join([*title, corner])
+            headings = {0: heading} | {k: "\n".join(texts)[-1000:] for k, texts in above.items()}
+            heading, title = headings[max(headings)], above[len(rows)]
             if len(rows):
                 # "All values in mol%" is a title, unless it stands between rows of data.
-                outer = ([] if tables else above[0]) + ([] if after else above[len(rows)])
+                outer = ([] if tables else above[0]) + ([] if after else title)
                 table = tables[self.top + block.line + 1] = self._table(block, rows, top)
                 table.headings = {k: text for k, text in headings.items() if k < len(rows)}
                 next(iter(tables.values())).titles += filter(basis_named, outer)
