@@ -43,17 +43,11 @@ def room(offered: Array | None, shape: tuple[int, ...]) -> Array:
     return offered
 
 
-def aligned(size: int, dtype: DTypeLike, boundary: int) -> Array:
-    """An empty flat array that starts on a `boundary` of bytes, and has room up to the next."""
-    length = size * np.dtype(dtype).itemsize
-    memory = np.empty(length + 2 * boundary, np.uint8)
-    start = -memory.ctypes.data % boundary
-    return memory[start : start + length].view(dtype)
-
-
 def empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """`np.empty`, but a large array lies wholly in huge pages, which are quicker to touch first."""
-    size = math.prod(shape)
-    if size * np.dtype(dtype).itemsize < _HUGE_PAGE:
+    """`np.empty`, but a large array lies wholly in huge pages, which are far quicker to touch first."""
+    length = math.prod(shape) * np.dtype(dtype).itemsize
+    if length < _HUGE_PAGE:
         return np.empty(shape, dtype)
-    return aligned(size, dtype, _HUGE_PAGE).reshape(shape)
+    memory = np.empty(length + 2 * _HUGE_PAGE, np.uint8)
+    start = -memory.ctypes.data % _HUGE_PAGE
+    return memory[start : start + length].view(dtype).reshape(shape)

@@ -80,7 +80,7 @@ def _fill(calculation: Calculation, inputs: dict[str, Array], results: dict[str,
     if all(thermal):  # points that share nothing need more temporaries of full size
         points = _BLOCK_POINTS // 3
     else:
-        points = _BLOCK_POINTS * (4 if calculation.is_light(inputs, results) else 1)
+        points = _BLOCK_POINTS * (8 if calculation.is_light(inputs, results) else 1)
     for regions in _regions(shape, thermal, points):
         shared: dict[str, object] = {}
         for region in regions:

@@ -3,16 +3,17 @@
     e**x = 2**k e**r,               where k is the integer nearest x / ln 2, and r = x - k ln 2
     ln x = k ln 2 + 2 artanh(s),    where x = 2**k m with m near 1, and s = (m - 1)/(m + 1)
 
-Arguments and results are pure numbers.
+Arguments and results are pure numbers. The exponentials take `lanes` too, and the rough functions
+only lanes of singles.
 """
 
 import math
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, Real
+from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline, kernel
-from spinelgrid.kernels.lanes import Lanes, as_exponent, from_bits, is_single, to_bits, where
+from spinelgrid.kernels.lanes import as_exponent, from_bits, is_single, to_bits, where
 
 # IEEE 754: the bits of the mantissa, and the bias of the exponent.
 _MANTISSA_32, _BIAS_32 = 23, 127
@@ -56,7 +57,7 @@ def exp_quotient(x: float) -> tuple[float, float]:
 
 
 @inline
-def _exp_32(x: Real) -> tuple[Real, Real]:
+def _exp_32(x: float) -> tuple[float, float]:
     """To 3e-7 relative; constant beyond 40 either way."""
     held = clamp(x, -_LIMIT_32, _LIMIT_32)
     shifted = held * (1.0 / _LN2) + _ROUND_32
@@ -67,7 +68,7 @@ def _exp_32(x: Real) -> tuple[Real, Real]:
 
 
 @inline
-def _exp_64(x: Real) -> tuple[Real, Real]:
+def _exp_64(x: float) -> tuple[float, float]:
     """To 1e-15 relative; 0 below -709, and constant above 708."""
     held = clamp(x, _LOWEST_64, _HIGHEST_64)
     shifted = held * (1.0 / _LN2) + _ROUND_64
@@ -95,13 +96,13 @@ def log(x: float) -> float:
 
 
 @inline
-def rough_exp(x: Lanes) -> Lanes:
+def rough_exp(x: float) -> float:
     """The inverse of `rough_log`, within 3 %; constant beyond 40 either way."""
     return from_bits(clamp(x, -_LIMIT_32, _LIMIT_32) * _BITS_PER_E + _ROUGH_BIAS * 2**_MANTISSA_32)
 
 
 @inline
-def rough_log(x: Lanes) -> Lanes:
+def rough_log(x: float) -> float:
     """ln x within 0.03, in single precision: a float's bits are nearly linear in its logarithm."""
     return to_bits(x) * (1.0 / _BITS_PER_E) - _ROUGH_BIAS * _LN2
 

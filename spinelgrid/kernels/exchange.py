@@ -9,11 +9,10 @@ where b and q involve species 0, 2 and 3 only, since the site's total fixes spec
 are the logits u_i = ln(o_i / t_i), which need no bounds and no special case for n_i = 0.
 
 Amounts are in atoms per formula unit. Vectors and matrices are tuples, so that they live in registers.
+Their entries are numbers, or else `lanes` of single or double precision, with a point in each.
 """
 
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from spinelgrid.kernels.elementary import UNDERFLOW, exp_quotient, log
 from spinelgrid.kernels.jit import inline

@@ -4,10 +4,6 @@ At a stationary point u_i = e_i + c, where e = b + q.t in units of RT (0 for spe
 whatever fills the first site. The guesses iterate this. See `exchange` for the notation.
 """
 
-from typing import Any
-
-import numpy as np
-
 from spinelgrid.kernels.elementary import clamp, rough_exp, rough_log
 from spinelgrid.kernels.exchange import Problem, Vector4, dot, free, potentials, times
 from spinelgrid.kernels.jit import inline

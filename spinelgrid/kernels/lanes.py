@@ -48,7 +48,7 @@ def where(mask: Lanes | bool, yes: Lanes | float, no: Lanes | float) -> Any:
     return np.where(mask, yes, no)[()]
 
 
-def bits(mask: Lanes) -> int:
+def bits(mask: Lanes | bool) -> int:
     """An integer whose bit i is lane i."""
     return sum(1 << i for i in np.flatnonzero(mask).tolist())
 
@@ -88,12 +88,12 @@ def as_exponent(x: Lanes | float) -> Any:
     return (x.view(f"i{x.itemsize}") << np.finfo(x.dtype).nmant).view(x.dtype)
 
 
-def from_bits(x: Lanes) -> Lanes:
+def from_bits(x: Any) -> Any:
     """The singles whose bits, read as integers, are x."""
     return x.astype(np.int32).view(np.float32)
 
 
-def to_bits(x: Lanes) -> Lanes:
+def to_bits(x: Any) -> Any:
     return x.view(np.int32).astype(np.float32)
 
 
@@ -146,10 +146,10 @@ def log(x: Lanes) -> Lanes:
 # What numba makes of each: the type of its result, its code, and the types that it takes.
 _LANES, _PLACE = (Vector,), (types.Array, types.Integer)
 _DOUBLES, _INDEXED = Vector(types.float64, BYTES // 8), (*_PLACE, Vector)
-for _function in get, read:
-    teach(_function, lambda array, at: row_type(array), vectors.code_of_get, _PLACE)
-for _function in put, write:
-    teach(_function, lambda array, at, x: types.none, vectors.code_of_put, (*_PLACE, types.Any))
+for _load in get, read:
+    teach(_load, lambda array, at: row_type(array), vectors.code_of_get, _PLACE)
+for _store in put, write:
+    teach(_store, lambda array, at, x: types.none, vectors.code_of_put, (*_PLACE, types.Any))
 teach(
     filled,
     lambda table, value: row_type(table),

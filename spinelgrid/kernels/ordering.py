@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, Mask, aligned
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.kernels.elementary import clamp
 from spinelgrid.kernels.exchange import (
     SPECIES,
@@ -31,7 +31,7 @@ from spinelgrid.kernels.exchange import (
 )
 from spinelgrid.kernels.guesses import better_guess, first_guess
 from spinelgrid.kernels.inversion_search import PROBES, search
-from spinelgrid.kernels.jit import inline, kernel, step
+from spinelgrid.kernels.jit import inline, kernel, routine, step
 from spinelgrid.kernels.lanes import BYTES, bits, read, where, write
 from spinelgrid.kernels.operands import Operands, load
 
@@ -160,6 +160,12 @@ def _finish(tile: Array, blend: Array, row: Array) -> None:
         row[j] = of_t * (x[_T + j] - moved) + of_o * (x[_O + j] + moved)
 
 
+@routine
+def _aligned(array: Array) -> Array:
+    """From its first element at which no group straddles two cache lines."""
+    return array[-np.int64(array.ctypes.data) % BYTES // array.itemsize :]
+
+
 @inline
 def _lay_out(given: Operands, first: int, count: int, tile: Array, rough: Array) -> None:
     for i in range(_OPERANDS):
@@ -175,10 +181,12 @@ def _lay_out(given: Operands, first: int, count: int, tile: Array, rough: Array)
 
 @kernel
 def _side_by_side(
-    given: Operands, hessian: Matrix, convex: float, blends: Array, found: Rows, tile: Array, rough: Array
+    given: Operands, hessian: Matrix, convex: float, blends: Array, found: Rows
 ) -> tuple[Mask, Array]:
     """Fills `found`. Returns which points are done, and the logits that the others have reached."""
     done, hints = np.ones(given.size, np.bool_), np.empty((given.size, SPECIES))
+    tile = _aligned(np.empty(_SIZE + _DOUBLES))
+    rough = _aligned(np.empty(_SIZE + _SINGLES, np.float32))
     for first in range(0, given.size, _POINTS):
         count = min(_POINTS, given.size - first)
         _lay_out(given, first, count, tile, rough)
@@ -225,8 +233,7 @@ def equilibrate(
     (i, a, c) of `blends` gives a row a t_i + c o_i of `out`, in atoms per formula unit.
     """
     found = (*out, *[out[0]] * (2 * SPECIES - len(out)))  # one length, so one compilation
-    tiles = aligned(_SIZE, np.float64, BYTES), aligned(_SIZE, np.float32, BYTES)
-    done, hints = _side_by_side(given, hessian, convex, blends, found, *tiles)
+    done, hints = _side_by_side(given, hessian, convex, blends, found)
     if not done.all():  # a kernel of its own, so that hot jobs need not compile it
         _one_by_one(given, hessian, blends, found, done, hints)
     return done

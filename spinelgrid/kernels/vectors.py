@@ -208,9 +208,7 @@ def _teach_operator(function: Callable[..., object], instruction: str) -> None:
             return call.builder.fcmp_ordered(instruction, *call.operands())
         return getattr(call.builder, instruction)(*call.operands(), flags=["contract"])
 
-    teach(
-        function, typer, code, (Vector, Vector), (Vector, types.Number), (types.Number, Vector)
-    )
+    teach(function, typer, code, (Vector, Vector), (Vector, types.Number), (types.Number, Vector))
 
 
 for _name, _instruction in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv"):

@@ -9,7 +9,7 @@ from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 
 from spinelgrid.calculations.catalogue import calculation_for
-from spinelgrid.kernels import elementary, vinet
+from spinelgrid.kernels import elementary, lanes, vinet
 from spinelgrid.kernels.compilation import KernelCompiler
 from spinelgrid.kernels.jit import inline
 from spinelgrid.kernels.operands import broadcast
@@ -34,12 +34,22 @@ def test_exp_and_log_match_the_c_library():
     assert_allclose([elementary.log(v) for v in x], np.log(x), rtol=1e-15)
 
 
+def in_lanes(function, x):
+    @numba.njit(pipeline_class=KernelCompiler, fastmath={"contract"})
+    def apply(x):
+        for j in range(0, len(x), lanes.BYTES // x.itemsize):
+            lanes.write(x, j, function(lanes.read(x, j)))
+
+    apply(found := x.copy())
+    return found
+
+
 def test_single_precision_and_cube_root():
-    x = np.linspace(-40, 40, 2001, dtype=np.float32)
-    assert_allclose([elementary.exp(v) for v in x], np.exp(x.astype(float)), rtol=5e-7)
-    assert_allclose([elementary.rough_exp(v) for v in x], np.exp(x), rtol=0.032)
-    x = np.geomspace(1e-30, 10, 2001, dtype=np.float32)
-    assert_allclose([elementary.rough_log(v) for v in x], np.log(x), atol=0.031)
+    x = np.linspace(-40, 40, 2048, dtype=np.float32)
+    assert_allclose(in_lanes(elementary.exp, x), np.exp(x.astype(float)), rtol=5e-7)
+    assert_allclose(in_lanes(elementary.rough_exp, x), np.exp(x), rtol=0.032)
+    x = np.geomspace(1e-30, 10, 2048, dtype=np.float32)
+    assert_allclose(in_lanes(elementary.rough_log, x), np.log(x), atol=0.031)
     x = np.array([*np.linspace(400, 800, 999), -8, np.nan])
     assert_allclose(elementary.cube_root(x), np.cbrt(x), rtol=2e-15)
 

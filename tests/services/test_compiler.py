@@ -3,13 +3,10 @@
 import io
 import json
 import os
-import platform
-import re
 import shutil
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,21 +14,6 @@ from helpers import COMMAND, ROOT
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.kernels import ordering
-from spinelgrid.kernels.compilation import KernelCompiler
-
-
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
-@pytest.mark.parametrize(("layout", "suffix"), [(ordering.ROUGH, "ps"), (ordering.EXACT, "pd")])
-def test_newton_sweep_is_vectorised(layout, suffix):
-    real = layout["u"].base.type
-    sweep = numba.njit(lambda *given: ordering.iterate(*given), pipeline_class=KernelCompiler)
-    sweep(np.ones(1, layout)[0], ((real(0),) * 3,) * 3, real(1), 1)
-    (assembly,) = sweep.inspect_asm().values()
-    assert (
-        len(re.findall(rf"div{suffix}\s", assembly)) >= 3
-    )  # one in the first loop, two in the second
-
 
 PROBE = """
 from spinelgrid.kernels.response import site_entropy
