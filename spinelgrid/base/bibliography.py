@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from spinelgrid.base.documents import read_yaml
+from spinelgrid.base.documents import own_yaml
 
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0308": '"'}
 
@@ -80,7 +80,7 @@ def tex(text: str) -> str:
 @cache
 def works() -> dict[str, Work]:
     found = {}
-    for key, node in read_yaml(Path(__file__).with_suffix(".yaml")).mapping().items():
+    for key, node in own_yaml(Path(__file__).with_suffix(".yaml")).mapping().items():
         fields = node.mapping()
         authors = tuple(author.text() for author in fields.pop("authors").items())
         found[key] = Work(key, authors, **{name: value.text() for name, value in fields.items()})

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -129,6 +130,11 @@ def from_python(value: object, origin: str, path: str = "", depth: int = 0) -> N
 
 def read_yaml(path: PathLike) -> Node:
     return parse_yaml(decode(read_bytes(path, MAX_BYTES)), str(path))
+
+
+def own_yaml(path: Path) -> Node:
+    """A file of this package, whose encoding is known."""
+    return parse_yaml(path.read_text("utf-8"), str(path))
 
 
 def parse_yaml(text: str, name: str) -> Node:

@@ -18,6 +18,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from contextvars import ContextVar
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
@@ -26,6 +27,7 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserWideCacheLocator
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -46,6 +48,12 @@ def announce(level: int = logging.INFO) -> None:
     log.log(
         level, "first use: compiling the kernels that this job needs, which later runs will reuse"
     )
+
+
+def prepare_to_load() -> None:
+    """Do now what numba would do on loading its first kernel, so that forks of this process need not."""
+    import_module("numba.np.arrayobj")
+    rtsys.initialize(cpu_target.target_context)
 
 
 @cache

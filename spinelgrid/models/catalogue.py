@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
-from spinelgrid.base.documents import Node, from_python, read_yaml
+from spinelgrid.base.documents import Node, from_python, own_yaml, read_yaml
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.models.base import CALIBRATED_UNITS, FORMAT_VERSION, Header, Model
@@ -52,7 +52,7 @@ def load_model(model: ModelLike, folder: Path = Path()) -> Model:
 
 @cache
 def _built_in(name: str) -> Model:
-    return _parse(read_yaml(_DATA / f"{name}.yaml"))
+    return _parse(own_yaml(_DATA / f"{name}.yaml"))
 
 
 def _parse(document: Node) -> Model:

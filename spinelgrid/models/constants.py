@@ -3,13 +3,13 @@
 from functools import cache
 from pathlib import Path
 
-from spinelgrid.base.documents import Node, read_yaml
+from spinelgrid.base.documents import Node, own_yaml
 from spinelgrid.models.parameters import Parameters
 
 
 @cache
 def document() -> dict[str, Node]:
-    return read_yaml(Path(__file__).with_suffix(".yaml")).mapping()
+    return own_yaml(Path(__file__).with_suffix(".yaml")).mapping()
 
 
 def parameters(section: str) -> Parameters:

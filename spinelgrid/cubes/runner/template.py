@@ -10,4 +10,5 @@ gc.set_threshold(YOUNG_OBJECTS)
 atexit.register(gc.freeze)
 import_module("distributed")
 import_module("spinelgrid.cubes.runner.worker")
+import_module("spinelgrid.kernels.caching").prepare_to_load()
 gc.freeze()  # or else each worker's first collection would copy every page

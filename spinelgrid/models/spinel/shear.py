@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.base.documents import read_yaml
+from spinelgrid.base.documents import own_yaml
 from spinelgrid.models.parameters import Parameters
 
 _MEMBERS = ("spinel", "hercynite", "magnesiochromite", "magnesioferrite", "magnetite")
@@ -50,5 +50,5 @@ class ShearEstimate:
 
 @cache
 def shear_estimate() -> ShearEstimate:
-    document = read_yaml(Path(__file__).with_suffix(".yaml"))
+    document = own_yaml(Path(__file__).with_suffix(".yaml"))
     return ShearEstimate(Parameters(document, document.mapping(), {}))
