@@ -134,9 +134,18 @@ def test_turned_blocks_of_unlike_length_are_not_paired(book):
     assert_expected(frame[3:])
 
 
-def test_names_after_their_values_are_refused_with_their_place(book):
-    with pytest.raises(sg.InputError, match=r"'data': the header in column 5 .* to the left"):
-        sg.read_analyses(book(data=turned([*BODY, HEAD])))
+def test_names_may_stand_to_the_right_of_their_values(book):
+    frame = sg.read_analyses(book(data=[["Made-up spinels"], *turned([*BODY, HEAD])]))
+    assert_expected(frame)
+    assert frame.Sample.tolist() == NAMES
+    assert "header in column 5; 4 columns" in frame.attrs["report"]
+    with pytest.raises(sg.InputError, match=r"'data', column 1: .*silicate"):
+        sg.read_analyses(book(data=turned([*OLIVINES, HEAD])))
+
+
+def test_a_header_under_its_values_is_refused_with_its_place(book):
+    with pytest.raises(sg.InputError, match="'data': the header in row 5 has no rows of numbers"):
+        sg.read_analyses(book(data=[*BODY, HEAD]))
 
 
 def test_columns_of_words_are_no_analysis(read):

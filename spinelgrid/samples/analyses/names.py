@@ -135,13 +135,10 @@ def _other_names(analysis: Analysis) -> Iterator[tuple[str, Array]]:
     """What else may name each row's mineral, the nearest first."""
     table = analysis.table
     for i, header in enumerate(table.headers):
-        cells, top = table.cells[:, i], table.cells[:1000, i]
-        if (
-            i not in table.known
-            and (cells != "").any()
-            and _role(header) not in ("setting", "rock")
-        ):
-            lists_minerals = _role(header) == "mineral" or all(_kinds(top[top != ""]))
+        cells, role = table.cells[:, i], _role(header)
+        if i not in table.known and role not in ("setting", "rock") and (cells != "").any():
+            top = cells[:1000]
+            lists_minerals = role == "mineral" or all(_kinds(top[top != ""]))
             yield header or "name", _continued(cells) if lists_minerals else cells
     headings = _headings(analysis)
     for row in np.flatnonzero(headings != ""):  # one of a sample may stand under one of a mineral

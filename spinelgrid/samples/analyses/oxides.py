@@ -58,11 +58,8 @@ class Analysis:
         self.total = sum(self.oxides.values(), np.zeros(len(table)))
 
     def _read(self, column: Column) -> _Amounts:
-        table, name, cells = (
-            self.table,
-            self.table.headers[column.at],
-            self.table.cells[:, column.at],
-        )
+        table = self.table
+        name, cells = table.headers[column.at], table.cells[:, column.at]
         index, named = row_bases(table, column.units)
         bases = np.array([basis or column.basis or "wt%" for basis in named], object)
         scales = np.array([BY_MASS.get(basis, 1.0) for basis in bases])

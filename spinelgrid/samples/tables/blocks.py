@@ -91,6 +91,10 @@ class Region:
     def tables(self, first: int) -> dict[int, Table]:
         """Each header that has data under it, by its number in the file. One is in the row `first`."""
         blocks = self._blocks(first)
+        if self.flipped and first and not self.data.any():  # the names follow their values
+            self.cells, self.merged = np.roll(self.cells[: first + 1], 1, axis=0), []
+            self.top -= 1
+            return {line + first + 1: table for line, table in self.tables(0).items()}
         tables, heading, title, top = dict[int, Table](), "", list[str](), 0
         for block, after in zip_longest(blocks, blocks[1:]):
             rows = block.line + np.flatnonzero(self.data[block.line : after and after.line])

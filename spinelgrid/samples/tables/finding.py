@@ -108,10 +108,8 @@ def _why_none(path: PathLike, sheets: list[Sheet], known: Known, wanted: str) ->
     for sheet in sheets:
         for rows, columns, header in _parts(sheet.cells, known):
             word, start = ("column", columns.start) if header.flipped else ("row", rows.start)
-            return (
-                f"{_origin(path, sheet)}: the header in {word} {start + header.line + 1} has no "
-                f"{word}s of numbers after it; names must stand above their values, or to the left"
-            )
+            place = f"{_origin(path, sheet)}: the header in {word} {start + header.line + 1}"
+            return f"{place} has no {word}s of numbers after it"
     return f"{path}: found no header that names {wanted}"
 
 
@@ -140,9 +138,8 @@ def _tables(path: PathLike, sheet: Sheet, known: Known) -> Iterator[Table]:
             table = stacked([table for _, table in group])
             word, lines = table.row_word, listed([line for line, _ in group])
             how = f", separated by {sheet.separator}" if sheet.separator else ""
-            table.remark(
-                f"{origin}: header in {word} {lines}; {counted(len(table), word)} of data{how}"
-            )
+            amount = counted(len(table), word)
+            table.remark(f"{origin}: header in {word} {lines}; {amount} of data{how}")
             if idle := listed(skipped[flipped]):
                 table.remark(f"{word}s without numbers, taken as headings or footnotes: {idle}")
             yield table

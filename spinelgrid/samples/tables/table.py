@@ -70,10 +70,8 @@ class Table:
             table.cells, table.lines = self.cells[rows], self.lines[rows]
             faulty = np.flatnonzero(np.isin(rows, list(self.problems))).tolist()
             table.problems = {k: self.problems[rows[k]] for k in faulty}
-            starts = zip(
-                np.searchsorted(rows, list(self.headings)), self.headings.values(), strict=True
-            )
-            table.headings = {int(k): text for k, text in starts if k < len(rows)}
+            starts = {int(np.searchsorted(rows, row)): text for row, text in self.headings.items()}
+            table.headings = {k: text for k, text in starts.items() if k < len(rows)}
         if columns is not None:
             table.cells, known = table.cells[:, columns], set(self.known)
             table.headers = [self.headers[i] for i in columns]
