@@ -145,15 +145,16 @@ def _read(
     flags: bool,
 ) -> None:
     """Sum the data along their last axis, into the (lines, count) rows at `target`."""
-    pair = _Weights(weights.table, weights.row, weights.groups, 2)  # a constant unrolls the loop
-    for n in range(len(lines)):
-        line, row = lines[n], target + n * count
-        for i in range(count):
-            here = get(starts, i)
-            if weights.width == 2:
-                put(sums, row + i, _run(data, line, here, pair, i, flags))
-            else:
-                put(sums, row + i, _run(data, line, here, weights, i, flags))
+    for i in range(count):
+        here = get(starts, i)
+        if weights.width == 2 and not flags:  # the commonest case, with all else kept in registers
+            zero, low, high = filled(sums, 0.0), _weight(weights, 0, i), _weight(weights, 1, i)
+            for n, line in enumerate(lines):
+                a, b = take_pair(data, line, here)
+                put(sums, target + n * count + i, _add(_add(zero, low, a, False), high, b, False))
+        else:
+            for n, line in enumerate(lines):
+                put(sums, target + n * count + i, _run(data, line, here, weights, i, flags))
 
 
 @step

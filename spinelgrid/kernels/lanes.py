@@ -97,7 +97,7 @@ def to_bits(x: Any) -> Any:
     return x.view(np.int32).astype(np.float32)
 
 
-def _rint(x: Lanes) -> Lanes:
+def rint(x: Lanes) -> Lanes:
     return np.rint(x)
 
 
@@ -124,7 +124,7 @@ def minimum(a: Lanes, b: Lanes | float) -> Lanes:
 def exp(x: Lanes) -> Lanes:
     """e**x to 3e-6 relative, and to rounding near 0. It is constant beyond 80 either way."""
     held = minimum(maximum(x, -_EXP_REACH), _EXP_REACH)
-    k = _rint(held * (1 / _LN2))
+    k = rint(held * (1 / _LN2))
     r = held - k * _LN2
     series = 1.0 + r * (1.0 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120)))))
     return series * _power_of_two(k)
@@ -177,6 +177,6 @@ teach(is_single, lambda x: types.boolean, vectors.code_of_is_single, (types.Any,
 teach(as_exponent, lambda x: x, vectors.code_of_as_exponent, _LANES, (types.float64,))
 teach(from_bits, same, vectors.code_of_from_bits, _LANES)
 teach(to_bits, same, vectors.code_of_to_bits, _LANES)
-teach(_rint, same, lambda call: call.intrinsic("rint"), _LANES)
+teach(rint, same, lambda call: call.intrinsic("rint"), _LANES)
 teach(_exponent, same, vectors.code_of_exponent, _LANES)
 teach(_power_of_two, same, vectors.code_of_power, _LANES)

@@ -259,3 +259,25 @@ def test_a_column_that_the_cube_cannot_honour(cube):
         sg.query(
             cube, pd.DataFrame({"T_order [K]": [1600]}), mg_number=1, cr_number=0, P=0, t="1000K"
         )
+
+
+@pytest.mark.parametrize("outside", ["nan", "clamp"])
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_the_quick_way_inside_cells_agrees_with_the_general_one(cube, outside, dtype, monkeypatch):
+    rng = np.random.default_rng(0)
+    holed = cube.density.where(rng.random(cube.density.shape) > 0.02).astype(dtype)
+    flags = cube.flags.copy(data=rng.choice(np.uint8([0] * 20 + [1, 2, 8]), cube.flags.shape))
+    points = inside(cube, 3001)
+    for name, x in points.items():
+        nodes = cube[name].values
+        odd = [*nodes, *np.nextafter(nodes, np.inf), nodes.min() - 1, np.nan, np.inf]
+        x[rng.integers(len(x), size=300)] = rng.choice(odd, 300)
+    whole = cube.assign(density=holed, flags=flags)
+    for table in whole, cube.assign(density=holed), whole.isel(P=[1]), whole.drop_vars("flags"):
+        given = {name: x for name, x in points.items() if table.sizes[name] > 1}
+        lookup = sg.LookupTable(table, outside=outside)
+        quick = lookup(**given)
+        with monkeypatch.context() as patch:
+            patch.setattr(interpolant.Interpolant, "_has_interior", lambda *_: False)
+            xr.testing.assert_allclose(quick, lookup(**given), rtol=1e-14, atol=1e-15)
+        assert "_interior" in vars(lookup._interpolant)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.cubes.lookup.interior import LEFT, Interior
 from spinelgrid.cubes.lookup.source import Source
 from spinelgrid.cubes.lookup.spans import spans_of
 from spinelgrid.cubes.lookup.stencils import Axis, Stencils
@@ -25,6 +27,7 @@ class Interpolant:
         self.stepwise: dict[str, list[Source]] = {}
         self._sources: dict[str, Source] = {}
         self._axes = {name: Axis(nodes) for name, nodes in axes.items()}
+        self._varying = {name: axis for name, axis in self._axes.items() if axis.size > 1}
         self._width, self._outside = WIDTHS[method], outside
         variables = {str(n): dataset[n].variable.transpose(*axes, ...) for n in dataset}
         self._phases = {name: v.shape[len(axes) :] for name, v in variables.items()}
@@ -39,9 +42,39 @@ class Interpolant:
                 self._sources[name] = Source(variable, budget, name == "flags")
         self._phases.pop("flags", None)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A table on disk travels as its address, and not with what has been read of it."""
+        return {name: value for name, value in vars(self).items() if name != "_interior"}
+
     def values(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
         """Each output as (*points, any phases), and `flags`."""
-        return self._evaluate(inputs, orders=1)
+        if not self._has_interior(inputs):
+            return self._evaluate(inputs, orders=1)
+        found = self._interior.values([inputs[name] for name in self._varying])
+        left = found["flags"] == LEFT
+        if left.any():
+            where = np.nonzero(left) if left.ndim else ()
+            rest = {name: np.broadcast_to(x, left.shape)[where] for name, x in inputs.items()}
+            for name, values in self._evaluate(rest, orders=1).items():
+                found[name][where] = values
+        return found
+
+    def _has_interior(self, inputs: Mapping[str, Array]) -> bool:
+        plain = self._width == 2 and bool(self._varying and self._phases) and not self.stepwise
+        if not (plain and self._in_memory and inputs.keys() == self._varying.keys()):
+            return False
+        return not any(x.size == 1 and x.item() in self._axes[n] for n, x in inputs.items())
+
+    @property
+    def _in_memory(self) -> bool:
+        return all(source.in_memory for source in self._sources.values())
+
+    @cached_property
+    def _interior(self) -> Interior:
+        single = tuple(k for k, axis in enumerate(self._axes.values()) if axis.size == 1)
+        tables = {name: source.whole.squeeze(single) for name, source in self._sources.items()}
+        flags = tables.pop("flags", np.zeros([1] * len(self._varying)))
+        return Interior(list(self._varying.values()), tables, flags.astype(np.uint8))
 
     def slopes(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
         """Each output as (*points, any phases times axes), and `flags`."""
@@ -55,8 +88,7 @@ class Interpolant:
         results = {n: np.empty((*phases, per_phase, size)) for n, phases in self._phases.items()}
         start = 0
         while start < size:
-            in_memory = all(source.in_memory for source in self._sources.values())
-            part = slice(start, min(start + (_IN_CACHE if in_memory else _FROM_DISK), size))
+            part = slice(start, min(start + (_IN_CACHE if self._in_memory else _FROM_DISK), size))
             here = [x[part] for x in columns]
             held = {axis: mask[part] for axis, mask in clamped.items()}
             for name, terms in self._terms(here, void[part], held, orders):

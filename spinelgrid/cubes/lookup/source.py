@@ -29,6 +29,13 @@ class Source:
     def in_memory(self) -> bool:
         return self._whole is not None
 
+    @property
+    def whole(self) -> Array:
+        """Once it is in memory. Flags have length 1 along each axis on which they do not vary."""
+        assert self._whole is not None
+        sizes = enumerate(self._variable.shape)
+        return self._whole.reshape([n if axis in self._varying else 1 for axis, n in sizes])
+
     def _keep_whole(self, values: Array) -> None:
         # Flags vary along few axes, and each axis left out halves the work.
         self._varying = list(range(values.ndim))

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, read_only
-from spinelgrid.kernels.interpolation import LANES, OVERLAP, gather, locate, weigh
+from spinelgrid.kernels.interpolation import LANES, gather, locate, weigh
+from spinelgrid.kernels.multilinear import Ruler
 
 _BUCKETS_PER_NODE, _MOST_BUCKETS = 128, 2**20
+_EVEN = 1e-12  # of a cell: how far from evenly spaced the nodes may be, and count as so
 
 
 class Axis:
@@ -21,13 +23,21 @@ class Axis:
         self._end = -np.inf if self._falls else nodes[-1]  # a node goes with the higher values
         cells, span = self.size - 1, nodes[-1] - nodes[0]
         even = np.linspace(nodes[0], nodes[-1], self.size)
-        if np.abs(nodes - even).max() * cells <= 0.1 * OVERLAP * span:
+        if np.abs(nodes - even).max() * cells <= _EVEN * span:
             buckets, self._below = cells, np.empty(0, np.int32)
         else:
             buckets = min(_BUCKETS_PER_NODE * self.size, _MOST_BUCKETS)
             edges = nodes[0] + np.arange(buckets + 1) * (span / buckets)
             self._below = np.searchsorted(nodes[1:-1], edges).astype(np.int32)
         self._scale = buckets / span if span else 0.0
+
+    def __contains__(self, x: float) -> bool:
+        """Whether x is a node."""
+        return (-x if self._falls else x) in self._nodes
+
+    def ruler(self, node_stride: int, cell_stride: int) -> Ruler:
+        sign, strides = -1.0 if self._falls else 1.0, (float(node_stride), float(cell_stride))
+        return Ruler(self._nodes, self._below, float(self._scale), sign, *strides)
 
     def fill(self, x: Array, width: int, first: Array, weights: Array) -> None:
         """This axis's part of `Stencils`, for whole groups of points that lie within it."""
@@ -74,7 +84,7 @@ class Stencils(NamedTuple):
 
     def sum(self, data: Array, bits: bool) -> Array:
         """The (terms, points) of `data`, which has at least one axis; with `bits`, ORs for sums."""
-        strides, lines = _layout(data.shape, tuple(self.widths.tolist()))
+        strides, lines = flat_layout(data.shape, tuple(self.widths.tolist()))
         first, weights = _padded(self.first), _rows(_padded(self.weights))
         result, orders = np.empty((self.terms, first.shape[1])), self.weights.shape[1]
         (flat,) = read_only(data)
@@ -100,7 +110,7 @@ class Stencils(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def _layout(shape: tuple[int, ...], widths: tuple[int, ...]) -> tuple[Array, Array]:
+def flat_layout(shape: tuple[int, ...], widths: tuple[int, ...]) -> tuple[Array, Array]:
     """In a flattened table, the step along each axis, and from a stencil's start to each of its lines."""
     strides = np.cumprod([1, *shape[:0:-1]])[::-1].copy()
     return strides, strides @ np.indices((*widths[:-1], 1)).reshape(len(widths), -1)
