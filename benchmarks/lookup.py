@@ -37,7 +37,7 @@ for name, theirs, target in [
     ("xarray.interp", partial(cube.density.interp, labelled), 10),
 ]:
     np.testing.assert_allclose(ours().density, theirs(), rtol=1e-12)
-    slow, fast, ratio = paired(partial(seconds, theirs), partial(seconds, ours), 5)
+    slow, fast, ratio = paired(partial(seconds, theirs), partial(seconds, ours))
     report.at_least(f"against {name}", ratio, target, f"{fast * 1e3:.0f} ms; peer {slow * 1e3:.0f}")
 for method in "linear", "cubic":
     table = sg.LookupTable(cube, method=method)

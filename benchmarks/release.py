@@ -2,7 +2,7 @@
 
 python benchmarks/release.py [CASE ...]
 
-With NUMBA_CPU_NAME=haswell both sides keep to AVX2.
+With NUMBA_CPU_NAME=haswell and an empty NUMBA_CPU_FEATURES, both sides keep to AVX2.
 """
 
 import subprocess

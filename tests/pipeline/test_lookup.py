@@ -276,8 +276,9 @@ def test_the_quick_way_inside_cells_agrees_with_the_general_one(cube, outside, d
     for table in whole, cube.assign(density=holed), whole.isel(P=[1]), whole.drop_vars("flags"):
         given = {name: x for name, x in points.items() if table.sizes[name] > 1}
         lookup = sg.LookupTable(table, outside=outside)
-        quick = lookup(**given)
+        values, slopes = lookup(**given), lookup.gradient(**given)
         with monkeypatch.context() as patch:
             patch.setattr(interpolant.Interpolant, "_has_interior", lambda *_: False)
-            xr.testing.assert_allclose(quick, lookup(**given), rtol=1e-14, atol=1e-15)
+            xr.testing.assert_allclose(values, lookup(**given), rtol=1e-14, atol=1e-15)
+            xr.testing.assert_allclose(slopes, lookup.gradient(**given), rtol=1e-12, atol=1e-10)
         assert "_interior" in vars(lookup._interpolant)

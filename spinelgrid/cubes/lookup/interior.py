@@ -1,5 +1,6 @@
 """The quick way to a linear lookup, for a table in memory and points that lie inside its cells."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -19,19 +20,19 @@ class Interior:
         shape = tuple(axis.size for axis in axes)
         for k in np.flatnonzero(np.array(flags.shape) > 1):
             flags = np.delete(flags, 0, k) | np.delete(flags, -1, k)
-        self._cell_flags = np.append(np.uint8(LEFT), flags)
+        self._cells = np.append(np.uint8(LEFT), flags)
         strides, self._lines = flat_layout(shape, (2,) * len(shape))
         cell_strides = flat_layout(flags.shape, (1,) * len(shape))[0] * (np.array(flags.shape) > 1)
         self._rulers = tuple(map(Axis.ruler, axes, strides, cell_strides))
         self._tables = dict(zip(tables, read_only(*tables.values()), strict=True))
 
-    def values(self, columns: Sequence[Array]) -> dict[str, Array]:
-        """Each output and `flags`, at the broadcast `columns`, one for each axis."""
+    def at(self, columns: Sequence[Array], slopes: bool) -> dict[str, Array]:
+        """Each output, or its `slopes` along a last axis, and `flags`, at the broadcast `columns`."""
         points, shape = broadcast(columns)
-        flags = np.empty(points.size, np.uint8)
-        found = {name: empty(flags.shape, np.float64) for name in self._tables}
+        last = (len(columns),) if slopes else ()
+        flags, found = np.empty(points.size, np.uint8), {}
         for name, data in self._tables.items():
-            interpolate(
-                points, self._rulers, data, self._lines, self._cell_flags, found[name], flags
-            )
-        return {name: x.reshape(shape) for name, x in (found | {"flags": flags}).items()}
+            rows = empty((math.prod(last), points.size), np.float64)
+            interpolate(points, self._rulers, data, self._lines, self._cells, slopes, rows, flags)
+            found[name] = rows.T.reshape(shape + last)
+        return found | {"flags": flags.reshape(shape)}

@@ -48,20 +48,30 @@ class Interpolant:
 
     def values(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
         """Each output as (*points, any phases), and `flags`."""
-        if not self._has_interior(inputs):
-            return self._evaluate(inputs, orders=1)
-        found = self._interior.values([inputs[name] for name in self._varying])
+        return self._evaluate(inputs, orders=1)
+
+    def slopes(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
+        """Each output as (*points, any phases times axes), and `flags`."""
+        return self._evaluate(inputs, orders=2)
+
+    def _evaluate(self, inputs: Mapping[str, Array], orders: int) -> dict[str, Array]:
+        if not self._has_interior(inputs, orders):
+            return self._general(inputs, orders)
+        found = self._interior.at([inputs[name] for name in self._varying], slopes=orders == 2)
         left = found["flags"] == LEFT
         if left.any():
             where = np.nonzero(left) if left.ndim else ()
             rest = {name: np.broadcast_to(x, left.shape)[where] for name, x in inputs.items()}
-            for name, values in self._evaluate(rest, orders=1).items():
+            for name, values in self._general(rest, orders).items():
                 found[name][where] = values
         return found
 
-    def _has_interior(self, inputs: Mapping[str, Array]) -> bool:
+    def _has_interior(self, inputs: Mapping[str, Array], orders: int) -> bool:
         plain = self._width == 2 and bool(self._varying and self._phases) and not self.stepwise
-        if not (plain and self._in_memory and inputs.keys() == self._varying.keys()):
+        needed = self._axes if orders == 2 else self._varying
+        if not (
+            plain and self._in_memory and inputs.keys() == self._varying.keys() == needed.keys()
+        ):
             return False
         return not any(x.size == 1 and x.item() in self._axes[n] for n, x in inputs.items())
 
@@ -76,11 +86,7 @@ class Interpolant:
         flags = tables.pop("flags", np.zeros([1] * len(self._varying)))
         return Interior(list(self._varying.values()), tables, flags.astype(np.uint8))
 
-    def slopes(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
-        """Each output as (*points, any phases times axes), and `flags`."""
-        return self._evaluate(inputs, orders=2)
-
-    def _evaluate(self, inputs: Mapping[str, Array], orders: int) -> dict[str, Array]:
+    def _general(self, inputs: Mapping[str, Array], orders: int) -> dict[str, Array]:
         shape = np.broadcast_shapes(*(x.shape for x in inputs.values()))
         size, per_phase = math.prod(shape), len(self._axes) if orders == 2 else 1
         columns, void, clamped = self._confined(inputs, shape, orders)
