@@ -83,6 +83,13 @@ def test_a_continuation_is_more_samples(read, layout):
     assert frame.iloc[:, 0].tolist() == NAMES
 
 
+def test_a_grain_that_was_analysed_again_is_no_working_copy(read):
+    again = ["again", *(np.array(BODY[0][1:]) * 1.003).round(2).tolist()]
+    frame = read(beside([HEAD, BODY[0]], [HEAD, again]))
+    assert frame.iloc[:, 0].tolist() == [NAMES[0], "again"]
+    np.testing.assert_allclose(frame.cr_number, EXPECTED.cr_number[0], atol=1e-3)
+
+
 def test_titles_between_turned_blocks(book):
     rows = [
         ["Table 2"],

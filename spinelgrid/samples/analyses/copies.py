@@ -33,8 +33,9 @@ def is_copy(original: Mapping[str, Array], other: Mapping[str, Array], akin: boo
     if len(shared) < 2 or not (rows := rows & (second > 0)).any():
         return False
     a, b = (np.array([oxides[name][rows] for name in shared]) for oxides in (original, other))
-    if (a == b).all() and iron[0] == iron[1] and (abs(second[rows] - 100) > 0.05).any():
-        return False  # nothing was worked out
+    alike = (a == b).all() or (rows.sum() < 3 and np.allclose(a, b, rtol=0.1, atol=0.1))
+    if alike and iron[0] == iron[1] and (abs(second[rows] - 100) > 0.05).any():
+        return False  # nothing was worked out: a grain or two were analysed again
     grams = np.array([[OXIDES[name].grams_per_cation] for name in shared])
     cations = np.array([[OXIDES[name].cations] for name in shared])
     for x in a, a / grams, a / grams / cations:
