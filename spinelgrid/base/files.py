@@ -3,8 +3,9 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from spinelgrid.base.errors import InputError
 
@@ -38,6 +39,12 @@ def decode(data: bytes) -> str:
     )
     text = data.decode(found["encoding"] or "utf-8", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def hasten(file: IO[bytes]) -> None:
+    """Start sending what is written to the disk, and free the memory of what has arrived."""
+    with suppress(AttributeError, OSError):  # only a hint, and not on every system
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def partial_name(path: Path) -> Path:

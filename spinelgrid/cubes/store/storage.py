@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from spinelgrid.base.errors import RunError
+from spinelgrid.base.files import hasten
 
 BOOKS = "_spinelgrid"  # the folder inside a cube that holds everything that is not Zarr's
 
@@ -149,8 +150,7 @@ class LocalStorage(Storage):
             _sync_folders({self.root / parent for key in files for parent in Path(key).parents})
 
     def hasten(self, file: IO[bytes]) -> None:
-        with suppress(AttributeError, OSError):  # only a hint, and not on every system
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        hasten(file)
 
     def create(self, key: str, data: bytes) -> None:
         temporary = self._temporary("record")
