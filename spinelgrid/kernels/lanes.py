@@ -38,6 +38,10 @@ def write(array: Array, first: int, values: Lanes | float) -> None:
     array[first : first + BYTES // array.itemsize] = values
 
 
+def prefetch(array: Array, first: int) -> None:
+    """Start what `read` would read on its way to the cache. `first` may lie beyond the array."""
+
+
 def filled(table: Array, value: float) -> Lanes:
     """`value` in every lane of a row like those of `table`."""
     return np.full_like(table[0], value)
@@ -162,6 +166,7 @@ teach(
     lambda call: call.builder.select(call.values[0], *call.operands(1)),
     (types.Any,) * 3,
 )
+teach(prefetch, lambda array, at: types.none, vectors.code_of_prefetch, _PLACE)
 teach(bits, lambda mask: types.int64, vectors.code_of_bits, _LANES)
 teach(take, lambda array, at, indices: _DOUBLES, lambda call: vectors.runs(call, 1)[0], _INDEXED)
 teach(

@@ -17,6 +17,7 @@ from spinelgrid.kernels.lanes import (
     get,
     maximum,
     minimum,
+    prefetch,
     put,
     read,
     rint,
@@ -61,6 +62,7 @@ def _within_cell(ruler: Ruler, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 def _locate(ruler: Ruler, x: Array, count: int, work: Array, rows: int) -> None:
     """Add this axis's part to each point's node and cell. The cell becomes -inf if it is not inside."""
     for j in range(0, count, LANES):
+        prefetch(x, j + _POINTS)  # for the next round
         cell, width, share = _within_cell(ruler, read(x, j) * ruler.sign)
         write(work, rows + _SHARE + j, share)
         write(work, rows + _WIDTH + j, width * ruler.sign)

@@ -70,18 +70,18 @@ class Call:
     def address(self) -> Any:
         """Of a row of a table, or of the lanes that start at an element of a flat array."""
         pointer = self.context.get_value_type(row_type(self.kinds[0])).as_pointer()
-        data, index = self._place()
+        data, index = self.place()
         rows = data if self.kinds[0].ndim == 1 else self.builder.bitcast(data, pointer)
         return self.builder.bitcast(self.builder.gep(rows, [index], inbounds=True), pointer)
 
-    def _place(self) -> tuple[Any, Any]:
+    def place(self) -> tuple[Any, Any]:
         array = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0])
         index = self.context.cast(self.builder, self.values[1], self.kinds[1], types.intp)
         return array.data, index
 
     def elements(self) -> list[Any]:
         """The address of each element that `take` reads."""
-        data, offset = self._place()
+        data, offset = self.place()
         start, lanes = self.builder.gep(data, [offset]), range(self.kinds[2].count)
         indices = (self.builder.extract_element(self.values[2], cgutils.int32_t(i)) for i in lanes)
         return [self.builder.gep(start, [index]) for index in indices]
@@ -153,6 +153,17 @@ def code_of_get(call: Call) -> Any:
 
 def code_of_put(call: Call) -> Any:
     call.builder.store(call.spread(2, row_type(call.kinds[0])), call.address(), align=4)
+    return call.context.get_dummy_value()
+
+
+def code_of_prefetch(call: Call) -> Any:
+    build, whole = call.builder, cgutils.int32_t
+    signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, whole, whole, whole])
+    function = cgutils.get_or_insert_function(build.module, signature, "llvm.prefetch.p0")
+    data, index = call.place()
+    address = build.bitcast(build.gep(data, [index]), cgutils.voidptr_t)
+    to_read, nearest, of_data = whole(0), whole(3), whole(1)
+    build.call(function, [address, to_read, nearest, of_data])
     return call.context.get_dummy_value()
 
 
