@@ -148,6 +148,13 @@ def interpolate(
                 load(points, axis, first, count, work)
                 x = work
             _locate(rulers[axis], x, count, work, _AXES + axis * _AXIS)
+        inside = False
+        for j in range(count):
+            cell = np.uint64(np.int64(max(work[_CELL + j], 0.0)))
+            flags[np.uint64(first + j)] = cell_flags[cell]
+            inside |= bool(cell)
+        if not inside:
+            continue
         if slopes:
             _slopes(data, lines, axes, count, work, corners)
         else:
@@ -156,5 +163,3 @@ def interpolate(
             row, found = result[k, first:], work[_AXES + k * _AXIS + _RESULT :]
             for j in range(count):
                 row[j] = found[j]
-        for j in range(count):
-            flags[np.uint64(first + j)] = cell_flags[np.uint64(np.int64(max(work[_CELL + j], 0.0)))]

@@ -59,19 +59,20 @@ class Interpolant:
             return self._general(inputs, orders)
         found = self._interior.at([inputs[name] for name in self._varying], slopes=orders == 2)
         left = found["flags"] == LEFT
+        if left.all():
+            return self._general(inputs, orders)
         if left.any():
-            where = np.nonzero(left) if left.ndim else ()
+            where = np.nonzero(left)
             rest = {name: np.broadcast_to(x, left.shape)[where] for name, x in inputs.items()}
             for name, values in self._general(rest, orders).items():
                 found[name][where] = values
         return found
 
     def _has_interior(self, inputs: Mapping[str, Array], orders: int) -> bool:
-        plain = self._width == 2 and bool(self._varying and self._phases) and not self.stepwise
+        if self._width > 2 or self.stepwise or not (self._varying and self._phases):
+            return False
         needed = self._axes if orders == 2 else self._varying
-        if not (
-            plain and self._in_memory and inputs.keys() == self._varying.keys() == needed.keys()
-        ):
+        if not (self._in_memory and inputs.keys() == self._varying.keys() == needed.keys()):
             return False
         return not any(x.size == 1 and x.item() in self._axes[n] for n, x in inputs.items())
 
