@@ -3,11 +3,13 @@
 import logging
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import psutil
-from harness import Report, paired, run_command
+from harness import Report, run_command
 
 import spinelgrid as sg
 
@@ -39,6 +41,20 @@ def cpu_seconds(cube: Path, repeats: int, path: Path, kind: str, mg_number: floa
     return (time.process_time() - start) / repeats
 
 
+def share_a_core(warm_up: Path) -> None:
+    logging.getLogger("spinelgrid").setLevel(logging.ERROR)
+    psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:1])
+    with tempfile.TemporaryDirectory() as folder:
+        cpu_seconds(warm_up, 1, Path(folder, "table"), "netcdf", 0.7)
+
+
+def together(paths: list[Path], folder: Path, kind: str, mg_number: float) -> list[float]:
+    """The large export and ten small ones, at once on one core, so that drift slows both alike."""
+    with ProcessPoolExecutor(2, get_context("spawn"), share_a_core, paths[1:]) as pool:
+        export = partial(cpu_seconds, kind=kind, mg_number=mg_number)
+        return list(pool.map(export, paths, [1, 10], [folder / "large", folder / "small"]))
+
+
 def megabytes_read(cube: Path, path: Path) -> float:
     """ASPECT's rows run across the chunks. Reading them again shows here long before it does in time."""
     start = psutil.Process().io_counters().read_chars
@@ -57,12 +73,9 @@ def main() -> None:
         cases += [("aspect", narrow, 0.75), ("perplex", cubes(folder, "wide", PERPLEX, [0.7]), 0.7)]
         for kind, paths, mg in cases:
             label = kind if mg == 0.7 else f"{kind}, interpolated"
-            # Both sides run for as long, or the shorter would more often catch a quiet moment.
-            large = partial(cpu_seconds, paths[0], 1, out, kind, mg)
-            small = partial(cpu_seconds, paths[1], 10, out, kind, mg)
-            long, short, ratio = paired(large, small, rounds=2)
+            long, short = together(paths, folder, kind, mg)
             report.at_most(
-                f"{label}: ten times the rows", ratio, 11, f"{long:.2f} s, {short:.2f} s"
+                f"{label}: ten times the rows", long / short, 11, f"{long:.2f} s, {short:.2f} s"
             )
             options = ["--format", kind, f"mg_number={mg}", "--interpolate"]
             usage = run_command("export", paths[0], "-o", out, *options)
