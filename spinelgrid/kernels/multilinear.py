@@ -31,7 +31,7 @@ from spinelgrid.kernels.operands import Operands, load
 
 _POINTS = 512  # at a time
 # The rows of `work`, a flat array. Places in the data are summed as doubles, which is quicker.
-_X, _NODE, _CELL, _AXES = (row * _POINTS for row in range(4))
+_NODE, _CELL, _AXES = (row * _POINTS for row in range(1, 4))  # row 0 holds an input that is loaded
 _SHARE, _WIDTH, _RESULT, _AXIS = (row * _POINTS for row in range(4))  # and then these for each axis
 
 

@@ -16,8 +16,9 @@ from numba.core.registry import cpu_target
 from numba.np.ufunc import _internal  # type: ignore[attr-defined]
 
 from spinelgrid.kernels.caching import kept_on_disk
+from spinelgrid.kernels.vectors import BYTES, repeated
 
-_LANES = 8
+_LANES = BYTES // 8
 _BYTE, _DOUBLE, _INDEX = ir.IntType(8), ir.DoubleType(), cgutils.intp_t
 _VECTOR = ir.VectorType(_DOUBLE, _LANES)
 _SIZE = _INDEX(8)  # of a double
@@ -111,8 +112,4 @@ class _Loop:
         return self.build.load(self.build.bitcast(address, kind.as_pointer()), align=8)
 
     def _spread(self, number: Any, kind: Any) -> Any:
-        if kind is _DOUBLE:
-            return number
-        first = self.build.insert_element(kind(ir.Undefined), number, cgutils.int32_t(0))
-        zeros = ir.VectorType(cgutils.int32_t, _LANES)(None)
-        return self.build.shuffle_vector(first, first, zeros)
+        return number if kind is _DOUBLE else repeated(self.build, number, _LANES)

@@ -42,6 +42,14 @@ def same(x: Any) -> Vector | None:
     return numbers(x)
 
 
+def repeated(builder: Any, number: Any, count: int) -> Any:
+    """A vector with `number` in every lane."""
+    empty = ir.Constant(ir.VectorType(number.type, count), ir.Undefined)
+    first = builder.insert_element(empty, number, cgutils.int32_t(0))
+    zeros = ir.Constant(ir.VectorType(cgutils.int32_t, count), None)
+    return builder.shuffle_vector(first, empty, zeros)
+
+
 class Call:
     """One use of a function, while its code is being made."""
 
@@ -54,10 +62,7 @@ class Call:
         if isinstance(self.kinds[i], Vector):
             return self.values[i]
         number = self.context.cast(self.builder, self.values[i], self.kinds[i], kind.dtype)
-        empty = ir.Constant(self.context.get_value_type(kind), ir.Undefined)
-        first = self.builder.insert_element(empty, number, cgutils.int32_t(0))
-        zeros = ir.Constant(ir.VectorType(cgutils.int32_t, kind.count), None)
-        return self.builder.shuffle_vector(first, empty, zeros)
+        return repeated(self.builder, number, kind.count)
 
     def operands(self, first: int = 0) -> list[Any]:
         """The arguments from `first` on, as lanes if any is, and else as the result's type."""

@@ -72,9 +72,7 @@ class Interpolant:
         if self._width > 2 or self.stepwise or not (self._varying and self._phases):
             return False
         needed = self._axes if orders == 2 else self._varying
-        if not (self._in_memory and inputs.keys() == self._varying.keys() == needed.keys()):
-            return False
-        return not any(x.size == 1 and x.item() in self._axes[n] for n, x in inputs.items())
+        return self._in_memory and inputs.keys() == self._varying.keys() == needed.keys()
 
     @property
     def _in_memory(self) -> bool:

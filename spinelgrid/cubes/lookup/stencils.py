@@ -31,10 +31,6 @@ class Axis:
             self._below = np.searchsorted(nodes[1:-1], edges).astype(np.int32)
         self._scale = buckets / span if span else 0.0
 
-    def __contains__(self, x: float) -> bool:
-        """Whether x is a node."""
-        return (-x if self._falls else x) in self._nodes
-
     def ruler(self, node_stride: int, cell_stride: int) -> Ruler:
         sign, strides = -1.0 if self._falls else 1.0, (float(node_stride), float(cell_stride))
         return Ruler(self._nodes, self._below, float(self._scale), sign, *strides)

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 from pathlib import Path
 
-from spinelgrid.base.documents import read_yaml
+from spinelgrid.base.documents import own_yaml
 
 
 def plain(header: str) -> str:
@@ -20,7 +20,7 @@ def _sections() -> dict[str, dict[str, re.Pattern[str]]]:
             name: re.compile("|".join(entry.text() for entry in entries.items()))
             for name, entries in node.mapping().items()
         }
-        for section, node in read_yaml(Path(__file__).with_suffix(".yaml")).mapping().items()
+        for section, node in own_yaml(Path(__file__).with_suffix(".yaml")).mapping().items()
     }
 
 
