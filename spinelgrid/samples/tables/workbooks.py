@@ -41,6 +41,7 @@ class _Survey:
         self.shapes: dict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
         self.faults: dict[str, list[tuple[Range, str]]] = defaultdict(list)
         self.merged: dict[str, list[Range]] = defaultdict(list)
+        self.is_ods = False
 
     def unpack(self, size: int) -> None:
         self.size += size
@@ -66,7 +67,8 @@ def read_workbook(path: PathLike, data: bytes, zipped: bool) -> Iterator[Sheet]:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         for entry in book.sheets_metadata:
             if entry.typ == calamine.SheetTypeEnum.WorkSheet:
-                cells, merged = _cells(book.get_sheet_by_name(entry.name), survey)
+                sheet = book.get_sheet_by_name(entry.name, load_merged_cells=not survey.is_ods)
+                cells, merged = _cells(sheet, survey)
                 hidden = entry.visible != calamine.SheetVisibleEnum.Visible
                 yield Sheet(entry.name, cells, hidden=hidden, merged=merged)
     except InputError:
@@ -85,7 +87,9 @@ def _cells(sheet: calamine.CalamineSheet, survey: _Survey) -> tuple[Array, list[
             cells[i, : len(row)] = row
     for area, text in survey.faults[sheet.name]:
         cells[slices(area)] = text
-    merged = survey.merged[sheet.name] or [(*a, *b) for a, b in sheet.merged_cell_ranges or ()]
+    merged = survey.merged[sheet.name]
+    if not survey.is_ods:
+        merged = [(*a, *b) for a, b in sheet.merged_cell_ranges or ()]
     for area in merged:
         cells[slices(area)].flat[1:] = ""  # covered cells may keep values that no one sees
     return cells, merged
@@ -145,7 +149,7 @@ def _column(letters: str) -> int:
 
 
 def _survey_ods(survey: _Survey, xml: IO[bytes]) -> None:
-    sheet, top = "", 0
+    sheet, top, survey.is_ods = "", 0, True
     for event, row in ElementTree.iterparse(xml, ("start", "end")):
         if event == "start" and row.tag == _TABLE + "table":
             sheet, top = row.attrib[_TABLE + "name"], 0
