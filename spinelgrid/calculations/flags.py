@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 EXTRAPOLATED, FROZEN, NOT_CONVERGED, NO_SOLUTION = 1, 2, 4, 8
-BEYOND_SHEAR_DATA, NEAREST_NODE, PARTIAL = 16, 32, 64
+BEYOND_SHEAR_DATA, NEAREST_NODE, PARTIAL, WITHHELD = 16, 32, 64, 128
 
 
 class Flag(NamedTuple):
@@ -22,6 +22,7 @@ FLAGS = {
         "the phases change within this cell, so their count and own values are the nearest node's",
     ),
     "partial_solution": Flag(PARTIAL, "some outputs have no solution"),
+    "withheld": Flag(WITHHELD, ""),  # its reasons are told one by one
 }
 STORED_FLAGS = {name: bit for name, (bit, _) in FLAGS.items() if bit != NEAREST_NODE}
 FLAG_ATTRS = {

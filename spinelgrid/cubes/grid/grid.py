@@ -15,6 +15,7 @@ from spinelgrid.calculations.base import Calculation, Survey
 from spinelgrid.calculations.catalogue import SETTINGS, calculation_for
 from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import Region, compute
+from spinelgrid.calculations.flags import FLAG_ATTRS
 
 _SAMPLE = 192  # nodes
 
@@ -57,6 +58,10 @@ class Grid:
     @property
     def variables(self) -> dict[str, np.dtype[Any]]:
         return dict.fromkeys(self.output_names, np.dtype(self.dtype)) | {"flags": np.dtype("u1")}
+
+    @property
+    def variable_attrs(self) -> dict[str, Mapping[str, object]]:
+        return {**{output.name: output.attrs for output in self.outputs}, "flags": FLAG_ATTRS}
 
     @property
     def bytes_per_point(self) -> int:

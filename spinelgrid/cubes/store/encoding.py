@@ -15,7 +15,6 @@ from numcodecs import blosc
 from zlib_ng.zlib_ng import crc32
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.flags import FLAG_ATTRS
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
 
@@ -32,12 +31,12 @@ blosc.use_threads = False  # threads would order the compressed blocks at random
 
 def chunk_keys(grid: Grid, position: tuple[int, ...]) -> dict[str, str]:
     """The file of each variable. An output's own last dimension is never cut."""
-    extra = {output.name: (0,) * len(output.shape) for output in grid.outputs} | {"flags": ()}
-    return {name: "/".join([name, "c", *map(str, position + extra[name])]) for name in extra}
+    extra = {output.name: (0,) * len(output.shape) for output in grid.outputs}
+    return {n: "/".join([n, "c", *map(str, position + extra.get(n, ()))]) for n in grid.variables}
 
 
 def _fill_value(dtype: np.dtype[np.generic]) -> float | str:
-    return {"f": np.nan, "u": 255, "i": -1}.get(dtype.kind, "")
+    return {"f": np.nan, "u": 256**dtype.itemsize - 1, "i": -1}.get(dtype.kind, "")
 
 
 def seal_distance(layout: Layout) -> int:
@@ -141,8 +140,7 @@ def metadata_files(grid: Grid, layout: Layout, attrs: "dict[str, JSON]") -> dict
             attributes=described[name],
         )[...] = values
     auxiliary = " ".join(name for name in grid.coords if name not in grid.sizes)
-    described |= {output.name: output.attrs for output in grid.outputs}
-    described["flags"] = FLAG_ATTRS
+    described |= grid.variable_attrs
     for name, error in grid.errors.items():
         measured = {f"interpolation_{key}": error[key] for key in ("max_error", "rms_error")}
         described[name] = {**described[name], "tolerance": grid.tolerance[name], **measured}

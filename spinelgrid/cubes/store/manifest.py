@@ -96,7 +96,8 @@ class Manifest:
 
     @property
     def variables(self) -> set[str]:
-        return {*self.record["grid"]["outputs"], "flags"}
+        grid = self.record["grid"]
+        return {*grid["outputs"], *grid.get("labels", ["flags"])}
 
     @property
     def coordinates(self) -> set[str]:
