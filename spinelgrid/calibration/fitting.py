@@ -11,7 +11,7 @@ import yaml
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import PathLike, replacing
+from spinelgrid.base.files import PathLike, producing, replacing
 from spinelgrid.calibration.data import Cells, read_cells
 from spinelgrid.calibration.regression import (
     ALL_TERMS,
@@ -112,7 +112,8 @@ def fit(
     asked = list(PAPERS_TERMS) if free is None else parameter_names(free)
     candidates = [name for name in ALL_TERMS if select and (free is None or name in asked)]
     published, older = (cast(SpinelModel, load_model(name)) for name in ("spinel", "spinel-melts"))
-    cells = read_cells(source, published, sheet, study)
+    with producing(path):
+        cells = read_cells(source, published, sheet, study)
     problem = Regression(
         published, cells.state(published), cells.volume, sigma * (1.0 + cells.modelled), sigma
     )

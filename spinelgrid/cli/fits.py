@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from spinelgrid.cli.text import SheetName, say
+from spinelgrid.base.files import check_picture, producing
+from spinelgrid.cli.text import Overwrite, SheetName, say
 
 if TYPE_CHECKING:
     from spinelgrid.calibration.fitting import Fit
@@ -33,30 +34,30 @@ def fit(
         str | None, Option(metavar="COLUMN", help="The column that names studies.")
     ] = None,
     sheet: SheetName = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Refit the volume model to measured cells."""
-    from spinelgrid.base.files import check_picture, refuse_same_file
     from spinelgrid.calibration import fitting
-    from spinelgrid.samples.tables.writing import check_destination, write_table
+    from spinelgrid.samples.tables.writing import check_table_name, write_table
 
-    refuse_same_file(output, table)
-    check_destination(residuals, table)
+    check_table_name(residuals)
     check_picture(picture)
-    found = fitting.fit(
-        table,
-        output,
-        free=free,
-        select=select,
-        sigma=sigma,
-        rounds=rounds,
-        seed=seed,
-        sheet=sheet,
-        study=study,
-    )
+    with producing(output, residuals, picture, source=table, overwrite=overwrite):
+        found = fitting.fit(
+            table,
+            output,
+            free=free,
+            select=select,
+            sigma=sigma,
+            rounds=rounds,
+            seed=seed,
+            sheet=sheet,
+            study=study,
+        )
     say(found.report)
     _print(found, sigma)
     if residuals is not None:
-        write_table(found.rows, residuals)
+        write_table(found.rows, residuals, overwrite)
     if picture is not None:
         from spinelgrid.plotting.fits import plot_fit
 

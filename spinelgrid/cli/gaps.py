@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import is_picture
+from spinelgrid.base.files import is_picture, producing
 from spinelgrid.cli.text import (
     Assignments,
     Join,
     ModelOption,
     Outputs,
+    Overwrite,
     TableOut,
     assignments,
     say,
@@ -33,14 +34,21 @@ def _only(values: dict[str, Any], *names: str) -> dict[str, Any]:
     return values
 
 
-def _deliver(found: "Solvus | Section", output: str | None) -> None:
+def _check_name(output: str | None) -> None:
+    if output is not None and not is_picture(output):
+        from spinelgrid.samples.tables.writing import check_table_name
+
+        check_table_name(output)
+
+
+def _deliver(found: "Solvus | Section", output: str | None, overwrite: bool) -> None:
     if is_picture(output):
         from spinelgrid.plotting.dispatch import plot
 
         plot(found, path=output)
         say(f"wrote {output}")
     else:
-        show_table(found.to_frame(), output)
+        show_table(found.to_frame(), output, overwrite)
 
 
 def solvus(
@@ -49,17 +57,20 @@ def solvus(
     join: Join = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     output: TableOrPicture = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Binodal, spinodal and critical points of a binary."""
     from spinelgrid.calculations.gaps import solvus as gaps
 
-    found = gaps.solvus(model, join, **_only(assignments(arguments), "T", "P"))
+    _check_name(output)
+    with producing(output, overwrite=overwrite):
+        found = gaps.solvus(model, join, **_only(assignments(arguments), "T", "P"))
     if not found.tie_lines:
         say("there is no miscibility gap at these conditions")
     if as_json:
         print(json.dumps(asdict(found)))
     if output is not None or not as_json:
-        _deliver(found, output)
+        _deliver(found, output, overwrite)
 
 
 def unmix(
@@ -68,13 +79,16 @@ def unmix(
     join: Join = None,
     outputs: Outputs = None,
     output: TableOut = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """The coexisting phases of a bulk composition."""
     from spinelgrid.calculations.gaps import unmixing
+    from spinelgrid.samples.tables.writing import check_table_name
 
-    show_table(
-        unmixing.unmix(model=model, join=join, outputs=outputs, **assignments(arguments)), output
-    )
+    check_table_name(output)
+    with producing(output, overwrite=overwrite):
+        frame = unmixing.unmix(model=model, join=join, outputs=outputs, **assignments(arguments))
+    show_table(frame, output, overwrite)
 
 
 def section(
@@ -82,6 +96,7 @@ def section(
     triangle: Annotated[str, Option(metavar="Cr-Al-Fe3|Cr-Al-Ti")] = "Cr-Al-Fe3",
     model: ModelOption = "spinel",
     output: TableOrPicture = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """An isothermal section, at mg_number=0 or 1, or beside an olivine Fo."""
     from spinelgrid.calculations.gaps import sections
@@ -89,4 +104,7 @@ def section(
     values = _only(assignments(arguments), "mg_number", "Fo", "T", "P")
     if "T" not in values:
         raise InputError("give T, and either Fo, or mg_number=0 or mg_number=1")
-    _deliver(sections.section(triangle, model=model, **values), output)
+    _check_name(output)
+    with producing(output, overwrite=overwrite):
+        found = sections.section(triangle, model=model, **values)
+    _deliver(found, output, overwrite)

@@ -5,10 +5,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.errors import RunError, choose
+from spinelgrid.base.files import producing
 from spinelgrid.cli.text import (
     Assignments,
     CubePath,
     Outputs,
+    Overwrite,
     SheetName,
     TableOut,
     say,
@@ -34,32 +36,34 @@ def query(
         Option(metavar="AXIS", help="Find where on this axis an output has a given value."),
     ] = None,
     sheet: SheetName = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Interpolate a cube, or find what gives a measured value."""
     from spinelgrid.calculations.catalogue import INPUTS
     from spinelgrid.cubes.lookup import queries
-    from spinelgrid.cubes.lookup.selection import as_dataset, refuse_inside
-    from spinelgrid.samples.tables.writing import check_destination
+    from spinelgrid.cubes.lookup.publishing import refuse_if_input
+    from spinelgrid.cubes.lookup.selection import as_dataset
+    from spinelgrid.samples.tables.writing import check_table_name
 
-    check_destination(output, points)
+    check_table_name(output)
     dataset = as_dataset(cube)
-    if output is not None:
-        refuse_inside(dataset, output)
+    refuse_if_input(dataset, output)
     known = dict.fromkeys([*INPUTS, *map(str, dataset.variables)])
     values = {choose("name", name, known): text for name, text in texts(arguments).items()}
-    frame = queries.query(
-        dataset,
-        points,
-        outputs=outputs,
-        method=method,
-        outside=outside,
-        solve=solve,
-        sheet=sheet,
-        **values,
-    )
+    with producing(output, source=points, overwrite=overwrite):
+        frame = queries.query(
+            dataset,
+            points,
+            outputs=outputs,
+            method=method,
+            outside=outside,
+            solve=solve,
+            sheet=sheet,
+            **values,
+        )
     if points is None and solve is not None and frame["note"][0].startswith("no "):
         raise RunError(frame["note"][0])
-    show_table(frame, output)
+    show_table(frame, output, overwrite)
 
 
 def error(
@@ -70,20 +74,23 @@ def error(
     points: Annotated[int, Option(metavar="N", help="How many random points.")] = 100_000,
     seed: int = 0,
     output: TableOut = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Measure a cube's interpolation error against its model."""
     from spinelgrid.base.units import heading
     from spinelgrid.calculations.catalogue import INPUTS
     from spinelgrid.cubes.lookup.accuracy import interpolation_error
+    from spinelgrid.cubes.lookup.publishing import refuse_if_input
     from spinelgrid.cubes.lookup.selection import select
-    from spinelgrid.samples.tables.writing import check_destination
+    from spinelgrid.samples.tables.writing import check_table_name
 
-    check_destination(output)
-    frame = interpolation_error(
-        select(cube, texts(arguments)), outputs, method, points=points, seed=seed
-    )
+    check_table_name(output)
+    dataset = select(cube, texts(arguments))
+    refuse_if_input(dataset, output)
+    with producing(output, overwrite=overwrite):
+        frame = interpolation_error(dataset, outputs, method, points=points, seed=seed)
     headings = {name: heading(name, spec.units) for name, spec in INPUTS.items()}
-    show_table(frame.reset_index().rename(columns=headings), output)
+    show_table(frame.reset_index().rename(columns=headings), output, overwrite)
 
 
 def export(
@@ -102,6 +109,7 @@ def export(
     interpolate: Annotated[
         bool, Option("--interpolate", help="Let NAME=VALUE lie between nodes.")
     ] = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write a cube, or a slice of it, for another program."""
     from spinelgrid.cubes.lookup import exports
@@ -110,7 +118,14 @@ def export(
     dataset = as_dataset(cube)
     values = {axis_named(dataset, name): text for name, text in texts(arguments).items()}
     exports.export(
-        dataset, output, kind, outputs=outputs, poisson=poisson, interpolate=interpolate, **values
+        dataset,
+        output,
+        kind,
+        outputs=outputs,
+        poisson=poisson,
+        interpolate=interpolate,
+        overwrite=overwrite,
+        **values,
     )
     say(f"wrote {output}")
 

@@ -5,11 +5,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import check_picture
+from spinelgrid.base.files import check_picture, producing
 from spinelgrid.cli.text import (
     Ferric,
     Join,
     Outputs,
+    Overwrite,
     RelativeError,
     SheetName,
     TableOut,
@@ -97,6 +98,7 @@ def calc(
     draws: Annotated[int | None, Option(metavar="N", help="Add Monte Carlo uncertainties.")] = None,
     relative_error: RelativeError = None,
     seed: int = 0,
+    overwrite: Overwrite = False,
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""
     from spinelgrid.samples.analyses import calculation as rows
@@ -104,43 +106,44 @@ def calc(
     from spinelgrid.samples.analyses.samples import open_table
     from spinelgrid.samples.tables.columns import input_columns
     from spinelgrid.samples.tables.table import Table
-    from spinelgrid.samples.tables.writing import check_destination
+    from spinelgrid.samples.tables.writing import check_table_name
 
     source, rest = table_and_rest(arguments)
-    check_destination(output, source)
+    check_table_name(output)
     _check_drawing(picture, diagram, colour)
     # Without a file, a composition may be typed as a table would head it: MgO=20, formula=Fe3O4.
     typed = [text for text in rest if source is None and is_composition(text.partition("=")[0])]
     asked = any(
         [rest, outputs, calculation != "properties", model, phases, join, draws, relative_error]
     )
-    table = open_table(source, sheet) if picture and source and not asked else None
-    if table and not input_columns(table, ["T"]):  # a diagram needs only the compositions
-        frame = rows.read_analyses(table, mineral=mineral, kind=kind, fe3=fe3)
-        frame.attrs["report"] += "\nno T is given, so there are compositions and no properties"
-    else:
-        frame = rows.calc(
-            Table.of_one_row(texts(typed)) if typed else table or source,
-            outputs=outputs,
-            calculation=calculation,
-            model=model,
-            phases=phases,
-            join=join,
-            sheet=sheet,
-            mineral=mineral,
-            kind=kind,
-            fe3=fe3,
-            draws=draws,
-            relative_error=relative_error,
-            seed=seed,
-            **assignments(text for text in rest if text not in typed),
-        )
+    with producing(output, picture, source=source, overwrite=overwrite):
+        table = open_table(source, sheet) if picture and source and not asked else None
+        if table and not input_columns(table, ["T"]):  # a diagram needs only the compositions
+            frame = rows.read_analyses(table, mineral=mineral, kind=kind, fe3=fe3)
+            frame.attrs["report"] += "\nno T is given, so there are compositions and no properties"
+        else:
+            frame = rows.calc(
+                Table.of_one_row(texts(typed)) if typed else table or source,
+                outputs=outputs,
+                calculation=calculation,
+                model=model,
+                phases=phases,
+                join=join,
+                sheet=sheet,
+                mineral=mineral,
+                kind=kind,
+                fe3=fe3,
+                draws=draws,
+                relative_error=relative_error,
+                seed=seed,
+                **assignments(text for text in rest if text not in typed),
+            )
     if picture is not None:
         from spinelgrid.plotting.analyses import plot_analyses
 
         omitted = plot_analyses(frame, diagram, picture, colour=colour).omitted
         say(f"wrote {picture}" + (f"; {omitted}" if omitted else ""))
-    show_table(frame, output)
+    show_table(frame, output, overwrite)
 
 
 def _check_drawing(picture: str | None, diagram: str | None, colour: str | None) -> None:

@@ -38,6 +38,9 @@ TableOut = Annotated[
         "-o", "--output", metavar="TABLE", help="csv, tsv, xlsx or parquet. Default: CSV, printed."
     ),
 ]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Replace a workbook that has sheets of your own.")
+]
 Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file that defines the grid.")]
 CubePath = Annotated[str, Argument(metavar="CUBE", help="A path or URL.")]
 
@@ -87,12 +90,12 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     return values
 
 
-def show_table(frame: "pd.DataFrame", path: str | None) -> None:
+def show_table(frame: "pd.DataFrame", path: str | None, overwrite: bool) -> None:
     """Write a result, and say how its input was read."""
     from spinelgrid.samples.tables.writing import write_table
 
     if report := frame.attrs.get("report"):
         say(report)
-    write_table(frame, path)
+    write_table(frame, path, overwrite)
     if path is not None:
         say(f"wrote {counted(len(frame), 'row')} to {path}")

@@ -4,7 +4,17 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from spinelgrid.cli.text import Ferric, SheetName, TableOut, say, show_table, table_and_rest, texts
+from spinelgrid.base.files import check_picture, is_picture, producing
+from spinelgrid.cli.text import (
+    Ferric,
+    Overwrite,
+    SheetName,
+    TableOut,
+    say,
+    show_table,
+    table_and_rest,
+    texts,
+)
 
 
 def thermometer(
@@ -30,32 +40,33 @@ def thermometer(
         float, Option(metavar="PERCENT", help="Of oxides with no error column.")
     ] = 1.0,
     seed: int = 0,
+    overwrite: Overwrite = False,
 ) -> None:
     """Temperature, and oxygen fugacity, from pairs of minerals."""
-    from spinelgrid.base.files import check_picture, is_picture
-    from spinelgrid.samples.tables.writing import check_destination
+    from spinelgrid.samples.tables.writing import check_table_name
     from spinelgrid.samples.thermometry import tables
 
     source, rest = table_and_rest(arguments)
     if picture is None and is_picture(output):
         output, picture = None, output
-    check_destination(output, source)
+    check_table_name(output)
     check_picture(picture)
-    frame = tables.thermometer(
-        name,
-        source,
-        model=model,
-        sheet=sheet,
-        sample=sample,
-        fe3=fe3,
-        draws=draws,
-        relative_error=relative_error,
-        seed=seed,
-        **texts(rest),
-    )
+    with producing(output, picture, source=source, overwrite=overwrite):
+        frame = tables.thermometer(
+            name,
+            source,
+            model=model,
+            sheet=sheet,
+            sample=sample,
+            fe3=fe3,
+            draws=draws,
+            relative_error=relative_error,
+            seed=seed,
+            **texts(rest),
+        )
     if picture is not None:
         from spinelgrid.plotting.thermometers import plot_thermometer
 
         plot_thermometer(frame, picture)
         say(f"wrote {picture}")
-    show_table(frame, output)
+    show_table(frame, output, overwrite)

@@ -20,10 +20,11 @@ from numpy.typing import ArrayLike
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.colours import FIELDS
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.base.files import PathLike
+from spinelgrid.base.files import PathLike, check_picture
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.flags import EXTRAPOLATED, FLAGS
-from spinelgrid.cubes.lookup.selection import CubeLike, long_name, refuse_inside, select, show
+from spinelgrid.cubes.lookup.publishing import refuse_if_input
+from spinelgrid.cubes.lookup.selection import CubeLike, long_name, select, show
 from spinelgrid.plotting.style import drawing, label, triangle
 
 _HATCH = "///"
@@ -42,8 +43,8 @@ def plot_cube(
     cube: CubeLike, output: str, path: PathLike | None = None, **selection: float | str
 ) -> Figure:
     dataset = select(cube, selection)
-    if path is not None:
-        refuse_inside(dataset, path)
+    refuse_if_input(dataset, path)
+    check_picture(path)
     data = dataset[choose("output of this cube:", output, map(str, dataset))].squeeze()
     if not 1 <= data.ndim <= 2:
         left = ", ".join(map(str, data.dims)) or "none"

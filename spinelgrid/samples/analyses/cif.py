@@ -12,7 +12,7 @@ import numpy as np
 from gemmi.cif import Block, as_number, read_string
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import decode, read_bytes
+from spinelgrid.base.files import decode, read_bytes, refuse_if_output
 from spinelgrid.base.units import ONE_BAR, heading
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.models.standard_state import REFERENCE_T
@@ -58,6 +58,8 @@ def read_cifs(path: Path) -> Table:
         raise InputError(f"{path}: the folder holds no CIF files")
     if len(files) > MAX_FILES:
         raise InputError(f"{path}: more than the limit of {MAX_FILES:,} CIF files")
+    for file in files:  # here, or the refusal would pass for the problem of one row
+        refuse_if_output(file)
     rows = [row for file in files for row in _rows(file)]
     problems = {k: str(row["problem"]) for k, row in enumerate(rows) if "problem" in row}
     if not folder and len(problems) == len(rows):
@@ -78,7 +80,7 @@ def _rows(file: Path) -> Iterator[Row]:
     try:
         structures = _structures(_blocks(file))
     except (ValueError, RuntimeError) as error:
-        yield {"file": file.name, "problem": str(error)}
+        yield {"file": file.name, "problem": str(error).removeprefix(f"{file}: ")}
         return
     for circles in structures:
         row: Row = {"file": file.name}

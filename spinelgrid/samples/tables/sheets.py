@@ -11,12 +11,11 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import PathLike, decode, read_bytes
+from spinelgrid.base.files import OLE, ZIP, PathLike, decode, read_bytes
 from spinelgrid.samples.tables.cells import MAX_BYTES, Sheet, check_size
 
 Rows = Sequence[Sequence[object] | Array]
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 # A word or a quoted phrase, with any unit in brackets that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
@@ -26,10 +25,10 @@ _MOST_SHARED = 300_000
 def read_sheets(path: PathLike, score: Callable[[Rows], int]) -> Iterator[Sheet]:
     """The sheets of a file, told apart by content. Text is split in the way that `score` rates best."""
     data = read_bytes(path, MAX_BYTES)
-    if data.startswith((_ZIP, _OLE)):
+    if data.startswith((ZIP, OLE)):
         from spinelgrid.samples.tables.workbooks import read_workbook
 
-        return read_workbook(path, data, data.startswith(_ZIP))
+        return read_workbook(path, data, data.startswith(ZIP))
     check_size(path, max(data.count(b"\n"), data.count(b"\r")), 0)
     # It is read line by line, where a StringIO would take four times the room.
     data = decode(data, f"{path}: not a table; give csv, tsv, xlsx, xls or ods").encode()

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import PathLike, check_writable, refuse_same_file, replacing
+from spinelgrid.base.files import OUR_SHEET, PathLike, replacing
 from spinelgrid.base.units import heading
 from spinelgrid.samples.tables.numbers import parse_cell
 from spinelgrid.samples.tables.table import unique_names
@@ -51,24 +51,19 @@ def result_column(frame: pd.DataFrame, name: str) -> str:
     return renamed[-1] if renamed else name
 
 
-def check_destination(path: PathLike | None, source: PathLike | None = None) -> None:
-    """Refuse, before any work is done, a table that could not be written or would replace an input."""
-    if path is None:
-        return
-    if Path(path).suffix.lower() not in _SUFFIXES:
+def check_table_name(path: PathLike | None) -> None:
+    if path is not None and Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
-    check_writable(path)
-    refuse_same_file(path, source)
 
 
-def write_table(frame: pd.DataFrame, path: PathLike | None) -> None:
+def write_table(frame: pd.DataFrame, path: PathLike | None, overwrite: bool = False) -> None:
     """Write to a file of the kind that its suffix names, or as CSV to standard output."""
-    check_destination(path)
+    check_table_name(path)
     if path is None:
         _write_text(frame, sys.stdout, ",")
         return
     suffix = Path(path).suffix.lower()
-    with replacing(path) as temporary:
+    with replacing(path, overwrite) as temporary:
         if suffix == ".xlsx":
             _write_xlsx(frame, temporary)
         elif suffix == ".parquet":
@@ -112,7 +107,7 @@ def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
         raise InputError(f"a workbook holds at most {_XLSX_ROWS:,} rows; write CSV or Parquet")
     options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
     with Workbook(path, options | {"default_date_format": "yyyy-mm-dd"}) as book:
-        sheet = book.add_worksheet("spinelgrid")
+        sheet = book.add_worksheet(OUR_SHEET)
         # write() would still run "{=...}" as an array formula.
         sheet.add_write_handler(
             str, lambda s, row, column, text, *style: s.write_string(row, column, text, *style)
