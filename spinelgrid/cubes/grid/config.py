@@ -10,13 +10,14 @@ import numpy as np
 
 from spinelgrid.base.documents import Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import PathLike
+from spinelgrid.base.files import PathLike, recording
 from spinelgrid.calculations.base import Calculation
 from spinelgrid.calculations.catalogue import INPUTS, SETTINGS, kind_named
 from spinelgrid.calculations.declarations import caveats_of
 from spinelgrid.cubes.grid.axes import is_automatic, read_axis
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
+from spinelgrid.cubes.grid.sources import SOURCE_FILES, without_folders
 
 ConfigLike = PathLike | Mapping[str, object]
 
@@ -25,6 +26,13 @@ _KEYS = (*SETTINGS, "samples", "axes", "outputs", "dtype", "chunks", "tolerance"
 
 def load_config(config: ConfigLike) -> Grid:
     """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file."""
+    with recording() as sources:
+        grid = _read(config)
+    files = {SOURCE_FILES: json.dumps(sources)} if sources else {}
+    return replace(grid, attrs={**grid.attrs, **files})
+
+
+def _read(config: ConfigLike) -> Grid:
     if isinstance(config, Mapping):
         document, folder = from_python(config, "config"), Path()
     elif isinstance(config, str | os.PathLike):
@@ -35,12 +43,13 @@ def load_config(config: ConfigLike) -> Grid:
 
     calculation = _calculation(entries, folder)
     axes = _axes(entries["axes"], calculation)
-    attrs = {"config": json.dumps(document.plain(), ensure_ascii=False)}
+    attrs = {"config": without_folders(document.plain())}
+    report = ""
     coords: dict[str, Coordinate] = {}
     if "samples" in entries:
         from spinelgrid.cubes.grid.samples import sample_coordinates  # it brings in pandas
 
-        coords, attrs["samples_report"] = sample_coordinates(
+        coords, report, attrs["samples_report"] = sample_coordinates(
             entries["samples"], folder, calculation, axes
         )
     given = [name for name in (*axes, *coords) if name in calculation.inputs]
@@ -66,6 +75,7 @@ def load_config(config: ConfigLike) -> Grid:
         chunks={dim: node.count() for dim, node in chunks.items()},
         attrs=attrs,
         origin=entries["axes"].origin,
+        report=report,
     )
     grid = _with_tolerance(grid, axes, entries.get("tolerance"))
     with entries.get("chunks", entries["axes"]).blamed():

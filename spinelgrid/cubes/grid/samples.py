@@ -9,20 +9,25 @@ import numpy as np
 from spinelgrid.base.documents import Node
 from spinelgrid.calculations.base import Calculation
 from spinelgrid.cubes.grid.grid import Coordinate
+from spinelgrid.cubes.grid.sources import file_name
 from spinelgrid.samples.analyses.samples import open_table, read_samples
 from spinelgrid.samples.tables.table import Table, cell_text, unique_names
 
 
 def sample_coordinates(
     node: Node, folder: Path, calculation: Calculation, axes: Collection[str]
-) -> tuple[dict[str, Coordinate], str]:
-    """The coordinates along `sample`, and the report of how the file was read. `axes` win over columns."""
+) -> tuple[dict[str, Coordinate], str, str]:
+    """The coordinates along `sample`, and how the file was read: in full, and as the cube keeps it.
+
+    `axes` win over columns.
+    """
     entries = {"file": node}
     if isinstance(node.value, dict):
         entries = node.mapping(["file", "sheet", "mineral", "kind"], required=["file"])
     options = {key: entry.text() for key, entry in entries.items()}
+    path = folder / Path(options["file"]).expanduser()
     with node.blamed():
-        table = open_table(folder / Path(options["file"]).expanduser(), options.get("sheet"))
+        table = open_table(path, options.get("sheet"))
         samples = read_samples(
             table, calculation, axes, options.get("mineral"), options.get("kind")
         )
@@ -32,10 +37,11 @@ def sample_coordinates(
     columns = {
         "sample": np.array(_labels(table, samples.meanings)),
         **{name: samples.notes.blank(values) for name, values in inputs.items()},
-        "note": samples.notes.text.astype(str),
+        "note": samples.recorded_notes(),
     }
     coords = {name: Coordinate("sample", values) for name, values in columns.items()}
-    return coords, "\n".join(samples.report())
+    record = samples.record(path, file_name(options["file"]))
+    return coords, "\n".join(samples.report()), "\n".join(record)
 
 
 def _labels(table: Table, used: Collection[int]) -> list[str]:

@@ -73,7 +73,7 @@ def plan(config: ConfigLike) -> Plan:
         files=layout.tasks * (len(grid.variables) + 1),
         bytes=grid.points * grid.bytes_per_point,
         core_seconds=grid.points * per_point + layout.tasks * _TASK_SECONDS,
-        report=grid.attrs.get("samples_report", ""),
+        report=grid.report,
         automatic_axes=grid.auto,
         interpolation_errors={name: error["max_error"] for name, error in grid.errors.items()},
         notes=tuple(survey.notes),

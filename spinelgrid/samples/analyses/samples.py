@@ -1,5 +1,6 @@
 """A file of any kind of input, as one composition for each row."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -93,19 +94,43 @@ class Samples:
         return [name for i, name in headers if name and i not in self.meanings]
 
     def report(self) -> list[str]:
-        lines, names = [*self.table.report], self.table.headers
-        if self.meanings and self.table.shown is None:
-            meanings = sorted(self.meanings.items())
-            used = (names[i] if names[i] == m else f"{names[i]} = {m}" for i, m in meanings)
-            lines.append(f"columns read: {', '.join(used)}")
-        if self.unread:
-            lines.append(f"columns kept but not used: {', '.join(self.unread)}")
-        lines += unused_chemistry(self.table, self.meanings) + self.remarks
-        if noted := int((self.notes.text != "").sum()):
-            rejected = int(self.notes.rejected.sum())
-            counts = f"{counted(rejected, 'row')} not computed, {noted - rejected:,} with warnings"
-            lines.append(f"see the notes: {counts}")
-        return lines
+        unused = [f"columns kept but not used: {', '.join(self.unread)}"] if self.unread else []
+        unused += unused_chemistry(self.table, self.meanings)
+        return [*self.table.report, *self._columns_read(), *unused, *self.remarks, *self._counts()]
+
+    def record(self, path: PathLike, name: str) -> list[str]:
+        """The report of the file at `path`, fit to publish: of what was used, and with only its `name`."""
+        used = {self.table.headers[i] for i in self.meanings}
+        unused = [rf"(?<!\w){re.escape(header)}(?!\w)" for header in {*self.unread} - used]
+        lines = []
+        for line in self.table.report:
+            if line in self.table.asides:
+                continue
+            if (rest := line.removeprefix(str(path))) != line:
+                lines.append(name + rest)
+            elif not any(re.search(header, line) for header in unused):
+                lines.append(line)
+        remarks = [line for line in self.remarks if line not in self.table.asides]
+        return [*lines, *self._columns_read(), *remarks, *self._counts()]
+
+    def recorded_notes(self) -> Array:
+        """The rows' notes, without the headers of unused columns."""
+        kinds, notes = pd.factorize(self.notes.text)
+        for header in self.unread:
+            notes = [note.replace(f"'{header}'", "a column") for note in notes]
+        return np.array(notes, str)[kinds]
+
+    def _columns_read(self) -> list[str]:
+        if not self.meanings or self.table.shown is not None:
+            return []
+        names, meanings = self.table.headers, sorted(self.meanings.items())
+        used = (names[i] if names[i] == m else f"{names[i]} = {m}" for i, m in meanings)
+        return [f"columns read: {', '.join(used)}"]
+
+    def _counts(self) -> list[str]:
+        noted, rejected = int((self.notes.text != "").sum()), int(self.notes.rejected.sum())
+        counts = f"{counted(rejected, 'row')} not computed, {noted - rejected:,} with warnings"
+        return [f"see the notes: {counts}"] if noted else []
 
 
 def read_samples(
@@ -240,9 +265,9 @@ def _from_oxides(samples: Samples, mineral: str | None, fe3: str) -> None:
     samples.meanings |= analysis.meanings()
     if len(analyses) > 1:
         labels = ", ".join(a.label or "unlabelled" for a in analyses)
-        samples.remarks.append(
-            f"spinel is '{analysis.label}' (from {analysis.address}), of: {labels}"
-        )
+        choice = f"spinel is '{analysis.label}' (from {analysis.address}), of: {labels}"
+        samples.remarks.append(choice)
+        table.asides.append(choice)
     samples.remarks += [
         f"total iron: {analysis.iron.report}",
         f"Fe3+ is {CONVENTIONS[fe3]}; blank, undetected and slightly negative oxides count as 0",

@@ -74,11 +74,12 @@ def read_table(
     for other in found:
         if other.sheet == chosen.sheet and other is not chosen:
             summary = other.report[0].removeprefix(f"{other.origin}: ")
-            chosen.report.append(f"another block, not read: {summary}")
+            chosen.asides.append(f"another block, not read: {summary}")
     like = (t for t in found if t.sheet == chosen.sheet or len(t.known) >= min(enough, FEWEST))
     if len(names := dict.fromkeys(table.sheet for table in like)) > 1:
-        chosen.report.append(f"sheets with such tables: {', '.join(names)}; --sheet chooses")
-    chosen.report += aside
+        chosen.asides.append(f"sheets with such tables: {', '.join(names)}; --sheet chooses")
+    chosen.asides += aside
+    chosen.report += chosen.asides
     return arrange(chosen)
 
 

@@ -27,6 +27,8 @@ class Table:
     # At each row that follows a header or a heading: the last headings above it, a line each.
     headings: dict[int, str] = field(default_factory=dict)
     report: list[str] = field(default_factory=list)
+    # The lines of the report that tell of what was not read, which a cube does not keep.
+    asides: list[str] = field(default_factory=list)
     row_word: str = "row"
     known: Sequence[int] = ()  # the columns whose headers were recognised
     shown: int | None = None  # how many of the columns are the user's own; all by default
