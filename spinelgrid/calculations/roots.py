@@ -22,8 +22,12 @@ def solve(
     scan: Sequence[float],
     rank: Equation,
     close: float = 1e-6,
+    most: float = np.inf,
 ) -> tuple[Array, Array]:
-    """Of the roots that `scan` brackets, the one of least `rank` or else NaN, and their number."""
+    """Of the roots that `scan` brackets, the one of least `rank` or else NaN, and their number.
+
+    A root above `most` is none.
+    """
     shape = np.broadcast_shapes(*(values.shape for values in givens.values()))
     nodes = np.array(scan, np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):  # a pure end member has no root
@@ -33,7 +37,7 @@ def solve(
         ends = nodes[cells], nodes[cells + 1], f[rows, cells], f[rows, cells + 1]
         bracketed = {name: np.broadcast_to(x, shape).ravel()[rows] for name, x in givens.items()}
         found = refine(equation, bracketed, *ends, close)
-    real = np.isfinite(found)
+    real = np.isfinite(found) & (found <= most)
     counts = np.bincount(rows[real], minlength=len(f))
     ranks, rival = np.zeros(len(rows)), real & (counts[rows] > 1)
     if rival.any():

@@ -1,16 +1,17 @@
 """The methods of `methods/` as calculations, which is how arrays, grids and tables all run them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.bibliography import short
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.base import Block, Calculation, Results
+from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import EXTRAPOLATED, NO_SOLUTION
 from spinelgrid.calculations.methods.record import Method
 from spinelgrid.calculations.methods.registry import METHODS, THERMOMETERS, method_named
@@ -54,11 +55,15 @@ class Thermometer(Calculation):
 
     def compute(self, given: Block, wanted: Collection[str]) -> Results:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            found = {**given, **self.method.equation(given)}
+            found = self.method.solve(given)
             outside = self.method.outside(found)
-        failed = np.isnan(found[next(iter(self.outputs))])
-        flags = failed * np.uint8(NO_SOLUTION) + (outside & ~failed) * np.uint8(EXTRAPOLATED)
-        return found | {"flags": flags}
+        failed = self.method.failed(found)
+        return found | {"flags": failed * np.uint8(NO_SOLUTION) + outside * np.uint8(EXTRAPOLATED)}
+
+    def caveats(self, given: Mapping[str, Array]) -> Iterator[tuple[Mask, str]]:
+        found = {**given, **compute(self, given, "all")}
+        unsolved = found["flags"] & NO_SOLUTION != 0  # a NaN input has its own reason
+        return ((unsolved & rows, text) for rows, text in self.method.reasons(found))
 
     def cost(self, given: Mapping[str, Array], wanted: Collection[str]) -> float:
         return self.method.seconds

@@ -10,6 +10,8 @@ from spinelgrid.models.constants import document
 
 BUFFER_SOURCE = "Frost (1991)"
 _QUARTZ_SLOPE = 0.025  # K/bar, of the change from alpha to beta
+_JOIN = 18.0  # K, on each side of the T at which two fits meet
+_AS_PUBLISHED = 700 + ZERO_CELSIUS  # K; no join reaches above this
 
 
 @cache
@@ -18,11 +20,19 @@ def _rows(name: str) -> Array:
 
 
 def buffer(name: str, T: Array, P: Array | float) -> Array:
-    """log10 of fO2 in bar, for T in K and P in GPa. Beyond its range, the nearest fit is extended."""
+    """log10 of fO2 in bar, for T in K and P in GPa. Beyond its range, the nearest fit is extended.
+
+    The published fits do not meet (those of MH are 0.11 apart at 682 degC), so one fades into the next.
+    """
     rows, bars = _rows(name), np.asarray(P) / ONE_BAR
-    celsius = T - ZERO_CELSIUS - _QUARTZ_SLOPE * bars * (name in ("FMQ", "QIF"))
-    A, B, C = np.moveaxis(rows[np.searchsorted(rows[:-1, 1], celsius), 2:], -1, 0)
-    return (A + C * (bars - 1)) / T + B
+    shift = ZERO_CELSIUS + _QUARTZ_SLOPE * bars * (name in ("FMQ", "QIF"))
+    found, *hotter = ((A + C * (bars - 1)) / T + B for A, B, C in rows[:, 2:])
+    for celsius, fit in zip(rows[1:, 0], hotter, strict=True):
+        edge = celsius + shift
+        reach = np.clip(_AS_PUBLISHED - edge, 1e-9, _JOIN)
+        share = np.clip(0.5 + (T - edge) / (2 * reach), 0, 1)
+        found = (1 - share) * found + share * fit
+    return np.asarray(found)
 
 
 def buffer_range(name: str) -> tuple[float, float]:

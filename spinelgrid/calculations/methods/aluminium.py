@@ -12,6 +12,7 @@ from spinelgrid.calculations.methods.cations import SPINEL_FRACTIONS, spinel_fra
 from spinelgrid.calculations.methods.fe_mg import PAIR, TESTED
 from spinelgrid.calculations.methods.record import (
     FROM_PROGRAMS,
+    OLIVINE_T,
     Grain,
     Limit,
     Method,
@@ -100,17 +101,23 @@ COOGAN = Method(
     outputs=table_of(T),
     equation=partial(_empirical, 0.575, 0.884, 0.897, 0),
     sources=("coogan2014",),
+    possible_T=OLIVINE_T,
     from_grains=_partitioning,
     needs_oxides=True,
     limits=(
         celsius(1250, 1450),
-        Limit("1 atm", "P", high=1.1 * ONE_BAR),
-        Limit("Cr# up to 0.69", "cr_number", high=0.69),
-        Limit("Fe3+ up to 0.11 pfu", lambda v: 2 * (1 - v["ti"]) * v["fe3_number"], high=0.11),
+        Limit("P up to 1 atm", "P", high=1.1 * ONE_BAR),
+        Limit("Cr# up to 0.69", "cr_number", high=0.69, called="Cr#"),
+        Limit(
+            "Fe3+ up to 0.11 pfu",
+            lambda v: 2 * (1 - v["ti"]) * v["fe3_number"],
+            high=0.11,
+            called="Fe3+",
+        ),
         TESTED[1],
     ),
     gaps=(_NO_AL,),
-    failure="no result, since the equation gives no positive T for this pair",
+    failure="the equation gives no positive T for this pair",
     uncertainty="25 K",
     unchecked=FROM_PROGRAMS,
 )
@@ -123,7 +130,7 @@ WAN = replace(
     limits=(
         *COOGAN.limits[:4],
         Limit("Fo 87 to 93", "Fo", 0.87, 0.93),
-        Limit("Ti below 0.025", "ti", high=0.025),
+        Limit("Ti up to 0.025", "ti", high=0.025, called="Ti"),
     ),
     uncertainty="22 K",
 )
@@ -133,7 +140,7 @@ ZHANG_7 = replace(
     description="Eq. 7: empirical, from Al",
     equation=_equation_7,
     sources=("zhang2023",),
-    limits=(celsius(1174, 1606), Limit("up to 1.35 GPa", "P", high=1.35), *TESTED),
+    limits=(celsius(1174, 1606), Limit("P up to 1.35 GPa", "P", high=1.35), *TESTED),
     uncertainty=f"{_SIGMA[7]} K",
     unchecked="the equation is from the authors' program, and was not checked against the article",
 )
@@ -164,9 +171,12 @@ ZHANG = replace(
         Output("T_eq5", "K", "temperature from Eq. 5"),
     ),
     equation=_authors_choice,
-    cautions=tuple(
-        Remark(f"T is from Eq. {n}", partial(lambda n, v: v["sigma"] == _SIGMA[n], n))
-        for n in (7, 8)
+    cautions=(
+        *(
+            Remark(f"T is from Eq. {n}", partial(lambda n, v: v["sigma"] == _SIGMA[n], n))
+            for n in (7, 8)
+        ),
+        Remark("Eq. 5 gives no possible T", lambda v: np.isnan(v["T_eq5"])),
     ),
     uncertainty="that of the chosen equation",
 )

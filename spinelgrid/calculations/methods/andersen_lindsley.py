@@ -55,7 +55,9 @@ class Oxides:
 
     def conditions(self, given: Values) -> Values:
         pair = {name: given[name] for name in ("X_usp", "X_ilm")}
-        T, roots = solve(self._imbalance, pair, SCAN, nearest(*CALIBRATED), _CLOSE)
+        T, roots = solve(
+            self._imbalance, pair, SCAN, nearest(*CALIBRATED), _CLOSE, record.OXIDE_T[1]
+        )
         log_fO2 = self._log_fO2(T, given)
         deltas = {f"delta_{name}": log_fO2 - buffer(name, T, given["P"]) for name in ("FMQ", "NNO")}
         return {"T": T, "log_fO2": log_fO2, **deltas, "roots": roots}
@@ -108,15 +110,15 @@ def _method(name: str, description: str, seconds: float) -> Method:
         outputs=table_of(record.T, record.LOG_FO2, record.DELTA_FMQ, record.DELTA_NNO, ROOTS),
         equation=Oxides(model).conditions,
         sources=("andersen1988", "frost1991"),
+        possible_T=record.OXIDE_T,
         from_grains=record.projected,
-        limits=(_TEMPERATURES, Limit("at or below NNO", "delta_NNO", high=0)),
+        limits=(_TEMPERATURES, Limit("fO2 up to NNO", "delta_NNO", high=0, called="fO2")),
         cautions=(
             Remark(
                 f"the MH buffer is extrapolated above {hottest - ZERO_CELSIUS:.0f} °C",
                 lambda v: v["T"] > hottest,
             ),
         ),
-        failure=f"no solution from {SCAN[0]} to {SCAN[-1]} K",
         uncertainty="",
         unchecked="the projection of analyses was not checked against Stormer (1983)",
         buffers=BUFFER_SOURCE,

@@ -21,6 +21,7 @@ from spinelgrid.calculations.methods.record import (
     FROM_PROGRAMS,
     LN_KD,
     LOG_FO2,
+    OLIVINE_T,
     Limit,
     Method,
     Remark,
@@ -84,10 +85,13 @@ def _oxygen(v: Values) -> Values:
 
 # Beyond these, the experiments show errors of hundreds of kelvin in every method.
 TESTED = (
-    Limit("Y_Fe3 up to 0.15", "fe3_number", high=0.15, scope="the range tested"),
-    Limit("Ti up to 0.05", "ti", high=0.05, scope="the range tested"),
+    Limit("Y_Fe3 up to 0.15", "fe3_number", high=0.15, scope="the range tested", called="Y_Fe3"),
+    Limit("Ti up to 0.05", "ti", high=0.05, scope="the range tested", called="Ti"),
 )
 _BALLHAUS_PRESSURES = Limit("0.3 to 2.7 GPa", "P", 0.3, 2.7)
+# 1 bar would be no default: it is outside the calibration, and adds 0.4 to a xenolith's delta FMQ.
+_WITH_PRESSURE = PAIR | by_name(replace(PRESSURE, default=None))
+_NO_PRESSURE = Remark("P is required", lambda v: np.isnan(v["P"]))
 _NO_EXCHANGE = Remark(
     "a mineral lacks Mg or Fe2+",
     lambda v: v["Fo"] * (1 - v["Fo"]) * v["mg_number"] * (1 - v["mg_number"]) == 0,
@@ -101,13 +105,14 @@ BALLHAUS = Method(
     name="ballhaus",
     description="Fe-Mg exchange, calibrated on peridotite at high pressure",
     minerals=("olivine", "spinel"),
-    inputs=PAIR | by_name(PRESSURE),
+    inputs=_WITH_PRESSURE,
     outputs=table_of(T, LN_KD),
     equation=_ballhaus,
     sources=("ballhaus1991",),
+    possible_T=OLIVINE_T,
     limits=(celsius(1040, 1300), _BALLHAUS_PRESSURES, *TESTED),
-    gaps=(_NO_EXCHANGE,),
-    failure="no result, since the equation gives no positive T for this Kd",
+    gaps=(_NO_PRESSURE, _NO_EXCHANGE),
+    failure="the equation gives no positive T for this Kd",
     unchecked=f"{FROM_PROGRAMS} or its erratum; the programs disagree on its form",
 )
 LI = replace(
@@ -118,7 +123,7 @@ LI = replace(
     equation=_li,
     sources=("li1995",),
     limits=TESTED,
-    cautions=(Remark("no peridotite is this hot: Kd is too small", lambda v: v["T"] > 2273.15),),
+    gaps=(_NO_EXCHANGE,),
     unchecked=f"{FROM_PROGRAMS}; its range of calibration is not confirmed",
 )
 FABRIES = replace(
@@ -130,10 +135,11 @@ FABRIES = replace(
     sources=("fabries1979",),
     limits=(
         celsius(700, 1200),
-        Limit("Y_Cr up to 0.7", _y_cr, high=0.7),
-        Limit("Y_Fe3 below 0.05", "fe3_number", high=0.05),
+        Limit("Y_Cr up to 0.7", _y_cr, high=0.7, called="Y_Cr"),
+        Limit("Y_Fe3 up to 0.05", "fe3_number", high=0.05, called="Y_Fe3"),
         TESTED[1],
     ),
+    gaps=(_NO_EXCHANGE,),
     uncertainty="50 K, from the analyses",
     unchecked=f"{FROM_PROGRAMS}; nor is it confirmed that Kd takes no correction for Fe3+",
 )
@@ -141,12 +147,17 @@ BALLHAUS_OXYGEN = replace(
     BALLHAUS,
     thermometer="olivine-opx-spinel",
     description="oxygen fugacity of olivine and spinel in a rock with orthopyroxene",
-    inputs=PAIR | by_name(PRESSURE, replace(TEMPERATURE, optional=True)),
+    inputs=_WITH_PRESSURE | by_name(replace(TEMPERATURE, optional=True)),
     outputs=table_of(DELTA_FMQ, LOG_FO2, T),
     equation=_oxygen,
     sources=("ballhaus1991", "oneill1987"),
     limits=(celsius(800, 1300), _BALLHAUS_PRESSURES, *TESTED),
-    gaps=(Remark("the spinel has no Fe3+", lambda v: v["fe3_number"] == 0), _NO_EXCHANGE),
+    gaps=(
+        _NO_PRESSURE,
+        Remark("the spinel has no Fe3+", lambda v: v["fe3_number"] == 0),
+        _NO_EXCHANGE,
+    ),
+    failure="",
     uncertainty="0.4 log units, as one program quotes it",
     unchecked=f"{FROM_PROGRAMS}; nor is it confirmed that the authors used this very FMQ",
     buffers="FMQ after O'Neill (1987)",

@@ -116,6 +116,7 @@ GHIORSO_EVANS = Method(
     outputs=table_of(record.T, record.LOG_FO2, record.DELTA_FMQ, record.DELTA_NNO),
     equation=_conditions,
     sources=("ghiorso2008", "sack1991", "frost1991"),
+    possible_T=(float(np.min(_SPANS)), float(np.max(_SPANS))),
     from_grains=_fractions,
     needs_oxides=True,
     cautions=(
@@ -125,7 +126,6 @@ GHIORSO_EVANS = Method(
         ),
     ),
     gaps=_GAPS,
-    failure=f"no solution from {np.min(_SPANS)} to {np.max(_SPANS)} K",
     unchecked=f"{record.FROM_PROGRAMS}; its range of calibration is not confirmed",
     buffers=f"NNO as in the program of Ghiorso & Evans (2008); FMQ after {BUFFER_SOURCE}",
     remarks=(f"models: {SPINEL} and {ILMENITE}; the authors' calculator assumes 0.2 GPa",),

@@ -12,12 +12,20 @@ from spinelgrid.calculations.declarations import (
 )
 from spinelgrid.calculations.exchange import imbalance, mg_number_beside
 from spinelgrid.calculations.methods.fe_mg import PAIR, ln_Kd
-from spinelgrid.calculations.methods.record import LN_KD, Method, T, Values, celsius, projected
+from spinelgrid.calculations.methods.record import (
+    LN_KD,
+    OLIVINE_T,
+    Method,
+    T,
+    Values,
+    celsius,
+    projected,
+)
 from spinelgrid.calculations.roots import nearest, solve
 from spinelgrid.models.catalogue import load_model
 
 CALIBRATED = celsius(400, 1400)
-SCAN = (400, 520, 650, 800, 950, 1100, 1300, 1500, 1750, 2050, 2450, 3000)  # K
+SCAN = (OLIVINE_T[0], 520, 650, 800, 950, 1100, 1300, 1500, 1750, 2050, OLIVINE_T[1])  # K
 
 _UNUSED_PRESSURE = replace(
     PRESSURE,
@@ -47,10 +55,10 @@ _FORWARD = Method(
     outputs=table_of(T, LN_KD, ROOTS),
     equation=_temperature,
     sources=("sack1991", "berman1988"),
+    possible_T=OLIVINE_T,
     from_grains=projected,
     limits=(CALIBRATED,),
     uncertainty="",
-    failure=f"no solution from {SCAN[0]} to {SCAN[-1]} K",
     seconds=1.2e-6,
 )
 EQUILIBRIUM_MG_NUMBER = replace(
@@ -59,6 +67,7 @@ EQUILIBRIUM_MG_NUMBER = replace(
     | by_name(TEMPERATURE, _UNUSED_PRESSURE),
     outputs=table_of(Output("mg_number", "1", PAIR["mg_number"].long_name), LN_KD, ROOTS),
     equation=_mg_number,
-    failure="no solution",
+    # One may ask for the equilibrium in the cold, though no rock reaches it: that is only flagged.
+    possible_T=(TEMPERATURE.low, OLIVINE_T[1]),
 )
 SACK_GHIORSO = replace(_FORWARD, reverse=EQUILIBRIUM_MG_NUMBER)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.units import ZERO_CELSIUS, heading
+from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS, heading
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.methods.record import Method, Values
 from spinelgrid.calculations.thermometers import Thermometer, calculation_by
@@ -42,6 +42,8 @@ def apply(
     """Notes go to `pairs`, with the method's name if there are `several`."""
     calculation, prefix = calculation_by(method), f"{method.name}: " if several else ""
     conditions = {name: x for name, x in conditions.items() if name in method.inputs}
+    if "P" in conditions and not method.requires_pressure:
+        conditions["P"] = np.nan_to_num(conditions["P"], nan=ONE_BAR)
 
     def inputs(measured: list[Values], rows: slice | tuple[slice, None]) -> dict[str, Array]:
         grains = (side.grain(values) for side, values in zip(pairs.sides, measured, strict=True))

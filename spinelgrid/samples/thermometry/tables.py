@@ -9,7 +9,6 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.base.units import ONE_BAR
 from spinelgrid.base.version import __version__
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.declarations import Input
@@ -70,6 +69,7 @@ def thermometer(
     **values : float or str
         Fractions, `P` in GPa or `T` in K, for all rows. `T` is that of olivine-opx-spinel; and it
         reverses Sack & Ghiorso's olivine-spinel, which then gives the spinel's equilibrium Mg#.
+        Ballhaus's methods require `P`, here or in a column; without it "all" leaves them out.
 
     Returns
     -------
@@ -169,7 +169,7 @@ def prepare(
             {rest[0]: 0.0} | given,
         )
     pairs = find_pairs(table, minerals, given, relative_error, sample, fe3)
-    methods = _possible(methods, pairs, everything)
+    methods = _possible(methods, pairs, given, everything)
     _report_iron(pairs, fe3)
     conditions = _conditions(methods, pairs, given)
     if pairs.notes.rejected.all():
@@ -224,16 +224,26 @@ def _at_known_temperature(method: Method) -> Method:
     return method.reverse
 
 
-def _possible(methods: list[Method], pairs: Pairs, everything: bool) -> list[Method]:
-    """Asking for all leaves out the methods that need analyses, if there are only fractions."""
+def _possible(
+    methods: list[Method], pairs: Pairs, given: Mapping[str, float], everything: bool
+) -> list[Method]:
+    """Asking for all leaves out the methods that need analyses, or a P, which the table lacks."""
     stated = [side.mineral.name for side in pairs.sides if not side.analysis]
-    unable = [method for method in methods if method.needs_oxides and stated]
-    if unable:
-        reason = f"needs the oxides of the {' and the '.join(stated)}, not fractions"
-        if not everything or unable == methods:
-            raise pairs.table.error(f"{unable[0].name} {reason}")
-        pairs.report += [f"{method.name} is left out: it {reason}" for method in unable]
+    unable = {}
+    for method in methods:
+        if method.needs_oxides and stated:
+            unable[method] = f"needs the oxides of the {' and the '.join(stated)}, not fractions"
+        elif method.requires_pressure and not ("P" in given or _has_pressures(pairs.table)):
+            unable[method] = "requires P; give P=VALUE, or fill a column such as 'P [GPa]'"
+    for method, reason in unable.items():
+        if not everything or len(unable) == len(methods):
+            raise pairs.table.error(f"{method.name} {reason}")
+        pairs.report.append(f"{method.name} is left out: it {reason}")
     return [method for method in methods if method not in unable]
+
+
+def _has_pressures(table: Table) -> bool:
+    return any((table.cells[:, i] != "").any() for i in input_columns(table, ["P"]).values())
 
 
 def _report_iron(pairs: Pairs, fe3: str) -> None:
@@ -246,16 +256,18 @@ def _report_iron(pairs: Pairs, fe3: str) -> None:
 def _conditions(
     methods: list[Method], pairs: Pairs, given: Mapping[str, float]
 ) -> dict[str, Array]:
-    """P and T for each pair, if a method uses them. A T that is not known is NaN."""
+    """P and T for each pair, if a method uses them. One that is not known is NaN."""
     found = {}
-    if any(method.heeds_pressure for method in methods):
-        found["P"] = np.nan_to_num(_condition("P", "1 bar", pairs, given), nan=ONE_BAR)
+    if heeding := [method for method in methods if method.heeds_pressure]:
+        required = all(method.requires_pressure for method in heeding)
+        found["P"] = _condition("P", "" if required else "1 bar", pairs, given)
     if any("T" in method.inputs for method in methods):
         found["T"] = _condition("T", "that of Fe-Mg exchange", pairs, given)
     return found
 
 
 def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, float]) -> Array:
+    """`otherwise` says what stands in for a missing value, if anything does."""
     table, rows = pairs.table, np.maximum(*pairs.rows)
     if name in given:
         pairs.report.append(f"{name} = {INPUTS[name].show(given[name])}")
@@ -273,7 +285,8 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
         abs(first - second) > 0,
         f"the two grains differ in {name}; the {pairs.sides[0].mineral.name}'s is used",
     )
-    pairs.notes.warn(np.isnan(found), "{}, so it is taken as {}", notes.text[rows], otherwise)
+    instead = f", so it is taken as {otherwise}" if otherwise else ""
+    pairs.notes.warn(np.isnan(found), "{}{}", notes.text[rows], instead)
     pairs.report.append(f"{name} is from the column '{table.headers[columns[name]]}'")
     return found
 
