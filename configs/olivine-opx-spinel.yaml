@@ -6,5 +6,5 @@ axes:
   cr_number: {start: 0.05, stop: 0.7, step: 0.01}
   fe3_number: {start: 0.005, stop: 0.15, step: 0.005}
   T: 1100 degC
-  P: 1.5 GPa
+  P: 1.5 GPa  # required
 outputs: [delta_FMQ, log_fO2]

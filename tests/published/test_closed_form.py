@@ -9,6 +9,7 @@ from helpers import DATA, shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+from spinelgrid.calculations.methods.registry import METHODS
 
 REFERENCE = pd.read_csv(DATA / "thermobarometers.csv")
 ANALYSES = REFERENCE.loc[:, :"NiO_sp"]
@@ -90,9 +91,9 @@ def experiments(name):
         ("olivine-spinel", "ballhaus", [True], 71, (-153, -97, -64)),
         ("olivine-spinel", "li", [True], 71, (-5, 47, 107)),
         ("olivine-spinel", "fabries", [True], 71, (-306, -259, -215)),
-        ("olivine-spinel", "ballhaus", [False], 63, (-126, -49, 289)),
-        ("olivine-spinel", "li", [False], 63, (186, 374, 750)),
-        ("olivine-spinel", "fabries", [False], 63, (-145, -70, 101)),
+        ("olivine-spinel", "ballhaus", [False], 56, (-135, -71, 133)),
+        ("olivine-spinel", "li", [False], 44, (138, 274, 396)),
+        ("olivine-spinel", "fabries", [False], 56, (-154, -88, 42)),
         ("al-in-olivine", "wan", [True, False], 64, (-26, 5, 83)),
         ("al-in-olivine", "coogan", [True, False], 64, (-20, 9, 85)),
         ("al-in-olivine", "zhang-5", [True, False], 64, (-42, -13, 21)),
@@ -106,6 +107,20 @@ def test_errors_on_the_experiments(name, model, at_1_atm, count, quartiles):
     error = (runs[f"T_{model} [degC]"] - runs.T_C)[runs.at_1_atm.isin(at_1_atm)]
     assert error.count() == count
     assert_allclose(error.quantile([0.25, 0.5, 0.75]), quartiles, atol=1)
+
+
+@pytest.mark.parametrize(
+    ("model", "quartiles"),
+    [("ballhaus", (-126, -49, 289)), ("li", (186, 374, 750)), ("fabries", (-145, -70, 101))],
+)
+def test_the_bare_equations_on_the_runs_at_pressure(model, quartiles):
+    """With the temperatures that are too high to be given."""
+    runs = experiments("olivine-spinel").query("not at_1_atm")
+    pairs = {name: runs[name] for name in ("Fo", "mg_number", "cr_number", "fe3_number", "ti")}
+    T = METHODS["olivine-spinel"][model].equation(pairs | {"P": runs.P_GPa})["T"]
+    assert len(T) == 63
+    assert_allclose(np.quantile(T - 273.15 - runs.T_C, [0.25, 0.5, 0.75]), quartiles, atol=1)
+    assert (runs[f"T_{model} [K]"].isna() == (T > 2300)).all()
 
 
 def test_the_barometer_is_too_high_without_orthopyroxene():

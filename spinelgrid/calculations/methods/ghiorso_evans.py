@@ -71,15 +71,21 @@ def _potentials(T: Array, pair: Values) -> Oxides:
     return Oxides(*(G + RT * a for G, a in zip(standard_gibbs(T, P), activities, strict=True)))
 
 
-def _imbalance(T: Array, pair: Values) -> Array:
+def _exchange(mu: Oxides) -> Array:
     """The Gibbs energy of Fe-Ti exchange, in J/mol."""
-    mu = _potentials(T, pair)
     return mu.ulvospinel + mu.hematite - mu.magnetite - mu.ilmenite
 
 
-def _log_fO2(T: Array, pair: Values) -> Array:
+def _imbalance(T: Array, pair: Values) -> Array:
+    return _exchange(_potentials(T, pair))
+
+
+def _at_root(T: Array, pair: Values) -> Array:
+    """T and log fO2; NaN if the last secant step crossed the jump where hot ilmenite disorders."""
     mu = _potentials(T, pair)
-    return (6 * mu.hematite - 4 * mu.magnetite - oxygen_gibbs(T)) / (GAS_CONSTANT * np.log(10) * T)
+    energy = 6 * mu.hematite - 4 * mu.magnetite - oxygen_gibbs(T)
+    log_fO2 = energy / (GAS_CONSTANT * np.log(10) * T)
+    return np.where(abs(_exchange(mu)) < 10 * _CLOSE, [T, log_fO2], np.nan)
 
 
 def _conditions(given: Values) -> Values:
@@ -97,7 +103,7 @@ def _conditions(given: Values) -> Values:
         if (left := usable & np.isnan(T)).any():
             T[left], _ = solve(_imbalance, pairs(left), span, nearest(*span), _CLOSE)
     if (solved := ~np.isnan(T)).any():
-        log_fO2[solved] = _log_fO2(T[solved], pairs(solved))
+        found[:, solved] = _at_root(T[solved], pairs(solved))
     T, log_fO2 = found.reshape(2, *shape)
     return {
         "T": T,
