@@ -10,7 +10,7 @@ from spinelgrid.models.constants import document
 
 BUFFER_SOURCE = "Frost (1991)"
 _QUARTZ_SLOPE = 0.025  # K/bar, of the change from alpha to beta
-_JOIN = 18.0  # K, on each side of the T at which two fits meet
+_JOIN = 36.0  # K, below the T at which a fit takes over
 _AS_PUBLISHED = 700 + ZERO_CELSIUS  # K; no join reaches above this
 
 
@@ -29,8 +29,9 @@ def buffer(name: str, T: Array, P: Array | float) -> Array:
     found, *hotter = ((A + C * (bars - 1)) / T + B for A, B, C in rows[:, 2:])
     for celsius, fit in zip(rows[1:, 0], hotter, strict=True):
         edge = celsius + shift
-        reach = np.clip(_AS_PUBLISHED - edge, 1e-9, _JOIN)
-        share = np.clip(0.5 + (T - edge) / (2 * reach), 0, 1)
+        # It narrows to nothing as P lifts the edge to that limit, so that there is no step in P either.
+        width = np.clip(2 * (_AS_PUBLISHED - edge), 1e-9, _JOIN)
+        share = np.clip(1 + (T - edge) / width, 0, 1)
         found = (1 - share) * found + share * fit
     return np.asarray(found)
 
