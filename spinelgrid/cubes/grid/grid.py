@@ -37,6 +37,7 @@ class Grid:
     errors: Mapping[str, Any] = field(default_factory=dict)  # of interpolation, found in sizing
     attrs: Mapping[str, Any] = field(default_factory=dict)  # for the cube; no part of its identity
     origin: str = ""  # where the axes were written, for messages
+    report: str = ""  # how the samples were read, in full; for the user, and never stored
 
     @cached_property
     def sizes(self) -> dict[str, int]:

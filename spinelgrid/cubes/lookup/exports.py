@@ -9,17 +9,17 @@ import dask.config
 import xarray as xr
 
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.base.files import PathLike, replacing
+from spinelgrid.base.files import PathLike, check_writable, replacing
 from spinelgrid.cubes.lookup.between import interpolated, split
 from spinelgrid.cubes.lookup.derivation import FROM_SHEAR, KS, Derivation
 from spinelgrid.cubes.lookup.geodynamics import FOR_PERPLEX, write_aspect, write_perplex
 from spinelgrid.cubes.lookup.netcdf import write_netcdf
+from spinelgrid.cubes.lookup.publishing import fit_to_publish, refuse_if_input
 from spinelgrid.cubes.lookup.selection import (
     CubeLike,
     as_dataset,
     outputs_of,
     point_dims,
-    refuse_inside,
     select,
 )
 from spinelgrid.cubes.lookup.statements import annotated, statements
@@ -43,6 +43,7 @@ def export(
     outputs: Iterable[str] | str | None = None,
     poisson: float | None = None,
     interpolate: bool = False,
+    overwrite: bool = False,
     **selection: float | str,
 ) -> Path:
     """Write a cube, or a slice of it, for another program, without holding it in memory.
@@ -62,6 +63,8 @@ def export(
         estimated shear modulus.
     interpolate : bool
         Whether `selection` may lie between nodes. Values are then those of a linear `LookupTable`.
+    overwrite : bool
+        Whether to replace a workbook with a sheet that spinelgrid did not write.
     **selection : float or str
         Fixes axes, in K and GPa, or as text with a unit.
 
@@ -86,7 +89,8 @@ def export(
     if poisson is not None and kind not in ("perplex", "aspect"):
         raise InputError("a Poisson's ratio is used only by the perplex and aspect formats")
     dataset = as_dataset(cube)
-    refuse_inside(dataset, path)
+    refuse_if_input(dataset, path)
+    check_writable(path, overwrite)
     if empty := [str(dim) for dim, size in dataset.sizes.items() if not size]:
         raise InputError(f"this slice is empty: it has no value of {empty[0]}")
     nodes, between = split(dataset, selection, interpolate)
@@ -116,8 +120,8 @@ def export(
     estimated = any(n.removeprefix("phase_") in FROM_SHEAR for n in names if n not in assumed)
     dataset = interpolated(dataset, between)
     dataset = select(dataset, {dim: at for dim, at in picked.items() if dim in dataset.dims})
-    with replacing(path) as temporary, dask.config.set(scheduler="synchronous"):
-        dataset = annotated(dataset, estimated)
+    with replacing(path, overwrite) as temporary, dask.config.set(scheduler="synchronous"):
+        dataset = annotated(fit_to_publish(dataset), estimated)
         write(dataset, temporary)
     for statement in statements(dataset):
         _log.warning("note: %s", statement)

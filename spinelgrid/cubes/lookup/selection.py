@@ -1,7 +1,6 @@
 """Taking a cube, or a slice of one, however the user gives it."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -99,10 +98,3 @@ def select(cube: CubeLike, values: Mapping[str, float | str]) -> xr.Dataset:
                 f"{name} is not an axis of this cube; select by {dataset[name].dims[0]}"
             )
     return dataset
-
-
-def refuse_inside(dataset: xr.Dataset, path: PathLike) -> None:
-    """Keep a file from being written over a part of the cube that it comes from."""
-    source = dataset.encoding.get("source")
-    if isinstance(source, str) and Path(path).resolve().is_relative_to(Path(source).resolve()):
-        raise InputError(f"{path}: is inside the cube itself; write it somewhere else")

@@ -106,8 +106,8 @@ def run(
 def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome:
     start = time.monotonic()
     grid, storage = load_config(config), storage_at(location)
-    if options.progress and "samples_report" in grid.attrs:
-        print(grid.attrs["samples_report"], file=sys.stderr)
+    if options.progress and grid.report:
+        print(grid.report, file=sys.stderr)
     if options.cluster is not None:
         read_cluster_file(options.cluster, options.interface)
     _refuse_foreign(storage)
