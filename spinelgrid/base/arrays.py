@@ -36,6 +36,11 @@ def quotient(top: Real, bottom: Real) -> Array:
     return top / np.where(bottom == 0, 1.0, bottom)
 
 
+def positive(values: Array) -> Array:
+    """`values`, with NaN for those that are not above 0."""
+    return values if np.min(values, initial=1.0) > 0 else np.where(values > 0, values, np.nan)
+
+
 def room(offered: Array | None, shape: tuple[int, ...]) -> Array:
     """An array for a kernel to fill: the one `offered` if it will do, and otherwise a new one."""
     if offered is None or offered.shape != shape or not offered.flags.c_contiguous:

@@ -3,10 +3,12 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from spinelgrid.base.errors import InputError
 
 ONE_BAR = 1e-4  # GPa
+ONE_ATMOSPHERE = 1.01325e-4  # GPa
 ZERO_CELSIUS = 273.15  # K
 JOULES_PER_GPA_CM3 = 1000.0
 GAS_CONSTANT = 8.3143  # J/(mol K), the value with which the models were calibrated
@@ -105,6 +107,23 @@ def stated_unit(text: str, base: str) -> Unit:
     words = re.findall(r"[^\s_]+", text.lower())
     found = _STATED.get("".join(word.rstrip("s") for word in words))
     return found if found and found.base == base else unit(text, base)
+
+
+def magnitude(value: Any) -> tuple[Any, str | None]:
+    """The numbers and unit of a quantity of Pint or Astropy, even in an array of xarray or pandas.
+
+    Anything else comes back as it is, with None.
+    """
+    if hasattr(value, "dims"):
+        # Quantifying takes that attribute away. To look at data on disk would read them all.
+        numbers, label = (None, None) if "units" in value.attrs else magnitude(value.data)
+        return (numbers if label else value), label
+    held = getattr(getattr(value, "array", None), "quantity", value)
+    if hasattr(held, "magnitude"):
+        return held.magnitude, format(held.units, "~C").replace("**", "") or "1"
+    if hasattr(held, "unit") and hasattr(held, "value"):
+        return held.value, str(held.unit) or "1"
+    return value, None
 
 
 def split_quantity(text: str) -> tuple[Fraction, str]:

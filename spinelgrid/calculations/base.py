@@ -7,6 +7,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import ClassVar, NamedTuple, Protocol
 
+from numpy.typing import ArrayLike, DTypeLike
+
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, choose
@@ -28,7 +30,10 @@ class Block(dict[str, Array]):
 
 
 class Results(Protocol):
-    """Gives `flags` and each output, in any shape that broadcasts to the block's. A dict will do."""
+    """Gives each output, `flags`, and `branch` if it is wanted, in shapes that broadcast to the block's.
+
+    A dict will do.
+    """
 
     def __getitem__(self, name: str, /) -> Array: ...
 
@@ -53,7 +58,9 @@ class Calculation(ABC):
     outputs: Mapping[str, Output]
     default_outputs: Sequence[str]
     beside_samples: Sequence[str] = ()  # outputs that a table of samples always gets
+    of_order: Collection[str] = ()  # outputs that only restate order, if that is measured
     references: Sequence[str]
+    branch_type: DTypeLike | None = None  # of its `branch`, if its values can jump; see branches.py
     seconds: ClassVar[float] = 1e-6  # the rough cost of a point, which sizes chunks and tasks
 
     def __init__(self, model: ModelLike | None = None, folder: Path = Path()) -> None:
@@ -170,6 +177,14 @@ class Calculation(ABC):
                 raise InputError(f"{name} ({spec.long_name}) is required")
             defaults[name] = spec.default
         return defaults
+
+    def ties_in(self, given: Mapping[str, object]) -> tuple[str, ...]:
+        """The inputs that are given as another, like `P_order="P"`. The engine takes them as absent."""
+        return tuple(name for name, value in given.items() if self.inputs[name].is_tied(value))
+
+    def refuse_if_ambiguous(self, given: Mapping[str, ArrayLike], tied: Collection[str]) -> None:
+        """Ask for an input that is optional, but not with these values of the others."""
+        return
 
     def objection(self, output: str, given: Collection[str]) -> str | None:
         """Why `output` cannot be had with the inputs `given`, if there is a reason to tell."""

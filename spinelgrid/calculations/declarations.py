@@ -1,14 +1,16 @@
 """What a calculation says of each input and output, and the inputs that several of them share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import ONE_BAR, Unit, quantity, stated_unit
+from spinelgrid.base.units import ONE_BAR, Unit, magnitude, quantity, stated_unit
+from spinelgrid.calculations.flags import WITHHELD
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Input:
     instead_of: str | None = None
     excludes: tuple[str, ...] = ()
     needs_one_of: tuple[str, ...] = ()
+    same_as: str | None = None  # another input, whose name may be given as this one's value
     note: str = ""  # said to whoever gives this input
     hidden: bool = False  # readers of files set it, and users cannot
 
@@ -48,31 +51,37 @@ class Input:
     def range(self) -> str:
         return f"{self.low:g} to {self.show(self.high)}"
 
+    def is_tied(self, value: object) -> bool:
+        """Whether `value` says that this is, at each point, the input `same_as`."""
+        named = value.strip().lower() if isinstance(value, str) else None
+        return self.same_as is not None and named == self.same_as.lower()
+
     def parse(self, text: str) -> float:
         """A number as a user types it, with its unit."""
         try:
             return float(quantity(text, self.units))
         except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            other = f"; or write {self.same_as}" if self.same_as else ""
+            raise InputError(f"{self.name}: {error}{other}") from None
 
     def converted(self, value: Any) -> Any:
-        """`value` in this input's unit, if it is an array whose attribute 'units' states another."""
-        if hasattr(value, "magnitude") or hasattr(value, "unit"):
-            raise InputError(
-                f"{self.name}: give plain numbers, in K and GPa, not a quantity with units"
-            )
-        label = str(getattr(value, "attrs", {}).get("units") or "").strip()
+        """`value` in this input's unit, if it is a quantity, or its attribute 'units' states another."""
+        value, label = magnitude(value)
+        where = "its unit" if label else "in its attribute 'units',"
+        label = label or str(getattr(value, "attrs", {}).get("units") or "").strip()
         if not label:
             return value
         try:
             unit = stated_unit(label, self.units)
         except InputError as error:
-            raise InputError(f"{self.name}: in its attribute 'units', {error}") from None
+            raise InputError(f"{self.name}: {where} {error}") from None
         if unit == Unit(self.units):
             return value
-        scaled = value.astype(float) * unit.factor.numerator / unit.factor.denominator
+        numbers = value.astype(float) if hasattr(value, "astype") else np.asarray(value, float)
+        scaled = numbers * unit.factor.numerator / unit.factor.denominator
         scaled = (scaled + float(unit.offset)).round(10) if unit.offset else scaled
-        scaled.attrs = self.attrs
+        if hasattr(value, "attrs"):
+            scaled.attrs = self.attrs
         return scaled
 
     def scalar(self, value: object) -> float:
@@ -134,6 +143,16 @@ SHEAR_ESTIMATE = Estimate(
 )
 
 
+class Reason(NamedTuple):
+    """Why a value is withheld."""
+
+    code: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"withheld ({self.code}): {self.text}"
+
+
 @dataclass(frozen=True)
 class Output:
     name: str
@@ -141,8 +160,10 @@ class Output:
     long_name: str
     in_all: bool = True
     along: Dimension | None = None
-    discrete: bool = False  # a count, which a lookup must not blend
+    discrete: bool = False  # a count, or yes or no, which a lookup must not blend
     estimate: Estimate | None = None
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    withheld: Reason | None = None  # why it is NaN, at points that have the flag "withheld"
 
     @property
     def attrs(self) -> dict[str, str]:
@@ -150,6 +171,8 @@ class Output:
         how = "nearest" if self.discrete else "within fields" if self.along else None
         blending = {"interpolation": how} if how else {}
         attrs = {"units": self.units, "long_name": self.long_name, **blending}
+        if self.withheld:
+            attrs["where_withheld"] = str(self.withheld)
         if self.estimate:
             attrs |= {
                 "long_name": f"{self.long_name} ({self.estimate.label})",
@@ -173,6 +196,23 @@ def caveats_of(outputs: Iterable[Output], brief: bool = False) -> list[str]:
     return [estimate.statement if brief else estimate.caveat for estimate in estimates]
 
 
+def withholdings(
+    outputs: Iterable[Output], results: Mapping[str, Array]
+) -> Iterator[tuple[Mask, Reason]]:
+    """Each reason for which some of `results` are withheld, and at which points."""
+    flagged = results["flags"] & WITHHELD != 0
+    if not flagged.any():
+        return
+    found: dict[Reason, Mask] = {}
+    for output in outputs:
+        if output.withheld:
+            missing = np.isnan(results[output.name])
+            if output.along:  # an absent phase is NaN too
+                missing = np.asarray(missing.any(axis=-1))
+            found[output.withheld] = found.get(output.withheld, False) | (missing & flagged)
+    yield from ((where, reason) for reason, where in found.items() if where.any())
+
+
 def by_name(*entries: Input) -> dict[str, Input]:
     return {entry.name: entry for entry in entries}
 
@@ -181,6 +221,7 @@ def table_of(*entries: Output) -> dict[str, Output]:
     return {entry.name: entry for entry in entries}
 
 
+FRACTION = (0.0, 1.0)  # as the bounds of an output
 TEMPERATURE = Input("T", "temperature", "K", 250.0, 3000.0)
 PRESSURE = Input("P", "pressure", "GPa", 0.0, 40.0, default=ONE_BAR)
 FORSTERITE = Input("Fo", "Mg/(Mg + Fe) in olivine")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array, empty
 from spinelgrid.calculations.base import Block, Calculation, Names
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.declarations import Output
 
 _BLOCK_POINTS = 98_304  # enough to hide Python's overhead, few enough to stay in cache
@@ -22,8 +23,9 @@ def compute(
     inputs: Mapping[str, ArrayLike],
     outputs: Names = None,
     dtype: DTypeLike = np.float64,
+    branch: bool = False,
 ) -> dict[str, Array]:
-    """The outputs and `flags` at every point of the broadcast `inputs`, which are checked here.
+    """The outputs, `flags` and any `branch` at every point of the broadcast `inputs`, once checked.
 
     A NaN input gives NaN at that point. Inputs keep their own small shapes, so on a grid whatever
     depends on composition alone, or on P and T alone, is worked out once for each node.
@@ -42,14 +44,16 @@ def compute(
 
     results = {output.name: empty(padded + output.shape, dtype) for output in chosen}
     results["flags"] = empty(padded, np.uint8)
+    if branch and calculation.branch_type:
+        results[BRANCH] = empty(padded, calculation.branch_type)
     if math.prod(shape):
         with np.errstate():  # restores the buffer size
             np.setbufsize(256)  # otherwise NumPy copies broadcast operands, at half the speed
             _fill(calculation, arrays, results)
     for gap in gaps:
-        for name, values in results.items():
+        for values in results.values():
             where = gap if values.ndim == len(padded) else gap[..., None]
-            np.copyto(values, 0 if name == "flags" else np.nan, where=where)
+            np.copyto(values, 0 if values.dtype.kind == "u" else np.nan, where=where)
     return {name: v.reshape(shape + v.shape[len(padded) :]) for name, v in results.items()}
 
 

@@ -45,6 +45,7 @@ def evaluate(
         Outputs are those of one phase (the default), or of the stable assemblage.
     **inputs : float, array, DataArray or str
         Named as in a config, in K and GPa, or as text with a unit. `Fo` may replace `mg_number`.
+        `T_order` with a `P` above 1 atm needs `P_order`: a pressure, or "P" for each point's own.
         Arrays broadcast as in NumPy and DataArrays by name; Dask-backed inputs stay lazy.
 
     Returns
@@ -60,19 +61,26 @@ def evaluate(
     """
     chosen = calculation_for(calculation, model, join, phases)
     given = named(inputs, chosen.input_named)
-    query = _query_for(chosen, given, outputs)
+    tied = chosen.ties_in(given)
+    given = {name: value for name, value in given.items() if name not in tied}
+    query = _query_for(chosen, given, outputs, tied)
     result = query.at(given)
     result.attrs = chosen.attrs | query.record
     if notes := chosen.notes(given):
         logging.getLogger("spinelgrid").warning("\n".join(notes))
-    if notes := notes + query.caveats:
+    if notes := notes + query.caveats + query.reasons(result):
         result.attrs["notes"] = "\n".join(notes)
     return result
 
 
-def _query_for(calculation: Calculation, given: Mapping[str, object], outputs: Names) -> Query:
+def _query_for(
+    calculation: Calculation,
+    given: Mapping[str, object],
+    outputs: Names,
+    tied: tuple[str, ...] = (),
+) -> Query:
     asked = outputs if outputs is None or isinstance(outputs, str) else tuple(outputs)
-    return _query(calculation, tuple(given), asked)
+    return _query(calculation, tuple(given), tied, asked)
 
 
 def _solved(calculation: Calculation, **given: Value) -> xr.Dataset:
@@ -98,7 +106,7 @@ def olivine_spinel_temperature(
     Returns
     -------
     xarray.Dataset
-        `T` in K, `ln_Kd`, `flags`, and `roots`, which counts the solutions from 400 to 3000 K. With
+        `T` in K, `ln_Kd`, `flags`, and `roots`, which counts the solutions from 400 to 2300 K. With
         none, `T` is NaN and the flag 8. Of several, it is the nearest to the calibration, 400 to
         1400 degC; outside that the flag is 1.
 
@@ -130,7 +138,7 @@ def equilibrium_mg_number(
     -------
     xarray.Dataset
         `mg_number`, `ln_Kd`, `flags`, and `roots`, which counts the solutions. Of several, the one
-        of lowest energy is given.
+        of lowest energy is given. Above 2300 K there is none, and the flag is 8.
 
     Examples
     --------
@@ -161,7 +169,7 @@ def two_oxide_conditions(
     -------
     xarray.Dataset
         `T` in K, `log_fO2` (log10 of bar), `delta_FMQ` and `delta_NNO`. `roots` counts the solutions
-        from 400 to 3000 K. `flags` is 8 with none, and 1 outside 600 to 1200 degC or above NNO.
+        from 400 to 2000 K. `flags` is 8 with none, and 1 outside 600 to 1200 degC or above NNO.
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
-from operator import itemgetter
+from operator import is_, itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import magnitude
 from spinelgrid.calculations.declarations import Dimension, Input, Output
 from spinelgrid.calculations.flags import FLAG_ATTRS
 
 T = TypeVar("T")
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 PointFunction = Callable[[dict[str, Array]], Mapping[str, Array]]
 Value = ArrayLike | xr.DataArray | xr.Variable | str | None  # an input, as a user may give it
 
@@ -107,6 +109,8 @@ def numeric(name: str, value: Any, spec: Input | None) -> Array | xr.DataArray:
         return np.array(spec.parse(value))
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
+    if isinstance(value, xr.DataArray):
+        value = dequantified(value)
     if spec:
         converted = spec.converted(value)
         if converted is not value and name in getattr(value, "indexes", ()):
@@ -124,6 +128,28 @@ def numeric(name: str, value: Any, spec: Input | None) -> Array | xr.DataArray:
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a real number or an array of them") from None
     return value
+
+
+def dequantified(labelled: Labelled) -> Labelled:
+    """With the unit of each quantity, among its values and coordinates, in the attribute 'units'."""
+
+    def plain(variable: xr.Variable) -> xr.Variable:
+        numbers, units = magnitude(variable)
+        attrs = variable.attrs | {"units": units}
+        return variable if units is None else xr.Variable(variable.dims, numbers, attrs)
+
+    arrays: list[xr.DataArray]
+    arrays = [labelled] if isinstance(labelled, xr.DataArray) else list(labelled.values())
+    given = [*(array.variable for array in arrays), *labelled.coords.variables.values()]
+    found = list(map(plain, given))
+    if all(map(is_, found, given)):
+        return labelled
+    coords = dict(zip(labelled.coords.variables, found[len(arrays) :], strict=True))
+    if isinstance(labelled, xr.DataArray):
+        return xr.DataArray(found[0], coords, name=labelled.name)
+    dataset = xr.Dataset(dict(zip(labelled, found, strict=False)), coords, labelled.attrs)
+    dataset.encoding = labelled.encoding
+    return dataset
 
 
 def _label(

@@ -5,10 +5,13 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array, Mask, stack_rows
 from spinelgrid.base.documents import Json
-from spinelgrid.base.errors import RunError, choose
+from spinelgrid.base.errors import InputError, RunError, choose
+from spinelgrid.base.units import ONE_ATMOSPHERE
+from spinelgrid.calculations import branches
 from spinelgrid.calculations.assemblages.mixture import Mixture
 from spinelgrid.calculations.assemblages.outputs import assemblage_outputs
 from spinelgrid.calculations.assemblages.screening import unmixes
@@ -17,6 +20,7 @@ from spinelgrid.calculations.base import Block, Results, Survey
 from spinelgrid.calculations.declarations import (
     COMPOSITIONS,
     FORSTERITE,
+    FRACTION,
     PRESSURE,
     SHEAR_ESTIMATE,
     TEMPERATURE,
@@ -32,9 +36,11 @@ from spinelgrid.calculations.flags import (
     FROZEN,
     NO_SOLUTION,
     NOT_CONVERGED,
+    WITHHELD,
 )
 from spinelgrid.calculations.minerals import MineralCalculation
 from spinelgrid.calculations.property_outputs import (
+    EXPANSIVITIES,
     FEATURES,
     FROM_VOLUME,
     RELAXED,
@@ -58,10 +64,10 @@ _WAY_OUT = "'phases: stable' gives the stable assemblage, and the output phase_c
 
 _MEASURED = MEASURED + "tet_Mg"  # site fractions come all together
 _QUENCH = ("T_order", "T_closure")
-_MG_NUMBER = Output("mg_number", "1", COMPOSITIONS["mg_number"].long_name)
+_MG_NUMBER = Output("mg_number", "1", COMPOSITIONS["mg_number"].long_name, bounds=FRACTION)
 _T_ORDER = replace(TEMPERATURE, optional=True, excludes=(_MEASURED,))
 _P_ORDER = replace(
-    PRESSURE, default=None, optional=True, excludes=(_MEASURED,), needs_one_of=_QUENCH
+    PRESSURE, default=None, optional=True, excludes=(_MEASURED,), needs_one_of=_QUENCH, same_as="P"
 )
 
 
@@ -110,8 +116,15 @@ class Properties(MineralCalculation):
         self._of_mixture = assemblage_outputs(model, self.whole, stable)
         self.outputs = solved | self._properties | self._of_mixture
         self._sheared = {o.name for o in self.outputs.values() if o.estimate is SHEAR_ESTIMATE}
-        self._brief = FROM_VOLUME | {*model.order_parameters, "flags"}
+        self._watched = {
+            name
+            for name, output in self.outputs.items()
+            if output.withheld or name.removeprefix("phase_") in EXPANSIVITIES
+        }
+        self._brief = FROM_VOLUME | {*model.order_parameters, "flags", branches.BRANCH}
+        self.branch_type = np.uint32 if stable else np.uint8
         self.beside_samples = model.site_fractions
+        self.of_order = {*model.site_fractions, *model.order_parameters}
         self.default_outputs = (*solved, *model.default_outputs, *["phase_count"] * stable)
 
     def describe(self) -> dict[str, object]:
@@ -141,6 +154,15 @@ class Properties(MineralCalculation):
             if any(entry.name == own for entry in group):
                 return f"the model '{self.model_name}' cannot give '{output}'{reason}"
         return None
+
+    def refuse_if_ambiguous(self, given: Mapping[str, ArrayLike], tied: Collection[str]) -> None:
+        unsettled = "T_order" in given and "P_order" not in {*given, *tied}
+        if unsettled and needs_pressure_of_order(given.get("P", 0.0)).any():
+            raise InputError(
+                "P_order is needed, since T_order is given with a P above 1 atm. Give the pressure at "
+                "which order was set: P_order=1bar for a crystal that was annealed and then "
+                "compressed, or P_order=P if it was set at P itself"
+            )
 
     def notes(self, names: Collection[str]) -> list[str]:
         if "Fo" in names and ("P" in names or "P_order" in names):
@@ -229,6 +251,8 @@ class Properties(MineralCalculation):
         def result(name: str) -> Array:
             if name == "flags":
                 return np.where(lost, NO_SOLUTION, found[name])
+            if name == branches.BRANCH:
+                return found[name]
             return np.where(
                 lost[..., None] if self.outputs[name].along else lost, np.nan, found[name]
             )
@@ -245,31 +269,43 @@ class Properties(MineralCalculation):
         stable, mixture = self.phases == "stable", None
         if self._brief.issuperset(wanted):
             conditions = replace(conditions, brief=True, out={} if stable else out)
-        sheared = not self._sheared.isdisjoint(wanted)
-        limiting = self.model.limiting(given) if sheared else {}
         if self._splits(wanted):
             responses = stable and not RELAXED.isdisjoint(wanted)
-            mixture = Mixture(
-                self.whole, self.model.amounts(given), conditions, responses, limiting
-            )
-        state: State | Mixture
-        if mixture and stable:
-            state = mixture
-        else:
-            state = self.model.state(given, conditions)
-            state.limiting = limiting
+            mixture = Mixture(self.whole, self.model.amounts(given), conditions, responses)
+        state = mixture if mixture and stable else self.model.state(given, conditions)
+        # Flags depend on these values, so they are kept.
+        watched = self._watched.intersection(wanted)
+        kept: dict[str, Array] = {}
 
         def result(name: str) -> Array:
+            if name == "flags":
+                return flags()
+            if name == branches.BRANCH:
+                return _branch_of(state)
+            if name in kept:
+                return kept[name]
             if name in self._properties:
-                return self._properties[name].of(state)
-            if mixture and name in self._of_mixture:
-                return self._of_mixture[name].of(mixture)
-            if name != "flags":
+                values = self._properties[name].of(state)
+            elif mixture and name in self._of_mixture:
+                values = self._of_mixture[name].of(mixture)
+            else:
                 return given[name]
-            flags = flags_of(self.model, mixture or state)
-            if sheared:
-                flags = flags | state.beyond_shear_data * np.uint8(BEYOND_SHEAR_DATA)
-            return flags
+            return kept.setdefault(name, values) if name in watched else values
+
+        def flags() -> Array:
+            bits = _flags_of(self.model, mixture or state, _MEASURED in given)
+            if not self._sheared.isdisjoint(wanted):
+                bits = bits | state.beyond_shear_data * np.uint8(BEYOND_SHEAR_DATA)
+            for name in watched:
+                output, values = self.outputs[name], result(name)
+                if np.min(values) >= 0:
+                    continue
+                odd = np.isnan(values) if output.withheld else values < 0
+                if mixture and output.along:
+                    odd = np.asarray((odd & (mixture.phase_amount > 0)).any(axis=-1))
+                bit = WITHHELD if output.withheld else EXTRAPOLATED
+                bits = bits | (odd & (bits & NOT_CONVERGED == 0)) * np.uint8(bit)
+            return bits
 
         return Lazily(result)
 
@@ -289,6 +325,11 @@ class Lazily:
         return self._result(name)
 
 
+def needs_pressure_of_order(P: ArrayLike) -> Mask:
+    """Whether it matters that order quenched from `T_order` was set at 1 bar, or at `P`."""
+    return np.greater(P, ONE_ATMOSPHERE * (1 + 1e-9))
+
+
 def is_quenched(names: Collection[str]) -> bool:
     return any(name in names for name in (*_QUENCH, _MEASURED))
 
@@ -305,10 +346,31 @@ def conditions_of(given: Mapping[str, Array], shared: dict[str, object]) -> Cond
     return Conditions(T, P, T, P, np.zeros((), bool), shared)
 
 
-def flags_of(model: Model, state: State | Mixture) -> Array:
+def _branch_of(state: State | Mixture) -> Array:
+    (above, magnetic), (side, several) = state.magnetic_transition, state.minimum
+    byte = np.uint8
+    # Those of the conditions first, and of composition next, since they have the smaller shapes.
+    bits = state.conditions.frozen * byte(branches.FROZEN_ORDER) | above * byte(
+        branches.ABOVE_CURIE
+    )
+    bits = bits | magnetic * byte(branches.MAGNETIC)
+    if np.ndim(side) or np.ndim(several):
+        bits = (
+            bits
+            | side * byte(1 << branches.MINIMUM_SHIFT)
+            | several * byte(branches.SEVERAL_MINIMA)
+        )
+    if isinstance(state, Mixture):
+        return bits | state.phase_code % 2**branches.PHASE_BITS << branches.PHASES_SHIFT
+    return bits
+
+
+def _flags_of(model: Model, state: State | Mixture, measured: bool) -> Array:
     """The flags of a state, as uint8."""
     c = state.conditions
     flags = c.frozen * np.uint8(FROZEN)
+    if not measured and c.T_order.min() < model.coldest_order:
+        flags = flags | (c.T_order < model.coldest_order) * np.uint8(EXTRAPOLATED)
     for name, (low, high) in model.header.calibrated.items():
         here, ordered = (c.T, c.T_order) if name == "T" else (c.P, c.P_order)
         for values in [here] if ordered is here else [here, ordered]:

@@ -7,12 +7,22 @@ from operator import attrgetter, methodcaller
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, positive
 from spinelgrid.base.units import AVOGADRO, JOULES_PER_GPA_CM3
 from spinelgrid.calculations import waves
-from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Output
+from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, Output, Reason
 from spinelgrid.kernels.elementary import cube_root
 from spinelgrid.models.base import Model, Volumetric
+from spinelgrid.models.spinel.shear import shear_estimate
+
+NOT_POSITIVE = Reason(
+    "not-positive", "the model gives a modulus or heat capacity that is not positive here"
+)
+TITANIAN = Reason(
+    "titanian",
+    f"there is no shear modulus, and so no wave speed, for a spinel with ti above "
+    f"{shear_estimate().possible_ti:g}",
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,18 @@ def _entry(
     name: str, units: str, long_name: str, formula: Callable[..., Array] | None = None
 ) -> Property:
     return Property(name, units, long_name, formula=formula)
+
+
+def _positive(name: str, units: str, long_name: str, formula: Callable[..., Array]) -> Property:
+    """No stable matter has a negative one; only an extrapolation does."""
+    return Property(
+        name,
+        units,
+        long_name,
+        bounds=(0.0, np.inf),
+        withheld=NOT_POSITIVE,
+        formula=lambda s: positive(formula(s)),
+    )
 
 
 def _volume_by_T(s: Volumetric) -> Array:
@@ -58,7 +80,9 @@ def _modulus(s: Volumetric, volume_by_P: Array) -> Array:
 
 def _adiabatic_modulus(s: Volumetric) -> Array:
     """K_S = -V / (dV/dP + T (dV/dT)^2 / Cp), in GPa."""
-    heating = JOULES_PER_GPA_CM3 * s.conditions.T * _volume_by_T(s) ** 2 / _heat_capacity(s)
+    heating = (
+        JOULES_PER_GPA_CM3 * s.conditions.T * _volume_by_T(s) ** 2 / positive(_heat_capacity(s))
+    )
     return _modulus(s, _volume_by_P(s) + heating)
 
 
@@ -73,11 +97,12 @@ _MIXING = [
     ),
     _entry("entropy_mixing", _J_K, "entropy of mixing"),
     _entry("heat_capacity_mixing", _J_K, "isobaric heat capacity of mixing"),
-    _entry("entropy_configurational", _J_K, "configurational entropy"),
+    Property("entropy_configurational", _J_K, "configurational entropy", bounds=(0.0, np.inf)),
     Property(
         "inside_spinodal",
         "1",
         "inside the spinodal (1) or not (0)",
+        discrete=True,
         in_all=False,  # it costs as much as all the others together
         needs_equilibrium=True,
     ),
@@ -90,30 +115,30 @@ _VOLUMETRIC = [
     _entry("cell_edge", "angstrom", "cell edge", _cell_edge),
     _entry("molar_mass", "g/mol", "molar mass"),
     _entry("expansivity", "1/K", "thermal expansivity", lambda s: _volume_by_T(s) / s.volume),
-    _entry(
+    _positive(
         "bulk_modulus", "GPa", "isothermal bulk modulus", lambda s: _modulus(s, _volume_by_P(s))
     ),
-    _entry("bulk_modulus_adiabatic", "GPa", "adiabatic bulk modulus", _adiabatic_modulus),
-    _entry("heat_capacity", _J_K, "isobaric heat capacity", _heat_capacity),
+    _positive("bulk_modulus_adiabatic", "GPa", "adiabatic bulk modulus", _adiabatic_modulus),
+    _positive("heat_capacity", _J_K, "isobaric heat capacity", _heat_capacity),
     _entry(
         "expansivity_frozen",
         "1/K",
         "thermal expansivity at frozen order",
         lambda s: s.frozen_volume_by_T / s.volume,
     ),
-    _entry(
+    _positive(
         "bulk_modulus_frozen",
         "GPa",
         "isothermal bulk modulus at frozen order",
         lambda s: _modulus(s, s.frozen_volume_by_P),
     ),
-    _entry(
+    _positive(
         "bulk_modulus_adiabatic_frozen",
         "GPa",
         "adiabatic bulk modulus at frozen order",
         waves.bulk_modulus,
     ),
-    _entry(
+    _positive(
         "heat_capacity_frozen",
         _J_K,
         "isobaric heat capacity at frozen order",
@@ -124,7 +149,7 @@ _VOLUMETRIC = [
     _entry("entropy", _J_K, "entropy"),
 ]
 _WAVES = [
-    Property(name, units, long_name, estimate=SHEAR_ESTIMATE, formula=formula)
+    Property(name, units, long_name, estimate=SHEAR_ESTIMATE, withheld=TITANIAN, formula=formula)
     for name, units, long_name, formula in [
         ("shear_modulus", "GPa", "shear modulus", waves.shear_modulus),
         ("vp", "km/s", "P-wave speed", waves.vp),
@@ -153,11 +178,23 @@ FEATURES = {
 def available_outputs(model: Model) -> dict[str, Property]:
     table = [
         *(
-            _entry(name, "1", f"order parameter {name}", methodcaller("order_parameter", name))
+            Property(
+                name,
+                "1",
+                f"order parameter {name}",
+                bounds=model.order_bounds.get(name, (-np.inf, np.inf)),
+                formula=methodcaller("order_parameter", name),
+            )
             for name in model.order_parameters
         ),
         *(
-            _entry(name, "1", _site_name(name), methodcaller("site_fraction", name))
+            Property(
+                name,
+                "1",
+                _site_name(name),
+                bounds=FRACTION,
+                formula=methodcaller("site_fraction", name),
+            )
             for name in model.site_fractions
         ),
         *(
@@ -172,6 +209,7 @@ def available_outputs(model: Model) -> dict[str, Property]:
                 f"activity_{name}",
                 "1",
                 f"activity of {name}",
+                bounds=(0.0, np.inf),
                 formula=methodcaller("activity", name),
                 needs_equilibrium=True,
             )
@@ -209,3 +247,5 @@ FROM_VOLUME = frozenset(
         "bulk_modulus_frozen",
     }
 )
+# A negative one of these is flagged as an extrapolation.
+EXPANSIVITIES = frozenset({"expansivity", "expansivity_frozen"})

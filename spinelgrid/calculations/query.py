@@ -2,14 +2,15 @@
 
 import json
 from collections.abc import Collection, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
+from spinelgrid.base.arrays import Array
 from spinelgrid.base.version import __version__
 from spinelgrid.calculations.base import Calculation, Names
-from spinelgrid.calculations.declarations import caveats_of
+from spinelgrid.calculations.declarations import caveats_of, withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.labelled import apply_to_points, declare, numeric
 
@@ -19,12 +20,19 @@ _SCALARS = (float, int, str, np.number)
 class Query:
     """Some outputs of a calculation, as a function of the inputs `names`. It holds no results."""
 
-    def __init__(self, calculation: Calculation, names: Collection[str], outputs: Names) -> None:
-        self._calculation = calculation
-        self._defaults = calculation.defaults_for(names)
+    def __init__(
+        self,
+        calculation: Calculation,
+        names: Collection[str],
+        tied: Collection[str],
+        outputs: Names,
+    ) -> None:
+        self._calculation, self._tied = calculation, tied
+        self._defaults = calculation.defaults_for([*names, *tied])
         self._names = [*names, *self._defaults]
         self._outputs = calculation.select(outputs, self._names)
         self._declared = declare(self._outputs)
+        self._withheld = [output.name for output in self._outputs if output.withheld]
         self.caveats = caveats_of(self._outputs)
         # For `cite`. A model file may bear a built-in name, and a reduction drops coordinates.
         self.record = {
@@ -36,15 +44,27 @@ class Query:
     def at(self, given: Mapping[str, object]) -> xr.Dataset:
         complete, specs = {**given, **self._defaults}, self._calculation.inputs
         if not all(isinstance(value, _SCALARS) for value in given.values()):
-            function = partial(compute, self._calculation, outputs=list(self._declared))
-            return apply_to_points(function, complete, specs, self._declared)
+            return apply_to_points(self._compute, complete, specs, self._declared)
         point = {n: np.asarray(numeric(n, value, specs[n])) for n, value in complete.items()}
+        self._calculation.refuse_if_ambiguous(point, self._tied)
         results = compute_point(self._calculation, point, self._outputs)
         dataset = self._blank.copy(data=results)
         variables = dataset.variables
         for name in point.keys() - results.keys():
             variables[name].data = point[name]
         return dataset
+
+    def reasons(self, found: xr.Dataset) -> list[str]:
+        """Why values of a result are withheld. A lazy one has that only in its outputs' attributes."""
+        variables = found.variables
+        if not self._withheld or variables["flags"].chunks is not None:
+            return []
+        results = {name: variables[name].values for name in (*self._withheld, "flags")}
+        return [str(reason) for _, reason in withholdings(self._outputs, results)]
+
+    def _compute(self, given: Mapping[str, Array]) -> Mapping[str, Array]:
+        self._calculation.refuse_if_ambiguous(given, self._tied)
+        return compute(self._calculation, given, list(self._declared))
 
     @cached_property
     def _blank(self) -> xr.Dataset:

@@ -65,7 +65,7 @@ class Unmixing(MineralCalculation):
         missing = np.isinf(asked)
         flags = np.where(missing.all(axis=0), NO_SOLUTION, missing.any(axis=0) * PARTIAL)
         flags |= np.isnan(asked).any(axis=0) * NOT_CONVERGED
-        beyond = asked == _ALWAYS
+        beyond = (asked == _ALWAYS) | (np.isfinite(asked) & (asked < self.model.coldest_order))
         for name, (low, high) in self.model.header.calibrated.items():
             values = asked if name == "T" else P
             beyond = beyond | (((values < low) | (values > high)) & np.isfinite(values))

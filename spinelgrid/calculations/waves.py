@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, positive
 from spinelgrid.base.units import JOULES_PER_GPA_CM3
 from spinelgrid.calculations.assemblages.mixture import Mixture
 from spinelgrid.models.base import Elastic
@@ -20,8 +20,9 @@ def _of_aggregate(s: Elastic, modulus: Callable[..., Array]) -> Array:
 
 def _frozen_adiabatic(s: Elastic) -> Array:
     """1/K_S = 1/K_T - T V alpha^2 / Cp."""
-    heating = JOULES_PER_GPA_CM3 * s.conditions.T * s.frozen_volume_by_T**2 / s.frozen_heat_capacity
-    return s.volume / (0.0 - s.frozen_volume_by_P - heating)
+    heat = positive(s.frozen_heat_capacity)
+    heating = JOULES_PER_GPA_CM3 * s.conditions.T * s.frozen_volume_by_T**2 / heat
+    return positive(s.volume / (0.0 - s.frozen_volume_by_P - heating))
 
 
 def bulk_modulus(s: Elastic) -> Array:

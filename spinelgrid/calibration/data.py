@@ -10,7 +10,7 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import AVOGADRO, ONE_BAR
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.properties import Properties
+from spinelgrid.calculations.properties import Properties, needs_pressure_of_order
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import MEASURED
 from spinelgrid.models.spinel.model import SpinelModel
@@ -72,9 +72,7 @@ def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str
             conditions[name] = np.full(len(table), room)
             report.append(f"there is no column {name}, so cells count as measured at {text}")
     if modelled.any():
-        pressure = (
-            "P_order" if input_columns(table, ["P_order"]) else "P, for lack of a column P_order"
-        )
+        pressure = "P_order" if input_columns(table, ["P_order"]) else "room pressure"
         report.append(
             f"{modelled.sum():,} rows take their order from the model, at T_order and {pressure}"
         )
@@ -118,14 +116,14 @@ def _order(table: Table, model: SpinelModel) -> tuple[dict[str, Array], Array, N
         analysed = read_samples(
             table, Properties(model), kind=next(k for k in kinds if k != "sites"), calibrating=True
         )
-        ordered = _equilibrium(analysed, model)
+        ordered = _equilibrium(analysed, model, modelled)
         sites = {name: np.where(modelled, ordered[name], values) for name, values in sites.items()}
         notes.text[modelled] = analysed.notes.text[modelled]
         notes.rejected[modelled] = analysed.notes.rejected[modelled]
     return sites, np.asarray(modelled), notes
 
 
-def _equilibrium(samples: Samples, model: SpinelModel) -> dict[str, Array]:
+def _equilibrium(samples: Samples, model: SpinelModel, modelled: Array) -> dict[str, Array]:
     found = samples.read_inputs(["T_order", "P_order"])
     if "T_order" not in found:
         samples.notes.reject(
@@ -134,6 +132,12 @@ def _equilibrium(samples: Samples, model: SpinelModel) -> dict[str, Array]:
     pressure = (
         found["P_order"] if "P_order" in found else samples.read_inputs(["P"]).get("P", ONE_BAR)
     )
+    unsure = modelled & ~samples.notes.rejected & needs_pressure_of_order(pressure)
+    if "P_order" not in found and unsure.any():
+        raise InputError(
+            f"{samples.table.place(int(unsure.argmax()))}: T_order with a P above 1 atm needs a column "
+            "'P_order [GPa]', with the pressure at which order was set, or with 'P' where that is P itself"
+        )
     inputs = {**samples.inputs, "T": found.get("T_order", np.nan), "P": pressure}
     return compute(Properties(model), inputs, model.site_fractions)
 

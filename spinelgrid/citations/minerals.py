@@ -60,7 +60,9 @@ def _order(usage: Usage) -> str:
     pressure = f" and {place('P_order', 'a given pressure')}" if "P_order" in usage.inputs else ""
     if "T_order" in usage.inputs:
         at = place("T_order", "a given temperature of ordering")
-        return f"Cation order was quenched from {at}{pressure}."
+        return (
+            f"Cation order was quenched from {at}{pressure or ', at the pressure of each point'}."
+        )
     if "T_closure" in usage.inputs:
         at = place("T_closure", "a given value")
         return (

@@ -85,8 +85,7 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     values = {}
     for name, text in texts(arguments).items():
         spec = input_named(name)
-        values[spec.name] = spec.parse(text)
-        spec.check(values[spec.name])
+        values[spec.name] = text if spec.is_tied(text) else spec.scalar(text)
     return values
 
 

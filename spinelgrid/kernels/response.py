@@ -8,20 +8,27 @@ import math
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.kernels.elementary import UNDERFLOW, log
 from spinelgrid.kernels.exchange import (
+    LARGEST_MOBILITY,
     SPECIES,
     Matrix,
     Vector3,
+    determinant,
     dot,
     free,
     jacobian,
     scaled,
     shares,
     solve,
+    times,
 )
 from spinelgrid.kernels.jit import inline, kernel
+from spinelgrid.kernels.operands import Operands, load
+
+_TILE = 256  # points
+_NEARLY_SINGULAR = 0.05  # a determinant of `jacobian`
 
 
 @kernel
@@ -76,3 +83,49 @@ def susceptibilities(sites: Array, given: Array, hessian: Matrix) -> tuple[Array
         sv[j] = _covariance(v, by_s, free(w), parts)
         vv[j] = _covariance(v, by_v, free(w), parts)
     return ss, sv, vv
+
+
+@inline
+def _skew(t: float, n: float, push: float) -> float:
+    """One species' part of the third derivative of g, where its logit falls at the rate `push`."""
+    return _mobility(t, n - t) * push**3 * (2.0 * t - n) / (n + UNDERFLOW)
+
+
+@kernel
+def minima(given: Operands, hessian: Matrix, convex: float) -> tuple[Array, Mask]:
+    """The side of each minimum, and whether its composition could have another at that temperature.
+
+    The operands are n_0 to n_3, the order parameters s0 to s2, and 1/RT in mol/J. The side is 1 or 2
+    by the sign of the third derivative of g along the inversion, with all else relaxed. Up to the 1/RT
+    of `convex`, where no composition has two minima, it is 0.
+    """
+    side, several = np.zeros(given.size, np.uint8), np.zeros(given.size, np.bool_)
+    x = np.empty((8, _TILE))
+    for first in range(0, given.size, _TILE):
+        count = min(_TILE, given.size - first)
+        load(given, 7, first, count, x[7])
+        if x[7, :count].max() <= convex:
+            continue
+        for i in range(7):
+            load(given, i, first, count, x[i])
+        sides, forks = side[first:], several[first:]
+        for j in range(count):
+            n, q = (x[0, j], x[1, j], x[2, j], x[3, j]), scaled(hessian, x[7, j])
+            t0, t2, t3 = 0.5 * (n[0] + x[4, j]), 0.5 * n[2] - x[5, j], 0.5 * n[3] - x[6, j]
+            t1 = 1.0 - t0 - t2 - t3
+            w = (
+                _mobility(t0, n[0] - t0),
+                _mobility(t1, n[1] - t1),
+                _mobility(t2, n[2] - t2),
+                _mobility(t3, n[3] - t3),
+            )
+            parts = shares(w)
+            push = solve(jacobian(q, free(w), parts), (0.0, 1.0, 1.0))
+            mean = dot(push, parts)
+            skew = _skew(t0, n[0], push[0] - mean) + _skew(t1, n[1], -mean)
+            skew += _skew(t2, n[2], push[1] - mean) + _skew(t3, n[3], push[2] - mean)
+            softest = determinant(jacobian(q, times(free(n), LARGEST_MOBILITY), shares(n)))
+            cold = x[7, j] > convex
+            sides[j] = cold * (1 + (skew > 0.0))
+            forks[j] = cold & (softest < _NEARLY_SINGULAR)
+    return side, several

@@ -55,7 +55,6 @@ class State(ABC):
 
     conditions: Conditions
     converged: Mask
-    limiting: Mapping[str, Array] = MappingProxyType({})  # see `Model.limiting`
 
     @property
     def exchange_potential(self) -> Array:
@@ -70,6 +69,20 @@ class State(ABC):
     def standard_error(self, total: "Callable[[Callable[[State], Array]], Array]") -> Array:
         """For a model with the feature "covariance": that of the volume of the phases in `total`."""
         raise NotImplementedError
+
+    @property
+    def magnetic_transition(self) -> tuple[Mask, Mask]:
+        """Where T is above a transition of some end member, and where the mineral holds any of that."""
+        return np.zeros((), bool), np.zeros((), bool)
+
+    @property
+    @abstractmethod
+    def minimum(self) -> tuple[Array, Mask]:
+        """Which minimum of g order is at, as 0 to 2, and where g might have several.
+
+        Along the softest way to order, g curves least at one place, and two minima lie on either side
+        of it. So the sign of the third derivative tells them apart; it is 0 where there is none.
+        """
 
     @abstractmethod
     def order_parameter(self, name: str) -> Array: ...
@@ -151,7 +164,9 @@ class Model(ABC):
     composition_inputs: Sequence[str]
     # "volume", its "covariance", "shear", "olivine" to exchange with, and "measured" site fractions.
     features: frozenset[str] = frozenset()
+    coldest_order = 0.0  # K; equilibrium below this is beyond what the model's authors claim
     order_parameters: Sequence[str]
+    order_bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})  # those that are known
     site_fractions: Sequence[str]
     end_members: Sequence[str]
     default_outputs: Sequence[str]
@@ -191,10 +206,6 @@ class Model(ABC):
     @abstractmethod
     def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
         """The inverse of `amounts`, in the inputs of the model without any join."""
-
-    def limiting(self, composition: Mapping[str, Array]) -> Mapping[str, Array]:
-        """The values that ratios tend to, for where `amounts` leaves them as 0/0."""
-        return {}
 
     def binary_ends(self) -> tuple[str, str]:
         """The end members at x = 0 and x = 1, if no tie line can leave the line between them."""

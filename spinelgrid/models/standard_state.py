@@ -38,8 +38,8 @@ class StandardState:
             take("k3", "J K2/mol"),
         )
         self._gas = take("k4", "J/mol", 0.0), take("k5", "J/(mol K2)", 0.0)
-        self._transition = take("T_lambda", "K", 0.0)
-        if self._transition:
+        self.transition = take("T_lambda", "K", 0.0)
+        if self.transition:
             self._l = take("l1", "(J/mol)0.5/K"), take("l2", "(J/mol)0.5/K2")
             self._step = take("H_lambda", "J/mol")
 
@@ -48,13 +48,13 @@ class StandardState:
         _, enthalpy_0, entropy_0 = self._lattice(REFERENCE_T)
         enthalpy = enthalpy + (self._enthalpy - enthalpy_0)
         entropy = entropy + (self._entropy - entropy_0)
-        if self._transition:
-            above = self._transition < T
-            extra, heat, disorder = self._lambda(np.minimum(T, self._transition))
+        if self.transition:
+            above = self.transition < T
+            extra, heat, disorder = self._lambda(np.minimum(T, self.transition))
             _, heat_0, disorder_0 = self._lambda(REFERENCE_T)
             heat_capacity = heat_capacity + np.where(above, 0.0, extra)
             enthalpy = enthalpy + heat - heat_0 + above * self._step
-            entropy = entropy + disorder - disorder_0 + above * (self._step / self._transition)
+            entropy = entropy + disorder - disorder_0 + above * (self._step / self.transition)
         return Thermal(enthalpy - T * entropy, entropy, heat_capacity)
 
     def _lattice(self, T: Values) -> tuple[Values, Values, Values]:

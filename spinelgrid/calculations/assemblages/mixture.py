@@ -1,7 +1,7 @@
 """The stable phases at a block of points, and their properties taken together."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from operator import attrgetter, methodcaller
 
@@ -66,7 +66,7 @@ class Split:
 class Mixture:
     """It stands in for a `State`: any molar quantity of the phases is summed by their amounts.
 
-    Where the solver failed, every quantity is NaN. `limiting` is the bulk's, and holds for each phase.
+    Where the solver failed, every quantity is NaN.
     """
 
     def __init__(
@@ -75,11 +75,9 @@ class Mixture:
         bulk: Sequence[Array],
         conditions: Conditions,
         responses: bool = False,
-        limiting: Mapping[str, Array] = State.limiting,
     ) -> None:
         self._model, self._bulk, self.conditions = model, bulk, conditions
         self._split = split = Split(model, bulk, conditions, None, responses)
-        split.single.limiting = limiting
         # When quenched, many points share one split.
         self._shape = np.broadcast_shapes(split.shape, conditions.T.shape, conditions.P.shape)
         self._index = self._flat(np.arange(len(split.count)).reshape(split.shape))
@@ -110,10 +108,7 @@ class Mixture:
         c = self.conditions
         whole = c.T, c.P, c.T_order, c.P_order, c.frozen
         T, P, T_order, P_order, frozen = (self._flat(x)[self._point] for x in whole)
-        phases = self._model.state_of(self._held, Conditions(T, P, T_order, P_order, frozen))
-        limiting = self._split.single.limiting
-        phases.limiting = {name: self._flat(x)[self._point] for name, x in limiting.items()}
-        return phases
+        return self._model.state_of(self._held, Conditions(T, P, T_order, P_order, frozen))
 
     def summed(self, quantity: Quantity) -> Array:
         values = self._flat(quantity(self._split.single)).astype(np.float64)
@@ -197,6 +192,26 @@ class Mixture:
     def inside_spinodal(self) -> Array:
         """Of the bulk as one phase, since no stable phase is."""
         return self._split.single.inside_spinodal
+
+    @property
+    def magnetic_transition(self) -> tuple[Mask, Mask]:
+        return self._split.single.magnetic_transition
+
+    @property
+    def minimum(self) -> tuple[Array, Mask]:
+        """Of a lone phase. Where one of several would change its minimum, another phase appears."""
+        side, several = self._split.single.minimum
+        return side, several & (self._count == 1).reshape(self._shape)
+
+    @property
+    def phase_code(self) -> Array:
+        """0 for one phase. For several, a digit for each in turn: what it is richest in, for the bulk."""
+        code = np.zeros(len(self._count), np.int64)
+        if self._several.size:
+            bulk = np.array([self._flat(amount)[self._point] for amount in self._bulk])
+            digits = 1 + (np.array(self._held) - bulk).argmax(axis=0)
+            code[self._several] = np.bincount(self._row, digits * (len(bulk) + 1.0) ** self._rank)
+        return code.reshape(self._shape)
 
     @property
     def beyond_shear_data(self) -> Mask:

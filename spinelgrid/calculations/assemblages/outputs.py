@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from operator import attrgetter, methodcaller
 
+import numpy as np
+
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.assemblages.mixture import Mixture, most_phases
-from spinelgrid.calculations.declarations import COMPOSITIONS, Dimension, Output
+from spinelgrid.calculations.declarations import COMPOSITIONS, FRACTION, Dimension, Output
 from spinelgrid.calculations.property_outputs import available_outputs
 from spinelgrid.models.base import Model
 
@@ -36,6 +38,7 @@ def assemblage_outputs(model: Model, whole: Model, stable: bool) -> dict[str, Of
             "J/mol",
             "Gibbs energy of unmixing",
             stable,
+            bounds=(-np.inf, 0.0),
             of=attrgetter("gibbs_unmixing"),
         ),
     ]
@@ -46,13 +49,16 @@ def assemblage_outputs(model: Model, whole: Model, stable: bool) -> dict[str, Of
             with suppress(InputError):  # on any other join, the phases leave it
                 coordinates["x"] = partial(position_on, model, *model.binary_ends())
         table += [
-            OfMixture("phase_amount", "1", "mole fraction of the phase", along=along),
+            OfMixture(
+                "phase_amount", "1", "mole fraction of the phase", along=along, bounds=FRACTION
+            ),
             *(
                 OfMixture(
                     f"phase_{name}",
                     "1",
                     f"{COMPOSITIONS[name].long_name} of the phase",
                     along=along,
+                    bounds=FRACTION,
                     of=methodcaller("composition_of_each", coordinate),
                 )
                 for name, coordinate in coordinates.items()
@@ -64,6 +70,9 @@ def assemblage_outputs(model: Model, whole: Model, stable: bool) -> dict[str, Of
                     f"{output.long_name} of the phase",
                     in_all=False,
                     estimate=output.estimate,
+                    discrete=output.discrete,
+                    bounds=output.bounds,
+                    withheld=output.withheld,
                     along=along,
                     of=methodcaller("of_each", output.of),
                 )

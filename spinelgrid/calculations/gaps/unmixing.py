@@ -7,7 +7,7 @@ import pandas as pd
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.units import heading
 from spinelgrid.base.version import __version__
-from spinelgrid.calculations.declarations import caveats_of
+from spinelgrid.calculations.declarations import caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED
 from spinelgrid.calculations.labelled import named
@@ -64,7 +64,12 @@ def unmix(
     conditions = {"T [K]": given["T"], "P [GPa]": given["P"]}
     frame = pd.DataFrame({**columns, **conditions, **properties, "flags": found["flags"][()]})
     frame.attrs = stable.provenance() | {"spinelgrid_version": __version__, "inputs": list(given)}
-    if said := caveats_of(chosen, brief=True):
-        frame["note"] = "; ".join(said)
+    own = {name: found[f"phase_{name}"][present] for name in headings}
+    said = [caveats_of(chosen, brief=True) for _ in frame.index]
+    for where, reason in withholdings(chosen, own | {"flags": frame["flags"].to_numpy()}):
+        for row in where.nonzero()[0]:
+            said[row].append(str(reason))
+    if any(said):
+        frame["note"] = list(map("; ".join, said))
         frame.attrs["report"] = "\n".join(caveats_of(chosen))
     return frame

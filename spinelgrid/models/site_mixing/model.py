@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, quotient, stack_rows
+from spinelgrid.base.arrays import Array, Mask, quotient, stack_rows
 from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.site_mixing import equilibrate, relaxation
@@ -16,6 +16,8 @@ from spinelgrid.models.site_mixing.energies import ENERGIES
 from spinelgrid.models.site_mixing.lattice import Lattice
 from spinelgrid.models.sites import SiteForm, in_fractions
 from spinelgrid.models.stability import Curvature
+
+NO_ORDER = 1e-4  # what the solvers may leave in a disordered state, beside its transition
 
 
 class SiteMixingModel(Model):
@@ -139,6 +141,25 @@ class SiteMixingState(State):
             name: q + d for (name, q), d in zip(start.items(), result[len(y) :], strict=True)
         }
         return result[: len(y)]
+
+    @property
+    def minimum(self) -> tuple[Array, Mask]:
+        """Judged along the reaction of order whose energy bends down most."""
+        model, lattice, c = self.model, self.model.lattice, self.conditions
+        side, several, softest = np.zeros((), np.uint8), np.zeros((), bool), np.array(np.inf)
+        values = {**self.variables, "T": c.T_order, "dP": c.P_order - ONE_BAR}
+        m = np.array(lattice.multiplicities)
+        for k, rates in enumerate(lattice.directions.T):
+            least = (m @ abs(rates)) ** 2 / sum(lattice.sites.values())  # that entropy can curve
+            bend = model.hessian[k * (len(model.slopes) + 1)](values) / (R * c.T_order * least)
+            terms = np.array(
+                [a / (y * y + 1e-300) for a, y in zip(m * rates**3, self.y, strict=True)]
+            )
+            skew = quotient(terms.sum(axis=0), abs(terms).sum(axis=0))
+            own = np.uint8(1) * (skew > NO_ORDER) + np.uint8(2) * (skew < -NO_ORDER)
+            side, several = np.where(bend < softest, own, side), several | (bend < 0)
+            softest = np.minimum(bend, softest)
+        return side, several
 
     def order_parameter(self, name: str) -> Array:
         return self.variables[name]

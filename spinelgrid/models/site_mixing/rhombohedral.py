@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, stack_rows
+from spinelgrid.base.arrays import Array, Mask, stack_rows
 from spinelgrid.base.documents import Node, from_python
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
@@ -19,7 +19,7 @@ from spinelgrid.models.base import Header
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import interaction
-from spinelgrid.models.site_mixing.model import SiteMixingModel, SiteMixingState
+from spinelgrid.models.site_mixing.model import NO_ORDER, SiteMixingModel, SiteMixingState
 from spinelgrid.models.stability import Curvature
 
 _TITANATES = {"ilmenite": "Fe2", "geikielite": "Mg", "pyrophanite": "Mn"}
@@ -65,6 +65,7 @@ class RhombohedralModel(SiteMixingModel):
         self._in_order = H = _enthalpy(header.parameters)
         super().__init__(header, from_python(_LATTICE, header.name).mapping())
         self.order_parameters = list(_ORDER)
+        self.order_bounds = dict.fromkeys(_ORDER, (-1.0, 1.0))
         self.default_outputs = (*_ORDER, "gibbs_mixing")
         self.short_range = header.parameters.take("short_range_order", "1", 0.0)
         if not 0 <= self.short_range < 1:
@@ -128,6 +129,12 @@ class RhombohedralState(SiteMixingState):
             fractions |= {f"{layer}_{n}": f for n, f in zip(cations, amounts, strict=True)}
         rows, shape = stack_rows([fractions[name] for name in model.lattice.names])
         return rows.reshape(-1, *shape)
+
+    @property
+    def minimum(self) -> tuple[Array, Mask]:
+        """The layers differ, or they do not."""
+        ordered = np.abs([self.order_parameter(name) for name in _ORDER]).sum(axis=0) > NO_ORDER
+        return ordered.astype(np.uint8), ordered
 
     def order_parameter(self, name: str) -> Array:
         cation = _TITANATES[name.removeprefix("s_")]

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 
 import numpy as np
 
@@ -32,10 +33,12 @@ _ALL_BUT_TI = Fused(lambda *ratios: Cations.from_ratios(*ratios)[:-1], len(RATIO
 
 class SpinelModel(Model):
     order_parameters = ORDER_PARAMETERS
+    order_bounds = MappingProxyType({"s0": (-1.0, 1.0), "s1": (-0.5, 1.0), "s2": (-0.5, 1.0)})
     site_fractions = SITE_NAMES
     end_members = tuple(ARRANGEMENTS)
     default_outputs = ("volume", "density", "s0", "s1", "s2")
     features = frozenset({"volume", "olivine", "measured"})
+    coldest_order = 673.15  # Sack & Ghiorso (1991) calibrate from 400 degC
 
     def __init__(self, header: Header, entries: dict[str, Node]) -> None:
         self.header = header
@@ -94,11 +97,6 @@ class SpinelModel(Model):
             return Cations.from_ratios(*(composition[name] for name in RATIOS))
         x = composition["x"]
         return Cations(*(a * (1.0 - x) + b * x for a, b in zip(*self.ends, strict=True)))
-
-    def limiting(self, composition: Mapping[str, Array]) -> Mapping[str, Array]:
-        if self.ends is not None:  # beside a titanate, every trivalent cation is the other end's
-            composition = Cations(*np.add(*self.ends)).ratios()
-        return {name: composition[name] for name in ("cr_number", "fe3_number")}
 
     def state(self, composition: Mapping[str, Array], conditions: Conditions) -> SpinelState:
         if MEASURED + "tet_Mg" in composition:

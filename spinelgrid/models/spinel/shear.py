@@ -24,11 +24,13 @@ class ShearEstimate:
             (take(f"G0_{name}", "GPa"), take(f"G_P_{name}", "1"), take(f"G_T_{name}", "GPa/K"))
             for name in _MEMBERS
         ]
-        self._highest = take("highest_ti", "1"), take("highest_T", "K"), take("highest_P", "GPa")
+        units = {"ti": "1", "cr_number": "1", "T": "K", "P": "GPa"}
+        self._highest = {name: take(f"highest_{name}", unit) for name, unit in units.items()}
+        self.possible_ti = take("possible_ti", "1")
         parameters.refuse_unused()
 
     def modulus(self, ratios: Mapping[str, Array], T: Array, P: Array) -> Array:
-        """In GPa, from K and GPa. It is that of the Ti-free spinel with the same three ratios.
+        """In GPa, from K and GPa. It is that of the Ti-free spinel, or NaN above `possible_ti`.
 
         Chromite's is assumed: G(MgCr2O4) G(FeAl2O4) / G(MgAl2O4).
         """
@@ -38,14 +40,17 @@ class ShearEstimate:
         )
         without_ferric = hercynite + m * (spinel - hercynite) + c * (magnesiochromite - spinel)
         ferrite = magnetite + m * (magnesioferrite - magnetite)
-        return np.exp(without_ferric + f * (ferrite - without_ferric))
+        titanian = np.where(_exceeds(ratios["ti"], self.possible_ti), np.nan, 0.0)
+        return np.exp(without_ferric + f * (ferrite - without_ferric) + titanian)
 
-    def beyond_data(self, ti: Array, T: Array, P: Array) -> Mask:
-        titanian, hot, deep = (
-            np.greater(values, limit * (1 + _ROUNDING))
-            for values, limit in zip((ti, T, P), self._highest, strict=True)
-        )
-        return titanian | (hot | deep)
+    def beyond_data(self, ratios: Mapping[str, Array], T: Array, P: Array) -> Mask:
+        given = {**ratios, "T": T, "P": P}
+        titanian, chromian, hot, deep = (_exceeds(given[n], x) for n, x in self._highest.items())
+        return (titanian | chromian) | (hot | deep)
+
+
+def _exceeds(values: Array, limit: float) -> Mask:
+    return np.greater(values, limit * (1 + _ROUNDING))
 
 
 @cache

@@ -20,3 +20,6 @@ G_T_magnetite: {value: -0.0047, units: GPa/K, source: *slb}
 highest_ti: {value: 0.05, units: "1", source: no value was found for any Ti spinel}
 highest_P: {value: 10, units: GPa, source: &lines the range in which the lines follow the curves}
 highest_T: {value: 1873.15, units: K, source: *lines}
+highest_cr_number: {value: 0.5, units: "1", source: no measurement confirms any chromite}
+# Above this there is no estimate: for Mg2TiO4 it would be 109 GPa, where first principles give 72.
+possible_ti: {value: 0.1, units: "1", source: AFLOW and the Materials Project}

@@ -11,7 +11,7 @@ from spinelgrid.base.units import GAS_CONSTANT as R, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.elementary import exponentiate
 from spinelgrid.kernels.operands import Operands, Shape, broadcast
 from spinelgrid.kernels.ordering import equilibrate
-from spinelgrid.kernels.response import site_entropy, susceptibilities
+from spinelgrid.kernels.response import minima, site_entropy, susceptibilities
 from spinelgrid.models.base import Conditions, Relaxation, State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
@@ -90,6 +90,23 @@ class SpinelState(State):
         sites = np.empty((len(_SITES), *shape))
         self._equilibrate(given, _SITES, [sites[i, ...] for i in range(len(sites))])
         return sites
+
+    @property
+    def minimum(self) -> tuple[Array, Mask]:
+        beta, convex = (1.0 / R) / self.conditions.T_order, self.physics.convex_to
+        if self.is_measured or beta.max() <= convex:
+            return np.zeros((), np.uint8), np.zeros((), bool)
+        given, shape = broadcast([*self.cations[:4], *self._order.values(), beta])
+        side, several = minima(given, self.physics.hessian, convex)
+        return side.reshape(shape), several.reshape(shape)
+
+    @property
+    def magnetic_transition(self) -> tuple[Mask, Mask]:
+        above, held = super().magnetic_transition
+        for state, x in zip(self.physics.standard_states, self.cations.fractions(), strict=True):
+            if state.transition:
+                above, held = above ^ (state.transition < self.conditions.T), held | (x != 0)
+        return above, held
 
     def order_parameter(self, name: str) -> Array:
         return self._order[name]
@@ -235,9 +252,7 @@ class SpinelState(State):
 
     @cached_property
     def ratios(self) -> dict[str, Array]:
-        n = self.cations
-        own, titanate = n.ratios(), n.Al + n.Fe3 + n.Cr == 0
-        return own | {name: np.where(titanate, x, own[name]) for name, x in self.limiting.items()}
+        return self.cations.ratios()
 
     @cached_property
     def shear_modulus(self) -> Array:
@@ -245,7 +260,7 @@ class SpinelState(State):
 
     @property
     def beyond_shear_data(self) -> Mask:
-        return shear_estimate().beyond_data(self.cations.Ti, self.conditions.T, self.conditions.P)
+        return shear_estimate().beyond_data(self.ratios, self.conditions.T, self.conditions.P)
 
     @cached_property
     def gibbs(self) -> Array:

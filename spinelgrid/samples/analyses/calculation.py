@@ -12,7 +12,7 @@ from spinelgrid.base.units import heading
 from spinelgrid.base.version import __version__
 from spinelgrid.calculations.base import Calculation
 from spinelgrid.calculations.catalogue import INPUTS, calculation_for
-from spinelgrid.calculations.declarations import Output, caveats_of
+from spinelgrid.calculations.declarations import Output, caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.methods import record
@@ -24,6 +24,7 @@ from spinelgrid.samples.analyses.ferric import convention
 from spinelgrid.samples.analyses.samples import Samples, Source, describe, open_table, read_samples
 from spinelgrid.samples.analyses.spinels import plain_ratios, spinel_ratios
 from spinelgrid.samples.analyses.uncertainty import MonteCarlo, Values, check_percent
+from spinelgrid.samples.tables.frames import keep_index
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
 from spinelgrid.samples.tables.writing import beside, in_columns
@@ -71,7 +72,7 @@ def read_analyses(
     samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
     defaults = {name: samples.notes.blank(0.0) for name in RATIOS}
     columns = _composition(samples, defaults | samples.inputs)
-    return _frame(samples, samples.table.frame(), columns, [])
+    return keep_index(_frame(samples, samples.table.frame(), columns, []), source)
 
 
 def calc(
@@ -111,11 +112,13 @@ def calc(
         Of the draws.
     **inputs : float or str
         In K and GPa, or as text with a unit. They apply to every row, and win over columns.
+        `P_order` may be "P", as in `evaluate`.
 
     Returns
     -------
     pandas.DataFrame
         What `read_analyses` gives, with site fractions, outputs headed `name [unit]`, and `flags`.
+        It has the index of a DataFrame that was given.
 
     Examples
     --------
@@ -126,7 +129,9 @@ def calc(
     """
     chosen = calculation_for(calculation, model, join, phases)
     specs = chosen.inputs
-    given = {name: specs[name].scalar(x) for name, x in named(inputs, chosen.input_named).items()}
+    typed = named(inputs, chosen.input_named)
+    tied = chosen.ties_in(typed)
+    given = {name: specs[name].scalar(x) for name, x in typed.items() if name not in tied}
     if source is None:
         if convention(fe3) == "measured":
             raise InputError("--fe3 is for a table of oxides")
@@ -137,10 +142,14 @@ def calc(
         ratios = ratios_of(samples.analysis.values)
         samples.inputs = {name: samples.notes.blank(x) for name, x in ratios.items()}
         samples.composition |= samples.inputs
-    conditions = samples.read_conditions(chosen, given)
+    conditions = samples.read_conditions(chosen, typed)
     stated: dict[str, Real] = {**samples.inputs, **conditions, **given}
     try:
-        defaults = chosen.defaults_for(stated)
+        defaults = chosen.defaults_for([*stated, *tied])
+        usable = {
+            name: samples.notes.blank(x) for name, x in stated.items() if specs[name].is_condition
+        }
+        chosen.refuse_if_ambiguous(usable, tied)
     except InputError as error:
         if source is None:
             raise
@@ -168,19 +177,29 @@ def calc(
     for rows, caveat in caveats:
         samples.notes.warn(rows, caveat)
     reported = chosen.select(names, values)
+    for rows, reason in withholdings(reported, results):
+        samples.notes.warn(rows, str(reason))
+    # Beside the user's own, measured order would pass for the model's.
+    measured = any(spec.hidden for name, spec in specs.items() if name in values)
     for output in reported:
-        columns |= in_columns(output.name, output.units, results[output.name])
+        if not (measured and output.name in own and output.name in chosen.of_order):
+            columns |= in_columns(output.name, output.units, results[output.name])
     if draws is not None or relative_error is not None:
         uncertain = [o for o in (reported if outputs else asked) if not (o.along or o.discrete)]
         monte_carlo = MonteCarlo(_DRAWS if draws is None else draws, seed)
         columns |= _deviations(samples, chosen, values, uncertain, monte_carlo, relative_error)
+        for output in uncertain:  # no value, no error
+            columns[heading(f"{output.name}_sd", output.units)][np.isnan(results[output.name])] = (
+                np.nan
+            )
 
     remarks = [] if source is None else [_origins(samples, values, given, defaults)]
+    remarks += [f"{name} is each row's own {specs[name].same_as}" for name in tied if remarks]
     columns["flags"] = results["flags"]
     frame = _frame(samples, own, columns, remarks + chosen.notes(stated), reported)
     made = {"inputs": list(values), "outputs": [output.name for output in reported]}
     frame.attrs |= attrs | chosen.provenance() | made
-    return frame
+    return keep_index(frame, source)
 
 
 def _composition(samples: Samples, ratios: dict[str, Array]) -> dict[str, Array]:

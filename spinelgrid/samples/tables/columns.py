@@ -109,6 +109,7 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
     spec, cells = INPUTS[meaning.name], table.cells[:, column]
     largest = 100 if spec.units == "1" else np.inf
     values, unreadable = table.numbers(column, largest, detection=False)
+    same = input_columns(table, [spec.same_as]).get(spec.same_as) if spec.same_as else None
     try:
         if in_percent(table, column):
             table.remark(f"{header} is read as per cent")
@@ -127,6 +128,11 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
             )
     except InputError as error:
         raise table.error(error, column) from None
+    if same is not None and (tied := unreadable & np.vectorize(spec.is_tied, [bool])(cells)).any():
+        values, unreadable = (
+            np.where(tied, read_input(table, same, notes), values),
+            unreadable & ~tied,
+        )
     for row in np.flatnonzero(unreadable).tolist():  # a cell may carry its own unit
         try:
             values[row] = spec.parse(str(cells[row]).replace(table.mark or ".", "."))

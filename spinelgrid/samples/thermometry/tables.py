@@ -21,6 +21,7 @@ from spinelgrid.samples.analyses.samples import Source
 from spinelgrid.samples.analyses.uncertainty import MonteCarlo, check_percent
 from spinelgrid.samples.tables.columns import input_columns, input_header, read_input
 from spinelgrid.samples.tables.finding import read_table
+from spinelgrid.samples.tables.frames import keep_index
 from spinelgrid.samples.tables.notes import Notes
 from spinelgrid.samples.tables.table import Table
 from spinelgrid.samples.tables.writing import beside
@@ -86,9 +87,8 @@ def thermometer(
     >>> found[["T_ballhaus [degC]", "T_li [degC]"]].round().to_numpy()
     array([[ 981., 1129.]])
     """
-    return prepare(
-        name, source, model, sheet, sample, fe3, draws, relative_error, seed, values
-    ).run()
+    task = prepare(name, source, model, sheet, sample, fe3, draws, relative_error, seed, values)
+    return keep_index(task.run(), source) if task.pairs.samples is None else task.run()
 
 
 @dataclass
