@@ -10,6 +10,7 @@ from typer import Exit, Option
 from spinelgrid.base.errors import CubeError, RunError
 from spinelgrid.base.units import counted
 from spinelgrid.cli.text import Config, CubePath
+from spinelgrid.cubes.runner.advice import OverwriteAdvice
 from spinelgrid.cubes.runner.options import Options, parse_part
 from spinelgrid.cubes.runner.processes import start_template
 from spinelgrid.cubes.runner.progress import show_rate, show_time
@@ -58,8 +59,11 @@ def run(
         stall_timeout=stall_timeout,
         progress=True,
     )
-    resume = f"run the same command again{' without --overwrite' if overwrite else ''} to resume"
-    with stoppable(resume), ExitStack() as stack:
+    with (
+        OverwriteAdvice(overwrite) as advice,
+        stoppable("run the same command again to resume"),
+        ExitStack() as stack,
+    ):
         if options.is_local and not (mpi or options.in_this_process):
             options = replace(options, start_method=start_template())
         from spinelgrid.cubes.runner.job import execute
@@ -70,7 +74,7 @@ def run(
             if (client := stack.enter_context(mpi_cluster(interface))) is None:
                 return
             options = replace(options, client=client)
-        outcome = execute(config, output, options)
+        outcome = execute(config, output, options, advice.begun)
 
     work = f"{counted(outcome.points, 'point')} in {show_time(outcome.seconds)}"
     work += f" ({show_rate(outcome.points / max(outcome.seconds, 1e-9))})"

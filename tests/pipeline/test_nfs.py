@@ -54,5 +54,7 @@ def mount(monkeypatch, root, nocto):
 @pytest.mark.parametrize("overwrite", [False, True])
 @pytest.mark.parametrize("nocto", [False, True])
 def test_short_run_on_other_nodes(nocto, overwrite, tmp_path, client, monkeypatch):
+    if overwrite:
+        sg.run(CONFIG | {"outputs": ["gibbs"]}, tmp_path / "a.zarr", client)
     mount(monkeypatch, tmp_path, nocto)
     assert sg.run(CONFIG, tmp_path / "a.zarr", client, overwrite=overwrite).density.notnull().all()

@@ -282,3 +282,44 @@ def test_wrong_keys(s3, monkeypatch):
     done = process("status", s3.url)
     assert (done.returncode, "access denied" in done.stderr) == (1, True)
     assert "Traceback" not in done.stderr
+
+
+@on_moto
+def test_opening_takes_a_few_requests_and_no_listing(s3, moto):
+    sg.run(OURS, s3.url, part=WHOLE)
+    asked = []
+    moto.interfere = lambda request, _: asked.append(request.path.partition("a.zarr/")[2])
+    sg.open_cube(s3.url)
+    books = {"zarr.json", "_spinelgrid/manifest.json"}
+    assert {key for key in asked if "done/metadata" not in key} == books | {
+        "T/c/0",
+        "mg_number/c/0",
+    }
+    assert asked.count("zarr.json") == 1
+
+
+@on_moto
+@pytest.mark.filterwarnings("ignore:Consolidated metadata", "ignore:Object at _spinelgrid")
+def test_added_variable_outlives_a_repair(s3):
+    mine = (sg.run(OURS, s3.url, part=WHOLE).density - 3300).rename("contrast").load()
+    mine.drop_encoding().to_zarr(s3.url, mode="a")
+    assert sg.verify(s3.url).ok
+    s3.files.rm_file(f"{s3.url}/density/c/1/0")
+    xr.testing.assert_equal(sg.run(OURS, s3.url, part=WHOLE).contrast, mine)
+
+
+@on_moto
+def test_overwrite_by_workers_that_may_not_write(s3, moto, client):
+    def deny(request, _):
+        if request.method == "PUT" and "density/c" in request.path:
+            request.get_data()
+            return 403, "AccessDenied"
+
+    sg.run(OURS, s3.url, part=WHOLE)
+    before = s3.files.find(s3.url)
+    moto.interfere = deny
+    with pytest.raises(sg.RunError, match="(?s)access denied.*Nothing has been deleted"):
+        sg.run(THEIRS, s3.url, client, overwrite=True)
+    moto.interfere = None
+    assert set(before) == {key for key in s3.files.find(s3.url) if "/trial/" not in key}
+    s3.holds(OURS)

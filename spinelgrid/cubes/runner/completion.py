@@ -1,19 +1,19 @@
 """Doing the tasks that a cube still lacks, and publishing it once it has them all."""
 
-from collections.abc import Collection, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Collection
+from contextlib import closing
 
 from spinelgrid.base.errors import RunError
-from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.runner.progress import progress
-from spinelgrid.cubes.runner.worker import write_task
+from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube
 from spinelgrid.cubes.store.inspection import find_damage
 from spinelgrid.cubes.store.receipts import RECEIPTS
 
 
-def complete(cube: Cube, options: Options) -> tuple[int, bool]:
+def complete(cube: Cube, workers: Workers) -> tuple[int, bool]:
     """Returns the number of points computed, and whether the cube is now finished."""
+    options = workers.options
     index, count = options.part or (0, 1)
     share: Collection[int] = range(index, cube.layout.tasks, count)
     points = 0
@@ -22,7 +22,7 @@ def complete(cube: Cube, options: Options) -> tuple[int, bool]:
         cube.storage.make_folder(RECEIPTS)
         for _ in range(2):  # the second round restores what the last check finds
             published, done = cube.is_published(), cube.done()
-            if computed := _compute(cube, share, done, options):
+            if computed := _compute(cube, share, done, workers):
                 # Only the storage can tell what arrived, and what other parts did meanwhile.
                 points, published, done = points + computed, cube.is_published(), cube.done()
             cube.refuse_if_replaced()
@@ -43,36 +43,19 @@ def complete(cube: Cube, options: Options) -> tuple[int, bool]:
     )
 
 
-def _compute(cube: Cube, share: Collection[int], done: set[int], options: Options) -> int:
+def _compute(cube: Cube, share: Collection[int], done: set[int], workers: Workers) -> int:
     layout = cube.layout
     had = [task for task in done if task in share]
     if points := layout.points_in(share) - layout.points_in(had):
-        with ExitStack() as stack:
-            todo = (task for task in share if task not in done)
-            ended = _start(stack, cube, todo, len(share) - len(had), options)
-            advance = stack.enter_context(progress(points, options.progress))
+        todo = (task for task in share if task not in done)
+        with (
+            workers,
+            closing(workers.do(cube, todo, len(share) - len(had))) as ended,
+            progress(points, workers.options.progress) as advance,
+        ):
             for task in ended:
                 advance(layout.points_in([task]))
     return points
-
-
-def _start(
-    stack: ExitStack, cube: Cube, todo: Iterator[int], count: int, options: Options
-) -> Iterator[int]:
-    if options.in_this_process:
-        return _in_this_process(cube, todo)
-
-    from spinelgrid.cubes.runner.clusters import connect
-    from spinelgrid.cubes.runner.dispatch import dispatch
-
-    client = stack.enter_context(connect(options, count))
-    return stack.enter_context(closing(dispatch(client, cube, todo, options)))
-
-
-def _in_this_process(cube: Cube, todo: Iterator[int]) -> Iterator[int]:
-    for task in todo:
-        write_task(cube.storage.location, cube.identity, task)
-        yield task
 
 
 def _publish_if_sound(cube: Cube) -> set[int]:

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,14 +12,17 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.grid.config import ConfigLike, load_config
 from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.cubes.runner.advice import OverwriteAdvice
 from spinelgrid.cubes.runner.completion import complete
 from spinelgrid.cubes.runner.jobqueue import read_cluster_file
 from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.runner.planning import with_sized_axes
 from spinelgrid.cubes.runner.progress import show_bytes
+from spinelgrid.cubes.runner.trial import try_workers
+from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work
-from spinelgrid.cubes.store.overwriting import replace_cube
+from spinelgrid.cubes.store.overwriting import holds_work, refuse_added_arrays, replace_cube
 from spinelgrid.cubes.store.storage import BOOKS, Storage
 
 if TYPE_CHECKING:
@@ -67,7 +71,7 @@ def run(
     part : (int, int), optional
         Do only share i of n, counted from 0; in this process, unless `workers` is given.
     overwrite : bool
-        Start afresh.
+        Start afresh. The old cube is deleted only once the workers have computed a chunk of the new.
     disk_check : bool
         Refuse a cube that would not fit on the disk uncompressed.
     stall_timeout : float, optional
@@ -100,10 +104,18 @@ def run(
         stall_timeout=stall_timeout,
         progress=progress,
     )
-    return open_cube(cube) if execute(config, cube, options).finished else None
+    with OverwriteAdvice(overwrite) as advice:
+        outcome = execute(config, cube, options, advice.begun)
+    return open_cube(cube) if outcome.finished else None
 
 
-def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome:
+def execute(
+    config: ConfigLike,
+    location: PathLike,
+    options: Options,
+    begun: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """`begun` is called when an overwrite is about to delete the old cube."""
     start = time.monotonic()
     grid, storage = load_config(config), storage_at(location)
     if options.progress and "samples_report" in grid.attrs:
@@ -122,9 +134,15 @@ def execute(config: ConfigLike, location: PathLike, options: Options) -> Outcome
     if options.disk_check:
         _refuse_if_too_big(grid, storage)
 
-    with storage.lock(shared=options.part is not None):
-        cube = replace_cube(storage, grid) if options.overwrite else _resume(storage, grid, options)
-        points, finished = complete(cube, options)
+    with storage.lock(shared=options.part is not None), Workers(options) as workers:
+        if options.overwrite:
+            if holds_work(storage):
+                refuse_added_arrays(storage)  # now, and not after hours in a queue
+                try_workers(storage, grid, workers)
+            cube = replace_cube(storage, grid, begun)
+        else:
+            cube = _resume(storage, grid, options)
+        points, finished = complete(cube, workers)
     return Outcome(cube, finished, points, time.monotonic() - start)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.runner.completion import complete
 from spinelgrid.cubes.runner.options import Options
+from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work, status
 
@@ -69,5 +70,5 @@ def verify(
     with found.storage.lock(shared=False):
         found.reopen(damage)
         found.storage.sweep()
-        points, finished = complete(found, options)
+        points, finished = complete(found, Workers(options))
     return Verification(finished, tuple(problems), points)

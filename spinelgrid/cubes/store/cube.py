@@ -25,13 +25,19 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.flags import STORED_FLAGS
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
+from spinelgrid.cubes.store.additions import Additions, keep_additions
 from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter, chunk_keys, metadata_files
 from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, current_digest, signed
 from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
+from spinelgrid.cubes.store.root import nodes_in
 from spinelgrid.cubes.store.storage import BOOKS, LocalStorage, Storage
 
 if TYPE_CHECKING:
     from zarr.core.common import JSON
+
+
+def damaged(location: str, fault: str) -> CubeError:
+    return CubeError(f"{location}: {fault}; 'spinelgrid verify --repair' restores it")
 
 
 def storage_at(location: PathLike) -> Storage:
@@ -40,6 +46,10 @@ def storage_at(location: PathLike) -> Storage:
         raise InputError("the cube's path is empty")
     if "://" not in text.removeprefix("file://"):
         return LocalStorage(text.removeprefix("file://"))
+    if text.startswith(("http://", "https://")):
+        from spinelgrid.cubes.store.http import HttpStorage
+
+        return HttpStorage(text)
     from spinelgrid.cubes.store.remote import RemoteStorage
 
     return RemoteStorage(text)
@@ -52,16 +62,23 @@ class Cube:
     grid: Grid
 
     @classmethod
-    def find(cls, storage: Storage) -> "Cube | None":
-        if (manifest := Manifest.find(storage)) is None:
-            return None
+    def of(cls, storage: Storage, manifest: Manifest) -> "Cube":
         return cls(storage, manifest, Grid.from_json(manifest.record["grid"]))
+
+    @classmethod
+    def find(cls, storage: Storage) -> "Cube | None":
+        manifest = Manifest.find(storage)
+        return None if manifest is None else cls.of(storage, manifest)
 
     @classmethod
     def at(cls, location: PathLike) -> "Cube":
         storage = storage_at(location)
         if cube := cls.find(storage):
             return cube
+        if not storage.lists:
+            if storage.holds(ROOT):
+                raise InputError(f"{location}: a Zarr store, but the server has no {MANIFEST}")
+            raise InputError(f"{location}: no such cube")
         names = storage.names()
         if BOOKS in names:
             if set(names) - {BOOKS}:
@@ -98,7 +115,7 @@ class Cube:
         return self.receipts.listing().done
 
     def is_published(self) -> bool:
-        return ROOT in self.storage.names() and not self.receipts.root_is_foreign()
+        return self.storage.holds(ROOT) and not self.receipts.root_is_foreign()
 
     def write_task(self, task: int, computed: Callable[[], None] = lambda: None) -> None:
         """Compute and store one task, unless that has been done.
@@ -145,6 +162,7 @@ class Cube:
         """Make the cube unfinished, with these tasks to do again and no other run's receipts."""
         foreign = self.receipts.listing().foreign
         self.refuse_if_replaced()
+        keep_additions(self.receipts, foreign)
         self.storage.remove(ROOT)
         self.storage.remove(*map(self.receipts.key, tasks), *foreign)
 
@@ -162,21 +180,22 @@ class Cube:
 
     def publish(self) -> None:
         """Let readers in. Every task must be done; several processes may do this at once."""
-        files = metadata_files(self.grid, self.layout, self._attrs())
-        sums = {key: [len(data), crc32(data)] for key, data in files.items()}
-        root = files.pop(ROOT)
+        files, flagged = metadata_files(self.grid, self.layout), self.flagged()
+        additions = Additions.kept(self.storage)
+        root = additions.joined(self.storage, self.attrs(flagged), nodes_in(files))
+        sums = {key: [len(data), crc32(data)] for key, data in (files | {ROOT: root}).items()}
         # The receipt comes first, so that no array of ours is ever taken for one that a user added.
-        self._declare(self.receipts.encode(METADATA, Receipt(sums, {})), "record")
+        self._declare(self.receipts.encode(METADATA, Receipt(sums, flagged)), "record")
         self.storage.write(files, "record", self.refuse_if_replaced)
         self.storage.sweep("task")
         self._declare({ROOT: root}, "record")
 
-    def _attrs(self) -> "dict[str, JSON]":
+    def attrs(self, flagged: Mapping[str, int]) -> "dict[str, JSON]":
         origin = "format_version", "spinelgrid_version", "created", RUN
         return {
             **self.grid.calculation.provenance(),
             **{name: value for name, value in self.manifest.record.items() if name in origin},
             **self.grid.attrs,
             **({"interpolation_error": json.dumps(self.grid.errors)} if self.grid.errors else {}),
-            **{f"points_{name}": count for name, count in self.flagged().items()},
+            **{f"points_{name}": count for name, count in flagged.items()},
         }

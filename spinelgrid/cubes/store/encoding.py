@@ -4,10 +4,9 @@ zarr writes the metadata. Chunks are encoded here, with the same codecs, so that
 shard to disk one chunk at a time and sync it before it takes its name.
 """
 
-import json
 import math
 from collections.abc import Mapping
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import google_crc32c
 import numpy as np
@@ -17,9 +16,6 @@ from zlib_ng.zlib_ng import crc32
 from spinelgrid.base.arrays import Array
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
-
-if TYPE_CHECKING:
-    from zarr.core.common import JSON
 
 ROOT = "zarr.json"
 
@@ -99,8 +95,8 @@ class ChunkWriter:
         self._crc = crc32(data, self._crc)
 
 
-def metadata_files(grid: Grid, layout: Layout, attrs: "dict[str, JSON]") -> dict[str, bytes]:
-    """Every file of a cube but the variables' chunks: metadata, coordinates and `ROOT`."""
+def metadata_files(grid: Grid, layout: Layout) -> dict[str, bytes]:
+    """Each array's metadata, and the coordinates' chunks."""
     import zarr
     from zarr.abc.buffer import Buffer
     from zarr.codecs import BloscCodec, Crc32cCodec
@@ -156,12 +152,4 @@ def metadata_files(grid: Grid, layout: Layout, attrs: "dict[str, JSON]") -> dict
             attributes={**described[name], **({"coordinates": auxiliary} if auxiliary else {})},
         )
 
-    files = {key: buffer.to_bytes() for key, buffer in written.items()}
-    arrays = {name: json.loads(files[f"{name}/{ROOT}"]) for name in (*coords, *grid.variables)}
-    root = {
-        "zarr_format": 3,
-        "node_type": "group",
-        "attributes": attrs,
-        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": arrays},
-    }
-    return files | {ROOT: json.dumps(root, indent=1).encode()}
+    return {key: buffer.to_bytes() for key, buffer in written.items()}

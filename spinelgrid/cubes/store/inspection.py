@@ -9,6 +9,8 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.store.cube import Cube
 from spinelgrid.cubes.store.encoding import ROOT, seal_distance, seal_in
 from spinelgrid.cubes.store.receipts import METADATA, Receipt
+from spinelgrid.cubes.store.rewritten import examine
+from spinelgrid.cubes.store.root import Root
 
 Damage = dict[int | str, list[str]]  # for each task, what is wrong with its files
 
@@ -83,16 +85,19 @@ def find_damage(cube: Cube, *, read: bool) -> Damage:
     if cube.is_published():
         tasks = [*range(cube.layout.tasks), METADATA]
     receipts = cube.receipts.read(tasks)
-    sizes = cube.storage.sizes("") if receipts else {}
+    sizes = cube.storage.sizes("") if receipts and not read else {}
     distance = seal_distance(cube.layout)
 
     def fault(key: str, whole: bool, size: int, crc: int, seal: int | None = None) -> str | None:
-        if key not in sizes:
+        length, checksum = _measure(cube, key) if whole else (sizes.get(key), crc)
+        if length is None:
             return "is missing"
-        if sizes[key] != size:
-            return f"is {'truncated' if sizes[key] < size else 'too long'}: {sizes[key]} of {size} bytes"
+        if checksum is None:
+            return "cannot be read"
+        if length != size:
+            return f"is {'truncated' if length < size else 'too long'}: {length} of {size} bytes"
         if whole:
-            return "fails its checksum" if _checksum(cube, key) != crc else None
+            return "fails its checksum" if checksum != crc else None
         if seal is None or seal == seal_in(cube.storage.tail(key, distance) or b"", cube.layout):
             return None
         return "is not the file that this run wrote"
@@ -100,8 +105,10 @@ def find_damage(cube: Cube, *, read: bool) -> Damage:
     def faults(task: int | str, receipt: Receipt | None) -> list[str]:
         if receipt is None:
             return [f"{cube.receipts.key(task)} is missing or damaged"]
-        # A user may have edited the attributes; only `verify` minds.
-        files = {key: sums for key, sums in receipt.files.items() if read or not key.endswith(ROOT)}
+        if task == METADATA and (root := Root.parse(cube.storage.read(ROOT))) and not root.by_a_run:
+            return examine(cube, root, receipt).faults
+        # Readers have each array's metadata from the root, so only `verify` minds the other copy.
+        files = {k: sums for k, sums in receipt.files.items() if read or not k.endswith(f"/{ROOT}")}
         whole = read or task == METADATA
         return [f"{key} {why}" for key, sums in files.items() if (why := fault(key, whole, *sums))]
 
@@ -110,12 +117,15 @@ def find_damage(cube: Cube, *, read: bool) -> Damage:
         return {task: messages for task, messages in found if messages}
 
 
-def _checksum(cube: Cube, key: str) -> int | None:
-    crc = 0
+def _measure(cube: Cube, key: str) -> tuple[int | None, int | None]:
+    """A file's length, if it exists, and its checksum, if it can be read."""
+    length = crc = 0
     try:
         with cube.storage.open(key) as file:
             while piece := file.read(1 << 24):
-                crc = crc32(piece, crc)
-    except OSError:  # an unreadable file is a damaged one
-        return None
-    return crc
+                length, crc = length + len(piece), crc32(piece, crc)
+    except (FileNotFoundError, NotADirectoryError):
+        return None, None
+    except OSError:
+        return length, None
+    return length, crc

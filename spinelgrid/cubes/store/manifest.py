@@ -59,8 +59,8 @@ class Manifest:
     digest: str  # differs each time that a cube is begun, even for one config
 
     @classmethod
-    def of(cls, grid: Grid) -> "Manifest":
-        layout = asdict(Layout.choose(grid))
+    def of(cls, grid: Grid, cut: Layout | None = None) -> "Manifest":
+        layout = asdict(cut or Layout.choose(grid))
         record = {
             "format_version": FORMAT_VERSION,
             "spinelgrid_version": __version__,

@@ -1,19 +1,18 @@
 """Opening a finished cube."""
 
-import json
-from contextlib import suppress
-
 import xarray as xr
 import zarr
-from zarr.abc.store import Store
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
-from spinelgrid.cubes.store.cube import Cube, storage_at
+from spinelgrid.cubes.store.cube import Cube, damaged, storage_at
 from spinelgrid.cubes.store.encoding import ROOT
-from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, Witness, damaged
-from spinelgrid.cubes.store.manifest import RUN, Manifest, refuse_if_newer
-from spinelgrid.cubes.store.storage import BOOKS
+from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, Witness
+from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, refuse_if_newer
+from spinelgrid.cubes.store.receipts import METADATA, Receipts
+from spinelgrid.cubes.store.rewritten import trusted_files
+from spinelgrid.cubes.store.root import Root
+from spinelgrid.cubes.store.storage import Storage
 
 
 def open_cube(
@@ -36,8 +35,8 @@ def open_cube(
     Raises
     ------
     CubeError
-        If the cube is unfinished; and, unlike `xarray.open_zarr`, on reading a chunk that is
-        missing, damaged or another run's, as after the cube has been overwritten.
+        If the cube is unfinished; and, unlike `xarray.open_zarr`, if its metadata are damaged, or on
+        reading a chunk that is missing, damaged or another run's, as after an overwrite.
 
     Examples
     --------
@@ -47,36 +46,64 @@ def open_cube(
     ('mg_number', 'T')
     """
     storage = storage_at(cube)
-    manifest = None
-    with suppress(CubeError):  # a finished cube can be read without it
+    try:
         manifest = Manifest.find(storage)
-    witness, root = Witness(storage, manifest), storage.read(ROOT)
-    if root is None:
+    except CubeError:  # a finished cube can be read without it
+        manifest = None
+    if (data := storage.read(ROOT)) is None:
         found = Cube.at(cube)
         raise CubeError(
             f"{cube}: unfinished, with {found.layout.chunks_in(found.done()):,} of "
             f"{found.layout.chunks:,} chunks done; run the same command again to resume"
         )
-    try:
-        attrs = json.loads(root).get("attributes", {})
-    except ValueError:
-        raise damaged(str(cube), f"{ROOT} is damaged") from None
-    if "spinelgrid_version" not in attrs:
-        raise InputError(f"{cube}: a Zarr store, but not a spinelgrid cube")
-    refuse_if_newer(attrs.get("format_version", 1), str(cube))
-    if manifest and attrs.get(RUN) != manifest.run:
-        raise damaged(str(cube), f"{ROOT} is from another run")
+    known, arrays = _checked_metadata(str(cube), storage, manifest, data)
+    witness = Witness(storage, manifest, arrays) if arrays else None
     kind = (
         zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
     )
-    store: Store = kind(storage.location, read_only=True)
-    if BOOKS in storage.names():  # a copy that xarray wrote may rightly leave out empty chunks
-        store = StrictStore(store, witness)
     dataset = xr.open_dataset(
         storage.location,
         engine=GuardedZarr,
-        store=store,
+        store=StrictStore(kind(storage.location, read_only=True), storage, known, witness),
         chunks={} if chunks == "stored" else chunks,
     )
+    del known[ROOT]  # it has been read, and would go to every Dask worker
     dataset.encoding["source"] = storage.location
     return dataset
+
+
+def _checked_metadata(
+    name: str, storage: Storage, manifest: Manifest | None, data: bytes
+) -> tuple[dict[str, bytes], set[str]]:
+    """The files that Zarr is to read in place of the stored ones, and the arrays that a run wrote."""
+    if (root := Root.parse(data)) is None:
+        raise damaged(name, f"{ROOT} is damaged")
+    receipts = Receipts.of(storage, manifest) if manifest else _receipts_of(root, name, storage)
+    if receipts.is_foreign(root):
+        raise damaged(name, f"{ROOT} is from another run, or is damaged")
+    if (receipt := receipts.read([METADATA])[METADATA]) is None:
+        if manifest:
+            raise damaged(name, f"{receipts.key(METADATA)} is missing or damaged")
+        # A copy. One that xarray wrote may rightly leave out empty chunks.
+        return {ROOT: data}, set(root.nodes if root.by_a_run else ())
+    if receipt.matches(ROOT, data):
+        return {ROOT: data}, receipt.arrays
+    if manifest is None:
+        raise CubeError(
+            f"{name}: {ROOT} has changed, and {MANIFEST} is missing or damaged, so nothing tells "
+            "what the cube holds; run the same command again"
+        )
+    if root.by_a_run:
+        raise damaged(name, f"{ROOT} is damaged")
+    return trusted_files(Cube.of(storage, manifest), root, receipt), receipt.arrays
+
+
+def _receipts_of(root: Root, name: str, storage: Storage) -> Receipts:
+    """Where there is no manifest."""
+    if "spinelgrid_version" not in root.attrs:
+        raise InputError(f"{name}: a Zarr store, but not a spinelgrid cube")
+    version, run = root.attrs.get("format_version", 1), root.attrs.get(RUN)
+    if not isinstance(version, int) or not (run is None or str(run).isalnum()):
+        raise damaged(name, f"{ROOT} is damaged")
+    refuse_if_newer(version, name)
+    return Receipts(storage, run, 0)

@@ -4,14 +4,16 @@ A receipt's name ends with the identity of its run, so that one listing tells th
 another's, and copying two runs together cannot hide either.
 """
 
-import json
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from typing import NamedTuple, TypeVar
 
+from zlib_ng.zlib_ng import crc32
+
 from spinelgrid.base.version import __version__
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.manifest import RUN, Manifest, checked, signed
+from spinelgrid.cubes.store.root import Root
 from spinelgrid.cubes.store.storage import BOOKS, Storage
 
 RECEIPTS = f"{BOOKS}/done"
@@ -24,6 +26,13 @@ Task = TypeVar("Task", bound=int | str)
 class Receipt:
     files: dict[str, list[int]]  # key: length, CRC-32 and, for a task of format 2, the seal
     flagged: dict[str, int]  # how many points carry each flag
+
+    @property
+    def arrays(self) -> set[str]:
+        return {key.partition("/")[0] for key in self.files}
+
+    def matches(self, key: str, data: bytes | None) -> bool:
+        return data is not None and self.files[key][:2] == [len(data), crc32(data)]
 
 
 class Listing(NamedTuple):
@@ -60,6 +69,8 @@ class Receipts:
         }
 
     def listing(self) -> Listing:
+        if not self.storage.lists:  # so other runs' receipts cannot be found
+            return Listing({task for task, r in self.read(range(self.tasks)).items() if r}, [])
         found = Listing(set(), [])
         for name in self.storage.names(RECEIPTS):
             task, _, run = name.partition(".")
@@ -76,8 +87,18 @@ class Receipts:
         return self.listing().foreign + ([ROOT] if self.root_is_foreign() else [])
 
     def root_is_foreign(self) -> bool:
-        try:
-            attrs = json.loads(self.storage.read(ROOT) or b"")["attributes"]
-            return "spinelgrid_version" in attrs and attrs.get(RUN) != self.run
-        except (ValueError, KeyError, TypeError, AttributeError):  # absent, or merely damaged
-            return False
+        root = Root.parse(self.storage.read(ROOT))
+        return root is not None and self.is_foreign(root)
+
+    def is_foreign(self, root: Root) -> bool:
+        """Once Zarr has rewritten a root, its attributes are whatever the user's arrays brought."""
+        return (
+            root.by_a_run and "spinelgrid_version" in root.attrs and root.attrs.get(RUN) != self.run
+        )
+
+
+def arrays_in(storage: Storage, keys: Collection[str]) -> set[str]:
+    """The arrays of each run whose metadata receipt is among these keys."""
+    wanted = [key for key in keys if key.startswith(f"{RECEIPTS}/{METADATA}")]
+    contents = filter(None, map(checked, storage.read_many(wanted)))
+    return {name for c in contents for name in Receipt(c["files"], c["flagged"]).arrays}

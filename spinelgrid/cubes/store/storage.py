@@ -21,6 +21,7 @@ Guard = Callable[[], None]  # raises once its caller has lost the right to write
 class Storage(ABC):
     location: str
     threads = 1  # how many small reads are worth making at once
+    lists = True  # whether `names` and `sizes` can answer
 
     @abstractmethod
     def open(self, key: str) -> AbstractContextManager[IO[bytes]]:
@@ -79,6 +80,10 @@ class Storage(ABC):
                 return file.read()
         except (FileNotFoundError, NotADirectoryError):
             return None
+
+    def holds(self, name: str) -> bool:
+        """Whether there is such a file at the top."""
+        return name in self.names()
 
     def read_many(self, keys: list[str]) -> list[bytes | None]:
         return [self.read(key) for key in keys]
