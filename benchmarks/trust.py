@@ -1,4 +1,6 @@
-"""What it costs to keep two runs apart, and how soon a very large cube resumes. Needs 3 GB of disk.
+"""What the checks of a run, a reader and an overwrite cost, and how soon a very large cube resumes.
+
+Needs 3 GB of disk.
 
 python benchmarks/trust.py
 """
@@ -8,14 +10,20 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
+import xarray as xr
 from harness import COMMAND, ROOT, Report, run_command, seconds
 from scale import config
 
 from spinelgrid.cubes.grid.config import load_config
+from spinelgrid.cubes.runner.options import Options
+from spinelgrid.cubes.runner.trial import try_workers
+from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work
+from spinelgrid.cubes.store.reading import open_cube
 from spinelgrid.cubes.store.receipts import RECEIPTS, Receipt
 
 GUARDS = 3  # reads of the manifest's end for each task: before its files, and around its receipt
@@ -41,7 +49,26 @@ def share_of_checks(report: Report, folder: Path, name: str) -> None:
     cost = min(seconds(lambda: checks(cube)) for _ in range(3))
     note = f"{cost * 1e3:.0f} ms of {min(command):.1f} s, {cube.layout.tasks} tasks"
     report.at_most(f"checks, % of the command on {name}", 100 * cost / min(command), 3, note)
+    opening(report, path, name)
+    trial(report, cube, name, min(command))
     shutil.rmtree(path)
+
+
+def opening(report: Report, path: Path, name: str) -> None:
+    def best(read: Callable[..., object]) -> float:
+        return min(seconds(lambda: read(path, chunks=None)) for _ in range(10))
+
+    ours, plain = best(open_cube), best(xr.open_zarr)
+    note = f"{ours * 1e3:.0f} ms, against {plain * 1e3:.0f} ms"
+    report.at_most(f"opening {name}, ms more than plain xarray", 1e3 * (ours - plain), 20, note)
+
+
+def trial(report: Report, cube: Cube, name: str, command: float) -> None:
+    """On workers that have loaded the kernels, which the run itself would have had to do."""
+    with Workers(Options()) as workers:
+        cost = min(seconds(lambda: try_workers(cube.storage, cube.grid, workers)) for _ in range(3))
+    note = f"the whole command takes {command:.1f} s"
+    report.at_most(f"trial before overwriting {name}, seconds", cost, 1.5, note)
 
 
 def resume(report: Report, folder: Path) -> None:

@@ -6,6 +6,7 @@ import socket
 import threading
 from pathlib import Path
 
+import dask.config
 import pytest
 import yaml
 from distributed import LocalCluster
@@ -80,6 +81,15 @@ def test_interrupt_while_waiting_for_workers(old, cli, idle):
 def test_no_scratch_folder(old, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", os.path.abspath("absent"))
     with pytest.raises(sg.RunError, match="(?s)absent.*Nothing has been deleted"):
+        sg.run(NEW, "a", workers=1, overwrite=True)
+    assert files() == old
+
+
+def test_bad_scratch_folder_for_dask(old):
+    with (
+        dask.config.set({"temporary-directory": os.path.abspath("new.yaml/scratch")}),
+        pytest.raises(sg.RunError, match="(?s)new.yaml.*Nothing has been deleted"),
+    ):
         sg.run(NEW, "a", workers=1, overwrite=True)
     assert files() == old
 

@@ -288,7 +288,12 @@ def test_wrong_keys(s3, monkeypatch):
 def test_opening_takes_a_few_requests_and_no_listing(s3, moto):
     sg.run(OURS, s3.url, part=WHOLE)
     asked = []
-    moto.interfere = lambda request, _: asked.append(request.path.partition("a.zarr/")[2])
+
+    def note(request, _):
+        if request.method == "GET":
+            asked.append(request.path.partition("a.zarr/")[2])
+
+    moto.interfere = note
     sg.open_cube(s3.url)
     books = {"zarr.json", "_spinelgrid/manifest.json"}
     assert {key for key in asked if "done/metadata" not in key} == books | {

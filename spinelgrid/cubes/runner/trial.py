@@ -34,4 +34,4 @@ def try_workers(storage: Storage, grid: Grid, workers: Workers) -> None:
                     "all workers share this storage"
                 )
     except OSError as error:
-        raise RunError(f"{storage.location}: the new run cannot start: {error}") from error
+        raise RunError(f"{storage.location}: cannot write: {error.strerror or error}") from error

@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any, Self
 
+from spinelgrid.base.errors import RunError, SpinelgridError
 from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.runner.worker import write_task
 from spinelgrid.cubes.store.cube import Cube
@@ -22,7 +23,12 @@ class Workers:
         from spinelgrid.cubes.runner.clusters import connect
 
         if self._client is None:
-            self._client = self._stack.enter_context(connect(self.options, tasks))
+            try:
+                self._client = self._stack.enter_context(connect(self.options, tasks))
+            except SpinelgridError:
+                raise
+            except (OSError, RuntimeError) as error:  # as for a scratch folder that cannot be made
+                raise RunError(f"the workers cannot be started: {error}") from error
         return self._client
 
     def start(self, tasks: int) -> int:

@@ -74,10 +74,11 @@ def _equivalent(key: str, data: bytes | None, afresh: Mapping[str, bytes]) -> by
 
 def _array(node: object, chunks: Mapping[str, bytes]) -> Any:
     import zarr
-    from zarr.buffer.cpu import Buffer
+    from zarr.abc.buffer import Buffer
+    from zarr.buffer import cpu
 
     files = {ROOT: json.dumps(node).encode(), **chunks}
-    held = {key: Buffer.from_bytes(data) for key, data in files.items()}
+    held: dict[str, Buffer] = {key: cpu.Buffer.from_bytes(data) for key, data in files.items()}
     return zarr.open_array(zarr.storage.MemoryStore(held), mode="r", zarr_format=3)
 
 
