@@ -69,13 +69,20 @@ _kept: Callable[..., Calculation] = lru_cache(32)(_build)
 
 
 def calculation_of(attrs: Mapping[str, Json]) -> Calculation:
-    """The calculation that made a cube, from the cube's attributes."""
-    if "model_definition" not in attrs:
+    """The calculation that made a cube or a result of `evaluate`, from its attributes."""
+    if (definition := attrs.get("model_definition", attrs.get("model_used"))) is None:
         raise InputError(
             "this dataset has lost the attribute 'model_definition' that a cube carries"
         )
-    model = json.loads(attrs["model_definition"])
-    return calculation_for(attrs.get("calculation"), model, attrs.get("join"), attrs.get("phases"))
+    join = None if attrs.get("join") is None else tuple(attrs["join"])
+    return _recorded(attrs.get("calculation"), definition, join, attrs.get("phases"))
+
+
+@lru_cache(32)
+def _recorded(
+    calculation: str | None, definition: str, join: tuple[str, ...] | None, phases: str | None
+) -> Calculation:
+    return calculation_for(calculation, json.loads(definition), join, phases)
 
 
 def input_named(name: str) -> Input:

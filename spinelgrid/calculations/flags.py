@@ -31,3 +31,10 @@ FLAG_ATTRS = {
     "flag_masks": [flag.bit for flag in FLAGS.values()],
     "flag_meanings": " ".join(FLAGS),
 }
+
+CLAMPED = 256  # only a lookup sets it, and has flags of 16 bits
+LOOKUP_FLAGS = {name: flag.bit for name, flag in FLAGS.items()} | {"clamped": CLAMPED}
+LOOKUP_FLAG_ATTRS = FLAG_ATTRS | {
+    "flag_masks": list(LOOKUP_FLAGS.values()),
+    "flag_meanings": " ".join(LOOKUP_FLAGS),
+}

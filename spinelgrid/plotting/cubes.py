@@ -25,6 +25,7 @@ from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.flags import EXTRAPOLATED, FLAGS
 from spinelgrid.cubes.lookup.publishing import refuse_if_input
 from spinelgrid.cubes.lookup.selection import CubeLike, long_name, select, show
+from spinelgrid.cubes.lookup.vetting import refuse_if_disordered, vetted
 from spinelgrid.plotting.style import drawing, label, triangle
 
 _HATCH = "///"
@@ -45,7 +46,8 @@ def plot_cube(
     dataset = select(cube, selection)
     refuse_if_input(dataset, path)
     check_picture(path)
-    data = dataset[choose("output of this cube:", output, map(str, dataset))].squeeze()
+    output = choose("output of this cube:", output, map(str, dataset))
+    data = dataset[output].squeeze()
     if not 1 <= data.ndim <= 2:
         left = ", ".join(map(str, data.dims)) or "none"
         raise InputError(
@@ -55,7 +57,11 @@ def plot_cube(
         raise InputError(
             f"a picture can show at most {_MOST_POINTS:,} points; thin the cube with isel"
         )
-    data = data.compute()
+    refuse_if_disordered(dataset, shuffled=True)
+    dataset = vetted(dataset, [output] if output != "flags" else [])
+    shuffled = [d for d in data.dims if d in INPUTS and len(set(np.diff(data[d]) > 0)) > 1]
+    dataset = dataset.sortby(shuffled)
+    data = dataset[output].squeeze().compute()
     beyond = _extrapolated(dataset, data)
     shortest = min(data.dims, key=lambda dim: (dim in INPUTS, data.sizes[dim]))
     most_lines = 1 if _is_count(data) else _MOST_LINES
@@ -82,7 +88,7 @@ def _extrapolated(dataset: xr.Dataset, data: xr.DataArray) -> xr.DataArray:
     """Which of the values shown lie beyond the model's calibration."""
     if "flags" not in dataset or not set(dataset["flags"].squeeze().dims) <= set(data.dims):
         return xr.zeros_like(data, bool)
-    flags = dataset["flags"].squeeze().compute().fillna(0).astype(int)
+    flags = dataset["flags"].squeeze().compute()
     return data.notnull() & (flags & EXTRAPOLATED != 0)
 
 

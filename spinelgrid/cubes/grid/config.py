@@ -12,6 +12,7 @@ from spinelgrid.base.documents import Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, recording
 from spinelgrid.calculations.base import Calculation
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.catalogue import INPUTS, SETTINGS, kind_named
 from spinelgrid.calculations.declarations import caveats_of
 from spinelgrid.cubes.grid.axes import is_automatic, read_axis
@@ -24,15 +25,18 @@ ConfigLike = PathLike | Mapping[str, object]
 _KEYS = (*SETTINGS, "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
 
 
-def load_config(config: ConfigLike) -> Grid:
-    """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file."""
+def load_config(config: ConfigLike, assumed: Mapping[str, str] | None = None) -> Grid:
+    """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file.
+
+    `assumed` holds axes that the config may leave out, as it did when its cube was begun.
+    """
     with recording() as sources:
-        grid = _read(config)
+        grid = _read(config, assumed or {})
     files = {SOURCE_FILES: json.dumps(sources)} if sources else {}
     return replace(grid, attrs={**grid.attrs, **files})
 
 
-def _read(config: ConfigLike) -> Grid:
+def _read(config: ConfigLike, assumed: Mapping[str, str]) -> Grid:
     if isinstance(config, Mapping):
         document, folder = from_python(config, "config"), Path()
     elif isinstance(config, str | os.PathLike):
@@ -53,13 +57,21 @@ def _read(config: ConfigLike) -> Grid:
             entries["samples"], folder, calculation, axes
         )
     given = [name for name in (*axes, *coords) if name in calculation.inputs]
+    for name in [name for name in assumed if name in calculation.inputs and name not in given]:
+        needed = calculation.inputs[name].needs_one_of
+        if calculation.inputs[name].default is None and (not needed or {*needed} & {*given}):
+            axes[name] = from_python(assumed[name], name)
+            given.append(name)
+    tied = calculation.ties_in({name: axis.value for name, axis in axes.items()})
     for name, axis in axes.items():
         with axis.blamed():
             calculation.refuse_if_misplaced(name, given)
-        values = read_axis(axis, calculation.inputs[name])
-        coords[name] = Coordinate(name if values.ndim else None, values)
+        if name not in tied:
+            values = read_axis(axis, calculation.inputs[name])
+            coords[name] = Coordinate(name if values.ndim else None, values)
     with entries["axes"].blamed():
         defaults = calculation.defaults_for(given)
+        calculation.refuse_if_ambiguous({name: c.values for name, c in coords.items()}, tied)
     coords |= {name: Coordinate(None, np.array(value)) for name, value in defaults.items()}
     outputs = _outputs(entries.get("outputs"), calculation, given)
     if notes := calculation.notes(given) + caveats_of(calculation.outputs[n] for n in outputs):
@@ -76,6 +88,7 @@ def _read(config: ConfigLike) -> Grid:
         attrs=attrs,
         origin=entries["axes"].origin,
         report=report,
+        labels=("flags", BRANCH) if calculation.branch_type else ("flags",),
     )
     grid = _with_tolerance(grid, axes, entries.get("tolerance"))
     with entries.get("chunks", entries["axes"]).blamed():

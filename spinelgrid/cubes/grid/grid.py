@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.base import Calculation, Survey
+from spinelgrid.calculations.base import Calculation, Names, Survey
+from spinelgrid.calculations.branches import BRANCH, BRANCH_ATTRS
 from spinelgrid.calculations.catalogue import SETTINGS, calculation_for
 from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import Region, compute
-from spinelgrid.calculations.flags import FLAG_ATTRS
+from spinelgrid.calculations.flags import FLAG_ATTRS, WITHHELD
 
 _SAMPLE = 192  # nodes
 
@@ -38,6 +39,7 @@ class Grid:
     attrs: Mapping[str, Any] = field(default_factory=dict)  # for the cube; no part of its identity
     origin: str = ""  # where the axes were written, for messages
     report: str = ""  # how the samples were read, in full; for the user, and never stored
+    labels: tuple[str, ...] = ("flags",)  # what is stored beside the outputs; `branch` may be too
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -58,16 +60,19 @@ class Grid:
 
     @property
     def variables(self) -> dict[str, np.dtype[Any]]:
-        return dict.fromkeys(self.output_names, np.dtype(self.dtype)) | {"flags": np.dtype("u1")}
+        types = {"flags": np.uint8, BRANCH: self.calculation.branch_type}
+        labels = {name: np.dtype(types[name]) for name in self.labels}
+        return dict.fromkeys(self.output_names, np.dtype(self.dtype)) | labels
 
     @property
     def variable_attrs(self) -> dict[str, Mapping[str, object]]:
-        return {**{output.name: output.attrs for output in self.outputs}, "flags": FLAG_ATTRS}
+        labels: dict[str, Mapping[str, object]] = {"flags": FLAG_ATTRS, BRANCH: BRANCH_ATTRS}
+        return {**{output.name: output.attrs for output in self.outputs}, **labels}
 
     @property
     def bytes_per_point(self) -> int:
-        values = sum(math.prod(output.shape) for output in self.outputs)
-        return values * np.dtype(self.dtype).itemsize + 1
+        counts = {output.name: math.prod(output.shape) for output in self.outputs}
+        return sum(counts.get(name, 1) * dtype.itemsize for name, dtype in self.variables.items())
 
     @property
     def seconds_per_point(self) -> float:
@@ -100,7 +105,8 @@ class Grid:
             else values[cuts[dim]].reshape([-1 if d == dim else 1 for d in cuts])
             for name, (dim, values) in self.inputs.items()
         }
-        return compute(self.calculation, inputs, [*self.output_names, "flags"], self.dtype)
+        names = [*self.output_names, "flags"]
+        return compute_nodes(self.calculation, inputs, names, self.dtype, BRANCH in self.labels)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -110,6 +116,7 @@ class Grid:
                 for name, (dim, values) in self.coords.items()
             ],
             "outputs": self.output_names,
+            "labels": self.labels,
             "dtype": self.dtype,
             "chunks": self.chunks,
             "tolerance": self.tolerance,
@@ -126,6 +133,7 @@ class Grid:
                 c["name"]: Coordinate(c["dim"], np.array(c["values"])) for c in record["coords"]
             },
             output_names=tuple(record["outputs"]),
+            labels=tuple(record.get("labels", cls.labels)),
             dtype=record["dtype"],
             chunks=record["chunks"],
             tolerance=record["tolerance"],
@@ -150,7 +158,9 @@ class Grid:
     def fingerprint(self) -> str:
         """The same for grids without `differences`, if their automatic axes got the same nodes."""
         nodes = {f"axis {name}": self.coords[name].values for name in self.auto}
-        identity = self._identity() | nodes | {"calculation": self.calculation.name}
+        identity = (
+            self._identity() | nodes | {"calculation": self.calculation.name, "labels": self.labels}
+        )
         stated = {name: value for name, value in identity.items() if value is not None}
         text = json.dumps(stated, sort_keys=True, default=lambda value: value.tolist())
         return hashlib.sha256(text.encode()).hexdigest()
@@ -179,6 +189,17 @@ class Grid:
             "dtype": self.dtype,
             "chunks": str(dict(sorted(self.chunks.items()))) if self.chunks else None,
         }
+
+
+def compute_nodes(
+    calculation: Calculation, inputs: Mapping[str, Array], names: Names, dtype: str, branch: bool
+) -> dict[str, Array]:
+    """As a cube stores them. An input is NaN there only for a sample that was rejected."""
+    results = compute(calculation, inputs, names, dtype, branch)
+    for rejected in map(np.isnan, inputs.values()):
+        if rejected.any():
+            np.copyto(results["flags"], WITHHELD, where=rejected)
+    return results
 
 
 def _unequal(a: Any, b: Any) -> Any:

@@ -1,6 +1,5 @@
 """How wrong a table is between its nodes, measured against the model."""
 
-import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 
@@ -8,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError
+from spinelgrid.base.errors import InputError, choose
 from spinelgrid.calculations.catalogue import calculation_of
 from spinelgrid.calculations.engine import compute
-from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset
-from spinelgrid.cubes.lookup.table import LookupTable
+from spinelgrid.cubes.lookup.interpolant import WIDTHS, Interpolant
+from spinelgrid.cubes.lookup.origin import lost_inputs
+from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, outputs_of
+from spinelgrid.cubes.lookup.table import axes_of
+from spinelgrid.cubes.lookup.vetting import refuse_other_units, vetted
 
 MAX_POINTS = 10_000_000
 
@@ -29,6 +31,8 @@ def interpolation_error(
     seed: int = 0,
 ) -> pd.DataFrame:
     """Measure the error of interpolating a cube, against the cube's own model.
+
+    It is that of plain interpolation, also across jumps, which is what an exported table gets.
 
     Parameters
     ----------
@@ -58,31 +62,34 @@ def interpolation_error(
     if not 1 <= points <= MAX_POINTS or seed < 0:
         raise InputError(f"points must be from 1 to {MAX_POINTS:,}, and the seed not negative")
     dataset = as_dataset(cube)
-    table, calculation = LookupTable(dataset, outputs, method), calculation_of(dataset.attrs)
-    axes = {name: np.sort(nodes) for name, nodes in table.axes.items() if len(nodes) > 1}
+    calculation, names = calculation_of(dataset.attrs), outputs_of(dataset, outputs)
+    if outputs is None:  # a variable that the user added has no model
+        names = [name for name in names if name in calculation.outputs]
+    refuse_other_units(dataset, names, "a comparison with the model")
+    nodes = axes_of(dataset)
+    method = choose("method", method, WIDTHS)
+    table = Interpolant(
+        vetted(dataset.drop_vars("flags", errors="ignore"), names), nodes, method, "error"
+    )
+    axes = {name: np.sort(x) for name, x in nodes.items() if len(x) > 1}
     if not axes:
         raise InputError("this cube has no axis to interpolate along")
     known = calculation.inputs
     inputs = {str(n): c.values.flat[0] for n, c in dataset.coords.items() if n in known}
-    needed = [
-        *json.loads(dataset.attrs.get("config", "{}")).get("axes", ()),
-        *inputs,
-        *(name for name, spec in known.items() if spec.default is not None and not spec.optional),
-    ]
-    if lost := [name for name in needed if name in known and np.isnan(inputs.get(name, np.nan))]:
+    if lost := [*lost_inputs(dataset, calculation), *(n for n, x in inputs.items() if np.isnan(x))]:
         raise InputError(
             f"this slice has no value of {lost[0]}: its sample was rejected, or the coordinate dropped"
         )
 
     def errors(where: Points) -> dict[str, Array]:
-        looked_up = table(**where)
-        exact = compute(calculation, inputs | where, [*table.outputs, "flags"])
+        looked_up = table.values(where)
+        exact = compute(calculation, inputs | where, [*names, "flags"])
         found = {}
-        for name in table.outputs:
+        for name in names:
             model, along = exact[name], calculation.outputs[name].along
             if along:  # the user may have selected along it
                 model = model[:, dataset[along.name].values]
-            error = abs(looked_up[name].values - model).reshape(len(model), -1)
+            error = abs(looked_up[name] - model).reshape(len(model), -1)
             found[name] = np.fmax.reduce(error, axis=1)
         return found
 

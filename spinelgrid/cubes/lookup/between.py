@@ -1,7 +1,7 @@
 """A cube with some of its axes fixed between their nodes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 import numpy as np
@@ -9,11 +9,17 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.calculations.branches import BRANCH, may_jump, with_complement
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.flags import FLAG_ATTRS
-from spinelgrid.cubes.lookup.selection import axis_named, node_at, point_dims, show
+from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, Exact, ExactAtJumps, Points
+from spinelgrid.cubes.lookup.interpolant import SEAM, Interpolant
+from spinelgrid.cubes.lookup.origin import Origin
+from spinelgrid.cubes.lookup.selection import axis_named, node_at, outputs_of, point_dims, show
 from spinelgrid.cubes.lookup.slabs import Cuts, deferred, pieces
-from spinelgrid.cubes.lookup.table import LookupTable
+from spinelgrid.cubes.lookup.vetting import refuse_if_partial
+
+_ROW = "row"
 
 
 def split(
@@ -43,11 +49,12 @@ def split(
 
 
 def interpolated(dataset: xr.Dataset, values: Mapping[str, float]) -> xr.Dataset:
-    """The lazy slice at `values`, as a linear `LookupTable` gives it."""
+    """The lazy slice of a `vetted` dataset at `values`, as a linear `LookupTable` gives it."""
     if not values:
         return dataset
     cell = dataset.isel({name: _around(dataset[name].values, x) for name, x in values.items()})
-    corner = cell.isel(dict.fromkeys(values, 0))
+    refuse_if_partial(cell, point_dims(cell))
+    corner = cell.drop_vars(BRANCH, errors="ignore").isel(dict.fromkeys(values, 0))
     slices = _Slices(cell, values)
     variables = {}
     for name, like in corner.items():
@@ -55,7 +62,7 @@ def interpolated(dataset: xr.Dataset, values: Mapping[str, float]) -> xr.Dataset
         variable = like.variable.transpose(*slices.dims, ...)
         variables[name] = deferred(variable, dtype, partial(slices.read, str(name)))
     if "flags" in variables:
-        variables["flags"].attrs = FLAG_ATTRS  # with the bit that only a lookup sets
+        variables["flags"].attrs = FLAG_ATTRS | {"where_withheld": str(ACROSS_A_JUMP)}
     places = (
         f"{name} = {show(name, x)} (between {' and '.join(show(name, n) for n in cell[name].values)})"
         for name, x in values.items()
@@ -84,35 +91,62 @@ class _Slices:
             for name, v in cell.items()
             if v.ndim > len(points) or "interpolation" in v.attrs
         ]
-        self._linked += ["flags"] if "flags" in cell else []
+        self._origin = (
+            origin if (origin := Origin.of(cell)) and not origin.varies_with(values) else None
+        )
         self._last: tuple[Cuts, dict[str, Array]] | None = None
 
     def read(self, name: str, cuts: Cuts) -> Array:
         points: Cuts = {dim: cuts[dim] for dim in self.dims}
-        if name not in self._linked:
+        if name not in (*self._linked, "flags"):
             return self._look_up([name], points)[name]
         if self._last is None or self._last[0] != points:
-            self._last = points, self._look_up(self._linked, points)
+            # Where a point is computed, its flags depend on every output.
+            names = outputs_of(self._cell, None) if self._has_seam(points) else self._linked
+            self._last = points, self._look_up([*names, *{"flags"} & {*self._cell}], points)
         own = tuple(slice(None) if dim in points else cut for dim, cut in cuts.items())
         return self._last[1][name][own]
 
+    def _has_seam(self, cuts: Cuts) -> bool:
+        if BRANCH not in self._cell:
+            return False
+        bits = with_complement(self._cell[BRANCH].isel(cuts).transpose(*self._values, ...).values)
+        return bool(may_jump(np.bitwise_or.reduce(bits, tuple(range(len(self._values))))).any())
+
     def _look_up(self, names: list[str], cuts: Cuts) -> dict[str, Array]:
-        part = self._cell[names].isel(cuts).transpose(*self._values, *self.dims, ...)
+        part = self._cell[[*names, *{BRANCH} & {*self._cell}]].isel(cuts)
+        part = part.transpose(*self._values, *self.dims, ...)
         fixed, kept = len(self._values), len(self.dims)
         found = {name: np.empty(part[name].shape[fixed:]) for name in names}
         width = 2**fixed * sum(math.prod(values.shape[kept:]) for values in found.values())
-        # The other axes, which may be samples, go end to end under the name of a spare input.
-        spare = next(spec for name, spec in INPUTS.items() if name not in self._values)
         for piece in pieces({dim: part.sizes[dim] for dim in self.dims}, width):
-            variables, at = {}, tuple(piece.values())
-            for name, v in part.isel(piece).items():
-                dims = (*self._values, spare.name, *v.dims[fixed + kept :])
+            # The other axes, which may be samples, go end to end as one.
+            variables, at, here = {}, tuple(piece.values()), part.isel(piece)
+            for name, v in here.items():
+                dims = (*self._values, _ROW, *v.dims[fixed + kept :])
                 shape = (*v.shape[:fixed], -1, *v.shape[fixed + kept :])
                 variables[name] = (dims, v.values.reshape(shape), v.attrs)
-            flat = xr.Dataset(variables, {name: part[name].values for name in self._values})
-            line = np.linspace(spare.low, spare.high, flat.sizes[spare.name])
-            table = LookupTable(flat.assign_coords({spare.name: line}))
-            result = table(**self._values, **{spare.name: line})
+            flat = xr.Dataset(variables)
+            rows = {_ROW: np.arange(flat.sizes[_ROW], dtype=np.float64)}
+            axes = {name: part[name].values.astype(np.float64) for name in self._values} | rows
+            table = Interpolant(flat, axes, "linear", "error")
+            lookup = ExactAtJumps(table, outputs_of(flat, None), self._exact(here))
+            result = lookup.values({name: np.array(x) for name, x in self._values.items()} | rows)
+            result["flags"] &= ~np.uint16(SEAM)
             for name in names:
-                found[name][at] = result[name].values.reshape(found[name][at].shape)
+                found[name][at] = result[name].reshape(found[name][at].shape)
         return found
+
+    def _exact(self, piece: xr.Dataset) -> Exact | None:
+        if (origin := self._origin) is None:
+            return None
+        sizes = {dim: piece.sizes[dim] for dim in self.dims}
+        others = [name for name in origin.inputs if name not in self._values]
+
+        def exact(points: Points, names: Collection[str]) -> dict[str, Array]:
+            rows = points[_ROW].astype(np.int64)
+            spread = (piece.variables[name].to_base_variable().set_dims(sizes) for name in others)
+            inputs = {name: v.values.flat[rows] for name, v in zip(others, spread, strict=True)}
+            return origin.compute(inputs | {name: points[name] for name in self._values}, names)
+
+        return exact

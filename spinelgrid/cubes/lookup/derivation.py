@@ -1,6 +1,5 @@
 """The columns of a geodynamic table, from whichever outputs a cube holds. Units are the outputs'."""
 
-import json
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,10 +9,11 @@ import xarray as xr
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import JOULES_PER_GPA_CM3
-from spinelgrid.calculations.base import Calculation
-from spinelgrid.calculations.catalogue import calculation_of
 from spinelgrid.calculations.engine import compute
+from spinelgrid.cubes.lookup.origin import lost_inputs, recorded_calculation
+from spinelgrid.cubes.lookup.selection import LABELS, outputs_of, point_dims
 from spinelgrid.cubes.lookup.slabs import Columns, Cuts, deferred
+from spinelgrid.cubes.lookup.vetting import refuse_other_units
 
 KS, G = "bulk_modulus_adiabatic_frozen", "shear_modulus"
 FROM_SHEAR = (G, "vp", "vs", "poisson_ratio")
@@ -97,7 +97,9 @@ class Derivation:
         if self.lacks(names):
             raise InputError(self._advice(names))
         routes = self._routes()
-        used = {*names, "flags", *(t for name in names for r in routes[name] for t in r.takes)}
+        taken = {t for name in names for rule in routes[name] for t in rule.takes}
+        refuse_other_units(self._dataset, sorted(taken), "this table")
+        used = {*names, *LABELS, *taken}
         return self._dataset[[name for name in self._dataset if name in used]]
 
     def apply(self, names: Iterable[str], columns: Columns) -> Columns:
@@ -122,7 +124,7 @@ class Derivation:
 
     def _advice(self, names: Sequence[str]) -> str:
         needed = self.lacks(names)
-        calculation = _calculation(self._dataset)
+        calculation = recorded_calculation(self._dataset)
         if calculation and (absent := [n for n in needed if n not in calculation.outputs]):
             speeds = set(absent) <= set(FROM_SHEAR)
             return (
@@ -132,7 +134,7 @@ class Derivation:
         for name in reversed(needed.copy()):
             if not self.lacks(names, fewer := [other for other in needed if other != name]):
                 needed = fewer
-        line = [*(str(name) for name in self._dataset if name != "flags"), *needed]
+        line = [*outputs_of(self._dataset, None), *needed]
         return (
             f"this table needs {', '.join(needed)}, which the cube lacks. Run its config again, into "
             f"a new cube or with --overwrite, with this line:\noutputs: [{', '.join(line)}]"
@@ -140,10 +142,14 @@ class Derivation:
 
     def _supply_modulus(self) -> None:
         """A cube from before the frozen modulus was an output still carries its model."""
-        dataset, calculation = self._dataset, _calculation(self._dataset)
+        dataset, calculation = self._dataset, recorded_calculation(self._dataset)
         inputs = [str(n) for n in dataset.coords if calculation and n in calculation.inputs]
-        if calculation and "volume" in calculation.outputs and _complete(dataset, calculation):
-            like = min(dataset.values(), key=lambda variable: variable.ndim).variable
+        if (
+            calculation
+            and "volume" in calculation.outputs
+            and not lost_inputs(dataset, calculation)
+        ):
+            like = next(v for v in dataset.values() if v.dims == point_dims(dataset)).variable
 
             def modulus(cuts: Cuts) -> Array:
                 given = {
@@ -156,7 +162,9 @@ class Derivation:
                 points |= compute(calculation, points, [n for n in _ONE_PHASE.takes if n != "T"])
                 return _ONE_PHASE.formula(*(points[name] for name in _ONE_PHASE.takes))
 
-            self._dataset = dataset.assign({KS: deferred(like, np.float64, modulus)})
+            supplied = deferred(like, np.float64, modulus)
+            supplied.attrs = {}
+            self._dataset = dataset.assign({KS: supplied})
         elif "bulk_modulus_adiabatic" in dataset:  # as in the results of `evaluate`
             self._rules.append(Rule(KS, ("bulk_modulus_adiabatic",), np.asarray))
             self.relaxed_waves = "T_order" not in dataset.coords
@@ -169,13 +177,3 @@ def _extended(routes: dict[str, list[Rule]], rules: Sequence[Rule]) -> dict[str,
     while rule := next(filter(usable, rules), None):
         routes[rule.gives] = [*(step for name in rule.takes for step in routes[name]), rule]
     return routes
-
-
-def _calculation(dataset: xr.Dataset) -> Calculation | None:
-    return calculation_of(dataset.attrs) if "model_definition" in dataset.attrs else None
-
-
-def _complete(dataset: xr.Dataset, calculation: Calculation) -> bool:
-    """Whether no input has been dropped from the coordinates."""
-    axes = json.loads(dataset.attrs.get("config", "{}")).get("axes", ())
-    return all(name in dataset.coords for name in axes if name in calculation.inputs)

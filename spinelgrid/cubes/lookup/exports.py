@@ -12,10 +12,16 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike, check_writable, replacing
 from spinelgrid.cubes.lookup.between import interpolated, split
 from spinelgrid.cubes.lookup.derivation import FROM_SHEAR, KS, Derivation
-from spinelgrid.cubes.lookup.geodynamics import FOR_PERPLEX, write_aspect, write_perplex
+from spinelgrid.cubes.lookup.geodynamics import (
+    FOR_PERPLEX,
+    refuse_if_open,
+    write_aspect,
+    write_perplex,
+)
 from spinelgrid.cubes.lookup.netcdf import write_netcdf
 from spinelgrid.cubes.lookup.publishing import fit_to_publish, refuse_if_input
 from spinelgrid.cubes.lookup.selection import (
+    LABELS,
     CubeLike,
     as_dataset,
     outputs_of,
@@ -24,6 +30,7 @@ from spinelgrid.cubes.lookup.selection import (
 )
 from spinelgrid.cubes.lookup.statements import annotated, statements
 from spinelgrid.cubes.lookup.tabular import write_csv, write_parquet
+from spinelgrid.cubes.lookup.vetting import refuse_if_disordered, refuse_other_units, vetted
 
 _log = logging.getLogger("spinelgrid")
 
@@ -93,6 +100,7 @@ def export(
     check_writable(path, overwrite)
     if empty := [str(dim) for dim, size in dataset.sizes.items() if not size]:
         raise InputError(f"this slice is empty: it has no value of {empty[0]}")
+    refuse_if_disordered(dataset, shuffled=kind in ("csv", "parquet"))
     nodes, between = split(dataset, selection, interpolate)
     # A phase is picked last, since interpolation must see them all.
     picked = {n: nodes.pop(n) for n in _beyond_points(dataset) if n in nodes}
@@ -101,6 +109,8 @@ def export(
     if kind in ("perplex", "aspect"):
         derivation = Derivation(dataset, poisson)
         if kind == "perplex":
+            refuse_if_open(dataset)
+            refuse_other_units(dataset, FOR_PERPLEX, "a Perple_X table")
             outputs_of(dataset, outputs, also=FOR_PERPLEX)  # only checked: the columns are fixed
             names, write = list(FOR_PERPLEX), partial(write_perplex, derivation=derivation)
         else:
@@ -114,11 +124,11 @@ def export(
             )
     else:
         names = outputs_of(dataset, outputs)
-        dataset = dataset[[*names, *(["flags"] if "flags" in dataset else [])]]
+        dataset = dataset[[*names, *(name for name in LABELS if name in dataset)]]
         write = {"netcdf": write_netcdf, "csv": write_csv, "parquet": write_parquet}[kind]
     assumed = () if poisson is None else FROM_SHEAR
     estimated = any(n.removeprefix("phase_") in FROM_SHEAR for n in names if n not in assumed)
-    dataset = interpolated(dataset, between)
+    dataset = interpolated(vetted(dataset, outputs_of(dataset, None), bool(between)), between)
     dataset = select(dataset, {dim: at for dim, at in picked.items() if dim in dataset.dims})
     with replacing(path, overwrite) as temporary, dask.config.set(scheduler="synchronous"):
         dataset = annotated(fit_to_publish(dataset), estimated)

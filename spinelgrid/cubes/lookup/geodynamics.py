@@ -11,10 +11,11 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import hasten
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.catalogue import INPUTS
-from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED
+from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED, WITHHELD
 from spinelgrid.calculations.property_outputs import RELAXED
-from spinelgrid.cubes.lookup.derivation import KS, Derivation, G, speed
-from spinelgrid.cubes.lookup.selection import show
+from spinelgrid.cubes.lookup.derivation import FROM_SHEAR, KS, Derivation, G, speed
+from spinelgrid.cubes.lookup.origin import recorded_inputs
+from spinelgrid.cubes.lookup.selection import outputs_of, show
 from spinelgrid.cubes.lookup.slabs import Columns, rows, widest
 from spinelgrid.cubes.lookup.statements import statements
 
@@ -33,6 +34,17 @@ FOR_PERPLEX = (
     "vp",
     "vs",
 )
+
+
+def refuse_if_open(dataset: xr.Dataset) -> None:
+    """Perple_X's readers take alpha, beta and cp for the slopes of the table's own columns."""
+    given = recorded_inputs(dataset)
+    if "Fo" in given and "T_order" not in given:
+        raise InputError(
+            "a Perple_X table is of one composition, but with Fo the spinel's mg_number changes with T, "
+            "so alpha and cp would not be the slopes of its rho and h. Give mg_number in place of Fo, "
+            "or write another format"
+        )
 
 
 def write_perplex(dataset: xr.Dataset, path: Path, derivation: Derivation) -> None:
@@ -140,7 +152,11 @@ def _sound_rows(
             columns = derivation.apply([*dims, *names], held)
         faults = {f"{name} is not finite": ~np.isfinite(columns[name]) for name in names}
         if "flags" in held:
-            flags = np.nan_to_num(held["flags"]).astype(np.uint8)
+            flags = held["flags"].astype(np.uint8)
+            if (withheld := flags & WITHHELD > 0).any():
+                faults = {
+                    why: withheld & np.isnan(held[n]) for n, why in _reasons(dataset)
+                } | faults
             unsolved = {"there is no solution": NO_SOLUTION, "it did not converge": NOT_CONVERGED}
             faults = {why: flags & bit > 0 for why, bit in unsolved.items()} | faults
         bad = np.flatnonzero(np.any(list(faults.values()), axis=0))
@@ -156,6 +172,13 @@ def _sound_rows(
             f"readers would not notice. The first is at {first}. Narrow the axes, or write netCDF, "
             "Parquet or CSV, which keep the flags"
         )
+
+
+def _reasons(dataset: xr.Dataset) -> Iterator[tuple[str, str]]:
+    for name in outputs_of(dataset, None):
+        if reason := dataset[name].attrs.get("where_withheld"):
+            advice = "; --poisson assumes a ratio in its place" * (name in FROM_SHEAR)
+            yield name, f"{name} is {reason}{advice}"
 
 
 def _write(path: Path, header: Sequence[object], runs: Iterable[Columns]) -> None:

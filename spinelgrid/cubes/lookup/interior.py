@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, empty, read_only
+from spinelgrid.base.arrays import Array, Mask, empty, read_only
 from spinelgrid.cubes.lookup.stencils import Axis, flat_layout
 from spinelgrid.kernels.multilinear import interpolate
 from spinelgrid.kernels.operands import broadcast
@@ -14,12 +14,18 @@ LEFT = 255  # in place of flags, for a point that is left to the general way
 
 
 class Interior:
-    """`flags` broadcasts against each of the `tables`. Every axis has at least two nodes."""
+    """`flags` broadcasts against each of the `tables`, and `seams` against their cells.
 
-    def __init__(self, axes: Sequence[Axis], tables: Mapping[str, Array], flags: Array) -> None:
+    Every axis has at least two nodes.
+    """
+
+    def __init__(
+        self, axes: Sequence[Axis], tables: Mapping[str, Array], flags: Array, seams: Mask
+    ) -> None:
         shape = tuple(axis.size for axis in axes)
         for k in np.flatnonzero(np.array(flags.shape) > 1):
             flags = np.delete(flags, 0, k) | np.delete(flags, -1, k)
+        flags = np.where(seams, np.uint8(LEFT), flags)
         self._cells = np.append(np.uint8(LEFT), flags)
         strides, self._lines = flat_layout(shape, (2,) * len(shape))
         cell_strides = flat_layout(flags.shape, (1,) * len(shape))[0] * (np.array(flags.shape) > 1)

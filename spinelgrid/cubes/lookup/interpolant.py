@@ -1,29 +1,46 @@
-"""A table's values and slopes at points, as plain arrays."""
+"""A table's values and slopes at points, by interpolation alone."""
 
 import math
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.calculations.branches import BRANCH
+from spinelgrid.calculations.flags import CLAMPED
 from spinelgrid.cubes.lookup.interior import LEFT, Interior
+from spinelgrid.cubes.lookup.seams import Seams
+from spinelgrid.cubes.lookup.selection import LABELS
 from spinelgrid.cubes.lookup.source import Source
 from spinelgrid.cubes.lookup.spans import spans_of
 from spinelgrid.cubes.lookup.stencils import Axis, Stencils
 from spinelgrid.cubes.lookup.steps import stepwise
 
 WIDTHS = {"linear": 2, "cubic": 4}
+SEAM = 2**15  # among the flags, but no user sees it
+_ROUNDING = 1e-6
 _CACHE_BYTES = 512_000_000
 _IN_CACHE, _FROM_DISK = 20_000, 1_000_000  # points at a time
 
 
 class Interpolant:
+    """If the dataset has a `branch`, points whose stencil may hold a jump get the flag `SEAM`.
+
+    A cubic does not overshoot any `bounds` that are given for its output.
+    """
+
     def __init__(
-        self, dataset: xr.Dataset, axes: Mapping[str, Array], method: str, outside: str
+        self,
+        dataset: xr.Dataset,
+        axes: Mapping[str, Array],
+        method: str,
+        outside: str,
+        bounds: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
-        self.spans = spans_of(dataset)
+        self.nodes, self.spans = axes, spans_of(dataset, axes)
+        self._bounds = bounds or {}
         self.stepwise: dict[str, list[Source]] = {}
         self._sources: dict[str, Source] = {}
         self._axes = {name: Axis(nodes) for name, nodes in axes.items()}
@@ -32,6 +49,7 @@ class Interpolant:
         variables = {str(n): dataset[n].variable.transpose(*axes, ...) for n in dataset}
         self._phases = {name: v.shape[len(axes) :] for name, v in variables.items()}
         budget = _CACHE_BYTES // sum(map(math.prod, self._phases.values()))
+        self._seams = Seams(variables.pop(BRANCH), budget) if BRANCH in variables else None
         for name, variable in variables.items():
             if variable.ndim > len(axes):
                 each = range(variable.shape[-1])
@@ -39,8 +57,10 @@ class Interpolant:
             elif "interpolation" in variable.attrs:
                 self.stepwise[name] = [Source(variable, budget)]
             else:
-                self._sources[name] = Source(variable, budget, name == "flags")
-        self._phases.pop("flags", None)
+                self._sources[name] = Source(
+                    variable, budget, np.asarray if name == "flags" else None
+                )
+        self._phases = {name: shape for name, shape in self._phases.items() if name not in LABELS}
 
     def __getstate__(self) -> dict[str, object]:
         """A table on disk travels as its address, and not with what has been read of it."""
@@ -59,6 +79,7 @@ class Interpolant:
             return self._general(inputs, orders)
         found = self._interior.at([inputs[name] for name in self._varying], slopes=orders == 2)
         left = found["flags"] == LEFT
+        found["flags"] = found["flags"].astype(np.uint16)
         if left.all():
             return self._general(inputs, orders)
         if left.any():
@@ -76,20 +97,23 @@ class Interpolant:
 
     @property
     def _in_memory(self) -> bool:
-        return all(source.in_memory for source in self._sources.values())
+        return all(part.in_memory for part in (*self._sources.values(), self._seams) if part)
 
     @cached_property
     def _interior(self) -> Interior:
         single = tuple(k for k, axis in enumerate(self._axes.values()) if axis.size == 1)
         tables = {name: source.whole.squeeze(single) for name, source in self._sources.items()}
         flags = tables.pop("flags", np.zeros([1] * len(self._varying)))
-        return Interior(list(self._varying.values()), tables, flags.astype(np.uint8))
+        seams = self._seams.blocks(2).squeeze(single) if self._seams else np.zeros((), bool)
+        return Interior(list(self._varying.values()), tables, flags.astype(np.uint8), seams)
 
     def _general(self, inputs: Mapping[str, Array], orders: int) -> dict[str, Array]:
         shape = np.broadcast_shapes(*(x.shape for x in inputs.values()))
         size, per_phase = math.prod(shape), len(self._axes) if orders == 2 else 1
-        columns, void, clamped = self._confined(inputs, shape, orders)
-        flags = np.zeros(size, np.uint8)
+        columns, void, clamped = self.confined(inputs, shape)
+        flags = np.zeros(size, np.uint16)
+        for beyond in clamped.values():
+            flags[beyond] = CLAMPED
         results = {n: np.empty((*phases, per_phase, size)) for n, phases in self._phases.items()}
         start = 0
         while start < size:
@@ -97,7 +121,9 @@ class Interpolant:
             here = [x[part] for x in columns]
             held = {axis: mask[part] for axis, mask in clamped.items()}
             for name, terms in self._terms(here, void[part], held, orders):
-                if name == "flags":
+                if name == BRANCH:
+                    flags[part][terms] |= SEAM
+                elif name == "flags":
                     for bits in terms:
                         flags[part] |= bits.astype(np.uint8)
                 else:
@@ -115,10 +141,10 @@ class Interpolant:
             found[name] = values.reshape(rows, size).T.reshape(shape + extra)
         return found
 
-    def _confined(
-        self, inputs: Mapping[str, Array], shape: tuple[int, ...], orders: int
-    ) -> tuple[list[Array], Mask, dict[int, Mask]]:
-        """A flat column within each axis, where the result is NaN, and where each slope is 0."""
+    def confined(
+        self, inputs: Mapping[str, Array], shape: tuple[int, ...]
+    ) -> tuple[list[Array], Mask, dict[str, Mask]]:
+        """A flat column within each axis, where the result is NaN, and where each input was clamped."""
 
         def flat(x: Array | float) -> Array:
             return np.broadcast_to(x, shape).reshape(-1)
@@ -129,30 +155,50 @@ class Interpolant:
             within, bad = self.spans[name].confine(x, self._outside)
             if bad is not None:
                 void |= bad
+                clamped[name] = flat(self.spans[name].beyond(x))
             if name in columns:
                 columns[name] = flat(within)
-                if bad is not None and orders == 2:
-                    clamped[list(columns).index(name)] = flat(self.spans[name].beyond(x))
         return list(columns.values()), void.reshape(-1), clamped
 
+    def stencils(self, columns: list[Array], width: int, orders: int) -> Stencils:
+        return Stencils.of(list(self._axes.values()), columns, len(columns[0]), width, orders)
+
     def _terms(
-        self, columns: list[Array], void: Mask, clamped: Mapping[int, Mask], orders: int
+        self, columns: list[Array], void: Mask, clamped: Mapping[str, Mask], orders: int
     ) -> Iterator[tuple[str, Array]]:
-        """Each output as (any phases, terms, points). `flags` may come twice."""
+        """Each output as (any phases, terms, points). `flags` may come twice, and `branch` as points."""
 
         def stencils(width: int) -> Stencils:
             found = Stencils.of(list(self._axes.values()), columns, len(void), width, orders)
             if void.any():
                 found.weights[..., void] = 0.0  # so that no chunk is read for them
-            for axis, beyond in clamped.items():
-                found.weights[axis, 1][:, beyond] = 0.0
+            for axis, name in enumerate(self._axes):
+                if name in clamped and orders == 2:
+                    found.weights[axis, 1][:, clamped[name]] = 0.0
             return found
+
+        def chord(source: Source) -> Array:
+            return source.interpolate(stencils(2))[0]
 
         found = stencils(self._width)
         for name, source in self._sources.items():
-            yield name, source.interpolate(found)
+            terms = source.interpolate(found)
+            if self._width > 2 and name in self._bounds:
+                _keep_within(self._bounds[name], terms, partial(chord, source))
+            yield name, terms
+        if self._seams and self._axes:
+            yield BRANCH, self._seams.crossed_by(found)
         if self.stepwise:
             yield from stepwise(self.stepwise, found if self._width == 2 else stencils(2)).items()
+
+
+def _keep_within(bounds: tuple[float, float], terms: Array, linear: Callable[[], Array]) -> None:
+    """The bound is nearer the truth than an overshoot, unless the nodes themselves have left it."""
+    (low, high), value = bounds, terms[0]
+    if (over := (value < low) | (value > high)).any():
+        chord = linear()
+        over &= (low - _ROUNDING <= chord) & (chord <= high + _ROUNDING)
+        value[over], terms[1:, over] = value[over].clip(low, high), 0.0
 
 
 def _slopes(terms: Array) -> Array:

@@ -12,7 +12,7 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Input
-from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, NEAREST_NODE, NO_SOLUTION
+from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, NEAREST_NODE, NO_SOLUTION, WITHHELD
 from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, as_input, outputs_of, select
 from spinelgrid.cubes.lookup.spans import Span, spans_of
 from spinelgrid.cubes.lookup.table import LookupTable
@@ -105,7 +105,7 @@ def query(
     given = {name: notes.blank(column) for name, column in given.items()}
     lookup = LookupTable(dataset, targets or outputs, method, outside)
     if lookup.outside != "error" or points is not None:
-        _mind_the_edges(spans_of(dataset), lookup.outside, given, table, notes)
+        _mind_the_edges(spans_of(dataset, lookup.axes), lookup.outside, given, table, notes)
 
     results = {heading(name, units[name]): given[name] for name in values}
     rows = np.arange(len(table))
@@ -114,7 +114,9 @@ def query(
     )
     caveats = [SHEAR_ESTIMATE.caveat] if SHEAR_ESTIMATE.caveat in comments else []
     if solve is None:
-        found = lookup(**given)
+        found, reasons = lookup._explained(lookup._at(given))
+        for reason, where in reasons.items():
+            notes.warn(np.broadcast_to(where, len(table)), reason)
         for name, variable in found.items():
             column = np.broadcast_to(
                 variable.values, (len(table), *variable.shape[found.flags.ndim :])
@@ -127,6 +129,8 @@ def query(
         found = lookup.invert(solve, **given)
         counts = found.roots.values
         notes.warn(counts == 0, f"no {solve} in the table gives this {targets[0]}")
+        hidden = found["flags"].values[:, 0] & WITHHELD != 0
+        notes.warn(hidden, f"a root may lie where {targets[0]} is withheld")
         notes.warn(counts > 1, lambda row: f"one of {counts[row]} roots")
         rows, which = np.nonzero(np.arange(found.sizes["root"]) < np.maximum(counts, 1)[:, None])
         results = {name: column[rows] for name, column in results.items()}
@@ -138,7 +142,8 @@ def query(
     frame = beside(
         table.frame().iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
     )
-    frame.attrs["report"] = "\n".join([*table.report, *ignored, *caveats])
+    said = found.attrs.get("notes", "").splitlines()
+    frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
     return frame
 
 

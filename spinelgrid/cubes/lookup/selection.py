@@ -7,11 +7,14 @@ import xarray as xr
 
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.catalogue import INPUTS, calculation_of
 from spinelgrid.calculations.declarations import Input
+from spinelgrid.calculations.labelled import dequantified
 from spinelgrid.cubes.store.reading import open_cube
 
 CubeLike = xr.Dataset | PathLike
+LABELS = ("flags", BRANCH)  # variables that are no outputs
 
 
 def as_dataset(cube: CubeLike) -> xr.Dataset:
@@ -20,6 +23,7 @@ def as_dataset(cube: CubeLike) -> xr.Dataset:
         cube = cube.to_dataset(name=cube.name or "values")
     if not isinstance(cube, xr.Dataset):
         return open_cube(cube, chunks=None)  # Dask's graph alone is slow for a very large cube
+    cube = dequantified(cube)
     for name, spec in INPUTS.items():
         if name in cube.coords and (converted := spec.converted(coord := cube[name])) is not coord:
             cube = cube.assign_coords({name: converted.variable})
@@ -30,7 +34,7 @@ def outputs_of(
     cube: xr.Dataset, names: Iterable[str] | str | None, also: Iterable[str] = ()
 ) -> list[str]:
     """`also` may be asked for by name, though the cube does not hold them."""
-    held = [str(name) for name in cube.data_vars if name != "flags"]
+    held = [str(name) for name in cube.data_vars if name not in LABELS]
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     asked = held if names is None else [name for name in names if name != "flags"]
@@ -54,8 +58,12 @@ def as_input(name: str, attrs: Mapping[Hashable, object] | Mapping[str, object])
 
 def point_dims(cube: xr.Dataset) -> tuple[str, ...]:
     """The dimensions of the points, without any that only some outputs have."""
-    fewest = min(cube.values(), key=lambda variable: variable.ndim)
-    return tuple(map(str, fewest.dims))
+
+    def rank(name: Hashable) -> tuple[bool, int, int]:
+        dims = cube.variables[name].dims  # a user may have added a mean over some of them
+        return name == "flags", sum(dim in INPUTS for dim in dims), -len(dims)
+
+    return tuple(map(str, cube.variables[max(cube, key=rank)].dims))
 
 
 def show(name: str, value: float | str) -> str:

@@ -94,7 +94,8 @@ def _reordered(
 def deferred(like: xr.Variable, dtype: DTypeLike, values: Callable[[Cuts], Array]) -> xr.Variable:
     """A variable with the shape and chunks of `like`, which is worked out only where it is read."""
     array = indexing.LazilyIndexedArray(_Deferred(like.sizes, dtype, values))
-    return xr.Variable(like.dims, array, like.attrs, {"preferred_chunks": _stored_chunk(like)})
+    chunk = _stored_chunk(like) if like.chunks or like.encoding.get("preferred_chunks") else {}
+    return xr.Variable(like.dims, array, like.attrs, {"preferred_chunks": chunk})
 
 
 class _Deferred(BackendArray):
@@ -115,12 +116,16 @@ class _Deferred(BackendArray):
         return np.asarray(values, self.dtype)
 
 
+def is_in_memory(variable: xr.Variable) -> bool:
+    return variable._in_memory
+
+
 def _budget(width: int) -> int:
     return max(min(_SLAB_POINTS, _SLAB_VALUES // width), 1)
 
 
 def _stored_chunk(variable: xr.Variable) -> dict[Hashable, int]:
-    stored = {} if variable._in_memory else variable.encoding.get("preferred_chunks", {})
+    stored = {} if is_in_memory(variable) else variable.encoding.get("preferred_chunks", {})
     if variable.chunks:
         stored = {dim: max(lengths) for dim, lengths in variable.chunksizes.items()}
     return {dim: min(stored.get(dim, 1), end) for dim, end in variable.sizes.items()}

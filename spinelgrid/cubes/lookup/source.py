@@ -3,26 +3,31 @@
 import math
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.cubes.lookup.slabs import is_in_memory
 from spinelgrid.cubes.lookup.stencils import Stencils
+
+Recode = Callable[[Array], Array]
 
 
 class Source:
-    def __init__(self, variable: xr.Variable, budget: int, bits: bool = False) -> None:
+    """With `bits`, a stencil's nodes are ORed and not summed, as that function gives them."""
+
+    def __init__(self, variable: xr.Variable, budget: int, bits: Recode | None = None) -> None:
         self._variable, self._budget, self._bits = variable, budget, bits
         self._cache: OrderedDict[tuple[int, ...], Array] = OrderedDict()
         self._lock = threading.Lock()
         self._whole: Array | None = None
         self._edges = [np.cumsum([0, *sizes]) for sizes in _chunk_sizes(variable)]
-        if variable._in_memory or not variable.ndim:
+        if is_in_memory(variable) or not variable.ndim:
             self._keep_whole(variable.values)
 
-    def __reduce__(self) -> tuple[type["Source"], tuple[xr.Variable, int, bool]]:
+    def __reduce__(self) -> tuple[type["Source"], tuple[xr.Variable, int, Recode | None]]:
         return Source, (self._variable, self._budget, self._bits)
 
     @property
@@ -43,7 +48,10 @@ class Source:
             if self._bits and (values == values.take([0], axis)).all():
                 values = values.take(0, axis)
                 self._varying.remove(axis)
-        self._whole = _plain(np.asarray(values))
+        self._whole = self._recoded(_plain(np.asarray(values)))
+
+    def _recoded(self, values: Array) -> Array:
+        return self._bits(values) if self._bits else values
 
     def interpolate(self, stencils: Stencils) -> Array:
         """As (terms, points). Of bits, only the OR of the terms has meaning."""
@@ -54,13 +62,17 @@ class Source:
             low, high = self._varying[0], self._varying[-1] + 1
             axes = slice(low, high) if high - low == len(self._varying) else self._varying
             stencils = Stencils(*(array[axes] for array in stencils))  # a slice needs no copy
-            return stencils.sum(self._whole, self._bits)
+            return stencils.sum(self._whole, bool(self._bits))
         total = np.zeros(shape)
         for position, points in self._touched(stencils, (), np.arange(shape[1])):
             chunk = self._chunk(position)
-            if not len(points) or (self._bits and not chunk.any()):
+            if not len(points):
                 continue
-            part = stencils.within(self._region(position), points).sum(chunk, self._bits)
+            if self._bits and chunk.min() == chunk.max():
+                part = np.full((1, 1), self._bits(chunk.ravel()[:1]))
+            else:
+                within = stencils.within(self._region(position), points)
+                part = within.sum(self._recoded(chunk), bool(self._bits))
             if self._bits:
                 total[:, points] = total[:, points].astype(np.int64) | part.astype(np.int64)
             else:

@@ -1,5 +1,6 @@
 """The range that a table covers along each input, and what happens to points beyond it."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -41,10 +42,7 @@ class Span(NamedTuple):
         return np.where(void, self.low, np.clip(x, self.low, self.high)), void
 
 
-def spans_of(dataset: xr.Dataset) -> dict[str, Span]:
+def spans_of(dataset: xr.Dataset, axes: Mapping[str, Array]) -> dict[str, Span]:
     """Of every axis, and of every input that the cube holds fixed."""
-    return {
-        str(name): Span(str(name), float(coord.values.min()), float(coord.values.max()))
-        for name, coord in dataset.coords.items()
-        if name in INPUTS and coord.size and coord.dims in ((), (name,))
-    }
+    fixed = {str(n): c.values for n, c in dataset.coords.items() if n in INPUTS and not c.ndim}
+    return {n: Span(n, float(x.min()), float(x.max())) for n, x in {**fixed, **axes}.items()}

@@ -5,20 +5,29 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import xarray as xr
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError, choose
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.catalogue import INPUTS, input_named
 from spinelgrid.calculations.declarations import Dimension
-from spinelgrid.calculations.flags import FLAG_ATTRS
+from spinelgrid.calculations.flags import LOOKUP_FLAG_ATTRS, WITHHELD
 from spinelgrid.calculations.labelled import Declared, Value, apply_to_points, named
-from spinelgrid.cubes.lookup.interpolant import WIDTHS, Interpolant
-from spinelgrid.cubes.lookup.inverse import roots
+from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, ExactAtJumps
+from spinelgrid.cubes.lookup.interpolant import SEAM, WIDTHS, Interpolant
+from spinelgrid.cubes.lookup.inverse import Jumps, roots
+from spinelgrid.cubes.lookup.origin import Origin, declared_outputs
 from spinelgrid.cubes.lookup.selection import CubeLike, as_dataset, as_input, outputs_of, point_dims
 from spinelgrid.cubes.lookup.slopes import labelled_slopes
+from spinelgrid.cubes.lookup.statements import notes_of
+from spinelgrid.cubes.lookup.vetting import refuse_if_disordered, refuse_if_partial, vetted
+
+_FLAG_ATTRS = LOOKUP_FLAG_ATTRS | {"where_withheld": f"the output's own reason, or {ACROSS_A_JUMP}"}
 
 
 class LookupTable:
     """Interpolates a cube. One on disk is read only where it is queried.
+
+    Where values may jump between nodes, as at a phase boundary, the cube's model computes the point.
 
     Parameters
     ----------
@@ -55,12 +64,21 @@ class LookupTable:
         self.outputs = outputs_of(dataset, outputs)
         self.method = choose("method", method, WIDTHS)
         self.outside = choose("value of outside", outside, ["error", "nan", "clamp"])
-        names = [*self.outputs, *(["flags"] if "flags" in dataset else [])]
-        if not names:
+        if not (self.outputs or "flags" in dataset):
             raise InputError("this dataset holds nothing to look up")
         dims = point_dims(dataset)
-        self.axes = {dim: _nodes(dataset, dim) for dim in dims}
-        self._interpolant = Interpolant(dataset[names], self.axes, self.method, self.outside)
+        if outputs is None:
+            self.outputs = [name for name in self.outputs if {*dataset[name].dims} >= {*dims}]
+        self.axes = axes_of(dataset)
+        refuse_if_partial(dataset[self.outputs], dims)
+        dataset = vetted(dataset, self.outputs, branch=True)
+        names = [str(name) for name in dataset if name != BRANCH]
+        declared, origin = declared_outputs(dataset), Origin.of(dataset)
+        bounds = {name: declared[name].bounds for name in self.outputs if name in declared}
+        self._interpolant = Interpolant(dataset, self.axes, self.method, self.outside, bounds)
+        exact = origin.compute if origin and not origin.varies_with(dims) else None
+        self._lookup = ExactAtJumps(self._interpolant, self.outputs, exact)
+        self._notes = notes_of(dataset)
         self._declared: dict[str, Declared] = {}
         for name in names:
             variable = dataset[name].variable.transpose(*dims, ...)
@@ -69,7 +87,7 @@ class LookupTable:
                 dim = str(variable.dims[-1])
                 along = Dimension(dim, variable.shape[-1], dataset[dim].attrs.get("long_name", dim))
             self._declared[name] = Declared(np.float64, variable.attrs, along)
-        self._declared["flags"] = Declared(np.uint8, FLAG_ATTRS)
+        self._declared["flags"] = Declared(np.uint16, _FLAG_ATTRS)
         self._rounding = {n: 2e-7 if dataset[n].dtype == np.float32 else 1e-11 for n in names}
 
     def __repr__(self) -> str:
@@ -88,6 +106,7 @@ class LookupTable:
         -------
         xarray.Dataset
             The outputs in the cube's units, and the `flags` of all the nodes that contribute.
+            The attribute `notes` has the cube's notes, and why any value is withheld.
 
         Examples
         --------
@@ -96,8 +115,27 @@ class LookupTable:
         >>> sg.LookupTable(cube)(mg_number=[0.6, 0.8], T=1000).density.values.round()
         array([3779., 3646.])
         """
-        given = self._given(inputs)
-        return apply_to_points(self._interpolant.values, given, INPUTS, self._declared)
+        return self._explained(self._at(inputs))[0]
+
+    def _at(self, inputs: Mapping[str, Value]) -> xr.Dataset:
+        return apply_to_points(self._lookup.values, self._given(inputs), INPUTS, self._declared)
+
+    def _explained(self, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, Mask]]:
+        """With its notes, and flags fit for a user. Also where each reason for withholding holds."""
+        flags, reasons = found.variables["flags"], {}
+        if flags.chunks is None and np.bitwise_or.reduce(flags.values, axis=None) & WITHHELD:
+            seam = reasons[str(ACROSS_A_JUMP)] = flags.values & SEAM != 0
+            for name in (name for name in self.outputs if name in found):
+                if reason := self._declared[name].attrs.get("where_withheld"):
+                    missing = np.isnan(found[name].values).reshape(*seam.shape, -1).any(axis=-1)
+                    where = missing & ~seam & (flags.values & WITHHELD != 0)
+                    reasons[str(reason)] = reasons.get(str(reason), False) | where
+            reasons = {reason: where for reason, where in reasons.items() if where.any()}
+        if flags.chunks is not None or str(ACROSS_A_JUMP) in reasons:
+            flags.data = flags.data & ~np.uint16(SEAM)
+        if notes := [*self._notes, *reasons]:
+            found.attrs["notes"] = "\n".join(notes)
+        return found, reasons
 
     def gradient(self, **inputs: Value) -> xr.Dataset:
         """The derivatives of the interpolant along each axis, at the given points.
@@ -117,9 +155,9 @@ class LookupTable:
         Notes
         -----
         At a node the slope is that on the side of higher values, or at the highest node that from
-        below. It is 0 where a lookup is level: along an axis on which the point was clamped, for
-        a count, and for the values of single phases where they are the nearest node's (flag 32).
-        It is NaN along an axis of one node, and where the value or a node that it needs is NaN.
+        below. Where a lookup is computed, beside a jump, the slope is the model's. It is 0 where a
+        lookup is level: along an axis on which the point was clamped, and for a count. It is NaN
+        along an axis of one node, and where the value or a node that it needs is NaN.
 
         Examples
         --------
@@ -132,7 +170,8 @@ class LookupTable:
         if not self.axes:
             raise InputError("this table has no axis, so it has no slopes")
         given = self._given(inputs)
-        return labelled_slopes(self._interpolant.slopes, given, self._declared, list(self.axes))
+        found = labelled_slopes(self._lookup.slopes, given, self._declared, list(self.axes))
+        return self._explained(found)[0]
 
     def invert(self, axis: str, **values: Value) -> xr.Dataset:
         """Find every position on an axis at which one output has a given value.
@@ -148,7 +187,8 @@ class LookupTable:
         -------
         xarray.Dataset
             `axis` and its `flags` along a dimension `root`, rising and padded with NaN, and their
-            number in `roots`.
+            number in `roots`. A jump over the value is no root. The flag 128 says that the output
+            is withheld on a part of the axis, where a root may lie.
 
         Examples
         --------
@@ -179,24 +219,45 @@ class LookupTable:
         like = spread[f"_{output}"]
         points = {name: spread[f"_{name}"].values.reshape(-1, 1) for name in given}
 
-        def along(x: Array, rows: slice | Array) -> dict[str, Array]:
-            others = {name: column[rows] for name, column in points.items()}
-            return self._interpolant.values({axis: x, **others})
+        def at(x: Array, rows: slice | Array) -> dict[str, Array]:
+            return {axis: x, **{name: column[rows] for name, column in points.items()}}
 
-        found = roots(
-            lambda x, rows: along(x, rows)[output],
-            nodes,
-            like.values.ravel(),
-            self.method == "cubic",
-            self._rounding[output],
-        )
+        def may_jump(x: Array, rows: slice | Array) -> Array:
+            return self._interpolant.values(at(x, rows))["flags"] & SEAM != 0
+
+        def branch(x: Array, rows: slice | Array) -> Array:
+            columns = self._interpolant.confined(at(x, rows), x.shape)[0]
+            exact = self._lookup.exact
+            found = exact(dict(zip(self.axes, columns, strict=True)), ()) if exact else {}
+            return found.get(BRANCH, np.zeros(x.size, np.uint8)).reshape(x.shape)
+
+        hidden = np.zeros(like.size, np.uint16)  # what keeps a part of each curve from view
+
+        def curves(x: Array, rows: slice | Array) -> Array:
+            found = self._lookup.values(at(x, rows))
+            bits = np.where(np.isnan(found[output]), found["flags"] & (SEAM | WITHHELD), 0)
+            hidden[rows] |= np.bitwise_or.reduce(bits, axis=1)
+            return found[output]
+
+        cubic, jumps = self.method == "cubic", Jumps(may_jump, branch)
+        found = roots(curves, nodes, like.values.ravel(), cubic, self._rounding[output], jumps)
+        flags = self._lookup.values(at(found, slice(None)))["flags"] | hidden[:, None]
         dims, shape = (*like.dims, "root"), (*like.shape, found.shape[1])
         data = {
             axis: (dims, found.reshape(shape), INPUTS[axis].attrs),
             "roots": (like.dims, np.isfinite(found).sum(axis=1).reshape(like.shape)),
-            "flags": (dims, along(found, slice(None))["flags"].reshape(shape), FLAG_ATTRS),
+            "flags": (dims, (flags & ~np.uint16(SEAM)).reshape(shape), _FLAG_ATTRS),
         }
-        return xr.Dataset(data, like.coords)
+        own = self._declared[output].attrs.get("where_withheld")
+        reasons = [
+            ACROSS_A_JUMP if (hidden & SEAM).any() else None,
+            own if WITHHELD in hidden else None,
+        ]
+        notes = [
+            *self._notes,
+            *(f"roots may be missing where {output} is {r}" for r in reasons if r),
+        ]
+        return xr.Dataset(data, like.coords, {"notes": "\n".join(notes)} if notes else {})
 
     def _given(self, inputs: Mapping[str, Value]) -> Mapping[str, object]:
         given = named(inputs, input_named)
@@ -219,11 +280,12 @@ def _broadcast(inputs: dict[str, Array]) -> dict[str, Array]:
     )
 
 
-def _nodes(dataset: xr.Dataset, dim: str) -> Array:
-    if dim not in INPUTS or dim not in dataset.coords:
-        raise InputError(f"cannot interpolate along '{dim}'; select one value of it first")
-    nodes = dataset[dim].values.astype(np.float64)
-    steps = np.diff(nodes)
-    if not (nodes.size and np.isfinite(nodes).all() and ((steps > 0).all() or (steps < 0).all())):
-        raise InputError(f"the axis {dim} must rise or fall strictly; sort it first")
-    return nodes
+def axes_of(dataset: xr.Dataset) -> dict[str, Array]:
+    dims = point_dims(dataset)
+    for dim in dims:
+        if dim not in INPUTS or dim not in dataset.coords:
+            raise InputError(f"cannot interpolate along '{dim}'; select one value of it first")
+        if not dataset.sizes[dim]:
+            raise InputError(f"this slice is empty: it has no value of {dim}")
+    refuse_if_disordered(dataset)
+    return {dim: dataset[dim].values.astype(np.float64) for dim in dims}

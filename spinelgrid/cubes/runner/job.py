@@ -22,6 +22,7 @@ from spinelgrid.cubes.runner.trial import try_workers
 from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work
+from spinelgrid.cubes.store.migrations import assumed_axes
 from spinelgrid.cubes.store.overwriting import holds_work, refuse_added_arrays, replace_cube
 from spinelgrid.cubes.store.storage import BOOKS, Storage
 
@@ -117,13 +118,15 @@ def execute(
 ) -> Outcome:
     """`begun` is called when an overwrite is about to delete the old cube."""
     start = time.monotonic()
-    grid, storage = load_config(config), storage_at(location)
+    storage = storage_at(location)
+    existing = None if options.overwrite else Cube.find(storage)
+    grid = load_config(config, assumed_axes(existing.manifest.record) if existing else None)
     if options.progress and grid.report:
         print(grid.report, file=sys.stderr)
     if options.cluster is not None:
         read_cluster_file(options.cluster, options.interface)
     _refuse_foreign(storage)
-    if not options.overwrite and (existing := Cube.find(storage)):
+    if existing:
         _refuse_if_different(grid, existing)
         grid = replace(existing.grid, origin=grid.origin)
     elif notes := (grid := with_sized_axes(grid)).survey().notes:

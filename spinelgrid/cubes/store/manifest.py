@@ -15,7 +15,7 @@ from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.storage import BOOKS, Storage
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = f"{BOOKS}/manifest.json"
 RUN = "run_identity"  # its name in the manifest, in receipts and among the cube's attributes
 
@@ -97,7 +97,7 @@ class Manifest:
     @property
     def variables(self) -> set[str]:
         grid = self.record["grid"]
-        return {*grid["outputs"], *grid.get("labels", ["flags"])}
+        return {*grid["outputs"], *grid.get("labels", Grid.labels)}
 
     @property
     def coordinates(self) -> set[str]:
