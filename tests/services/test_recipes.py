@@ -62,6 +62,31 @@ def test_jobqueue_replaces_lost_jobs(job, tmp_path, monkeypatch):
     assert not any("tcp://" in log for log in logs)
 
 
+def test_jobqueue_stops_when_jobs_give_no_workers(job, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    broken = "python: /bin/false\njob_extra_directives: [--job-name=thesis]\n"
+    (tmp_path / "bad.yaml").write_text((DEPLOY / "slurm.yaml").read_text() + broken)
+    options = ["--cluster", "bad.yaml", "--interface", "lo"]
+    said = with_slurm("spinelgrid", "run", job.config, "-o", job.cube, *options, status=1)
+    assert "5 jobs in a row were lost" in said
+    assert "Traceback" not in said
+    assert len(list(tmp_path.glob("logs/*.err"))) == 5
+
+
+def test_jobqueue_cancels_its_own_jobs_and_no_others(job, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("SBATCH_JOB_NAME", "thesis")
+    held = "job_extra_directives: [--hold, --job-name=thesis]\n"
+    (tmp_path / "held.yaml").write_text((DEPLOY / "slurm.yaml").read_text() + held)
+    script = """
+        sbatch --hold --wrap true
+        spinelgrid run "$1" -o "$2" --cluster held.yaml --interface lo --stall-timeout 20
+        squeue --noheader --states=all --sort=i --format='%i %t' >states
+    """
+    assert "no progress" in with_slurm("bash", "-c", script, "bash", job.config, job.cube)
+    assert (tmp_path / "states").read_text().splitlines() == ["1 PD", "2 CA", "3 CA"]
+
+
 def test_jobqueue_reports_a_refused_job(job, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "bad.yaml").write_text((DEPLOY / "slurm.yaml").read_text() + "queue: nowhere\n")

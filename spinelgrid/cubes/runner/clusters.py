@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 from spinelgrid.base.errors import RunError
 from spinelgrid.cubes.runner.jobqueue import batch_cluster, read_cluster_file
 from spinelgrid.cubes.runner.options import Options, scheduler_address
-from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD
+from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, NO_PAGES, new_security
 from spinelgrid.cubes.runner.signals import deaf_to_signals
 from spinelgrid.kernels.caching import SPARE_FOLDER
 
@@ -67,12 +67,12 @@ def _without_rerunning_main() -> Iterator[None]:
 
 @contextmanager
 def local_cluster(workers: int, start_method: str = "spawn") -> Iterator[Client]:
-    """One process for each worker, listening on loopback only."""
+    """One process for each worker, on loopback, which other users can reach: hence the keys."""
     if start_method == "forkserver":  # it is running, so Dask need not import pandas to prepare it
         distributed.utils._forkserver_preload_set = True
     with ExitStack() as stack:
         method = {"distributed.worker.multiprocessing-method": start_method}
-        stack.enter_context(dask.config.set(_SETTINGS | method))
+        stack.enter_context(dask.config.set(_SETTINGS | NO_PAGES | method))
         stack.enter_context(_without_rerunning_main())
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         with deaf_to_signals():
@@ -80,8 +80,9 @@ def local_cluster(workers: int, start_method: str = "spawn") -> Iterator[Client]
                 n_workers=workers,
                 threads_per_worker=1,
                 host="127.0.0.1",
+                security=new_security(scratch),
+                # A worker's HTTP port follows `host`. Given an address, it would serve a dashboard.
                 dashboard_address=LOOPBACK_DASHBOARD,
-                worker_dashboard_address=LOOPBACK_DASHBOARD,
                 scheduler_kwargs={"dashboard": False},
                 memory_limit=0,
                 local_directory=scratch,

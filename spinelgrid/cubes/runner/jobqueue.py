@@ -8,8 +8,9 @@ import shutil
 import sys
 import tempfile
 import threading
+from asyncio import CancelledError
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,9 +18,9 @@ from typing import TYPE_CHECKING
 from spinelgrid.base.documents import Node, read_yaml
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.files import PathLike
-from spinelgrid.cubes.runner.batch import COMMANDS, Unanswered
+from spinelgrid.cubes.runner.batch import COMMANDS, Unanswered, new_job_name
 from spinelgrid.cubes.runner.options import check_interface
-from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, new_keys, tls_settings
+from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, NO_PAGES, new_security
 
 if TYPE_CHECKING:
     from dask_jobqueue import JobQueueCluster
@@ -90,7 +91,6 @@ def _line(node: Node) -> str:
 def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator["JobQueueCluster"]:
     """A scheduler in this process, which keeps `system.jobs` jobs queued or running."""
     import dask.config
-    from distributed import Security
 
     try:
         import dask_jobqueue
@@ -104,29 +104,33 @@ def batch_cluster(system: BatchSystem, *, submit: bool = True) -> Iterator["JobQ
         )
 
     settings = {"python": shlex.quote(sys.executable), **system.settings}
+    # NO_PAGES for the workers. With env, it does not matter which shell runs the script.
+    settings["python"] = f"env DASK_DISTRIBUTED__WORKER__HTTP__ROUTES='[]' {settings['python']}"
     shared = str(settings.pop("shared_temp_directory", None) or Path.home())
     if not (_PLAIN.fullmatch(shared) and Path(shared).is_dir()):
         raise InputError(
             f"{system.origin}: set shared_temp_directory to a plainly named folder, not {shared}"
         )
-    with tempfile.TemporaryDirectory(
-        prefix=".spinelgrid-keys-", dir=Path(shared).absolute()
-    ) as keys:
-        with dask.config.set(tls_settings(new_keys(), keys) if system.tls else {}):
-            security = Security() if system.tls else None
+    with ExitStack() as stack:
+        keys = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix=".spinelgrid-keys-", dir=Path(shared).absolute())
+        )
         try:
-            cluster = cluster_class(
-                security=security,
-                scheduler_options={"dashboard_address": LOOPBACK_DASHBOARD, "dashboard": False},
-                worker_extra_args=["--dashboard-address", LOOPBACK_DASHBOARD, "--no-dashboard"],
-                job_name="spinelgrid",
-                silence_logs=logging.CRITICAL,
-                **settings,
-            )
+            with dask.config.set(NO_PAGES):
+                cluster = cluster_class(
+                    security=new_security(keys) if system.tls else None,
+                    scheduler_options={"dashboard_address": LOOPBACK_DASHBOARD, "dashboard": False},
+                    worker_extra_args=["--dashboard-address", LOOPBACK_DASHBOARD, "--no-dashboard"],
+                    job_name=new_job_name(),
+                    silence_logs=logging.CRITICAL,
+                    **settings,
+                )
         except (ValueError, RuntimeError) as error:
             raise InputError(f"{system.origin}: {error}") from None
-        with cluster, _kept_at_strength(cluster, system) if submit else nullcontext():
-            yield cluster
+        stack.enter_context(cluster)
+        if submit:
+            stack.enter_context(_kept_at_strength(cluster, system))
+        yield cluster
 
 
 @contextmanager
@@ -136,40 +140,52 @@ def _kept_at_strength(cluster: "JobQueueCluster", system: BatchSystem) -> Iterat
     The cluster only writes their scripts. Its own `scale` goes on counting a job that was never
     submitted, and its adaptivity misses lost jobs that have several workers.
     """
-    commands, numbers = COMMANDS[system.kind], itertools.count()
-    jobs: set[str] = set()
-    stopping, changing = threading.Event(), threading.Lock()
+    from spinelgrid.cubes.runner.pool import Pool
+
+    pool, numbers = Pool(COMMANDS[system.kind], cluster.job_name, system.jobs), itertools.count()
+    cluster.scheduler.add_plugin(pool.arrivals)
+    stopping, given_up, changing = threading.Event(), threading.Event(), threading.Lock()
+    said: set[str] = set()
+
+    def note(text: str) -> None:
+        if text not in said:
+            said.add(text)
+            logging.getLogger("spinelgrid").warning("note: %s", text)
 
     def submit() -> None:
-        name = f"spinelgrid-{next(numbers)}"
+        label = f"spinelgrid-{next(numbers)}"
         spec = cluster.new_spec
-        job = spec["cls"](cluster.scheduler_address, name=name, **spec["options"])
+        job = spec["cls"](cluster.scheduler_address, name=label, **spec["options"])
         with changing, job.job_file() as script:
             if not stopping.is_set():
-                jobs.add(commands.submit(script, getattr(job, "use_stdin", False)))
+                pool.submit(script, label, getattr(job, "use_stdin", False))
 
-    def drop_lost() -> None:
-        lost = jobs - commands.alive()
-        commands.cancel(lost)  # a job in error stays in the queue until it is deleted
-        with changing:
-            jobs.difference_update(lost)
-
-    def fill() -> None:
-        while len(jobs) < system.jobs and not stopping.is_set():
-            submit()
+    async def close() -> None:
+        """Wake whoever waits for workers. Closed from inside its loop, a cluster leaves that going."""
+        if closing := cluster.close():
+            await closing
 
     def watch() -> None:
-        said: set[str] = set()
-        for step in itertools.cycle([fill, drop_lost]):
-            if stopping.wait(_WATCH_EVERY if step is drop_lost else 0):
+        for turn in itertools.count():
+            if stopping.wait(_WATCH_EVERY if turn else 0):
                 return
             try:
-                step()
+                if turn:
+                    pool.review()
+                while pool.vacancies > 0 and not stopping.is_set():
+                    submit()
             except (Unanswered, OSError) as error:
-                if str(error) not in said:
-                    said.add(str(error))
-                    log = logging.getLogger("spinelgrid")
-                    log.warning("note: will ask the batch system again after: %s", error)
+                note(f"will ask the batch system again after: {error}")
+                continue
+            with changing:
+                if stopping.is_set():
+                    return
+                if not pool.alive:
+                    given_up.set()
+                    cluster.sync(close)
+                    return
+            if len(pool.alive) < system.jobs:
+                note("jobs keep ending with no worker, so they are not replaced until one has one")
 
     try:
         try:
@@ -178,7 +194,18 @@ def _kept_at_strength(cluster: "JobQueueCluster", system: BatchSystem) -> Iterat
             raise RunError(f"{system.origin}: the batch system refused the job: {error}") from None
         threading.Thread(target=watch, daemon=True).start()
         yield
+    except (Exception, CancelledError):
+        if not given_up.is_set():
+            raise
+        logs = system.settings.get("log_directory")
+        raise RunError(
+            f"{system.origin}: {len(pool.failed)} jobs in a row were lost before a worker connected, "
+            f"so no more are submitted. They were named {pool.name}, and the last was "
+            f"{pool.failed[-1]}. Read their logs{f' in {logs}' if logs else ''}; check that nodes "
+            f"can run this Python and reach {cluster.scheduler_address} (--interface chooses the "
+            "network), and run again to resume"
+        ) from None
     finally:
         stopping.set()
         with changing:
-            commands.cancel(jobs)
+            pool.cancel_all()

@@ -14,7 +14,7 @@ from distributed import Client
 
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.cubes.runner.options import check_interface
-from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, new_keys, tls_settings
+from spinelgrid.cubes.runner.security import LOOPBACK_DASHBOARD, NO_PAGES, new_keys, tls_settings
 from spinelgrid.cubes.runner.signals import STOP_SIGNALS
 
 _LAST_WORDS = 0.5  # seconds for the launcher to pass on a message, before an abort ends it
@@ -57,7 +57,9 @@ def mpi_cluster(interface: str | None) -> Iterator[Client | None]:
     with ExitStack() as stack:
         try:
             private = stack.enter_context(tempfile.TemporaryDirectory())
-            stack.enter_context(dask.config.set(tls_settings(world.bcast(keys), private)))
+            stack.enter_context(
+                dask.config.set(tls_settings(world.bcast(keys), private) | NO_PAGES)
+            )
             dask_mpi.initialize(
                 interface=interface,
                 protocol="tls",
