@@ -37,8 +37,10 @@ def quotient(top: Real, bottom: Real) -> Array:
 
 
 def positive(values: Array) -> Array:
-    """`values`, with NaN for those that are not above 0."""
-    return values if np.min(values, initial=1.0) > 0 else np.where(values > 0, values, np.nan)
+    """`values`, with NaN for those that are not above 0, or are infinite."""
+    if np.min(values, initial=1.0) > 0 and np.max(values, initial=1.0) < np.inf:
+        return values
+    return np.where((values > 0) & (values < np.inf), values, np.nan)
 
 
 def room(offered: Array | None, shape: tuple[int, ...]) -> Array:

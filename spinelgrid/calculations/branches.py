@@ -17,12 +17,18 @@ BRANCH_ATTRS = {
 }
 
 FROZEN_ORDER = 1
-ABOVE_CURIE, MAGNETIC = 2, 4  # the first counts where the second is set
-MINIMUM_SHIFT, SEVERAL_MINIMA = 3, 32  # likewise, with two bits for `State.minimum`
-PHASES_SHIFT, PHASE_BITS = 6, 18
+# Of each pair, the first counts where the second is set.
+PAST_TRANSITION, HAS_TRANSITION = 2, 4  # of an end member, such as magnetite's Curie point
+MINIMUM_SHIFT, SEVERAL_MINIMA = 3, 64  # three bits for `State.minimum`
+MG_RICH, EXCHANGE_GAP = 128, 256  # beside olivine
+PHASES_SHIFT, PHASE_BITS = 9, 17
 
-_CONDITIONAL = {ABOVE_CURIE: MAGNETIC, 3 << MINIMUM_SHIFT: SEVERAL_MINIMA}
-_WIDTH = PHASES_SHIFT + PHASE_BITS
+_CONDITIONAL = {
+    PAST_TRANSITION: HAS_TRANSITION,
+    7 << MINIMUM_SHIFT: SEVERAL_MINIMA,
+    MG_RICH: EXCHANGE_GAP,
+}
+_WIDTH = PHASES_SHIFT + PHASE_BITS  # twice this must fit the 53 bits of a float
 _ALL = 2**_WIDTH - 1
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
-from spinelgrid.base.units import ONE_BAR
+from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.base.units import GAS_CONSTANT, ONE_BAR
 from spinelgrid.calculations.assemblages.mixture import Split
 from spinelgrid.calculations.base import Block, Results
 from spinelgrid.calculations.declarations import (
@@ -26,6 +26,8 @@ from spinelgrid.models.olivine import imposed_potential
 from spinelgrid.models.spinel.composition import RATIOS, Cations
 
 _LOGITS = (-60, -30, -12, -6, *np.linspace(-4, 4, 17), 6, 12, 60)  # of mg_number
+_ACROSS = np.linspace(0.04, 0.96, 24)  # values of mg_number
+_NEARLY_FLAT = 0.1  # of the slope of an ideal solution's potential
 _FERROUS = Input(
     "ferrous", "1 - mg_number, given apart so that a trace of iron is not rounded away"
 )
@@ -77,6 +79,21 @@ def mg_number_beside(
     )
     pure = (given["Fo"] == 0) | (given["Fo"] == 1)
     return np.where(pure, given["Fo"], 1 / (1 + np.exp(-u))), np.where(pure, 1, roots)
+
+
+def side_of_gap(
+    model: Model, given: Mapping[str, Array], T: Array, mg_number: Array
+) -> tuple[Mask, Mask]:
+    """Whether `mg_number` is above that at which G curves least, and whether a gap may open there.
+
+    When cold, Fe and Mg spinels unmix, and the one beside an olivine jumps across their gap.
+    """
+    others = {name: x[..., None] for name, x in {**given, "T": T}.items() if name in (*RATIOS, "T")}
+    potential = -imbalance(model, others | {"Fo": np.array(0.5), "mg_number": _ACROSS})
+    ideal = GAS_CONSTANT * T[..., None] * np.diff(np.log(_ACROSS / (1 - _ACROSS)))
+    rise = np.diff(potential)
+    softest = (_ACROSS[:-1] + _ACROSS[1:])[rise.argmin(axis=-1)] / 2
+    return mg_number > softest, (rise < _NEARLY_FLAT * ideal).any(axis=-1)
 
 
 def beside_olivine(model: Model, given: Mapping[str, Array], T: Array, P: float = ONE_BAR) -> Split:

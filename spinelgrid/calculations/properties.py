@@ -29,7 +29,7 @@ from spinelgrid.calculations.declarations import (
     by_name,
 )
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.exchange import beside_olivine, mg_number_beside
+from spinelgrid.calculations.exchange import beside_olivine, mg_number_beside, side_of_gap
 from spinelgrid.calculations.flags import (
     BEYOND_SHEAR_DATA,
     EXTRAPOLATED,
@@ -122,7 +122,7 @@ class Properties(MineralCalculation):
             if output.withheld or name.removeprefix("phase_") in EXPANSIVITIES
         }
         self._brief = FROM_VOLUME | {*model.order_parameters, "flags", branches.BRANCH}
-        self.branch_type = np.uint32 if stable else np.uint8
+        self.branch_type = np.uint32 if stable else np.uint16
         self.beside_samples = model.site_fractions
         self.of_order = {*model.site_fractions, *model.order_parameters}
         self.default_outputs = (*solved, *model.default_outputs, *["phase_count"] * stable)
@@ -252,7 +252,8 @@ class Properties(MineralCalculation):
             if name == "flags":
                 return np.where(lost, NO_SOLUTION, found[name])
             if name == branches.BRANCH:
-                return found[name]
+                rich, gap = side_of_gap(self.model, given, conditions.T_order, mg_number)
+                return found[name] | rich * branches.MG_RICH | gap * branches.EXCHANGE_GAP
             return np.where(
                 lost[..., None] if self.outputs[name].along else lost, np.nan, found[name]
             )
@@ -347,19 +348,15 @@ def conditions_of(given: Mapping[str, Array], shared: dict[str, object]) -> Cond
 
 
 def _branch_of(state: State | Mixture) -> Array:
-    (above, magnetic), (side, several) = state.magnetic_transition, state.minimum
-    byte = np.uint8
+    (past, held), (side, several) = state.end_member_transition, state.minimum
+    bit = np.uint16
     # Those of the conditions first, and of composition next, since they have the smaller shapes.
-    bits = state.conditions.frozen * byte(branches.FROZEN_ORDER) | above * byte(
-        branches.ABOVE_CURIE
+    bits = state.conditions.frozen * bit(branches.FROZEN_ORDER) | past * bit(
+        branches.PAST_TRANSITION
     )
-    bits = bits | magnetic * byte(branches.MAGNETIC)
+    bits = bits | held * bit(branches.HAS_TRANSITION)
     if np.ndim(side) or np.ndim(several):
-        bits = (
-            bits
-            | side * byte(1 << branches.MINIMUM_SHIFT)
-            | several * byte(branches.SEVERAL_MINIMA)
-        )
+        bits = bits | (side << branches.MINIMUM_SHIFT | several * np.uint8(branches.SEVERAL_MINIMA))
     if isinstance(state, Mixture):
         return bits | state.phase_code % 2**branches.PHASE_BITS << branches.PHASES_SHIFT
     return bits

@@ -16,7 +16,7 @@ from spinelgrid.models.base import Model, Volumetric
 from spinelgrid.models.spinel.shear import shear_estimate
 
 NOT_POSITIVE = Reason(
-    "not-positive", "the model gives a modulus or heat capacity that is not positive here"
+    "not-positive", "the model gives a modulus or heat capacity that is not positive, or not finite"
 )
 TITANIAN = Reason(
     "titanian",

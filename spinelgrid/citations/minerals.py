@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from spinelgrid.base.bibliography import cited_in, short
-from spinelgrid.base.units import counted
-from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
+from spinelgrid.base.units import ONE_BAR, counted
+from spinelgrid.calculations.declarations import PRESSURE, SHEAR_ESTIMATE
 from spinelgrid.calculations.minerals import MineralCalculation
 from spinelgrid.calculations.properties import Properties
 from spinelgrid.citations.prose import listed, lowered
@@ -13,6 +13,7 @@ from spinelgrid.models.base import Model
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.composition import MEASURED
 
+_ONE_BAR = PRESSURE.show(ONE_BAR)
 _NAMED = 6  # changed parameters that a sentence can list
 _ORDERING = f"the cation-ordering and mixing model of {short('sack1991')}"
 _SPINELS = {
@@ -60,9 +61,9 @@ def _order(usage: Usage) -> str:
     pressure = f" and {place('P_order', 'a given pressure')}" if "P_order" in usage.inputs else ""
     if "T_order" in usage.inputs:
         at = place("T_order", "a given temperature of ordering")
-        return (
-            f"Cation order was quenched from {at}{pressure or ', at the pressure of each point'}."
-        )
+        deep = usage.inputs.get("P", _ONE_BAR) != _ONE_BAR
+        own = ", at the pressure of each point" * deep
+        return f"Cation order was quenched from {at}{pressure or own}."
     if "T_closure" in usage.inputs:
         at = place("T_closure", "a given value")
         return (

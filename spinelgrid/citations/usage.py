@@ -1,6 +1,5 @@
 """What a result used, read from the record that it carries."""
 
-import json
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,6 +18,7 @@ from spinelgrid.calculations.catalogue import INPUTS, calculation_of
 from spinelgrid.calculations.methods.record import Method
 from spinelgrid.calculations.methods.registry import method_named
 from spinelgrid.calculations.thermometers import Thermometer
+from spinelgrid.cubes.lookup.origin import recorded_inputs
 from spinelgrid.samples.analyses.ferric import CONVENTIONS
 
 Result: TypeAlias = xr.Dataset | pd.DataFrame
@@ -79,10 +79,7 @@ def _of_calculation(usage: Usage, attrs: Mapping[str, Json], result: Result) -> 
     calculation, given = calculation_of(attrs), attrs.get("inputs", ())
     names = given.split() if isinstance(given, str) else list(given)
     if isinstance(result, xr.Dataset):
-        # An axis that the user has since dropped or averaged over is still in the config.
-        axes = {axis.lower() for axis in json.loads(attrs.get("config", "{}")).get("axes", ())}
-        names += [name for name in INPUTS if name.lower() in axes]
-        names += [name for name in result.coords if name in calculation.inputs]
+        names += [name for name in calculation.inputs if name in recorded_inputs(result)]
     methods = [_as_run(calculation.method, names)] if isinstance(calculation, Thermometer) else []
     inputs = {name: _only_value(result, name) for name in names}
     return replace(usage, calculation=calculation, methods=methods, inputs=inputs)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.kernels.elementary import UNDERFLOW, log
+from spinelgrid.kernels.elementary import UNDERFLOW, clamp, log
 from spinelgrid.kernels.exchange import (
     LARGEST_MOBILITY,
     SPECIES,
@@ -95,9 +95,10 @@ def _skew(t: float, n: float, push: float) -> float:
 def minima(given: Operands, hessian: Matrix, convex: float) -> tuple[Array, Mask]:
     """The side of each minimum, and whether its composition could have another at that temperature.
 
-    The operands are n_0 to n_3, the order parameters s0 to s2, and 1/RT in mol/J. The side is 1 or 2
-    by the sign of the third derivative of g along the inversion, with all else relaxed. Up to the 1/RT
-    of `convex`, where no composition has two minima, it is 0.
+    The operands are n_0 to n_3, the order parameters s0 to s2, and 1/RT in mol/J. The side is 1 to 4.
+    It tells the sign of the third derivative of g along the inversion, with all else relaxed, which
+    differs across every jump. That sign can change back far from the jump, so it also tells which site
+    holds most of species 0. Up to the 1/RT of `convex`, where no composition has two minima, it is 0.
     """
     side, several = np.zeros(given.size, np.uint8), np.zeros(given.size, np.bool_)
     x = np.empty((8, _TILE))
@@ -111,8 +112,10 @@ def minima(given: Operands, hessian: Matrix, convex: float) -> tuple[Array, Mask
         sides, forks = side[first:], several[first:]
         for j in range(count):
             n, q = (x[0, j], x[1, j], x[2, j], x[3, j]), scaled(hessian, x[7, j])
-            t0, t2, t3 = 0.5 * (n[0] + x[4, j]), 0.5 * n[2] - x[5, j], 0.5 * n[3] - x[6, j]
-            t1 = 1.0 - t0 - t2 - t3
+            t0 = clamp(0.5 * (n[0] + x[4, j]), 0.0, n[0])
+            t2 = clamp(0.5 * n[2] - x[5, j], 0.0, n[2])
+            t3 = clamp(0.5 * n[3] - x[6, j], 0.0, n[3])
+            t1 = clamp(1.0 - t0 - t2 - t3, 0.0, n[1])
             w = (
                 _mobility(t0, n[0] - t0),
                 _mobility(t1, n[1] - t1),
@@ -126,6 +129,6 @@ def minima(given: Operands, hessian: Matrix, convex: float) -> tuple[Array, Mask
             skew += _skew(t2, n[2], push[1] - mean) + _skew(t3, n[3], push[2] - mean)
             softest = determinant(jacobian(q, times(free(n), LARGEST_MOBILITY), shares(n)))
             cold = x[7, j] > convex
-            sides[j] = cold * (1 + (skew > 0.0))
+            sides[j] = cold * (1 + (skew > 0.0) + 2 * (x[4, j] < 0.0))
             forks[j] = cold & (softest < _NEARLY_SINGULAR)
     return side, several

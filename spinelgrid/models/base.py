@@ -71,14 +71,14 @@ class State(ABC):
         raise NotImplementedError
 
     @property
-    def magnetic_transition(self) -> tuple[Mask, Mask]:
-        """Where T is above a transition of some end member, and where the mineral holds any of that."""
+    def end_member_transition(self) -> tuple[Mask, Mask]:
+        """Which side T is of a pure end member's transition, and where the mineral holds that member."""
         return np.zeros((), bool), np.zeros((), bool)
 
     @property
     @abstractmethod
     def minimum(self) -> tuple[Array, Mask]:
-        """Which minimum of g order is at, as 0 to 2, and where g might have several.
+        """Which minimum of g order is at, as 0 to 7, and where g might have several.
 
         Along the softest way to order, g curves least at one place, and two minima lie on either side
         of it. So the sign of the third derivative tells them apart; it is 0 where there is none.

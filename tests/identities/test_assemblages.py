@@ -162,7 +162,7 @@ def test_every_phase_is_in_equilibrium_with_the_olivine():
     points = bulks(3000, 9, 1500)
     points |= {"Fo": points.pop("mg_number"), "P": 1e-4}
     found = stable([*EACH, "mg_number"], **points)
-    assert (found.flags == 0).all()
+    assert (found.flags == (found["T"] < 673.15)).all()
     assert found.phase_count.max() == 4
     each = {name: found[f"phase_{name}"] for name in RATIOS[1:]}
     alone = sg.equilibrium_mg_number(Fo=found.Fo, T=found["T"], **each)

@@ -49,7 +49,7 @@ def test_derivatives_of_gibbs_energy(points):
 
 def test_frozen_outputs_are_those_of_order_quenched_on_the_spot():
     points = random_points(300, seed=2)
-    relaxed, quenched = at(points), at(points, T_order=points["T"])
+    relaxed, quenched = at(points), at(points, T_order=points["T"], P_order="P")
     for name in "expansivity", "bulk_modulus", "heat_capacity":
         assert_allclose(relaxed[f"{name}_frozen"], quenched[name], rtol=1e-13)
     assert (relaxed.heat_capacity >= relaxed.heat_capacity_frozen).all()
@@ -89,7 +89,9 @@ def test_every_corner_edge_and_trace_converges():
     conditions = {"T": np.array([[250], [400], [900], [3000]]), "P": [0, 10, 40]}
     result = at(dict(zip(RATIOS, ratios, strict=True)) | conditions)
     assert not (result.flags & 4).any()
-    assert np.isfinite(result.to_dataarray()).all()
+    sheared = ["shear_modulus", "vp", "vs", "poisson_ratio"]
+    assert np.isfinite(result.drop_vars(sheared).to_dataarray()).all()
+    assert (np.isfinite(result[sheared].to_dataarray()) == (ratios[3] <= 0.1)).all()
 
 
 fraction = st.one_of(st.sampled_from([0.0, 1.0, 1e-12]), st.floats(0, 1))

@@ -62,23 +62,29 @@ def test_lookups_never_blend_different_phases(cube, method):
     found = sg.LookupTable(cube, method=method)(**points)
     exact = sg.evaluate(mg_number=0.4, **points, phases="stable", outputs=OUTPUTS)
     assert_allclose(found.density, exact.density, rtol=2e-3)
-    nearest = sg.open_cube(cube).sel(
-        {n: xr.DataArray(x) for n, x in points.items()}, method="nearest"
-    )
-    held = found.flags.values & 32 != 0
-    assert 200 < held.sum() < 1000
-    assert (found.phase_count == nearest.phase_count).all()
-    assert_allclose(found.phase_fe3_number[held], nearest.phase_fe3_number[held])
-    assert (found.phase_count == exact.phase_count)[~held].mean() > 0.995
-    assert abs(found.phase_fe3_number - exact.phase_fe3_number)[~held].max() < 0.05
+    computed = np.isclose(found.heat_capacity, exact.heat_capacity, rtol=1e-9, atol=0)
+    assert 200 < computed.sum() < 1500
+    assert_allclose(found.phase_fe3_number[computed], exact.phase_fe3_number[computed], atol=1e-8)
+    assert not (found.flags & (32 | 128)).any()
+    assert (found.phase_count == exact.phase_count).mean() > 0.995
+    assert abs(found.phase_fe3_number - exact.phase_fe3_number).max() < 0.05
     assert_allclose(found.phase_amount.sum("phase"), 1)
     first = sg.LookupTable(sg.open_cube(cube).sel(phase=0), "phase_fe3_number")(**points)
-    assert_allclose(first.phase_fe3_number, nearest.phase_fe3_number[:, 0])
+    assert_allclose(first.phase_fe3_number, exact.phase_fe3_number[:, 0], atol=1e-8)
+
+
+def test_without_a_model_counts_are_the_nearest_nodes(cube):
+    bare = xr.open_zarr(cube).drop_attrs(deep=False)
+    row = sg.query(bare, cr_number=0.04, fe3_number=0.02, T=920).iloc[0]
+    nearest = bare.sel(cr_number=0, fe3_number=0, T=900).compute()
+    assert (row["flags"], "nearest node" in row.note) == (32, True)
+    assert row.phase_count == nearest.phase_count
+    assert row.phase_amount_0 == nearest.phase_amount[0]
 
 
 def test_queries_errors_exports_and_pictures(cube, cli):
     row = sg.query(cube, cr_number=0.05, fe3_number=0.025, T=925).iloc[0]
-    assert "nearest node" in row.note
+    assert row.note == ""
     assert row.phase_amount_0 + row.phase_amount_1 == pytest.approx(1)
     assert sg.interpolation_error(cube, points=300).max_error["density"] < 10
     stored = sg.open_cube(cube)

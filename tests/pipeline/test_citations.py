@@ -164,7 +164,7 @@ def test_methods_side_by_side():
 
 
 def test_the_oxygen_barometer_names_its_buffer_and_its_temperature():
-    pair = {"Fo": 0.9, "mg_number": 0.7, "cr_number": 0.5, "fe3_number": 0.05}
+    pair = {"Fo": 0.9, "mg_number": 0.7, "cr_number": 0.5, "fe3_number": 0.05, "P": 1.5}
     for run in sg.thermometer, lambda name, **given: sg.evaluate(calculation=name, **given):
         assert keys(run("olivine-opx-spinel", **pair)) == {"ballhaus1991", "oneill1987"}
         assert "same authors'" in sg.cite(run("olivine-opx-spinel", **pair))

@@ -153,7 +153,7 @@ def olivine_and_spinel(name, model):
     columns = {f"{k}_ol": v for k, v in olivine.items()} | {f"{k}_sp": v for k, v in spinel.items()}
     table = pd.DataFrame(columns)
     table.iloc[3, 4:] = None
-    return sg.thermometer(name, table, model=model, draws=20)
+    return sg.thermometer(name, table, model=model, draws=20, P=1.5)
 
 
 @pytest.mark.parametrize(

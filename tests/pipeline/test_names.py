@@ -97,7 +97,7 @@ def test_a_name_holds_for_the_rows_below(saved, text):
     ],
 )
 def test_grains_are_paired_within_their_samples(saved, text):
-    found = sg.thermometer("olivine-spinel", saved(text), model="ballhaus", draws=0)
+    found = sg.thermometer("olivine-spinel", saved(text), model="ballhaus", draws=0, P=1.5)
     assert found["sample"].tolist() == ["A", "B"]
     assert found["T [K]"].notna().all()
 
@@ -112,7 +112,7 @@ def test_runs_part_a_sample_if_their_grains_still_pair(saved, runs, samples):
 
 def test_a_sample_without_analyses_comes_out_of_a_thermometer(saved):
     text = f"Sample,Site,{OXIDES}\nA,pit,{OL}\nA,pit,{SP}\nB,pit,,,,,,\nC,pit,{OL}"
-    found = sg.thermometer("olivine-spinel", saved(text), model="ballhaus", draws=0)
+    found = sg.thermometer("olivine-spinel", saved(text), model="ballhaus", draws=0, P=1.5)
     assert found["sample"].tolist() == ["A", "B", "C"]
     assert found.note[1:].tolist() == ["no analysis", "no spinel in this sample"]
 
@@ -208,7 +208,7 @@ def test_a_block_for_each_sample(saved, samples, corner, across):
         if across:
             rows = map(",".join, zip(*(row.split(",") for row in rows), strict=True))
         text += "\n".join(["" if corner else sample, *rows, "\n"])
-    found = sg.thermometer("olivine-spinel", saved(text), model="ballhaus", draws=0)
+    found = sg.thermometer("olivine-spinel", saved(text), model="ballhaus", draws=0, P=1.5)
     assert found["sample"].tolist() == samples
     assert found["T [K]"].notna().all()
 

@@ -30,7 +30,7 @@ def test_command_writes_a_cube_that_plain_xarray_reads(config, tmp_path):
     done = process("run", "grid.yaml", "-o", "grid.zarr", "--workers", 2, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "2,835 points" in done.stdout
-    assert "315 extrapolated, 0 order frozen, 0 not converged" in done.stdout
+    assert "945 extrapolated, 0 order frozen, 0 not converged" in done.stdout
     note, *progress = (line for line in done.stderr.splitlines() if "compiling" not in line)
     assert note.startswith("note: one phase is not stable")
     assert all("points/s" in line and "left" in line for line in progress)
@@ -96,7 +96,7 @@ def test_points_that_fail_are_flagged_and_counted(config, tmp_path, client, monk
 
     monkeypatch.setattr(state, "equilibrate", failing_when_cold)
     cube = sg.run(config, tmp_path / "a.zarr", client)
-    assert cube.attrs["points_not_converged"] == (cube.flags == 4).sum() == 315
+    assert cube.attrs["points_not_converged"] == (cube.flags & 4 != 0).sum() == 315
 
 
 def test_overwrite_replaces_only_the_cube(config, tmp_path, client):

@@ -31,7 +31,7 @@ def cif(tmp_path):
 
 def test_measured_sites_give_what_a_quench_gives(tmp_path):
     points = random_points(200, seed=6)
-    points |= {"T_order": points["T"], "T": 300.0, "P": 1.0}
+    points |= {"T_order": points["T"], "T": 300.0, "P": 1.0, "P_order": "P"}
     quenched = sg.evaluate(**points, outputs="all").to_dataframe()
     sites = quenched.filter(regex="^(tet|oct)_")
     frame = sg.calc(sites, T=300, P=1, outputs="volume,gibbs,expansivity")
@@ -58,10 +58,18 @@ def test_mass_is_that_of_the_measured_cations_whatever_their_charge():
 
 def test_tetrahedral_chromium_moves_by_equation_1():
     table = pd.DataFrame({"tet_Mg": [0.96], "tet_Cr": 0.04, "oct_Mg": 0.02, "oct_Cr": 0.98})
-    row = sg.calc(table, T=300).iloc[0]
-    assert [
-        row[f"{name} (calculated)"] for name in ("tet_Mg", "oct_Mg", "oct_Cr")
-    ] == pytest.approx([1, 0, 1])
+    found = sg.calc(table, T=300)
+    normal = sg.calc(pd.DataFrame({"tet_Mg": [1.0], "oct_Cr": 1.0}), T=300)
+    for column in "s0", "volume [cm3/mol]":
+        assert found[column][0] == pytest.approx(normal[column][0], abs=1e-12)
+    assert found.s0[0] == pytest.approx(1)
+
+
+def test_measured_order_never_passes_for_calculated():
+    table = pd.DataFrame({"tet_Mg": [0.8], "tet_Al": 0.2, "oct_Mg": 0.1, "oct_Al": 0.9, "s1": 0.8})
+    found = sg.calc(table, T=300)
+    assert not [column for column in found if "calculated" in column]
+    assert found.tet_Al[0] == 0.2
 
 
 @pytest.mark.parametrize(

@@ -59,11 +59,11 @@ def test_missing_phase_coordinate_in_format_2(format_2):
         sg.open_cube(format_2 / "stable")
 
 
-def test_a_config_keeps_its_identity_in_format_2(format_2):
-    """Or parts from two releases could not be copied together."""
+def test_parts_of_two_formats_cannot_pass_for_one_run(format_2):
     stored = xr.open_zarr(format_2 / "two-oxide").attrs
     afresh = sg.run(json.loads(stored["config"]), format_2 / "afresh", part=(0, 1))
-    assert afresh.attrs["run_identity"] == stored["run_identity"]
+    assert afresh.attrs["format_version"] == 3
+    assert afresh.attrs["run_identity"] != stored["run_identity"]
 
 
 def test_model_format_1():

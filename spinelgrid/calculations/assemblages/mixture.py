@@ -194,8 +194,8 @@ class Mixture:
         return self._split.single.inside_spinodal
 
     @property
-    def magnetic_transition(self) -> tuple[Mask, Mask]:
-        return self._split.single.magnetic_transition
+    def end_member_transition(self) -> tuple[Mask, Mask]:
+        return self._split.single.end_member_transition
 
     @property
     def minimum(self) -> tuple[Array, Mask]:

@@ -99,7 +99,8 @@ class Derivation:
         routes = self._routes()
         taken = {t for name in names for rule in routes[name] for t in rule.takes}
         refuse_other_units(self._dataset, sorted(taken), "this table")
-        used = {*names, *LABELS, *taken}
+        made = {rule.gives for name in names for rule in routes[name]}
+        used = {*names, *LABELS, *taken} - made
         return self._dataset[[name for name in self._dataset if name in used]]
 
     def apply(self, names: Iterable[str], columns: Columns) -> Columns:

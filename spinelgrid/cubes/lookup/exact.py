@@ -132,8 +132,7 @@ class ExactAtJumps:
             near = self.exact({**points, axis: x + np.arange(1, 4)[:, None] * steps}, names)
             for name in names:
                 first, second, third = near[name]
-                with np.errstate(invalid="ignore"):  # an infinite modulus has no slope
-                    slope = ((5 * (second - first) - 3 * (third - second)).T / (2 * steps)).T
+                slope = ((5 * (second - first) - 3 * (third - second)).T / (2 * steps)).T
                 if axis in clamped:
                     slope[clamped[axis]] = 0.0
                 if name in self.table.stepwise and here[name].ndim == 1:  # a count is level

@@ -142,6 +142,8 @@ def query(
     frame = beside(
         table.frame().iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
     )
+    if isinstance(points, pd.DataFrame):  # several roots each have their row's label
+        frame.index = points.index[rows]
     said = found.attrs.get("notes", "").splitlines()
     frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
     return frame

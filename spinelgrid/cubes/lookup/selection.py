@@ -20,7 +20,10 @@ LABELS = ("flags", BRANCH)  # variables that are no outputs
 def as_dataset(cube: CubeLike) -> xr.Dataset:
     """With its inputs in K and GPa, whatever units the user has given them."""
     if isinstance(cube, xr.DataArray):
+        whole = cube.encoding.get(BRANCH)  # of the cube that it was taken from
         cube = cube.to_dataset(name=cube.name or "values")
+        if whole is not None:
+            cube.attrs, cube.encoding = dict(whole.attrs), {BRANCH: whole}
     if not isinstance(cube, xr.Dataset):
         return open_cube(cube, chunks=None)  # Dask's graph alone is slow for a very large cube
     cube = dequantified(cube)

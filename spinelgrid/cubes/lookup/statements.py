@@ -3,8 +3,10 @@
 import numpy as np
 import xarray as xr
 
+from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, FLAGS, WITHHELD
+from spinelgrid.cubes.lookup.selection import outputs_of
 from spinelgrid.cubes.lookup.slabs import slabs
 
 
@@ -12,6 +14,7 @@ def annotated(dataset: xr.Dataset, estimated: bool) -> xr.Dataset:
     """With the caveat of the shear estimate, and its own counts of flags for those of the whole cube."""
     attrs = {key: value for key, value in dataset.attrs.items() if not key.startswith("points_")}
     attrs.pop("estimate", None)
+    attrs.pop("withheld", None)
     if estimated:
         attrs["estimate"] = SHEAR_ESTIMATE.caveat
     if "flags" in dataset:
@@ -22,7 +25,25 @@ def annotated(dataset: xr.Dataset, estimated: bool) -> xr.Dataset:
             count = int(totals[np.arange(256) & bit > 0].sum())
             if count and (estimated or bit != BEYOND_SHEAR_DATA):
                 attrs[f"points_{name}"] = count
+        if "points_withheld" in attrs and (reasons := _reasons(dataset)):
+            attrs["withheld"] = "; or ".join(reasons)
     return dataset.drop_attrs(deep=False).assign_attrs(attrs)
+
+
+def _reasons(dataset: xr.Dataset) -> list[str]:
+    """Why values of this very dataset are withheld. Other outputs may have set the flag."""
+    reasons: dict[str, None] = {}
+    for slab in slabs(dataset):
+        rejected = xr.DataArray(False)
+        for name in INPUTS.keys() & slab.coords.keys():
+            rejected = rejected | slab[name].isnull()
+        if rejected.any():
+            reasons["a sample is rejected, as its note says"] = None
+        for name in outputs_of(slab, None):
+            if (slab[name].isnull() & ~rejected & (slab["flags"] & WITHHELD != 0)).any():
+                stated = (slab[n].attrs.get("where_withheld") for n in (name, "flags"))
+                reasons |= dict.fromkeys(filter(None, stated))
+    return list(reasons)
 
 
 def notes_of(dataset: xr.Dataset) -> list[str]:
@@ -36,12 +57,7 @@ def statements(dataset: xr.Dataset) -> list[str]:
     said = [dataset.attrs[key] for key in ("estimate", "interpolated") if key in dataset.attrs]
     said += notes_of(dataset)
     for name, (bit, note) in FLAGS.items():
-        if bit == WITHHELD:
-            reasons = (
-                v.attrs["where_withheld"] for v in dataset.values() if "where_withheld" in v.attrs
-            )
-            rejected = ["a sample is rejected, as its note says"] * ("note" in dataset.coords)
-            note = "; or ".join([*dict.fromkeys(reasons), *rejected])
+        note = dataset.attrs.get("withheld", "") if bit == WITHHELD else note
         if note and (count := dataset.attrs.get(f"points_{name}")):
             said.append(f"flag {bit} at {count:,} of {dataset['flags'].size:,} nodes: {note}")
     return said

@@ -79,6 +79,7 @@ class LookupTable:
         exact = origin.compute if origin and not origin.varies_with(dims) else None
         self._lookup = ExactAtJumps(self._interpolant, self.outputs, exact)
         self._notes = notes_of(dataset)
+        self._rejected = any(np.isnan(span.low) for span in self._interpolant.spans.values())
         self._declared: dict[str, Declared] = {}
         for name in names:
             variable = dataset[name].variable.transpose(*dims, ...)
@@ -125,7 +126,7 @@ class LookupTable:
         flags, reasons = found.variables["flags"], {}
         if flags.chunks is None and np.bitwise_or.reduce(flags.values, axis=None) & WITHHELD:
             seam = reasons[str(ACROSS_A_JUMP)] = flags.values & SEAM != 0
-            for name in (name for name in self.outputs if name in found):
+            for name in (name for name in self.outputs if name in found and not self._rejected):
                 if reason := self._declared[name].attrs.get("where_withheld"):
                     missing = np.isnan(found[name].values).reshape(*seam.shape, -1).any(axis=-1)
                     where = missing & ~seam & (flags.values & WITHHELD != 0)

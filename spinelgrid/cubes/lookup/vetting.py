@@ -3,14 +3,14 @@
 Its user may have changed it, and an older release may have stored values that are withheld today.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError
+from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.flags import FLAG_ATTRS, NO_SOLUTION, WITHHELD
@@ -29,6 +29,8 @@ def vetted(dataset: xr.Dataset, names: Sequence[str], branch: bool = False) -> x
     # Interpolating, masking or averaging turns bits into floats, which mean nothing.
     spoilt = [name for name in labels if dataset[name].dtype.kind not in "iu"]
     found = _with_declarations(dataset[[*names, *(n for n in labels if n not in spoilt)]])
+    if branch and BRANCH not in found and (stored := _stored_branch(dataset)) is not None:
+        found[BRANCH] = stored
     older = is_older(dataset.attrs)
     if not (older or spoilt or (branch and BRANCH not in found)):
         return found
@@ -45,6 +47,28 @@ def vetted(dataset: xr.Dataset, names: Sequence[str], branch: bool = False) -> x
     renewed += [BRANCH] if branch and BRANCH not in found and origin.calculation.branch_type else []
     renewal = _Renewal(whole, found, origin, names if "flags" in renewed else ())
     return found.assign({name: renewal.variable(name) for name in renewed})
+
+
+def _stored_branch(dataset: xr.Dataset) -> xr.Variable | None:
+    """From the cube that `dataset` was cut from, if each of its nodes is one of that cube's."""
+    whole, dims = dataset.encoding.get(BRANCH), point_dims(dataset)
+    if whole is None or not {*dims} <= {*whole[BRANCH].dims} <= {*dataset.coords}:
+        return None
+    cuts: dict[Hashable, int | slice | Array] = {}
+    for dim in whole[BRANCH].dims:
+        at = whole.indexes[dim].get_indexer(dataset[dim].values.ravel())
+        if (at < 0).any() or dataset[dim].dims not in ((), (dim,)):
+            return None
+        cuts[dim] = slice(at[0], at[-1] + 1) if (np.diff(at) == 1).all() else at
+        if not dataset[dim].dims:
+            cuts[dim] = int(at[0])
+    stored = whole.variables[BRANCH].isel(cuts)
+    try:
+        return (
+            stored.compute() if any(is_in_memory(v.variable) for v in dataset.values()) else stored
+        )
+    except CubeError:  # the values were loaded, and the cube has since gone
+        return None
 
 
 def _with_declarations(dataset: xr.Dataset) -> xr.Dataset:

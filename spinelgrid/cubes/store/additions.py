@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.manifest import RUN, checked, signed
 from spinelgrid.cubes.store.receipts import Receipts, arrays_in
@@ -45,7 +46,9 @@ class Additions:
             if node and ("/" in path or _fits(node, sizes))
         }
         theirs = {name: value for name, value in self.attrs.items() if name not in attrs}
-        return encode_root({**attrs, **theirs}, {**nodes, **added})
+        # Only lookups need the branch, and a program that loops over a cube's variables must not meet it.
+        listed = {name: node for name, node in nodes.items() if name != BRANCH}
+        return encode_root({**attrs, **theirs}, {**listed, **added})
 
 
 def keep_additions(receipts: Receipts, foreign: Collection[str]) -> None:

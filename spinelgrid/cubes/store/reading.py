@@ -5,13 +5,14 @@ import zarr
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.cube import Cube, damaged, storage_at
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, Witness
 from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, refuse_if_newer
-from spinelgrid.cubes.store.receipts import METADATA, Receipts
+from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
 from spinelgrid.cubes.store.rewritten import trusted_files
-from spinelgrid.cubes.store.root import Root
+from spinelgrid.cubes.store.root import Root, encode_root, parse_node
 from spinelgrid.cubes.store.storage import Storage
 
 
@@ -68,8 +69,22 @@ def open_cube(
         chunks={} if chunks == "stored" else chunks,
     )
     del known[ROOT]  # it has been read, and would go to every Dask worker
+    if BRANCH in arrays and BRANCH in dataset:
+        # An encoding outlasts slicing, and stays out of sight.
+        branch = {BRANCH: dataset[[BRANCH]]}
+        dataset = dataset.drop_vars(BRANCH)
+        for part in dataset, *(dataset.variables[name] for name in dataset):
+            part.encoding = part.encoding | branch
     dataset.encoding["source"] = storage.location
     return dataset
+
+
+def _with_branch(root: bytes, storage: Storage, receipt: Receipt) -> bytes:
+    """The root, with the one array that it does not list. If that is damaged, lookups do without."""
+    key, parsed = f"{BRANCH}/{ROOT}", Root.parse(root)
+    if parsed and key in receipt.files and receipt.matches(key, node := storage.read(key)):
+        return encode_root(parsed.attrs, parsed.nodes | {BRANCH: parse_node(node)})
+    return root
 
 
 def _checked_metadata(
@@ -87,7 +102,7 @@ def _checked_metadata(
         # A copy. One that xarray wrote may rightly leave out empty chunks.
         return {ROOT: data}, set(root.nodes if root.by_a_run else ())
     if receipt.matches(ROOT, data):
-        return {ROOT: data}, receipt.arrays
+        return {ROOT: _with_branch(data, storage, receipt)}, receipt.arrays
     if manifest is None:
         raise CubeError(
             f"{name}: {ROOT} has changed, and {MANIFEST} is missing or damaged, so nothing tells "
@@ -95,7 +110,8 @@ def _checked_metadata(
         )
     if root.by_a_run:
         raise damaged(name, f"{ROOT} is damaged")
-    return trusted_files(Cube.of(storage, manifest), root, receipt), receipt.arrays
+    files = trusted_files(Cube.of(storage, manifest), root, receipt)
+    return files | {ROOT: _with_branch(files[ROOT], storage, receipt)}, receipt.arrays
 
 
 def _receipts_of(root: Root, name: str, storage: Storage) -> Receipts:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.additions import Additions
 from spinelgrid.cubes.store.cube import Cube, damaged
 from spinelgrid.cubes.store.encoding import ROOT, metadata_files
@@ -50,6 +51,7 @@ def examine(cube: Cube, root: Root, receipt: Receipt) -> Findings:
             fault = "is missing" if data is None else "is damaged, or has been changed"
             found.faults.append(f"{key} {fault}")
     arrays = nodes_in(found.files) if root.nodes else {}
+    arrays.pop(BRANCH, None)  # the root does not list it
     if wrong := [name for name, ours in arrays.items() if not _agree(root.nodes.get(name), ours)]:
         found.faults.append(
             f"{ROOT} is damaged, or has been changed, where it describes {wrong[0]}"

@@ -101,8 +101,8 @@ class SpinelState(State):
         return side.reshape(shape), several.reshape(shape)
 
     @property
-    def magnetic_transition(self) -> tuple[Mask, Mask]:
-        above, held = super().magnetic_transition
+    def end_member_transition(self) -> tuple[Mask, Mask]:
+        above, held = super().end_member_transition
         for state, x in zip(self.physics.standard_states, self.cations.fractions(), strict=True):
             if state.transition:
                 above, held = above ^ (state.transition < self.conditions.T), held | (x != 0)
