@@ -12,6 +12,7 @@ import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import xarray as xr
 from harness import COMMAND, Report, paired, seconds
@@ -27,10 +28,14 @@ AXES = {"mg_number": SPAN, "cr_number": SPAN, "T": ["1000 K", "1200 K", "1400 K"
 SLICE = "/page/slice?cube=a.zarr&output=density&along=mg_number&across=cr_number&T=1"
 
 
-def measure(connection: http.client.HTTPConnection, cube: xr.Dataset) -> Report:
+def measure(printed: str, cube: xr.Dataset) -> Report:
+    address = urlsplit(printed)
+    connection = http.client.HTTPConnection(address.netloc)
+    headers = {"Authorization": f"Bearer {unquote(address.fragment.removeprefix('token='))}"}
+
     def ask(method: str, path: str, body: bytes | None = None, times: int = 1) -> bytes:
         for _ in range(times):
-            connection.request(method, path, body)
+            connection.request(method, path, body, headers)
             response = connection.getresponse()
             content = response.read()
             assert response.status == 200, content
@@ -66,8 +71,7 @@ with tempfile.TemporaryDirectory() as folder:
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             line = next(line for line in server.stderr if line.startswith("Serving"))
-            address = line.split()[2].removeprefix("http://")
-            report = measure(http.client.HTTPConnection(address), xr.open_zarr(path, chunks=None))
+            report = measure(line.split()[2], xr.open_zarr(path, chunks=None))
         finally:
             server.terminate()
 report.exit()

@@ -3,11 +3,24 @@
 import os
 import shutil
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
+from urllib.parse import unquote
 
 from helpers import serving
 
 MARKUP = '<b id="injected">x</b><a href="/">y</a>'
+
+
+def split(printed):
+    """The server's address, and its token."""
+    address, token = printed.split("/#token=")
+    return address, unquote(token)
+
+
+def bearing(token):
+    return {"Authorization": f"Bearer {token}"}
 
 
 def expect(subject):
@@ -29,7 +42,7 @@ def photograph(page, name):
 
 
 @contextmanager
-def chromium_with(*cubes):
+def chromium():
     from playwright.sync_api import sync_playwright
 
     quiet = [
@@ -38,12 +51,22 @@ def chromium_with(*cubes):
         "--disable-sync",
         "--disable-quic",
     ]
-    with serving(*cubes) as address, sync_playwright() as playwright:
+    with sync_playwright() as playwright:
         options = {
             "executable_path": shutil.which("chromium"),
             "chromium_sandbox": os.geteuid() != 0,
         }
-        yield playwright.chromium.launch(args=[*quiet, "--disable-gpu"], **options), address
+        yield playwright.chromium.launch(args=[*quiet, "--disable-gpu"], **options)
+
+
+@contextmanager
+def chromium_with(*cubes):
+    """A browser that has once opened the printed address, and that address without its token."""
+    with serving(*cubes) as printed, chromium() as browser:
+        with browser.new_context() as first:
+            first.new_page().goto(printed)
+            new_page = partial(browser.new_page, storage_state=first.storage_state())
+        yield SimpleNamespace(new_page=new_page), split(printed)[0]
 
 
 def fits_narrow_window(page, view, ready):

@@ -4,8 +4,9 @@ from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Annotated, Any, get_type_hints
 
-from fastapi import APIRouter, Body, Request, Response
+from fastapi import APIRouter, Body, Depends, Request, Response
 from fastapi.routing import APIRoute
+from fastapi.security import HTTPBearer
 from pydantic import BaseModel, ValidationError
 
 from spinelgrid.web import lookups, schemas
@@ -23,10 +24,15 @@ from spinelgrid.web.requests import (
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     "4XX": {
         "model": schemas.Problem,
-        "description": "400: not JSON. 403: from another site. 404: no such cube. 409: the cube is "
-        "unfinished or damaged. 413: past a limit of size or time. 422: bad input.",
+        "description": "400: not JSON. 401: no token, or a wrong one. 403: from another site. "
+        "404: no such cube. 409: the cube is unfinished or damaged. 413: past a limit of size or "
+        "time. 422: bad input.",
     }
 }
+# This only declares the token in the OpenAPI document; `RequireToken` checks it.
+_TOKEN = Depends(
+    HTTPBearer(scheme_name="token", description="From the printed address.", auto_error=False)
+)
 
 
 def _validated(model: type[BaseModel], body: bytes) -> BaseModel:
@@ -84,17 +90,24 @@ def add_routes(routes: APIRouter, library: Library) -> None:
             operation_id=name,
             response_model=values,
             responses=_REFUSALS,
+            dependencies=[_TOKEN],
             route_class_override=_JsonRoute,
         )
 
     cubes = list[schemas.FinishedCube | schemas.UnfinishedCube]
 
-    @routes.get("/api/cubes", operation_id="cubes", response_model=cubes)
+    @routes.get(
+        "/api/cubes",
+        operation_id="cubes",
+        response_model=cubes,
+        responses=_REFUSALS,
+        dependencies=[_TOKEN],
+    )
     def list_cubes() -> Response:
         """Each cube's axes and outputs, or its progress if it is unfinished."""
         return answer(library.listing())
 
     @routes.get("/api/health", operation_id="health", response_model=schemas.Health)
     async def health() -> Response:
-        """Does nothing."""
+        """Does nothing, and needs no token."""
         return answer({})

@@ -16,6 +16,7 @@ from spinelgrid.base.errors import SpinelgridError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.version import __version__
 from spinelgrid.web import api, calculator, slices, uploads
+from spinelgrid.web.access import RequireToken, chosen_token
 from spinelgrid.web.cubes import Library
 from spinelgrid.web.requests import answer
 
@@ -36,7 +37,8 @@ def _page() -> str:
 
 
 def create_app(cubes: Sequence[PathLike] = ()) -> FastAPI:
-    library = Library(cubes)
+    """Its token is `app.state.token`."""
+    token, library = chosen_token(), Library(cubes)
     # FastAPI's own documentation pages load scripts from the network.
     app = FastAPI(
         title="spinelgrid",
@@ -46,6 +48,8 @@ def create_app(cubes: Sequence[PathLike] = ()) -> FastAPI:
         redoc_url=None,
         separate_input_output_schemas=False,
     )
+    app.state.token = token
+    app.add_middleware(RequireToken, token=token)
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
 
     @app.exception_handler(SpinelgridError)

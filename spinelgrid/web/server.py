@@ -3,6 +3,7 @@
 import socket
 import sys
 from contextlib import suppress
+from urllib.parse import quote
 
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.files import PathLike
@@ -11,6 +12,8 @@ from spinelgrid.calculations.evaluation import evaluate
 
 def serve(*cubes: PathLike, port: int = 8750) -> None:
     """Serve the calculator, the explorer and the JSON API on 127.0.0.1, until Ctrl-C.
+
+    Requests need a token: SPINELGRID_TOKEN, or else a random one. It is in the printed address.
 
     Parameters
     ----------
@@ -42,9 +45,8 @@ def serve(*cubes: PathLike, port: int = 8750) -> None:
     with listener, suppress(KeyboardInterrupt):
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         evaluate(mg_number=0.5, T=1000, outputs="all")  # compiles the kernels
-        print(
-            f"Serving on http://127.0.0.1:{listener.getsockname()[1]} (Ctrl-C stops)",
-            file=sys.stderr,
-            flush=True,
-        )
+        # In the fragment, which a browser sends to no server.
+        token = quote(app.state.token, safe="")
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}/#token={token}"
+        print(f"Serving on {address} (Ctrl-C stops)", file=sys.stderr, flush=True)
         uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

@@ -8,6 +8,7 @@ import httpx
 import jsonschema
 import numpy as np
 import pytest
+from browsing import bearing, split
 from helpers import DATA, ROOT, serving
 
 import spinelgrid as sg
@@ -41,11 +42,11 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def web(folder):
     cubes = (folder / f"{name}.zarr" for name in ("a", "holed", "half", "samples", "binary"))
-    with (
-        serving(*cubes) as address,
-        httpx.Client(base_url=address, trust_env=False, timeout=120) as client,
-    ):
-        yield client
+    with serving(*cubes) as printed:
+        address, token = split(printed)
+        options = {"headers": bearing(token), "trust_env": False, "timeout": 120}
+        with httpx.Client(base_url=address, **options) as client:
+            yield client
 
 
 def test_evaluate(web):
@@ -102,6 +103,53 @@ def test_guards(web):
         == 403
     )
     assert "default-src 'self'" in web.get("/").headers["content-security-policy"]
+
+
+def test_only_the_bare_page_is_served_without_the_token(web):
+    served = set()
+    with httpx.Client(base_url=web.base_url, trust_env=False) as stranger:
+        for route in create_app().routes:
+            for method in getattr(route, "methods", ()):
+                if stranger.request(method, route.path).status_code != 401:
+                    served.add(route.path)
+        assert served == {"/", "/plotly.js", "/api/health"}
+        assert stranger.get("/static/main.js").status_code == 200
+        page = stranger.get("/").text
+    assert "a.zarr" not in page
+    assert web.headers["authorization"].split()[1] not in page
+
+
+def test_the_token_counts_only_whole_and_in_its_header(web):
+    token = web.headers["authorization"].split()[1]
+    wrong = ["Bearer", f"Bearer {token[:-1]}", f"Bearer {token}x", f"Basic {token}", token]
+    attempts = [{"headers": {"Authorization": text}} for text in (*wrong, "Bearer é".encode())]
+    attempts += [{}, {"params": {"token": token}}, {"headers": {"Cookie": f"token={token}"}}]
+    with httpx.Client(base_url=web.base_url, trust_env=False) as stranger:
+        for attempt in attempts:
+            found = stranger.get("/api/cubes", **attempt)
+            assert (found.status_code, found.headers["www-authenticate"]) == (401, "Bearer")
+            assert found.json()["field"] is None
+            assert "Authorization: Bearer TOKEN" in found.json()["detail"]
+        found = stranger.get("/api/cubes", headers={"Authorization": f"bearer {token}"})
+    assert (found.status_code, "set-cookie" in found.headers) == (200, False)
+
+
+@pytest.mark.parametrize("value", [None, "", " \n"])
+def test_each_server_has_its_own_token_unless_given_one(monkeypatch, value):
+    monkeypatch.delenv("SPINELGRID_TOKEN", raising=False)
+    if value is not None:
+        monkeypatch.setenv("SPINELGRID_TOKEN", value)
+    first, second = in_process(), in_process()
+    assert len(first.headers["authorization"].split()[1]) >= 32
+    for headers, status in (first.headers, 200), (second.headers, 401), (bearing(""), 401):
+        assert asyncio.run(first.get("/api/cubes", headers=headers)).status_code == status
+
+
+@pytest.mark.parametrize("value", ["two words", "clé", "a\nb"])
+def test_a_token_that_no_header_can_hold_is_refused(cli, monkeypatch, value):
+    monkeypatch.setenv("SPINELGRID_TOKEN", value)
+    done = cli("serve", "--port", "0")
+    assert (done.status, "SPINELGRID_TOKEN" in done.err, value in done.err) == (2, True, False)
 
 
 def test_lookup_reaches_only_the_cubes_served(web, folder):
@@ -182,6 +230,11 @@ def test_table_keeps_names_and_gives_activities(web):
 def test_openapi_examples_work_and_replies_match_it(web):
     document = web.get("/api/openapi.json").json()
     assert set(document["paths"]) == {"/api/evaluate", "/api/lookup", "/api/cubes", "/api/health"}
+    assert document["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
+    paths = document["paths"].items()
+    assert [p for p, all in paths for one in all.values() if "security" not in one] == [
+        "/api/health"
+    ]
 
     def fits(content, part):
         schema = part["content"]["application/json"]["schema"]
@@ -248,8 +301,11 @@ def test_too_much_work_is_refused_with_the_limit(web, T):
 
 
 def in_process(*cubes):
+    app = create_app(cubes)
     return httpx.AsyncClient(
-        transport=httpx.ASGITransport(create_app(cubes)), base_url="http://127.0.0.1"
+        transport=httpx.ASGITransport(app),
+        base_url="http://127.0.0.1",
+        headers=bearing(app.state.token),
     )
 
 

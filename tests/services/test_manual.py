@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from browsing import split
 from helpers import ROOT, serving
 
 import spinelgrid as sg
@@ -49,7 +50,8 @@ def test_examples(page, tmp_path, monkeypatch):
             for line in text.splitlines() if language == "sh" else ():
                 line = line.rpartition("&& .venv/bin/")[2]  # .ci/run does the installing
                 if line.startswith("spinelgrid serve"):
-                    address = stack.enter_context(serving(*shlex.split(line)[2:]))
+                    address, token = split(stack.enter_context(serving(*shlex.split(line)[2:])))
+                    monkeypatch.setenv("SPINELGRID_TOKEN", token)
                 elif not line.startswith("pytest"):
                     run("bash", "-c", line.replace("http://127.0.0.1:8750", address))
 

@@ -1,6 +1,6 @@
 import * as calculator from "./calculator.js";
 import * as explorer from "./explorer.js";
-import { $, clearErrors, conditions, fill } from "./shared.js";
+import { $, clearErrors, conditions, fill, requester, save } from "./shared.js";
 import { addressOf, hasConditions, read, shown, typed, watch } from "./state.js";
 import * as table from "./table.js";
 
@@ -17,6 +17,8 @@ function enter(tool) {
 }
 
 document.addEventListener("submit", (event) => event.preventDefault());
+// A plain link could not send the token.
+$("#save-api").addEventListener("click", () => requester()("api/openapi.json", {}, (api) => save(new Blob([JSON.stringify(api, null, 1)]), "openapi.json")));
 form.addEventListener("input", ({ target }) => typed(shown(), target));
 watch(() => {
   const tool = shown();

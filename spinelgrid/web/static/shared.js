@@ -1,6 +1,7 @@
 // Helpers for the three tools. Users' text reaches the page only as text nodes, or escaped for Plotly.
 
 import { CONDITIONS, read } from "./state.js";
+import { fetchWithToken } from "./token.js";
 
 export const $ = (selector) => document.querySelector(selector);
 
@@ -69,7 +70,7 @@ export function requester(results, report = reportBesideField) {
     const mine = request.outdate();
     let response, content;
     try {
-      response = await fetch(url, options);
+      response = await fetchWithToken(url, options);
       const isJson = response.headers.get("content-type")?.includes("json");
       content = await (isJson ? response.json() : response.blob());
     } catch {

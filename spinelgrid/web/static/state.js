@@ -1,5 +1,7 @@
 // The page's state, which is its address: #tool?key=value.
 
+import { takeToken } from "./token.js";
+
 export const TOOLS = ["calculator", "table", "explorer"];
 export const CONDITIONS = { T_order: "1100", P_order: "1", T: "25", P: "0.0001" }; // and their defaults
 export const hasConditions = (tool) => tool !== "explorer";
@@ -59,6 +61,7 @@ export function watch(use) {
   function follow() {
     clearTimeout(retry);
     visited = null;
+    takeToken(current ? addressOf(current) : "");
     const [, tool, query] = location.hash.match(/^#?([^?]*)\??(.*)$/);
     adopt(TOOLS.includes(tool) ? tool : TOOLS[0], Object.fromEntries(new URLSearchParams(query)));
     use();
