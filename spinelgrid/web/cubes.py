@@ -11,7 +11,7 @@ import xarray as xr
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.flags import FLAGS
-from spinelgrid.cubes.lookup.selection import long_name, show
+from spinelgrid.cubes.lookup.selection import long_name, outputs_of, show
 from spinelgrid.cubes.store.cube import storage_at
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.inspection import status
@@ -27,6 +27,11 @@ from spinelgrid.web.requests import (
 def opened(location: str, root: bytes | None) -> xr.Dataset:
     """`root` is part of the key, so that a cube that is replaced is opened afresh."""
     return open_cube(location, chunks=None)
+
+
+def shown_in(cube: xr.Dataset) -> list[str]:
+    """Its outputs, and then its flags."""
+    return outputs_of(cube, None) + ["flags"] * ("flags" in cube)
 
 
 def version_of(root: bytes | None) -> str:
@@ -90,7 +95,7 @@ class Library:
             "outputs": [
                 {"name": n, "units": v.attrs.get("units"), "long_name": v.attrs.get("long_name")}
                 | ({"comment": v.attrs["comment"]} if "comment" in v.attrs else {})
-                for n, v in cube.items()
+                for n, v in cube[shown_in(cube)].items()
             ],
             "flags": {name: flag.bit for name, flag in FLAGS.items()},
         }

@@ -12,7 +12,7 @@ from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.cubes.lookup.interpolant import WIDTHS
 from spinelgrid.cubes.lookup.selection import outputs_of, select
 from spinelgrid.cubes.lookup.table import LookupTable
-from spinelgrid.web.cubes import Library, opened
+from spinelgrid.web.cubes import Library, opened, shown_in
 from spinelgrid.web.requests import (
     FieldError,
     blamed_on,
@@ -68,13 +68,15 @@ def lookup(library: Library, body: LookupFields) -> Job:
             inputs[name] = np.array(np.nan)
     points = refuse_if_too_many(inputs, len(outputs))
     table = _table(*key, body.sample, outputs, body.method, body.outside)
-    notes = list(dict.fromkeys(filter(None, (cube[n].attrs.get("comment") for n in outputs))))
+    comments = [cube[name].attrs.get("comment") for name in outputs]
 
     def run() -> dict[str, object]:
-        found = {str(name): listed(values.values) for name, values in table(**inputs).items()}
-        return found | ({"notes": notes} if notes else {})
+        found = table(**inputs)
+        notes = dict.fromkeys(filter(None, comments + found.attrs.get("notes", "").splitlines()))
+        values = {str(name): listed(variable.values) for name, variable in found.items()}
+        return values | ({"notes": list(notes)} if notes else {})
 
-    each = _seconds(table, next(iter(cube.values())).variable, inputs, points)
+    each = _seconds(table, cube[shown_in(cube)[0]].variable, inputs, points)
     return within_limit(run, points, len(outputs) + 1, each * (len(outputs) + 1))
 
 

@@ -20,7 +20,7 @@ from spinelgrid.calculations.flags import (
 )
 from spinelgrid.cubes.lookup.exports import export
 from spinelgrid.cubes.lookup.selection import point_dims
-from spinelgrid.web.cubes import Library, opened, version_of
+from spinelgrid.web.cubes import Library, opened, shown_in, version_of
 from spinelgrid.web.requests import MAX_VALUES, FieldError, listed, respond, take_choice
 
 _UNSOLVED = NO_SOLUTION | PARTIAL
@@ -77,7 +77,6 @@ def _for_page(library: Library, described: dict[str, Json]) -> dict[str, object]
     comments = {
         variable.attrs.get("comment") for variable in cube.values()
     }  # go with their outputs
-    names = sorted(map(str, cube), key=lambda name: name == "flags")
     return described | {
         "title": title,
         "notes": [
@@ -85,7 +84,7 @@ def _for_page(library: Library, described: dict[str, Json]) -> dict[str, object]
         ],
         "axes": [axis for axis in described["axes"] if axis["name"] in point_dims(cube)],
         "parts": [axis for axis in described["axes"] if axis["name"] not in point_dims(cube)],
-        "outputs": [_guide_to(cube, name) for name in names],
+        "outputs": [_guide_to(cube, name) for name in shown_in(cube)],
         "sample_notes": listed(cube.coords.get("note", [])),
         "colours": FIELDS,
     }
@@ -103,7 +102,7 @@ def slice_of(library: Library, options: Mapping[str, str]) -> dict[str, object] 
         raise FieldError("version", f"{name} has been replaced", 409)
     cube = opened(location, root)
     form = take_choice(settings, "format", ["json", "csv"], "json")
-    output = take_choice(settings, "output", map(str, cube))
+    output = take_choice(settings, "output", shown_in(cube))
     dims, shown = [str(dim) for dim in cube[output].dims], []
     for field in "along", "across":
         if settings.get(field):
