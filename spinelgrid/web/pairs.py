@@ -1,16 +1,19 @@
 """Thermometers for the table tool: what to offer, and applying what was chosen."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from spinelgrid.base.bibliography import short
-from spinelgrid.base.units import counted
+from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.methods.record import Method
 from spinelgrid.calculations.methods.registry import METHODS, THERMOMETERS, method_named
 from spinelgrid.samples.analyses.uncertainty import MOST_DRAWS, MOST_PERCENT
+from spinelgrid.samples.tables.columns import input_columns
+from spinelgrid.samples.tables.table import Table
 from spinelgrid.samples.thermometry.tables import Task, prepare
 from spinelgrid.web.calculator import condition
 from spinelgrid.web.requests import MAX_SECONDS, FieldError, blamed_on, take_choice
@@ -33,6 +36,7 @@ def _offer(method: Method) -> dict[str, object]:
         "source": short(method.sources[0]),
         "needs_oxides": method.needs_oxides,
         "takes_P": method.heeds_pressure,
+        "requires_P": method.requires_pressure,
         "takes_T": "T" in method.inputs,
         "reversible": method.reverse is not None,
     }
@@ -45,22 +49,37 @@ def temperatures(source: Path, settings: dict[str, str], fe3: str, most_rows: in
         models = settings["model"].split(",") if "model" in settings else [None]
         if models == [""]:
             raise FieldError("model", "choose at least one method")
-        methods = [method_named(name, model).name for model in models]
-    draws = _draws(settings)
-    task = prepare(
+        methods = [method_named(name, model) for model in models]
+    draws, given = _draws(settings), _conditions(settings)
+    prepared = partial(
+        prepare,
         name,
         source,
-        model=methods,
         sheet=settings.get("sheet") or None,
         sample=settings.get("sample") or None,
         fe3=fe3,
         draws=draws,
         relative_error=_number(settings, _PERCENT, "1"),
         seed=0,
-        values=_conditions(settings),
     )
+    names, left_out = [method.name for method in methods], ""
+    needy = [method.name for method in methods if method.requires_pressure and "P" not in given]
+    # Any P will do for a look at the table.
+    if needy and not _has_pressures(prepared(names, values=given | {"P": ONE_BAR}).pairs.table):
+        remedy = "requires P; fill in that field, or give the table a column such as 'P [GPa]'"
+        if not (names := [name for name in names if name not in needy]):
+            raise FieldError("pair_P", f"{needy[0]} {remedy}")
+        left_out = "\n".join(f"{name} is left out: it {remedy}" for name in needy)
+    task = prepared(names, values=given)
+    task.pairs.report += left_out.splitlines()
     _refuse_if_too_long(task, draws, most_rows)
-    return task.run()
+    frame = task.run()
+    frame.attrs["left_out"] = left_out
+    return frame
+
+
+def _has_pressures(table: Table) -> bool:
+    return any((table.cells[:, i] != "").any() for i in input_columns(table, ["P"]).values())
 
 
 def _number(settings: Mapping[str, str], spec: Input, default: str) -> float:

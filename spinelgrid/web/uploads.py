@@ -56,6 +56,7 @@ def many_rows(data: bytes, options: Mapping[str, str]) -> dict[str, object] | by
         return as_file(frame, form)
     return _preview(results) | {
         "report": frame.attrs["report"],
+        "left_out": frame.attrs.get("left_out", ""),
         "pictures": pictures_of(frame),
         "paragraph": cite(frame),
         "bibtex": cite(frame, bibtex=True),

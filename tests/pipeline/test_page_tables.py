@@ -35,8 +35,34 @@ def test_every_offered_method_gives_what_the_library_does(name):
 
 
 def test_temperature_is_in_celsius():
-    found = ask(thermometer="olivine-opx-spinel", pair_T="1000,0")
+    found = ask(thermometer="olivine-opx-spinel", pair_T="1000,0", pair_P="1.5")
     assert found["rows"][0][found["columns"].index("T [degC]")] == pytest.approx(1000)
+
+
+PAIR = "Fo,mg_number,cr_number,fe3_number,P [GPa]\n0.9,0.7,0.5,0.05,"
+
+
+@pytest.mark.parametrize("table", [PAIR, PAIR.replace(",P [GPa]", "")[:-1]], ids=["empty", "none"])
+def test_a_method_that_requires_P_is_left_out_without_one(table):
+    found = ask(table, thermometer="olivine-spinel", model="ballhaus,li,fabries")
+    assert found["left_out"].startswith("ballhaus is left out: it requires P")
+    assert found["left_out"] in found["report"]
+    row = dict(zip(found["columns"], found["rows"][0], strict=True))
+    pair = {"Fo": 0.9, "mg_number": 0.7, "cr_number": 0.5, "fe3_number": 0.05}
+    assert row["T_li [K]"] == sg.thermometer("olivine-spinel", model="li", **pair)["T [K]"][0]
+    assert not any("ballhaus" in name for name in row)
+    for thermometer in "olivine-spinel", "olivine-opx-spinel":
+        with pytest.raises(FieldError, match="ballhaus requires P") as refusal:
+            ask(table, thermometer=thermometer, model="ballhaus")
+        assert refusal.value.field == "pair_P"
+
+
+def test_a_column_of_P_serves_as_the_field_does():
+    options = {"thermometer": "olivine-spinel", "model": "ballhaus,li"}
+    by_column, by_field = ask(PAIR + "1.5", **options), ask(PAIR, pair_P="1.5", **options)
+    column = by_column["columns"].index("T_ballhaus [degC]")
+    assert by_column["rows"][0][column] == by_field["rows"][0][column] > 0
+    assert by_column["left_out"] == by_field["left_out"] == ""
 
 
 def test_single_spinels_heed_the_iron_convention():
@@ -106,5 +132,5 @@ def test_long_work_is_refused_before_it_starts(monkeypatch, grains, field, messa
 )
 def test_bad_option_names_its_field(field, text):
     with pytest.raises(FieldError) as refusal:
-        ask(**{"thermometer": "olivine-opx-spinel", "format": "svg", field: text})
+        ask(**{"thermometer": "olivine-opx-spinel", "pair_P": "1", "format": "svg", field: text})
     assert refusal.value.field == field

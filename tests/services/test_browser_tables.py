@@ -103,7 +103,11 @@ def test_pairs_by_keyboard_at_400_px(page):
     expect(page.locator("textarea")).to_have_value(PAIR)
     page.go_back()
     expect(page.locator("[name=pair_P]")).to_have_value("")
-    expect(page.locator("#report")).to_contain_text("no P is given")
+    expect(page.locator("#left-out")).to_contain_text("ballhaus is left out: it requires P")
+    photograph(page, "left-out")
+    page.uncheck("[name=model][value=sack-ghiorso]")
+    expect(page.locator("[data-error~=pair_P]")).to_contain_text("ballhaus requires P")
+    expect(page.locator("[name=pair_P]")).to_have_attribute("aria-invalid", "true")
 
 
 def test_results_stand_only_with_their_input(page):

@@ -19,7 +19,7 @@ function entry(method) {
   const about = [`${capital(method.method)}.`, ...notes].map(line);
   return element("div", {},
     element("label", {}, box, " ", element("b", {}, method.name), `, after ${method.source}`),
-    line(`Range: ${method.range || "not confirmed"}.`),
+    line(`Range: ${method.range}.`),
     element("details", {}, element("summary", { className: "hint", ariaLabel: `Notes on ${method.name}` }, "Notes"), ...about),
   );
 }
@@ -37,10 +37,13 @@ export function showMethods(thermometer, model) {
 
   const chosen = thermometer.methods.filter(({ name }) => names.includes(name));
   const P = chosen.some((method) => method.takes_P);
+  const needy = chosen.filter((method) => method.requires_P).map(({ name }) => name).join(" and ");
   const T = chosen.length > 0 && chosen.every((method) => method.takes_T || method.reversible);
   const reversed = T && chosen.some((method) => method.reversible);
   $("#blanks").textContent = [
-    P && "With no P, the table's column is used, or else 1 bar.",
+    P && "With no P, the table's column is used.",
+    needy && `Without either, ${needy} cannot be used.`,
+    chosen.some((method) => method.takes_P && !method.requires_P) && (needy ? "The others take 1 bar." : "Without either, it is 1 bar."),
     reversed && "A T reverses the method, which then gives the composition at equilibrium.",
     T && !reversed && "With no T, the table's column is used, or else the method's own.",
     "The oxides' error is for those with no error column; 0 draws gives no errors.",

@@ -90,7 +90,7 @@ async function ask(input, request, more, use) {
 }
 
 function show(input) {
-  const { columns, rows: head, count, report: reading, pictures, paragraph, bibtex } = input.results;
+  const { columns, rows: head, count, report: reading, left_out, pictures, paragraph, bibtex } = input.results;
   const cell = (value) => element("td", { className: Number.isNaN(Number(value)) ? "" : "number" }, rounded(value));
   $("#preview").replaceChildren(
     element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name))),
@@ -98,6 +98,7 @@ function show(input) {
   );
   const more = count > head.length ? `\nThe first ${head.length} of ${count} rows are shown; a download has them all.` : "";
   $("#report").textContent = reading + more;
+  $("#left-out").textContent = left_out;
   $("#paragraph").textContent = paragraph;
   $("#bibtex").textContent = bibtex;
   colours.replaceChildren(new Option("nothing", ""), ...columns.map((name) => new Option(name, name)));
