@@ -20,6 +20,7 @@ from spinelgrid.calculations.properties import Properties
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS, Cations, end_member_fractions
 from spinelgrid.samples.analyses.calculation import calc
 from spinelgrid.samples.analyses.chemistry import oxides_of
+from spinelgrid.samples.analyses.samples import open_table, read_samples
 from spinelgrid.samples.tables.writing import beside, result_column, write_table
 from spinelgrid.web.requests import FieldError, listed, object_of, respond, take_choice
 from spinelgrid.web.sample import FORMS, Sample, edits_in, entry, refusal, text_of, typed
@@ -27,7 +28,10 @@ from spinelgrid.web.stability import described, stability_of
 
 router = APIRouter()
 
-_CONDITIONS = ("T", "P", "T_order", "P_order")
+ASK_P_ORDER = (
+    "give the pressure at which order was set, in GPa (0.0001 is 1 bar), or P if it was set at the "
+    "P of measurement"
+)
 PROPERTIES = (
     "volume_ideal",
     "volume_excess",
@@ -40,7 +44,7 @@ PROPERTIES = (
 _ACTIVITIES = tuple(f"activity_{name}" for name in ARRANGEMENTS)
 _LOW, _HIGH = (round(T - ZERO_CELSIUS, 2) for T in (INPUTS["T"].low, INPUTS["T"].high))
 _CELSIUS = Input("T", "", "°C", _LOW, _HIGH)
-_CURVE = np.linspace(300, 1600, 131)  # degC
+_CURVE = np.linspace(400, 1600, 121)  # degC; any colder, equilibrium order is an extrapolation
 
 
 def condition(name: str, text: object, field: str) -> float:
@@ -49,8 +53,19 @@ def condition(name: str, text: object, field: str) -> float:
     return INPUTS[name].parse(f"{typed(text, field, spec)} {unit}")
 
 
+def pressure_of_order(text: object, field: str) -> float | str:
+    """In GPa, or "P" if order was set at the P of measurement."""
+    if INPUTS["P_order"].is_tied(text):
+        return "P"
+    if text is None or not str(text).strip():
+        raise FieldError(field, ASK_P_ORDER)
+    return condition("P_order", text, field)
+
+
 def conditions_in(fields: Mapping[str, object]) -> dict[str, float]:
-    return {name: condition(name, fields.get(name, ""), name) for name in _CONDITIONS}
+    at = {name: condition(name, fields.get(name, ""), name) for name in ("T", "P", "T_order")}
+    P_order = pressure_of_order(fields.get("P_order"), "P_order")
+    return at | {"P_order": at[P_order] if isinstance(P_order, str) else P_order}
 
 
 def activities_of(ratios: Mapping[str, ArrayLike], at: Mapping[str, float]) -> dict[str, Array]:
@@ -94,6 +109,10 @@ def one_spinel(
         **{f"X_{name}": x for name, x in end_member_fractions(**ratios).items()},
         **{name: value(name) for name in (*RATIOS, *sites)},
     }
+    if kind == "sites":  # as they were used; `calc` gives them back as they were entered
+        read = read_samples(open_table(pd.DataFrame(row), None), spinel, kind=kind)
+        used = compute(spinel, read.inputs | given, sites)
+        forms |= {name: used[name][0] for name in sites}
     return {
         "forms": {name: float(x) for name, x in forms.items()},
         "properties": described(

@@ -94,7 +94,7 @@ class Library:
             ],
             "outputs": [
                 {"name": n, "units": v.attrs.get("units"), "long_name": v.attrs.get("long_name")}
-                | ({"comment": v.attrs["comment"]} if "comment" in v.attrs else {})
+                | {key: v.attrs[key] for key in ("comment", "where_withheld") if key in v.attrs}
                 for n, v in cube[shown_in(cube)].items()
             ],
             "flags": {name: flag.bit for name, flag in FLAGS.items()},

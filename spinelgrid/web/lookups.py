@@ -1,7 +1,7 @@
 """Interpolating the cubes that are served."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +9,7 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.calculations.flags import WITHHELD
 from spinelgrid.cubes.lookup.interpolant import WIDTHS
 from spinelgrid.cubes.lookup.selection import outputs_of, select
 from spinelgrid.cubes.lookup.table import LookupTable
@@ -54,6 +55,13 @@ def _seconds(
     return points * weighed * _NODE_SECONDS + read * _READ_SECONDS
 
 
+def _withheld_in(found: xr.Dataset) -> Iterator[str]:
+    flagged = found["flags"].values & WITHHELD != 0
+    for variable in found.values() if flagged.any() else ():
+        if "where_withheld" in variable.attrs and np.isnan(variable.values[flagged]).any():
+            yield variable.attrs["where_withheld"]
+
+
 def lookup(library: Library, body: LookupFields) -> Job:
     only = next(iter(library.locations)) if len(library.locations) == 1 else ""
     key = library.key(only if body.cube is None else body.cube)
@@ -62,17 +70,22 @@ def lookup(library: Library, body: LookupFields) -> Job:
         outputs = tuple(outputs_of(cube, body.outputs))
     if "sample" in cube.dims and body.sample is None:
         raise FieldError("sample", "this cube needs the name of one sample, as text")
-    inputs, nulls = body.inputs()
+    inputs, nulls, tied = body.inputs()
     for name in nulls:
         if name in cube.dims or (name in cube.coords and not null_is_absence(INPUTS[name])):
             inputs[name] = np.array(np.nan)
+    for name in tied:
+        if (other := INPUTS[name].same_as) not in inputs:
+            raise FieldError(name, f"{name} is given as {other}, so give {other} too")
+        inputs[name] = inputs[str(other)]
     points = refuse_if_too_many(inputs, len(outputs))
     table = _table(*key, body.sample, outputs, body.method, body.outside)
     comments = [cube[name].attrs.get("comment") for name in outputs]
 
     def run() -> dict[str, object]:
         found = table(**inputs)
-        notes = dict.fromkeys(filter(None, comments + found.attrs.get("notes", "").splitlines()))
+        said = [*comments, *found.attrs.get("notes", "").splitlines(), *_withheld_in(found)]
+        notes = dict.fromkeys(filter(None, said))
         values = {str(name): listed(variable.values) for name, variable in found.items()}
         return values | ({"notes": list(notes)} if notes else {})
 

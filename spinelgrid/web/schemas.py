@@ -37,11 +37,13 @@ class Numbers(RootModel[Any]):
     root: "float | list[Numbers] | None"
 
 
-def _array(value: object, _: object, info: ValidationInfo) -> Array | None:
+def _array(value: object, _: object, info: ValidationInfo) -> Array | str | None:
     """In place of pydantic's own check, which is slow for large arrays and allows ragged ones."""
     if value is None:
         return None
     spec = INPUTS[str(info.field_name)]
+    if spec.is_tied(value):
+        return spec.same_as
     with suppress(TypeError, OverflowError):
         array = np.array(spec.parse(value) if isinstance(value, str) else value, object)
         numbers = {int, float, type(None)}
@@ -112,12 +114,13 @@ class Points(BaseModel):
             named[name] = value
         return named
 
-    def inputs(self) -> tuple[dict[str, Array], list[str]]:
-        """The inputs that have values, and the names of those that are null."""
+    def inputs(self) -> tuple[dict[str, Array], list[str], tuple[str, ...]]:
+        """The inputs that have values, the names of those that are null, and of those like P_order="P"."""
         sent = self.model_fields_set
         given = {name: getattr(self, name) for name in INPUTS if name in sent}
         nulls = [name for name, values in given.items() if values is None]
-        return {name: given[name] for name in given if name not in nulls}, nulls
+        tied = tuple(name for name, values in given.items() if isinstance(values, str))
+        return {n: given[n] for n in given if n not in nulls and n not in tied}, nulls, tied
 
 
 class EvaluateFields(Points):
@@ -145,6 +148,8 @@ def _input_fields() -> dict[str, Any]:
     fields = {}
     for name, spec in INPUTS.items():
         text = f"{spec.long_name}, {spec.range}: numbers, or one as text with a unit."
+        if spec.same_as:
+            text += f' Or "{spec.same_as}", for that input\'s value at each point.'
         if spec.default is not None:
             text += f" If left out, {spec.show(spec.default)}."
         text += " null is as if left out." if null_is_absence(spec) else " null gives null."
@@ -205,6 +210,7 @@ def evaluate_examples() -> list[dict[str, object]]:
     return [
         {"mg_number": [0.6, 0.8], "T": 1400, "outputs": ["density"]},
         {"mg_number": [[0.6], [None]], "T": "1200 degC", "P": [1, 2], "outputs": ["vp", "vs"]},
+        {"mg_number": 0.6, "T": 300, "P": [0, 10], "T_order": "900 degC", "P_order": "P"},
         {"join": ["spinel", "magnetite"], "x": 0.5, "T": 800, "phases": "stable"},
         *({"calculation": name, **_needed(calculation_for(name))} for name in CALCULATIONS),
     ]
@@ -230,11 +236,15 @@ class Reply(BaseModel):
         description="At each point, the sum of: "
         + ", ".join(f"{flag.bit} {name}" for name, flag in FLAGS.items())
     )
-    notes: list[str] = Field([], description="What must be said beside these results.")
+    notes: list[str] = Field(
+        [], description="What must be said beside these results, such as why values are withheld."
+    )
 
 
 def _output_field(output: Output) -> Any:
     text = f"{output.attrs['long_name']} [{output.units}]"
+    if output.withheld:
+        text += f", or null if {output.withheld}"
     if output.along:
         text += f", with a last dimension of {output.along.size}: {output.along.long_name}"
     return Numbers, Field(default_factory=lambda: None, title=output.name, description=text)
@@ -264,6 +274,7 @@ class Variable(BaseModel):
     long_name: str | None
     units: str | None = None
     comment: str | None = Field(None, description="What must be said beside its values.")
+    where_withheld: str | None = Field(None, description="Why it is null at flagged points.")
 
 
 class Axis(Variable):

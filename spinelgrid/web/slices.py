@@ -17,6 +17,7 @@ from spinelgrid.calculations.flags import (
     NO_SOLUTION,
     NOT_CONVERGED,
     PARTIAL,
+    WITHHELD,
 )
 from spinelgrid.cubes.lookup.exports import export
 from spinelgrid.cubes.lookup.selection import point_dims
@@ -41,15 +42,17 @@ def _guide_to(cube: xr.Dataset, name: str) -> dict[str, object]:
     label, meaning = "no value", "it is infinite or undefined here"
     if parts:
         label, meaning = f"no such {parts[0]}", "there are fewer here"
-    if "note" in cube.coords:
-        meaning += ", or the sample could not be used and its note says why"
+    rejected = ", or the sample could not be used and its note says why" * ("note" in cube.coords)
     gaps = [
         Mark(bits=NOT_CONVERGED, label="not converged", meaning="the solver found no answer"),
         Mark(bits=_UNSOLVED, label="no solution", meaning=unsolved),
-        Mark(bits=0, label=label, meaning=meaning),
     ]
+    if reason := attrs.get("where_withheld"):
+        absent = f", or there is {label}" if parts else ""  # a node's flag is for all its phases
+        gaps.append(Mark(bits=WITHHELD, label="withheld", meaning=reason + absent + rejected))
+    gaps.append(Mark(bits=0, label=label, meaning=meaning + rejected))
     # The cube's flags are for all its outputs, and only some of those rest on an estimate.
-    bits = 0xFF & ~_UNSOLVED & ~(0 if "comment" in attrs else BEYOND_SHEAR_DATA)
+    bits = 0xFF & ~_UNSOLVED & ~WITHHELD & ~(0 if "comment" in attrs else BEYOND_SHEAR_DATA)
     doubts = [
         Mark(bits=bit, label=flag.replace("_", " "), meaning=note)
         for flag, (bit, note) in FLAGS.items()

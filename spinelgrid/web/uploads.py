@@ -2,8 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,10 +19,18 @@ from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.analyses.calculation import calc
 from spinelgrid.samples.analyses.ferric import CONVENTIONS
 from spinelgrid.samples.analyses.samples import kinds_in, open_table, read_samples
+from spinelgrid.samples.tables.columns import input_columns
 from spinelgrid.samples.tables.table import cell_text
 from spinelgrid.samples.tables.writing import beside, result_column
 from spinelgrid.web import pairs
-from spinelgrid.web.calculator import PROPERTIES, activities_of, as_file, conditions_in
+from spinelgrid.web.calculator import (
+    ASK_P_ORDER,
+    PROPERTIES,
+    activities_of,
+    as_file,
+    conditions_in,
+    pressure_of_order,
+)
 from spinelgrid.web.pictures import FORMATS, picture, pictures_of
 from spinelgrid.web.requests import FieldError, answer, blamed_on, body_of, respond, take_choice
 
@@ -31,6 +39,7 @@ router = APIRouter()
 MAX_ROWS = 20_000
 PREVIEW_ROWS = 200
 
+_OWN_P_ORDER = "own_P_order"  # the field for a table whose other conditions are its own
 _NO_SUCH_FIELD = re.compile(r", or (set )?\w+=VALUE$")  # advice that suits only the command line
 
 
@@ -108,8 +117,19 @@ def _of_spinels(source: Path, label: str, settings: Mapping[str, str], fe3: str)
             "table", f"past the limit of {MAX_ROWS:,} rows here; use 'spinelgrid calc'", 413
         )
     measured = "sites" in kinds_in(table) and kind in (None, "sites")
-    given: Any = {n: v for n, v in at.items() if not (measured and n.endswith("_order"))}
-    frame = calc(table, outputs=PROPERTIES, mineral=mineral, kind=kind, fe3=fe3, **given)
+    given: Any = dict(at)
+    lacking = not at and not input_columns(table, ["P_order"])
+    if lacking and (text := settings.get(_OWN_P_ORDER, "").strip()):
+        given["P_order"] = pressure_of_order(text, _OWN_P_ORDER)
+    given = {n: v for n, v in given.items() if not (measured and n.endswith("_order"))}
+    run = partial(calc, table, outputs=PROPERTIES, mineral=mineral, kind=kind, fe3=fe3)
+    try:
+        frame = run(**given)
+    except InputError:
+        if lacking and not given and _succeeds(partial(run, P_order="P")):
+            problem = "the table has T_order and a P above 1 atm, but no P_order"
+            raise FieldError(_OWN_P_ORDER, f"{problem}; {ASK_P_ORDER}") from None
+        raise
     if "T_order" in given:
         spinels = read_samples(table, Properties(), (), mineral, kind, fe3=fe3).inputs
         record = frame.attrs
@@ -118,6 +138,14 @@ def _of_spinels(source: Path, label: str, settings: Mapping[str, str], fe3: str)
         frame.attrs["report"] += "\nactivities are at equilibrium at T_order and P_order"
     titles = (heading(o.name, o.units) for o in Properties().select(PROPERTIES, ()))
     return Results(frame, list(table.frame().columns), [result_column(frame, t) for t in titles])
+
+
+def _succeeds(run: Callable[[], object]) -> bool:
+    try:
+        run()
+    except InputError:
+        return False
+    return True
 
 
 def _preview(results: Results) -> dict[str, object]:

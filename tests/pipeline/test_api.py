@@ -14,6 +14,7 @@ from helpers import DATA, ROOT, serving
 import spinelgrid as sg
 from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
+from spinelgrid.calculations.property_outputs import TITANIAN
 from spinelgrid.calculations.unmixing import Unmixing
 from spinelgrid.web.app import create_app
 
@@ -92,6 +93,52 @@ def test_evaluate(web):
 def test_bad_input_names_its_field(web, changes, status, field):
     found = web.post("/api/evaluate", json={"mg_number": 0.5, "T": 1000} | changes)
     assert (found.status_code, found.json()["field"]) == (status, field)
+
+
+def test_quenched_order_needs_its_pressure(web):
+    point = {"mg_number": 1, "fe3_number": 1, "T": 298.15, "T_order": 1173.15, "outputs": "tet_Fe3"}
+
+    def evaluate(**more):
+        return web.post("/api/evaluate", json=point | more).json()
+
+    for more in {"P": 10}, {"P": [0, 10]}, {"P": 10, "P_order": None}, {"P_order": "T"}:
+        assert evaluate(**more)["field"] == "P_order"
+    assert evaluate(T_order=None, P_order="P")["field"] == "P_order"
+    annealed = evaluate()["tet_Fe3"]
+    assert evaluate(P=10, P_order="1 bar")["tet_Fe3"] == annealed == pytest.approx(0.77, abs=0.005)
+    assert evaluate(P=10, P_order="P")["tet_Fe3"] == pytest.approx(0.95, abs=0.005)
+    assert evaluate(P=[0, 10], P_order=" p") == evaluate(P=[0, 10], P_order=[0, 10])
+
+
+def test_withheld_values_come_with_their_reason(tmp_path):
+    axes = {"mg_number": 0.5, "ti": [0, 0.05, 0.4], "T": "900 K"}
+    sg.run({"axes": axes, "outputs": ["density", "vs"]}, tmp_path / "a.zarr", part=(0, 1))
+    api = in_process(tmp_path / "a.zarr")
+
+    def ask(route, **content):
+        return asyncio.run(api.post(route, json={"mg_number": 0.5, "T": 900, **content})).json()
+
+    for route in "/api/evaluate", "/api/lookup":
+        found = ask(route, ti=0.4, outputs="vs")
+        assert (found["vs"], found["flags"] & 128) == (None, 128)
+        assert found["notes"].count(str(TITANIAN)) == 1
+        assert str(TITANIAN) in ask(route, ti=[0, 0.4], outputs="vs")["notes"]
+        assert str(TITANIAN) not in ask(route, ti=0.05, outputs="vs")["notes"]
+        assert str(TITANIAN) not in ask(route, ti=0.4, outputs="density").get("notes", [])
+
+
+def test_a_lookup_takes_P_order_as_P(tmp_path):
+    span = ["0 GPa", "10 GPa"]
+    axes = {"mg_number": 1, "T": "300 K", "T_order": "1200 K", "P": span, "P_order": span}
+    sg.run({"axes": axes}, tmp_path / "a.zarr", part=(0, 1))
+    api = in_process(tmp_path / "a.zarr")
+
+    def lookup(**content):
+        return asyncio.run(api.post("/api/lookup", json=content)).json()
+
+    expected = sg.evaluate(mg_number=1, T=300, T_order=1200, P=[0, 10], P_order="P").density
+    assert lookup(P=[0, 10], P_order="P")["density"] == pytest.approx(expected.values)
+    assert lookup(P_order="P")["field"] == "P_order"
 
 
 def test_guards(web):

@@ -69,6 +69,29 @@ def test_a_refused_edit_leaves_the_sample(text):
     assert set(found["fields"]) == set(FORMS["ratios"])
 
 
+def test_the_pressure_of_order_is_a_value_or_P_and_never_guessed():
+    tied, typed, other = (calculator(AT | {"P": "10", "P_order": P}) for P in ("P", "10", "0"))
+    assert tied == typed != other
+    for text in "", " ", None, "T":
+        assert calculator(AT | {"P": "10", "P_order": text})["field"] == "P_order"
+    assert calculator(AT | {"P": "high", "P_order": "P"})["field"] == "P"
+
+
+def test_a_withheld_value_has_its_reason():
+    found = calculator(AT | {"ti": "0.3"})
+    missing = {entry["name"] for entry in found["properties"] if entry["value"] is None}
+    assert missing == {"shear_modulus", "vp", "vs", "poisson_ratio"}
+    assert "no wave speed, for a spinel with ti above 0.1" in found["note"]
+
+
+def test_entered_order_that_is_adjusted_says_so():
+    first = calculator(AT)
+    tet_Al = first["forms"]["tet_Al"] + 0.01
+    found = calculator(AT | first["measured"] | {"tet_Al": str(tet_Al)})
+    assert sum(x for n, x in found["forms"].items() if n.startswith("tet_")) == pytest.approx(1)
+    assert "adjusted by up to" in found["note"]
+
+
 def test_an_address_with_no_spinel_in_it_is_refused():
     assert "no analysis" in calculator(AT | {"sample.FeO": "0", "ti": "0.1"})["detail"]
 

@@ -65,6 +65,29 @@ def test_a_column_of_P_serves_as_the_field_does():
     assert by_column["left_out"] == by_field["left_out"] == ""
 
 
+def test_a_tables_own_conditions_may_need_a_pressure_of_order():
+    table = "mg_number,fe3_number,T [K],T_order [degC],P [GPa]\n1,1,298.15,900,0.0001\n1,1,298.15,900,10"
+
+    def tet_Fe3(table, **options):
+        found = ask(table, **options)
+        return [row[found["columns"].index("tet_Fe3")] for row in found["rows"]]
+
+    for text in "", "high":
+        with pytest.raises(FieldError) as refusal:
+            ask(table, own_P_order=text)
+        assert refusal.value.field == "own_P_order"
+    assert tet_Fe3(table, own_P_order="P") == pytest.approx([0.77, 0.95], abs=0.005)
+    assert tet_Fe3(table, own_P_order="0.0001") == pytest.approx([0.77, 0.77], abs=0.005)
+    assert tet_Fe3(table.rpartition("\n")[0]) == pytest.approx([0.77], abs=0.005)
+    with_column = table.replace("\n", "\n0.0001,").replace("mg_", "P_order [GPa],mg_")
+    assert tet_Fe3(with_column, own_P_order="P") == pytest.approx([0.77, 0.77], abs=0.005)
+    at = {"T": "25", "P": "10", "T_order": "900", "P_order": "P"}
+    assert tet_Fe3(table, **at) == pytest.approx([0.95, 0.95], abs=0.005)
+    with pytest.raises(FieldError, match="T .* is required") as refusal:
+        ask(table.replace("T [K]", "depth"))
+    assert refusal.value.field == "table"
+
+
 def test_single_spinels_heed_the_iron_convention():
     table = "Sample,Al2O3,Cr2O3,FeO,MgO,Fe3+/ΣFe\na,54,13.5,12,20,0.3"
     at = {"T": "25", "P": "0", "T_order": "1000", "P_order": "1"}

@@ -85,9 +85,32 @@ def test_entered_order_can_be_given_up(page):
     expect(page.locator("#note")).to_contain_text("Order is taken as entered")
     assert settled(page)["MnO"] == "0.24"
     press(page.locator("#equilibrate"), "Enter")
-    expect(page.locator("#note")).to_be_empty()
+    expect(page.locator("#note")).to_have_text("Note: the shear estimate is beyond its data.")
     press(page.locator("#example"), "Enter")
     assert settled(page) == first
+
+
+def test_order_at_the_pressure_of_measurement(page):
+    page.fill("[name=P]", "3")
+    page.fill("[name=P_order]", "3")
+    typed = settled(page)
+    page.fill("[name=P_order]", "0")
+    assert settled(page)["properties"] != typed["properties"]
+    page.get_by_label("At the P of measurement").check()
+    page.reload()
+    assert settled(page) == typed | {"P_order": "P"}
+    expect(page.locator("#verdict")).to_contain_text("and 3 GPa", timeout=180_000)
+    page.get_by_label("At the P of measurement").uncheck()
+    expect(page.locator("[data-error~=P_order]")).to_contain_text("at which order was set")
+    expect(page.locator("[name=P_order]")).to_have_attribute("aria-invalid", "true")
+    expect(page.locator("#results")).to_be_hidden()
+
+
+def test_a_withheld_value_is_no_blank(page):
+    page.fill("[name=ti]", "0.3")
+    expect(page.locator("#estimates td.number")).to_have_text(["withheld"] * 4)
+    expect(page.locator("#note")).to_contain_text("ti above 0.1")
+    photograph(page, "withheld")
 
 
 def test_stability_holds_up_nothing(page):

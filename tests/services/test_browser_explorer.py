@@ -31,6 +31,10 @@ OTHERS = {
         "axes": {"X_usp": [0.9, 0.6, 0.3], "X_ilm": [0.7, 0.9, 0.95]},
     },
     "join": {"join": ["chromite", "magnetite"], "axes": {"x": SHARES, "T": "900 K"}},
+    "titanian": {
+        "axes": {"mg_number": 0.5, "T": "900 K", "ti": [0, 0.05, 0.2, 0.4]},
+        "outputs": ["density", "vs"],
+    },
     "point": {"axes": {"mg_number": 0.5, "T": "900 K"}, "outputs": ["vs"]},
 }
 
@@ -127,7 +131,8 @@ def test_explorer(page, folder):
 def test_phase_fields_and_the_address_by_keyboard(page, folder):
     cube = sg.open_cube(folder / "stable.zarr", chunks=None).sel(T=600)
     visit(page, "cube=stable.zarr&T=600")
-    expect(page.locator("#map .legendtext")).to_have_text([f"phase_count = {n}" for n in (1, 2, 3)])
+    fields = [f"phase_count = {n}" for n in (1, 2, 3)]
+    expect(page.locator("#map .legendtext")).to_have_text([*fields, "extrapolated"])
     expect(page.locator("#key")).to_contain_text(
         f"= 3 at {int((cube.phase_count == 3).sum())} of 121"
     )
@@ -163,7 +168,7 @@ def test_phase_fields_and_the_address_by_keyboard(page, folder):
 def test_cubes_of_every_kind(page, folder):
     for name, said in {
         "unmixing": "does not cross this boundary from 250 to 3000 K",
-        "oxides": "No solution at 1 of 9 nodes",
+        "oxides": "No solution at 2 of 9 nodes",
         "join": "from chromite to magnetite",
         "old": "Properties of spinel",
         "point": "The shear modulus is an estimate",
@@ -177,6 +182,17 @@ def test_cubes_of_every_kind(page, folder):
         expect(page.locator("[data-view=explorer]")).to_contain_text(said)
         expect(page.locator("#map")).to_be_visible(visible=name != "point")
         photograph(page, f"explorer-{name}")
+
+
+def test_the_legend_says_why_values_are_withheld(page):
+    visit(page, "cube=titanian.zarr&output=vs&ti=0.4")
+    expect(page.locator("#key")).to_contain_text(re.compile("Withheld at 2 of 4 .* ti above 0.1"))
+    expect(page.locator("#readout")).to_contain_text("vs: withheld")
+    expect(page.locator("[name=output] option")).to_have_text(["density", "vs", "flags"])
+    photograph(page, "explorer-withheld")
+    page.select_option("[name=output]", "density")
+    expect(page.locator("#readout")).to_contain_text("density = ")
+    expect(page.locator("#slice")).not_to_contain_text("withheld", ignore_case=True)
 
 
 def test_a_click_moves_the_marker_on_a_descending_axis(page):

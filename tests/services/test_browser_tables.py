@@ -48,7 +48,7 @@ def test_one_file_after_another(page, tmp_path):
     expect(page.locator("#preview td").first).to_have_text("first")
     os.utime(table, (0, 1e9))
     page.get_by_role("button", name="Calculate").click()
-    expect(page.locator("#rows .error")).to_contain_text("a.csv has changed")
+    expect(page.locator("[data-error~=table]")).to_contain_text("a.csv has changed")
 
 
 def test_narrow_window(page):
@@ -108,6 +108,17 @@ def test_pairs_by_keyboard_at_400_px(page):
     page.uncheck("[name=model][value=sack-ghiorso]")
     expect(page.locator("[data-error~=pair_P]")).to_contain_text("ballhaus requires P")
     expect(page.locator("[name=pair_P]")).to_have_attribute("aria-invalid", "true")
+
+
+def test_a_file_that_lacks_the_pressure_of_order_is_asked_for_it(page):
+    visit(page, table="mg_number,T [K],T_order [K],P [GPa]\n1,300,1200,10")
+    expect(page.locator("[name=own_P_order]")).to_be_hidden()
+    page.check("[name=own]")
+    expect(page.locator("[data-error~=own_P_order]")).to_contain_text("but no P_order")
+    expect(page.locator(RESULTS)).to_have_count(0)
+    photograph(page, "own-order")
+    page.fill("[name=own_P_order]", "P")
+    expect(page.locator("#report")).to_contain_text("P_order is each row's own P")
 
 
 def test_results_stand_only_with_their_input(page):

@@ -29,6 +29,8 @@ export function conditions() {
   return Object.fromEntries(Object.entries(CONDITIONS).map(([name, usual]) => [name, state[name] ?? usual]));
 }
 
+export const isTied = ({ P_order }) => P_order.trim().toUpperCase() === "P"; // order was set at the P of measurement
+
 // Sets a form's fields. One that is right already is left alone, and so keeps its caret.
 export function fill(form, values) {
   for (const [name, value] of Object.entries(values)) {

@@ -1,7 +1,7 @@
 // The calculator's card on unmixing. It has its own request, since the first one waits for the solver to compile.
 
 import { fillTable } from "./entries.js";
-import { $, element, requester } from "./shared.js";
+import { $, element, isTied, requester } from "./shared.js";
 
 const SLOW = "Searching for stable phases. The first search compiles the solver, which can take a minute.";
 const say = (text) => ($("#searching").textContent = text);
@@ -16,9 +16,9 @@ function inCelsius(entry) {
   return entry.value === null ? { ...entry, value: "none found", units: "" } : { ...entry, value: celsius(entry.value), units: "°C" };
 }
 
-function show({ phase_count: count, phases, phases_at, results, note }, { T_order, P_order }) {
+function show({ phase_count: count, phases, phases_at, results, note }, at) {
   const verdict = count === null ? "The search for stable phases failed" : count > 1 ? `Unmixes into ${count} spinels` : "Stable as one spinel";
-  $("#verdict").textContent = `${verdict} at ${T_order} °C and ${P_order} GPa.`;
+  $("#verdict").textContent = `${verdict} at ${at.T_order} °C and ${isTied(at) ? at.P : at.P_order} GPa.`;
   $("#phases").hidden = phases[0].value.length < 2;
   const fixed = (entry) => ({ ...entry, value: entry.value.map((value) => value?.toFixed(3)) });
   fillTable($("#phases"), phases.map(fixed), (entry) => entry.long_name.replace(" of the phase", ""));

@@ -9,7 +9,7 @@ import { hasChanged, sourceOf, takeFile, takeText } from "./table-source.js";
 const PAUSE = 250; // ms without a change, before work starts
 const [rows, pairs, colours] = [$("#rows"), $("#pairs"), $("#colour")];
 const DEFAULTS = new Map([
-  [rows, { thermometer: "", fe3: "balance", sheet: "", sample: "", mineral: "", kind: "" }],
+  [rows, { thermometer: "", fe3: "balance", sheet: "", sample: "", mineral: "", kind: "", own_P_order: "" }],
   [pairs, { pair_P: "", pair_T: "", draws: "200", relative_error: "1" }],
 ]);
 const [offers, preview, download] = [requester(null, report), requester(".table-result", report), requester(null, report)];
@@ -25,7 +25,7 @@ function report(error) {
 // Shows the fields that apply, and gives their values. One that is hidden has no effect.
 function showOptions(state, thermometer) {
   const model = state.model ?? thermometer?.methods[0].name;
-  const particular = thermometer ? ["sample", ...showMethods(thermometer, model)] : ["mineral", "kind"];
+  const particular = thermometer ? ["sample", ...showMethods(thermometer, model)] : ["mineral", "kind", ...(state.own ? ["own_P_order"] : [])];
   const used = ["thermometer", "fe3", "sheet", ...particular];
   const options = { name: state.file ?? "" };
   for (const [form, defaults] of DEFAULTS) {
