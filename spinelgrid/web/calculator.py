@@ -20,7 +20,6 @@ from spinelgrid.calculations.properties import Properties
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS, Cations, end_member_fractions
 from spinelgrid.samples.analyses.calculation import calc
 from spinelgrid.samples.analyses.chemistry import oxides_of
-from spinelgrid.samples.analyses.samples import open_table, read_samples
 from spinelgrid.samples.tables.writing import beside, result_column, write_table
 from spinelgrid.web.requests import FieldError, listed, object_of, respond, take_choice
 from spinelgrid.web.sample import FORMS, Sample, edits_in, entry, refusal, text_of, typed
@@ -109,10 +108,6 @@ def one_spinel(
         **{f"X_{name}": x for name, x in end_member_fractions(**ratios).items()},
         **{name: value(name) for name in (*RATIOS, *sites)},
     }
-    if kind == "sites":  # as they were used; `calc` gives them back as they were entered
-        read = read_samples(open_table(pd.DataFrame(row), None), spinel, kind=kind)
-        used = compute(spinel, read.inputs | given, sites)
-        forms |= {name: used[name][0] for name in sites}
     return {
         "forms": {name: float(x) for name, x in forms.items()},
         "properties": described(
@@ -157,8 +152,6 @@ def calculator(state: dict[str, object]) -> dict[str, object] | bytes:
     # The page gives the caveats in full, and has no use for advice on the command line.
     said = caveats_of(estimates, brief=True)
     notes = [n for n in found["note"].split("; ") if n and n not in said and "--" not in n]
-    if sample.sites and (moved := max(abs(found["forms"][n] - order[n]) for n in order)) > 5e-5:
-        notes.append(f"the site fractions are adjusted by up to {moved:.4f} to fit the formula")
     return found | view | {"fields": fields, "measured": measured.state, "note": "; ".join(notes)}
 
 

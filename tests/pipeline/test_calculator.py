@@ -84,14 +84,6 @@ def test_a_withheld_value_has_its_reason():
     assert "no wave speed, for a spinel with ti above 0.1" in found["note"]
 
 
-def test_entered_order_that_is_adjusted_says_so():
-    first = calculator(AT)
-    tet_Al = first["forms"]["tet_Al"] + 0.01
-    found = calculator(AT | first["measured"] | {"tet_Al": str(tet_Al)})
-    assert sum(x for n, x in found["forms"].items() if n.startswith("tet_")) == pytest.approx(1)
-    assert "adjusted by up to" in found["note"]
-
-
 def test_an_address_with_no_spinel_in_it_is_refused():
     assert "no analysis" in calculator(AT | {"sample.FeO": "0", "ti": "0.1"})["detail"]
 
