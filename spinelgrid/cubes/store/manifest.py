@@ -15,7 +15,7 @@ from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.storage import BOOKS, Storage
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = f"{BOOKS}/manifest.json"
 RUN = "run_identity"  # its name in the manifest, in receipts and among the cube's attributes
 
@@ -59,8 +59,8 @@ class Manifest:
     digest: str  # differs each time that a cube is begun, even for one config
 
     @classmethod
-    def of(cls, grid: Grid) -> "Manifest":
-        layout = asdict(Layout.choose(grid))
+    def of(cls, grid: Grid, cut: Layout | None = None) -> "Manifest":
+        layout = asdict(cut or Layout.choose(grid))
         record = {
             "format_version": FORMAT_VERSION,
             "spinelgrid_version": __version__,
@@ -97,7 +97,7 @@ class Manifest:
     @property
     def variables(self) -> set[str]:
         grid = self.record["grid"]
-        return {*grid["outputs"], *grid.get("labels", ["flags"])}
+        return {*grid["outputs"], *grid.get("labels", Grid.labels)}
 
     @property
     def coordinates(self) -> set[str]:
