@@ -27,7 +27,10 @@ from spinelgrid.web.stability import described, stability_of
 
 router = APIRouter()
 
-_CONDITIONS = ("T", "P", "T_order", "P_order")
+ASK_P_ORDER = (
+    "give the pressure at which order was set, in GPa (0.0001 is 1 bar), or P if it was set at the "
+    "P of measurement"
+)
 PROPERTIES = (
     "volume_ideal",
     "volume_excess",
@@ -40,7 +43,7 @@ PROPERTIES = (
 _ACTIVITIES = tuple(f"activity_{name}" for name in ARRANGEMENTS)
 _LOW, _HIGH = (round(T - ZERO_CELSIUS, 2) for T in (INPUTS["T"].low, INPUTS["T"].high))
 _CELSIUS = Input("T", "", "°C", _LOW, _HIGH)
-_CURVE = np.linspace(300, 1600, 131)  # degC
+_CURVE = np.linspace(400, 1600, 121)  # degC; any colder, equilibrium order is an extrapolation
 
 
 def condition(name: str, text: object, field: str) -> float:
@@ -49,8 +52,19 @@ def condition(name: str, text: object, field: str) -> float:
     return INPUTS[name].parse(f"{typed(text, field, spec)} {unit}")
 
 
+def pressure_of_order(text: object, field: str) -> float | str:
+    """In GPa, or "P" if order was set at the P of measurement."""
+    if INPUTS["P_order"].is_tied(text):
+        return "P"
+    if text is None or not str(text).strip():
+        raise FieldError(field, ASK_P_ORDER)
+    return condition("P_order", text, field)
+
+
 def conditions_in(fields: Mapping[str, object]) -> dict[str, float]:
-    return {name: condition(name, fields.get(name, ""), name) for name in _CONDITIONS}
+    at = {name: condition(name, fields.get(name, ""), name) for name in ("T", "P", "T_order")}
+    P_order = pressure_of_order(fields.get("P_order"), "P_order")
+    return at | {"P_order": at[P_order] if isinstance(P_order, str) else P_order}
 
 
 def activities_of(ratios: Mapping[str, ArrayLike], at: Mapping[str, float]) -> dict[str, Array]:
@@ -138,8 +152,6 @@ def calculator(state: dict[str, object]) -> dict[str, object] | bytes:
     # The page gives the caveats in full, and has no use for advice on the command line.
     said = caveats_of(estimates, brief=True)
     notes = [n for n in found["note"].split("; ") if n and n not in said and "--" not in n]
-    if sample.sites and (moved := max(abs(found["forms"][n] - order[n]) for n in order)) > 5e-5:
-        notes.append(f"the site fractions are adjusted by up to {moved:.4f} to fit the formula")
     return found | view | {"fields": fields, "measured": measured.state, "note": "; ".join(notes)}
 
 

@@ -17,10 +17,11 @@ from spinelgrid.calculations.flags import (
     NO_SOLUTION,
     NOT_CONVERGED,
     PARTIAL,
+    WITHHELD,
 )
 from spinelgrid.cubes.lookup.exports import export
 from spinelgrid.cubes.lookup.selection import point_dims
-from spinelgrid.web.cubes import Library, opened, version_of
+from spinelgrid.web.cubes import Library, opened, shown_in, version_of
 from spinelgrid.web.requests import MAX_VALUES, FieldError, listed, respond, take_choice
 
 _UNSOLVED = NO_SOLUTION | PARTIAL
@@ -41,15 +42,17 @@ def _guide_to(cube: xr.Dataset, name: str) -> dict[str, object]:
     label, meaning = "no value", "it is infinite or undefined here"
     if parts:
         label, meaning = f"no such {parts[0]}", "there are fewer here"
-    if "note" in cube.coords:
-        meaning += ", or the sample could not be used and its note says why"
+    rejected = ", or the sample could not be used and its note says why" * ("note" in cube.coords)
     gaps = [
         Mark(bits=NOT_CONVERGED, label="not converged", meaning="the solver found no answer"),
         Mark(bits=_UNSOLVED, label="no solution", meaning=unsolved),
-        Mark(bits=0, label=label, meaning=meaning),
     ]
+    if reason := attrs.get("where_withheld"):
+        absent = f", or there is {label}" if parts else ""  # a node's flag is for all its phases
+        gaps.append(Mark(bits=WITHHELD, label="withheld", meaning=reason + absent + rejected))
+    gaps.append(Mark(bits=0, label=label, meaning=meaning + rejected))
     # The cube's flags are for all its outputs, and only some of those rest on an estimate.
-    bits = 0xFF & ~_UNSOLVED & ~(0 if "comment" in attrs else BEYOND_SHEAR_DATA)
+    bits = 0xFF & ~_UNSOLVED & ~WITHHELD & ~(0 if "comment" in attrs else BEYOND_SHEAR_DATA)
     doubts = [
         Mark(bits=bit, label=flag.replace("_", " "), meaning=note)
         for flag, (bit, note) in FLAGS.items()
@@ -77,7 +80,6 @@ def _for_page(library: Library, described: dict[str, Json]) -> dict[str, object]
     comments = {
         variable.attrs.get("comment") for variable in cube.values()
     }  # go with their outputs
-    names = sorted(map(str, cube), key=lambda name: name == "flags")
     return described | {
         "title": title,
         "notes": [
@@ -85,7 +87,7 @@ def _for_page(library: Library, described: dict[str, Json]) -> dict[str, object]
         ],
         "axes": [axis for axis in described["axes"] if axis["name"] in point_dims(cube)],
         "parts": [axis for axis in described["axes"] if axis["name"] not in point_dims(cube)],
-        "outputs": [_guide_to(cube, name) for name in names],
+        "outputs": [_guide_to(cube, name) for name in shown_in(cube)],
         "sample_notes": listed(cube.coords.get("note", [])),
         "colours": FIELDS,
     }
@@ -103,7 +105,7 @@ def slice_of(library: Library, options: Mapping[str, str]) -> dict[str, object] 
         raise FieldError("version", f"{name} has been replaced", 409)
     cube = opened(location, root)
     form = take_choice(settings, "format", ["json", "csv"], "json")
-    output = take_choice(settings, "output", map(str, cube))
+    output = take_choice(settings, "output", shown_in(cube))
     dims, shown = [str(dim) for dim in cube[output].dims], []
     for field in "along", "across":
         if settings.get(field):

@@ -8,11 +8,13 @@ import httpx
 import jsonschema
 import numpy as np
 import pytest
+from browsing import bearing, split
 from helpers import DATA, ROOT, serving
 
 import spinelgrid as sg
 from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
+from spinelgrid.calculations.property_outputs import TITANIAN
 from spinelgrid.calculations.unmixing import Unmixing
 from spinelgrid.web.app import create_app
 
@@ -41,11 +43,11 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def web(folder):
     cubes = (folder / f"{name}.zarr" for name in ("a", "holed", "half", "samples", "binary"))
-    with (
-        serving(*cubes) as address,
-        httpx.Client(base_url=address, trust_env=False, timeout=120) as client,
-    ):
-        yield client
+    with serving(*cubes) as printed:
+        address, token = split(printed)
+        options = {"headers": bearing(token), "trust_env": False, "timeout": 120}
+        with httpx.Client(base_url=address, **options) as client:
+            yield client
 
 
 def test_evaluate(web):
@@ -93,6 +95,52 @@ def test_bad_input_names_its_field(web, changes, status, field):
     assert (found.status_code, found.json()["field"]) == (status, field)
 
 
+def test_quenched_order_needs_its_pressure(web):
+    point = {"mg_number": 1, "fe3_number": 1, "T": 298.15, "T_order": 1173.15, "outputs": "tet_Fe3"}
+
+    def evaluate(**more):
+        return web.post("/api/evaluate", json=point | more).json()
+
+    for more in {"P": 10}, {"P": [0, 10]}, {"P": 10, "P_order": None}, {"P_order": "T"}:
+        assert evaluate(**more)["field"] == "P_order"
+    assert evaluate(T_order=None, P_order="P")["field"] == "P_order"
+    annealed = evaluate()["tet_Fe3"]
+    assert evaluate(P=10, P_order="1 bar")["tet_Fe3"] == annealed == pytest.approx(0.77, abs=0.005)
+    assert evaluate(P=10, P_order="P")["tet_Fe3"] == pytest.approx(0.95, abs=0.005)
+    assert evaluate(P=[0, 10], P_order=" p") == evaluate(P=[0, 10], P_order=[0, 10])
+
+
+def test_withheld_values_come_with_their_reason(tmp_path):
+    axes = {"mg_number": 0.5, "ti": [0, 0.05, 0.4], "T": "900 K"}
+    sg.run({"axes": axes, "outputs": ["density", "vs"]}, tmp_path / "a.zarr", part=(0, 1))
+    api = in_process(tmp_path / "a.zarr")
+
+    def ask(route, **content):
+        return asyncio.run(api.post(route, json={"mg_number": 0.5, "T": 900, **content})).json()
+
+    for route in "/api/evaluate", "/api/lookup":
+        found = ask(route, ti=0.4, outputs="vs")
+        assert (found["vs"], found["flags"] & 128) == (None, 128)
+        assert found["notes"].count(str(TITANIAN)) == 1
+        assert str(TITANIAN) in ask(route, ti=[0, 0.4], outputs="vs")["notes"]
+        assert str(TITANIAN) not in ask(route, ti=0.05, outputs="vs")["notes"]
+        assert str(TITANIAN) not in ask(route, ti=0.4, outputs="density").get("notes", [])
+
+
+def test_a_lookup_takes_P_order_as_P(tmp_path):
+    span = ["0 GPa", "10 GPa"]
+    axes = {"mg_number": 1, "T": "300 K", "T_order": "1200 K", "P": span, "P_order": span}
+    sg.run({"axes": axes}, tmp_path / "a.zarr", part=(0, 1))
+    api = in_process(tmp_path / "a.zarr")
+
+    def lookup(**content):
+        return asyncio.run(api.post("/api/lookup", json=content)).json()
+
+    expected = sg.evaluate(mg_number=1, T=300, T_order=1200, P=[0, 10], P_order="P").density
+    assert lookup(P=[0, 10], P_order="P")["density"] == pytest.approx(expected.values)
+    assert lookup(P_order="P")["field"] == "P_order"
+
+
 def test_guards(web):
     assert web.post("/api/evaluate", content="{").status_code == 400
     assert web.post("/api/evaluate", content=" " * 10_000_001).status_code == 413
@@ -102,6 +150,53 @@ def test_guards(web):
         == 403
     )
     assert "default-src 'self'" in web.get("/").headers["content-security-policy"]
+
+
+def test_only_the_bare_page_is_served_without_the_token(web):
+    served = set()
+    with httpx.Client(base_url=web.base_url, trust_env=False) as stranger:
+        for route in create_app().routes:
+            for method in getattr(route, "methods", ()):
+                if stranger.request(method, route.path).status_code != 401:
+                    served.add(route.path)
+        assert served == {"/", "/plotly.js", "/api/health"}
+        assert stranger.get("/static/main.js").status_code == 200
+        page = stranger.get("/").text
+    assert "a.zarr" not in page
+    assert web.headers["authorization"].split()[1] not in page
+
+
+def test_the_token_counts_only_whole_and_in_its_header(web):
+    token = web.headers["authorization"].split()[1]
+    wrong = ["Bearer", f"Bearer {token[:-1]}", f"Bearer {token}x", f"Basic {token}", token]
+    attempts = [{"headers": {"Authorization": text}} for text in (*wrong, "Bearer é".encode())]
+    attempts += [{}, {"params": {"token": token}}, {"headers": {"Cookie": f"token={token}"}}]
+    with httpx.Client(base_url=web.base_url, trust_env=False) as stranger:
+        for attempt in attempts:
+            found = stranger.get("/api/cubes", **attempt)
+            assert (found.status_code, found.headers["www-authenticate"]) == (401, "Bearer")
+            assert found.json()["field"] is None
+            assert "Authorization: Bearer TOKEN" in found.json()["detail"]
+        found = stranger.get("/api/cubes", headers={"Authorization": f"bearer {token}"})
+    assert (found.status_code, "set-cookie" in found.headers) == (200, False)
+
+
+@pytest.mark.parametrize("value", [None, "", " \n"])
+def test_each_server_has_its_own_token_unless_given_one(monkeypatch, value):
+    monkeypatch.delenv("SPINELGRID_TOKEN", raising=False)
+    if value is not None:
+        monkeypatch.setenv("SPINELGRID_TOKEN", value)
+    first, second = in_process(), in_process()
+    assert len(first.headers["authorization"].split()[1]) >= 32
+    for headers, status in (first.headers, 200), (second.headers, 401), (bearing(""), 401):
+        assert asyncio.run(first.get("/api/cubes", headers=headers)).status_code == status
+
+
+@pytest.mark.parametrize("value", ["two words", "clé", "a\nb"])
+def test_a_token_that_no_header_can_hold_is_refused(cli, monkeypatch, value):
+    monkeypatch.setenv("SPINELGRID_TOKEN", value)
+    done = cli("serve", "--port", "0")
+    assert (done.status, "SPINELGRID_TOKEN" in done.err, value in done.err) == (2, True, False)
 
 
 def test_lookup_reaches_only_the_cubes_served(web, folder):
@@ -182,6 +277,11 @@ def test_table_keeps_names_and_gives_activities(web):
 def test_openapi_examples_work_and_replies_match_it(web):
     document = web.get("/api/openapi.json").json()
     assert set(document["paths"]) == {"/api/evaluate", "/api/lookup", "/api/cubes", "/api/health"}
+    assert document["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
+    paths = document["paths"].items()
+    assert [p for p, all in paths for one in all.values() if "security" not in one] == [
+        "/api/health"
+    ]
 
     def fits(content, part):
         schema = part["content"]["application/json"]["schema"]
@@ -248,8 +348,11 @@ def test_too_much_work_is_refused_with_the_limit(web, T):
 
 
 def in_process(*cubes):
+    app = create_app(cubes)
     return httpx.AsyncClient(
-        transport=httpx.ASGITransport(create_app(cubes)), base_url="http://127.0.0.1"
+        transport=httpx.ASGITransport(app),
+        base_url="http://127.0.0.1",
+        headers=bearing(app.state.token),
     )
 
 

@@ -35,8 +35,57 @@ def test_every_offered_method_gives_what_the_library_does(name):
 
 
 def test_temperature_is_in_celsius():
-    found = ask(thermometer="olivine-opx-spinel", pair_T="1000,0")
+    found = ask(thermometer="olivine-opx-spinel", pair_T="1000,0", pair_P="1.5")
     assert found["rows"][0][found["columns"].index("T [degC]")] == pytest.approx(1000)
+
+
+PAIR = "Fo,mg_number,cr_number,fe3_number,P [GPa]\n0.9,0.7,0.5,0.05,"
+
+
+@pytest.mark.parametrize("table", [PAIR, PAIR.replace(",P [GPa]", "")[:-1]], ids=["empty", "none"])
+def test_a_method_that_requires_P_is_left_out_without_one(table):
+    found = ask(table, thermometer="olivine-spinel", model="ballhaus,li,fabries")
+    assert found["left_out"].startswith("ballhaus is left out: it requires P")
+    assert found["left_out"] in found["report"]
+    row = dict(zip(found["columns"], found["rows"][0], strict=True))
+    pair = {"Fo": 0.9, "mg_number": 0.7, "cr_number": 0.5, "fe3_number": 0.05}
+    assert row["T_li [K]"] == sg.thermometer("olivine-spinel", model="li", **pair)["T [K]"][0]
+    assert not any("ballhaus" in name for name in row)
+    for thermometer in "olivine-spinel", "olivine-opx-spinel":
+        with pytest.raises(FieldError, match="ballhaus requires P") as refusal:
+            ask(table, thermometer=thermometer, model="ballhaus")
+        assert refusal.value.field == "pair_P"
+
+
+def test_a_column_of_P_serves_as_the_field_does():
+    options = {"thermometer": "olivine-spinel", "model": "ballhaus,li"}
+    by_column, by_field = ask(PAIR + "1.5", **options), ask(PAIR, pair_P="1.5", **options)
+    column = by_column["columns"].index("T_ballhaus [degC]")
+    assert by_column["rows"][0][column] == by_field["rows"][0][column] > 0
+    assert by_column["left_out"] == by_field["left_out"] == ""
+
+
+def test_a_tables_own_conditions_may_need_a_pressure_of_order():
+    table = "mg_number,fe3_number,T [K],T_order [degC],P [GPa]\n1,1,298.15,900,0.0001\n1,1,298.15,900,10"
+
+    def tet_Fe3(table, **options):
+        found = ask(table, **options)
+        return [row[found["columns"].index("tet_Fe3")] for row in found["rows"]]
+
+    for text in "", "high":
+        with pytest.raises(FieldError) as refusal:
+            ask(table, own_P_order=text)
+        assert refusal.value.field == "own_P_order"
+    assert tet_Fe3(table, own_P_order="P") == pytest.approx([0.77, 0.95], abs=0.005)
+    assert tet_Fe3(table, own_P_order="0.0001") == pytest.approx([0.77, 0.77], abs=0.005)
+    assert tet_Fe3(table.rpartition("\n")[0]) == pytest.approx([0.77], abs=0.005)
+    with_column = table.replace("\n", "\n0.0001,").replace("mg_", "P_order [GPa],mg_")
+    assert tet_Fe3(with_column, own_P_order="P") == pytest.approx([0.77, 0.77], abs=0.005)
+    at = {"T": "25", "P": "10", "T_order": "900", "P_order": "P"}
+    assert tet_Fe3(table, **at) == pytest.approx([0.95, 0.95], abs=0.005)
+    with pytest.raises(FieldError, match="T .* is required") as refusal:
+        ask(table.replace("T [K]", "depth"))
+    assert refusal.value.field == "table"
 
 
 def test_single_spinels_heed_the_iron_convention():
@@ -106,5 +155,5 @@ def test_long_work_is_refused_before_it_starts(monkeypatch, grains, field, messa
 )
 def test_bad_option_names_its_field(field, text):
     with pytest.raises(FieldError) as refusal:
-        ask(**{"thermometer": "olivine-opx-spinel", "format": "svg", field: text})
+        ask(**{"thermometer": "olivine-opx-spinel", "pair_P": "1", "format": "svg", field: text})
     assert refusal.value.field == field

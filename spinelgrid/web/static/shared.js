@@ -1,6 +1,7 @@
 // Helpers for the three tools. Users' text reaches the page only as text nodes, or escaped for Plotly.
 
 import { CONDITIONS, read } from "./state.js";
+import { fetchWithToken } from "./token.js";
 
 export const $ = (selector) => document.querySelector(selector);
 
@@ -27,6 +28,8 @@ export function conditions() {
   const state = read("calculator");
   return Object.fromEntries(Object.entries(CONDITIONS).map(([name, usual]) => [name, state[name] ?? usual]));
 }
+
+export const isTied = ({ P_order }) => P_order.trim().toUpperCase() === "P"; // order was set at the P of measurement
 
 // Sets a form's fields. One that is right already is left alone, and so keeps its caret.
 export function fill(form, values) {
@@ -69,7 +72,7 @@ export function requester(results, report = reportBesideField) {
     const mine = request.outdate();
     let response, content;
     try {
-      response = await fetch(url, options);
+      response = await fetchWithToken(url, options);
       const isJson = response.headers.get("content-type")?.includes("json");
       content = await (isJson ? response.json() : response.blob());
     } catch {

@@ -9,7 +9,7 @@ import { hasChanged, sourceOf, takeFile, takeText } from "./table-source.js";
 const PAUSE = 250; // ms without a change, before work starts
 const [rows, pairs, colours] = [$("#rows"), $("#pairs"), $("#colour")];
 const DEFAULTS = new Map([
-  [rows, { thermometer: "", fe3: "balance", sheet: "", sample: "", mineral: "", kind: "" }],
+  [rows, { thermometer: "", fe3: "balance", sheet: "", sample: "", mineral: "", kind: "", own_P_order: "" }],
   [pairs, { pair_P: "", pair_T: "", draws: "200", relative_error: "1" }],
 ]);
 const [offers, preview, download] = [requester(null, report), requester(".table-result", report), requester(null, report)];
@@ -25,7 +25,7 @@ function report(error) {
 // Shows the fields that apply, and gives their values. One that is hidden has no effect.
 function showOptions(state, thermometer) {
   const model = state.model ?? thermometer?.methods[0].name;
-  const particular = thermometer ? ["sample", ...showMethods(thermometer, model)] : ["mineral", "kind"];
+  const particular = thermometer ? ["sample", ...showMethods(thermometer, model)] : ["mineral", "kind", ...(state.own ? ["own_P_order"] : [])];
   const used = ["thermometer", "fe3", "sheet", ...particular];
   const options = { name: state.file ?? "" };
   for (const [form, defaults] of DEFAULTS) {
@@ -90,7 +90,7 @@ async function ask(input, request, more, use) {
 }
 
 function show(input) {
-  const { columns, rows: head, count, report: reading, pictures, paragraph, bibtex } = input.results;
+  const { columns, rows: head, count, report: reading, left_out, pictures, paragraph, bibtex } = input.results;
   const cell = (value) => element("td", { className: Number.isNaN(Number(value)) ? "" : "number" }, rounded(value));
   $("#preview").replaceChildren(
     element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name))),
@@ -98,6 +98,7 @@ function show(input) {
   );
   const more = count > head.length ? `\nThe first ${head.length} of ${count} rows are shown; a download has them all.` : "";
   $("#report").textContent = reading + more;
+  $("#left-out").textContent = left_out;
   $("#paragraph").textContent = paragraph;
   $("#bibtex").textContent = bibtex;
   colours.replaceChildren(new Option("nothing", ""), ...columns.map((name) => new Option(name, name)));
