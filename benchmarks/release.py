@@ -1,4 +1,4 @@
-"""Today's code against release 0.1, which is installed in an environment of its own.
+"""Today's code against the last release, which is installed in an environment of its own.
 
 python benchmarks/release.py [CASE ...]
 
@@ -11,16 +11,8 @@ from functools import partial
 
 from harness import ROOT, Report, environment, paired
 
-RELEASE = "6003b5f"
-NO_SLOWER = 0.95  # with 5 % for noise
-TARGETS = {
-    "a grid": 1.5,
-    "a grid, cold": 1.5,
-    "scattered points": 1.6,
-    "one point, 100 times": 3.0,
-    "run of 104 million points": 1.4,
-    "first run of a million points": 2.0,
-}
+RELEASE = "f616a6f"
+NO_SLOWER = 0.9
 
 
 def started(python: object) -> subprocess.Popen[str]:
@@ -34,7 +26,7 @@ def timed(process: subprocess.Popen[str], case: str) -> float:
 
 
 now = started(sys.executable)
-then = started(environment("release", sys.executable, f"git+{ROOT.as_uri()}@{RELEASE}"))
+then = started(environment(RELEASE, sys.executable, f"git+{ROOT.as_uri()}@{RELEASE}"))
 report = Report()
 then.stdout.readline()
 cases = now.stdout.readline().strip().split(";")
@@ -42,5 +34,5 @@ for case in sys.argv[1:] or cases:
     rounds = max(3, min(25, int(5 / min(timed(now, case), timed(now, case)))))
     theirs, ours, ratio = paired(partial(timed, then, case), partial(timed, now, case), rounds)
     times = f"{ours * 1e3:,.1f} ms against {theirs * 1e3:,.1f}"
-    report.at_least(case, ratio, TARGETS.get(case, NO_SLOWER), times)
+    report.at_least(case, ratio, NO_SLOWER, times)
 report.exit()

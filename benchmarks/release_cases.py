@@ -26,6 +26,14 @@ draw = partial(draw, size=100_000)
 spinel = {"mg_number": draw(0.4, 0.8), "cr_number": draw(0.1, 0.8), "fe3_number": draw(0, 0.15)}
 oxides = {"X_usp": draw(0.2, 0.8), "X_ilm": draw(0.8, 0.97)}
 table = sg.LookupTable(sg.evaluate(**grid, outputs="density"))
+# A table with jumps, at the Curie point and where cold order changes, and points away from them.
+cold = {"mg_number": 11, "cr_number": 11, "fe3_number": 11}
+cold = {name: {"start": 0, "stop": 1, "num": count} for name, count in cold.items()}
+cold["T"] = {"start": 300, "stop": 1900, "num": 65, "units": "K"}
+stored = Path(folder.name, "cold.zarr")
+cube = sg.run({"axes": cold, "outputs": "density"}, stored, part=(0, 1)).load()
+linear, cubic = (sg.LookupTable(cube, method=method) for method in ("linear", "cubic"))
+smooth = {name: points[name] for name in cold} | {"T": points["T"].clip(1000.5)}
 analyses = Path(folder.name, "analyses.csv")
 weights = {"MgO": 14, "FeO": 18, "Al2O3": 28, "Cr2O3": 39, "TiO2": 0.4}
 pd.DataFrame({n: draw(0.95 * w, 1.05 * w).round(2) for n, w in weights.items()}).to_csv(analyses)
@@ -68,6 +76,13 @@ CASES = {
     "two-oxide": partial(sg.two_oxide_conditions, **oxides),
     "two-oxide, site mixing": partial(sg.two_oxide_conditions, **oxides, model="site-mixing"),
     "lookup": partial(table, **points),
+    "lookup away from a table's jumps": partial(linear, **smooth),
+    "lookup away from a table's jumps, cubic": partial(cubic, **smooth),
+    "gradient away from a table's jumps": partial(linear.gradient, **smooth),
+    "lookup of one point, 100 times": lambda: [
+        linear(**{name: x[i] for name, x in smooth.items()}) for i in range(100)
+    ],
+    "lookup in a cube on disk": lambda: sg.LookupTable(stored)(**smooth),
     "calc on 100,000 rows": partial(command, "calc", analyses, "T=1400K", "-o", "out.csv"),
     "run of 104 million points": partial(run, large),
     "first run of a million points": first_run,

@@ -93,7 +93,7 @@ def side_of_gap(
     ideal = GAS_CONSTANT * T[..., None] * np.diff(np.log(_ACROSS / (1 - _ACROSS)))
     rise = np.diff(potential)
     softest = (_ACROSS[:-1] + _ACROSS[1:])[rise.argmin(axis=-1)] / 2
-    return mg_number > softest, (rise < _NEARLY_FLAT * ideal).any(axis=-1)
+    return mg_number > softest, (rise / ideal).min(axis=-1) < _NEARLY_FLAT
 
 
 def beside_olivine(model: Model, given: Mapping[str, Array], T: Array, P: float = ONE_BAR) -> Split:

@@ -351,7 +351,7 @@ def _branch_of(state: State | Mixture) -> Array:
     (past, held), (side, several) = state.end_member_transition, state.minimum
     bit = np.uint16
     # Those of the conditions first, and of composition next, since they have the smaller shapes.
-    bits = state.conditions.frozen * bit(branches.FROZEN_ORDER) | past * bit(
+    bits: Array = state.conditions.frozen * bit(branches.FROZEN_ORDER) | past * bit(
         branches.PAST_TRANSITION
     )
     bits = bits | held * bit(branches.HAS_TRANSITION)

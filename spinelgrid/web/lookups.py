@@ -1,7 +1,7 @@
 """Interpolating the cubes that are served."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -9,8 +9,8 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.calculations.catalogue import INPUTS
-from spinelgrid.calculations.flags import WITHHELD
 from spinelgrid.cubes.lookup.interpolant import WIDTHS
+from spinelgrid.cubes.lookup.origin import recorded_calculation
 from spinelgrid.cubes.lookup.selection import outputs_of, select
 from spinelgrid.cubes.lookup.table import LookupTable
 from spinelgrid.web.cubes import Library, opened, shown_in
@@ -55,13 +55,6 @@ def _seconds(
     return points * weighed * _NODE_SECONDS + read * _READ_SECONDS
 
 
-def _withheld_in(found: xr.Dataset) -> Iterator[str]:
-    flagged = found["flags"].values & WITHHELD != 0
-    for variable in found.values() if flagged.any() else ():
-        if "where_withheld" in variable.attrs and np.isnan(variable.values[flagged]).any():
-            yield variable.attrs["where_withheld"]
-
-
 def lookup(library: Library, body: LookupFields) -> Job:
     only = next(iter(library.locations)) if len(library.locations) == 1 else ""
     key = library.key(only if body.cube is None else body.cube)
@@ -84,13 +77,17 @@ def lookup(library: Library, body: LookupFields) -> Job:
 
     def run() -> dict[str, object]:
         found = table(**inputs)
-        said = [*comments, *found.attrs.get("notes", "").splitlines(), *_withheld_in(found)]
+        said = [*comments, *found.attrs.get("notes", "").splitlines()]
         notes = dict.fromkeys(filter(None, said))
         values = {str(name): listed(variable.values) for name, variable in found.items()}
         return values | ({"notes": list(notes)} if notes else {})
 
     each = _seconds(table, cube[shown_in(cube)[0]].variable, inputs, points)
-    return within_limit(run, points, len(outputs) + 1, each * (len(outputs) + 1))
+    seconds = each * (len(outputs) + 1)
+    if (calculation := recorded_calculation(cube)) and calculation.branch_type:
+        given = {name: cube[name].values for name in calculation.inputs if name in cube.coords}
+        seconds += points * calculation.cost(given, outputs)  # were they all beside a jump
+    return within_limit(run, points, len(outputs) + 1, seconds)
 
 
 def examples(library: Library) -> list[dict[str, object]]:

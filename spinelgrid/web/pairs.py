@@ -12,9 +12,7 @@ from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.methods.record import Method
 from spinelgrid.calculations.methods.registry import METHODS, THERMOMETERS, method_named
 from spinelgrid.samples.analyses.uncertainty import MOST_DRAWS, MOST_PERCENT
-from spinelgrid.samples.tables.columns import input_columns
-from spinelgrid.samples.tables.table import Table
-from spinelgrid.samples.thermometry.tables import Task, prepare
+from spinelgrid.samples.thermometry.tables import Task, has_pressures, prepare
 from spinelgrid.web.calculator import condition
 from spinelgrid.web.requests import MAX_SECONDS, FieldError, blamed_on, take_choice
 from spinelgrid.web.sample import typed
@@ -65,7 +63,7 @@ def temperatures(source: Path, settings: dict[str, str], fe3: str, most_rows: in
     names, left_out = [method.name for method in methods], ""
     needy = [method.name for method in methods if method.requires_pressure and "P" not in given]
     # Any P will do for a look at the table.
-    if needy and not _has_pressures(prepared(names, values=given | {"P": ONE_BAR}).pairs.table):
+    if needy and not has_pressures(prepared(names, values=given | {"P": ONE_BAR}).pairs.table):
         remedy = "requires P; fill in that field, or give the table a column such as 'P [GPa]'"
         if not (names := [name for name in names if name not in needy]):
             raise FieldError("pair_P", f"{needy[0]} {remedy}")
@@ -76,10 +74,6 @@ def temperatures(source: Path, settings: dict[str, str], fe3: str, most_rows: in
     frame = task.run()
     frame.attrs["left_out"] = left_out
     return frame
-
-
-def _has_pressures(table: Table) -> bool:
-    return any((table.cells[:, i] != "").any() for i in input_columns(table, ["P"]).values())
 
 
 def _number(settings: Mapping[str, str], spec: Input, default: str) -> float:

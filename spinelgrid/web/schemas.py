@@ -25,7 +25,7 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.calculations.base import Calculation
 from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS, calculation_for, input_named
 from spinelgrid.calculations.declarations import Input, Output
-from spinelgrid.calculations.flags import FLAGS
+from spinelgrid.calculations.flags import LOOKUP_FLAGS
 from spinelgrid.web.requests import FieldError, blamed_on
 
 _MAX_DIMENSIONS, _MAX_NAMES, _MAX_TEXT = 12, 1000, 10_000
@@ -234,7 +234,7 @@ class Reply(BaseModel):
 
     flags: Numbers = Field(
         description="At each point, the sum of: "
-        + ", ".join(f"{flag.bit} {name}" for name, flag in FLAGS.items())
+        + ", ".join(f"{bit} {name}" for name, bit in LOOKUP_FLAGS.items())
     )
     notes: list[str] = Field(
         [], description="What must be said beside these results, such as why values are withheld."

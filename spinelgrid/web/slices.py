@@ -20,7 +20,8 @@ from spinelgrid.calculations.flags import (
     WITHHELD,
 )
 from spinelgrid.cubes.lookup.exports import export
-from spinelgrid.cubes.lookup.selection import point_dims
+from spinelgrid.cubes.lookup.selection import outputs_of, point_dims
+from spinelgrid.cubes.lookup.vetting import vetted, with_declarations
 from spinelgrid.web.cubes import Library, opened, shown_in, version_of
 from spinelgrid.web.requests import MAX_VALUES, FieldError, listed, respond, take_choice
 
@@ -37,7 +38,8 @@ class Mark(TypedDict):
 
 def _guide_to(cube: xr.Dataset, name: str) -> dict[str, object]:
     """How to draw an output. `gaps` are the reasons for a missing value, and `doubts` qualify a value."""
-    attrs, parts = cube[name].attrs, [d for d in cube[name].dims if d not in point_dims(cube)]
+    attrs = with_declarations(cube[[name]])[name].attrs
+    parts = [d for d in cube[name].dims if d not in point_dims(cube)]
     unsolved = kind_named(cube.attrs.get("calculation")).unsolved
     label, meaning = "no value", "it is infinite or undefined here"
     if parts:
@@ -126,6 +128,7 @@ def slice_of(library: Library, options: Mapping[str, str]) -> dict[str, object] 
     if form == "csv":
         with tempfile.TemporaryDirectory() as folder:
             return export(part, Path(folder, "slice.csv")).read_bytes()
+    part = vetted(part, outputs_of(part, None)).transpose(*shown[::-1])
     return {"values": listed(part[output].values), "flags": listed(part.get("flags", 0))}
 
 

@@ -112,9 +112,9 @@ def test_derivatives_include_the_flow_of_matter(model):
     assert_allclose(slope("enthalpy", "T"), here.heat_capacity, rtol=1e-5)
     assert_allclose(slope("enthalpy_mixing", "T"), here.heat_capacity_mixing, rtol=1e-4, atol=1e-4)
     assert_allclose(slope("volume", "T") / here.volume, here.expansivity, rtol=1e-5, atol=1e-11)
-    assert_allclose(
-        -slope("volume", "P") / here.volume, 1 / here.bulk_modulus, rtol=1e-5, atol=1e-9
-    )
+    compressibility, given = -slope("volume", "P") / here.volume, here.bulk_modulus.notnull()
+    assert_allclose(compressibility[given], 1 / here.bulk_modulus[given], rtol=1e-5, atol=1e-9)
+    assert (compressibility[~given] < 1e-9).all()  # as spinel-melts can be
     assert (here.heat_capacity - here.heat_capacity_frozen).max() > 20
 
 

@@ -92,7 +92,7 @@ def test_queries_errors_exports_and_pictures(cube, cli):
     rows = pd.read_csv(sg.export(cube, "a.csv", T=700))
     assert_allclose(rows.phase_amount, stored.phase_amount.sel(T=700).values.ravel())
     for fixed in {"T": 650}, {"cr_number": 0.4}:
-        (legend,) = sg.plot(cube, "phase_count", "a.pdf", **fixed).legends
+        *_, legend = sg.plot(cube, "phase_count", "a.pdf", **fixed).legends
         counts = np.unique(stored.phase_count.sel(fixed)).astype(int)
         assert [text.get_text() for text in legend.texts] == list(map(str, counts))
     assert cli("plot", cube, "phase_fe3_number", "T=700K", "phase=1", "-o", "b.png").status == 0

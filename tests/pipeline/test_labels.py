@@ -59,7 +59,7 @@ def test_a_quantity_of_another_kind_is_refused(units):
 
 
 def test_a_quantified_cube(cube):
-    other = cube[["cell_edge"]].compute().pint.quantify().pint.to({"T": "degC", "P": "kbar"})
+    other = cube[["cell_edge"]].compute().pint.quantify().pint.to(T=UNITS.degC, P=UNITS.kbar)
     found, expected = (sg.LookupTable(c, "cell_edge")(T=1100, P=9) for c in (other, cube))
     assert_allclose(found.cell_edge, expected.cell_edge)
 

@@ -83,8 +83,9 @@ def test_is_offered_by_the_commands_and_the_api(cube, cli, saved):
     rows = pd.read_csv(io.StringIO(done.out))
     assert_allclose(rows["T_solidus [K]"], [AT_2_GPA, np.nan])
     assert rows.note[1] == "no solution"
-    transport = httpx.ASGITransport(create_app([cube]))
-    api = httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1")
+    app = create_app([cube])
+    api = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1")
+    api.headers["Authorization"] = f"Bearer {app.state.token}"
     for route, extra in ("evaluate", {"calculation": "solidus"}), ("lookup", {}):
         reply = asyncio.run(api.post(f"/api/{route}", json={"water": 0.02, "P": 2, **extra}))
         assert reply.json() == {"T_solidus": pytest.approx(AT_2_GPA), "flags": 0}

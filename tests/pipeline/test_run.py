@@ -39,7 +39,7 @@ def test_command_writes_a_cube_that_plain_xarray_reads(config, tmp_path):
     assert cube.volume.dims == ("mg_number", "cr_number", "P", "T")
     assert cube.sel(cr_number=0.15, T=1173.15, P=1).fe3_number == 0.1
     assert all({"units", "long_name"} <= v.attrs.keys() for v in cube.variables.values())
-    assert cube.attrs["format_version"] == 2
+    assert cube.attrs["format_version"] == 3
     assert cube.attrs["spinelgrid_version"] == sg.__version__
     assert sg.plan(json.loads(cube.attrs["config"])).points == 2835
     assert json.loads(cube.attrs["model_definition"])["parameters"]["K_spinel"]["value"] == 190.8

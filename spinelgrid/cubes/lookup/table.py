@@ -258,7 +258,8 @@ class LookupTable:
             *self._notes,
             *(f"roots may be missing where {output} is {r}" for r in reasons if r),
         ]
-        return xr.Dataset(data, like.coords, {"notes": "\n".join(notes)} if notes else {})
+        coords = like.drop_vars(axis, errors="ignore").coords  # a target may bring its own
+        return xr.Dataset(data, coords, {"notes": "\n".join(notes)} if notes else {})
 
     def _given(self, inputs: Mapping[str, Value]) -> Mapping[str, object]:
         given = named(inputs, input_named)

@@ -28,7 +28,7 @@ def vetted(dataset: xr.Dataset, names: Sequence[str], branch: bool = False) -> x
     labels = [name for name in LABELS if name in dataset and (branch or name != BRANCH)]
     # Interpolating, masking or averaging turns bits into floats, which mean nothing.
     spoilt = [name for name in labels if dataset[name].dtype.kind not in "iu"]
-    found = _with_declarations(dataset[[*names, *(n for n in labels if n not in spoilt)]])
+    found = with_declarations(dataset[[*names, *(n for n in labels if n not in spoilt)]])
     if branch and BRANCH not in found and (stored := _stored_branch(dataset)) is not None:
         found[BRANCH] = stored
     older = is_older(dataset.attrs)
@@ -71,7 +71,7 @@ def _stored_branch(dataset: xr.Dataset) -> xr.Variable | None:
         return None
 
 
-def _with_declarations(dataset: xr.Dataset) -> xr.Dataset:
+def with_declarations(dataset: xr.Dataset) -> xr.Dataset:
     """Older cubes lack the attributes that say how to blend an output, and why it may be withheld."""
     outputs, dataset = declared_outputs(dataset), dataset.copy()
     for name in outputs.keys() & dataset.keys():

@@ -73,8 +73,9 @@ def open_cube(
         # An encoding outlasts slicing, and stays out of sight.
         branch = {BRANCH: dataset[[BRANCH]]}
         dataset = dataset.drop_vars(BRANCH)
-        for part in dataset, *(dataset.variables[name] for name in dataset):
-            part.encoding = part.encoding | branch
+        dataset.encoding |= branch
+        for name in dataset:
+            dataset.variables[name].encoding |= branch
     dataset.encoding["source"] = storage.location
     return dataset
 

@@ -166,8 +166,7 @@ class SiteMixingState(State):
         """Properties of mixing jump where an end member disorders."""
         side, held = super().end_member_transition
         for name, fraction in zip(self.model.end_members, self.bulk, strict=True):
-            if not self.model.lattice.is_pinned(self.model.lattice.occupancy[name]):
-                side, held = side ^ (self._pure(name).minimum[0] == 0), held | (fraction != 0)
+            side, held = side ^ (self._pure(name).minimum[0] != 0), held | (fraction != 0)
         return side, held
 
     def order_parameter(self, name: str) -> Array:

@@ -233,7 +233,7 @@ def _possible(
     for method in methods:
         if method.needs_oxides and stated:
             unable[method] = f"needs the oxides of the {' and the '.join(stated)}, not fractions"
-        elif method.requires_pressure and not ("P" in given or _has_pressures(pairs.table)):
+        elif method.requires_pressure and not ("P" in given or has_pressures(pairs.table)):
             unable[method] = "requires P; give P=VALUE, or fill a column such as 'P [GPa]'"
     for method, reason in unable.items():
         if not everything or len(unable) == len(methods):
@@ -242,7 +242,7 @@ def _possible(
     return [method for method in methods if method not in unable]
 
 
-def _has_pressures(table: Table) -> bool:
+def has_pressures(table: Table) -> bool:
     return any((table.cells[:, i] != "").any() for i in input_columns(table, ["P"]).values())
 
 
