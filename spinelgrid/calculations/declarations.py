@@ -205,7 +205,7 @@ def withholdings(
         return
     found: dict[Reason, Mask] = {}
     for output in outputs:
-        if output.withheld:
+        if output.withheld and np.isnan(results[output.name].min()):
             missing = np.isnan(results[output.name])
             if output.along:  # an absent phase is NaN too
                 missing = np.asarray(missing.any(axis=-1))

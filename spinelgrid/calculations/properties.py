@@ -274,15 +274,10 @@ class Properties(MineralCalculation):
             responses = stable and not RELAXED.isdisjoint(wanted)
             mixture = Mixture(self.whole, self.model.amounts(given), conditions, responses)
         state = mixture if mixture and stable else self.model.state(given, conditions)
-        # Flags depend on these values, so they are kept.
         watched = self._watched.intersection(wanted)
-        kept: dict[str, Array] = {}
+        kept: dict[str, Array] = {}  # the flags depend on these
 
-        def result(name: str) -> Array:
-            if name == "flags":
-                return flags()
-            if name == branches.BRANCH:
-                return _branch_of(state)
+        def output(name: str) -> Array:
             if name in kept:
                 return kept[name]
             if name in self._properties:
@@ -293,22 +288,30 @@ class Properties(MineralCalculation):
                 return given[name]
             return kept.setdefault(name, values) if name in watched else values
 
-        def flags() -> Array:
-            bits = _flags_of(self.model, mixture or state, _MEASURED in given)
+        def result(name: str) -> Array:
+            if name == branches.BRANCH:
+                return _branch_of(state)
+            if name != "flags":
+                return output(name)
+            flags = _flags_of(self.model, mixture or state, _MEASURED in given)
             if not self._sheared.isdisjoint(wanted):
-                bits = bits | state.beyond_shear_data * np.uint8(BEYOND_SHEAR_DATA)
-            for name in watched:
-                output, values = self.outputs[name], result(name)
-                if np.min(values) >= 0:
-                    continue
-                odd = np.isnan(values) if output.withheld else values < 0
-                if mixture and output.along:
-                    odd = np.asarray((odd & (mixture.phase_amount > 0)).any(axis=-1))
-                bit = WITHHELD if output.withheld else EXTRAPOLATED
-                bits = bits | (odd & (bits & NOT_CONVERGED == 0)) * np.uint8(bit)
-            return bits
+                flags = flags | state.beyond_shear_data * np.uint8(BEYOND_SHEAR_DATA)
+            for other in watched:
+                flags = _with_doubts(flags, self.outputs[other], output(other), mixture)
+            return flags
 
         return Lazily(result)
+
+
+def _with_doubts(flags: Array, output: Output, values: Array, mixture: Mixture | None) -> Array:
+    """With the flag for where an output is withheld, or for where an expansivity is negative."""
+    if np.min(values) >= 0:
+        return flags
+    odd: Array = np.isnan(values) if output.withheld else values < 0
+    if mixture and output.along:
+        odd = np.asarray((odd & (mixture.phase_amount > 0)).any(axis=-1))
+    bit = WITHHELD if output.withheld else EXTRAPOLATED
+    return flags | (odd & (flags & NOT_CONVERGED == 0)) * np.uint8(bit)
 
 
 def _ordering(given: Mapping[str, Array]) -> Array:

@@ -39,7 +39,7 @@ class ExactAtJumps:
 
     def _mended(self, found: dict[str, Array], inputs: Points, slopes: bool) -> dict[str, Array]:
         shape = found["flags"].shape
-        if not np.bitwise_or.reduce(found["flags"], axis=None) & (SEAM | NEAREST_NODE):
+        if found["flags"].max(initial=0) < NEAREST_NODE:
             return found
         padded = {name: values if shape else values[None] for name, values in found.items()}
         every = np.nonzero(padded["flags"] & (SEAM | NEAREST_NODE))

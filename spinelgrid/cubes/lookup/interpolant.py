@@ -187,6 +187,8 @@ class Interpolant:
                 _keep_within(self._bounds[name], terms, partial(chord, source))
             yield name, terms
         if self._seams and self._axes:
+            if self._sources and all(source.in_memory for source in self._sources.values()):
+                self._seams.load()  # the values took every chunk
             yield BRANCH, self._seams.crossed_by(found)
         if self.stepwise:
             yield from stepwise(self.stepwise, found if self._width == 2 else stencils(2)).items()

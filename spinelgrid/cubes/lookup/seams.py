@@ -21,6 +21,9 @@ class Seams:
     def in_memory(self) -> bool:
         return self._source.in_memory
 
+    def load(self) -> None:
+        self._source.load()
+
     def blocks(self, width: int) -> Mask:
         """Once in memory: for each block of `width` nodes a side, by its first, whether it has a seam.
 

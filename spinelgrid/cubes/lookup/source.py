@@ -41,6 +41,10 @@ class Source:
         sizes = enumerate(self._variable.shape)
         return self._whole.reshape([n if axis in self._varying else 1 for axis, n in sizes])
 
+    def load(self) -> None:
+        if self._whole is None:
+            self._keep_whole(self._variable.compute(scheduler="synchronous").values)
+
     def _keep_whole(self, values: Array) -> None:
         # Flags vary along few axes, and each axis left out halves the work.
         self._varying = list(range(values.ndim))

@@ -98,6 +98,9 @@ class Stencils(NamedTuple):
             wanted = self.first[axis, points]
             moved = np.clip(wanted, cut.start, cut.stop - widths[axis])
             first[axis] = moved - cut.start
+            if widths[axis] == self.widths[axis] and (moved == wanted).all():  # none is cut
+                self.weights[axis, :, : weights.shape[2]].take(points, -1, weights[axis], "clip")
+                continue
             for k in range(widths[axis]):
                 source = moved + k - wanted
                 held = source.clip(0, self.widths[axis] - 1)

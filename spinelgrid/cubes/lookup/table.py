@@ -124,7 +124,8 @@ class LookupTable:
     def _explained(self, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, Mask]]:
         """With its notes, and flags fit for a user. Also where each reason for withholding holds."""
         flags, reasons = found.variables["flags"], {}
-        if flags.chunks is None and np.bitwise_or.reduce(flags.values, axis=None) & WITHHELD:
+        lazy = not isinstance(flags.data, np.ndarray)
+        if not lazy and flags.data.max(initial=0) >= WITHHELD:
             seam = reasons[str(ACROSS_A_JUMP)] = flags.values & SEAM != 0
             for name in (name for name in self.outputs if name in found and not self._rejected):
                 if reason := self._declared[name].attrs.get("where_withheld"):
@@ -132,7 +133,7 @@ class LookupTable:
                     where = missing & ~seam & (flags.values & WITHHELD != 0)
                     reasons[str(reason)] = reasons.get(str(reason), False) | where
             reasons = {reason: where for reason, where in reasons.items() if where.any()}
-        if flags.chunks is not None or str(ACROSS_A_JUMP) in reasons:
+        if lazy or reasons:
             flags.data = flags.data & ~np.uint16(SEAM)
         if notes := [*self._notes, *reasons]:
             found.attrs["notes"] = "\n".join(notes)
