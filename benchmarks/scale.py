@@ -14,7 +14,7 @@ import yaml
 from harness import COMMAND, ROOT, Report, run_command
 
 import spinelgrid as sg
-from spinelgrid.cubes.runner.clusters import local_cluster
+from spinelgrid.cubes.runner.clusters.connection import local_cluster
 
 
 def config(folder: Path, rows: int) -> Path:

@@ -16,8 +16,8 @@ from harness import ROOT, Report, paired, seconds
 
 import spinelgrid as sg
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.methods.registry import METHODS
-from spinelgrid.calculations.thermometers import calculation_by
+from spinelgrid.calculations.thermometers.methods import METHODS
+from spinelgrid.calculations.thermometers.thermometer import calculation_by
 
 draw = partial(np.random.default_rng(0).uniform, size=100_000)
 spinel = {

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 import spinelgrid as sg
-from spinelgrid.plotting.gaps import draw_section, draw_solvus
+from spinelgrid.plotting.gap_plots import draw_section, draw_solvus
 from spinelgrid.plotting.style import drawing
 
 FOLDER = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"

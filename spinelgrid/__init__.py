@@ -9,31 +9,31 @@ from spinelgrid import accessor as _accessor
 _HOMES = {
     "base.errors": ["CubeError", "InputError", "RunError", "SpinelgridError"],
     "base.version": ["__version__"],
-    "calculations.catalogue": ["describe_models"],
+    "calculations.registry": ["describe_models"],
     "calculations.evaluation": [
         "equilibrium_mg_number",
         "evaluate",
         "olivine_spinel_temperature",
         "two_oxide_conditions",
     ],
-    "calculations.gaps.sections": ["Section", "section"],
-    "calculations.gaps.solvus": ["Solvus", "solvus"],
-    "calculations.gaps.unmixing": ["unmix"],
+    "calculations.stability.sections": ["Section", "section"],
+    "calculations.stability.solvus": ["Solvus", "solvus"],
+    "calculations.stability.unmix": ["unmix"],
     "calibration.fitting": ["Fit", "fit"],
     "citations.citation": ["cite"],
     "cubes.grid.examples": ["init"],
-    "cubes.lookup.accuracy": ["interpolation_error"],
-    "cubes.lookup.exports": ["export"],
-    "cubes.lookup.queries": ["query"],
-    "cubes.lookup.table": ["LookupTable"],
+    "cubes.accuracy.measuring": ["interpolation_error"],
+    "exports.export": ["export"],
+    "cubes.lookup.query_rows": ["query"],
+    "cubes.lookup.lookup_table": ["LookupTable"],
     "cubes.runner.job": ["run"],
     "cubes.runner.planning": ["Plan", "plan"],
     "cubes.runner.verification": ["Verification", "verify"],
     "cubes.store.inspection": ["Status", "status"],
     "cubes.store.reading": ["open_cube"],
-    "plotting.dispatch": ["plot"],
-    "samples.analyses.calculation": ["calc", "read_analyses"],
-    "samples.thermometry.tables": ["thermometer"],
+    "plotting.plot": ["plot"],
+    "samples.rows": ["calc", "read_analyses"],
+    "samples.pairs.thermometry": ["thermometer"],
     "web.server": ["serve"],
 }
 
@@ -46,31 +46,31 @@ if TYPE_CHECKING:
         SpinelgridError as SpinelgridError,
     )
     from spinelgrid.base.version import __version__ as __version__
-    from spinelgrid.calculations.catalogue import describe_models as describe_models
     from spinelgrid.calculations.evaluation import (
         equilibrium_mg_number as equilibrium_mg_number,
         evaluate as evaluate,
         olivine_spinel_temperature as olivine_spinel_temperature,
         two_oxide_conditions as two_oxide_conditions,
     )
-    from spinelgrid.calculations.gaps.sections import Section as Section, section as section
-    from spinelgrid.calculations.gaps.solvus import Solvus as Solvus, solvus as solvus
-    from spinelgrid.calculations.gaps.unmixing import unmix as unmix
+    from spinelgrid.calculations.registry import describe_models as describe_models
+    from spinelgrid.calculations.stability.sections import Section as Section, section as section
+    from spinelgrid.calculations.stability.solvus import Solvus as Solvus, solvus as solvus
+    from spinelgrid.calculations.stability.unmix import unmix as unmix
     from spinelgrid.calibration.fitting import Fit as Fit, fit as fit
     from spinelgrid.citations.citation import cite as cite
+    from spinelgrid.cubes.accuracy.measuring import interpolation_error as interpolation_error
     from spinelgrid.cubes.grid.examples import init as init
-    from spinelgrid.cubes.lookup.accuracy import interpolation_error as interpolation_error
-    from spinelgrid.cubes.lookup.exports import export as export
-    from spinelgrid.cubes.lookup.queries import query as query
-    from spinelgrid.cubes.lookup.table import LookupTable as LookupTable
+    from spinelgrid.cubes.lookup.lookup_table import LookupTable as LookupTable
+    from spinelgrid.cubes.lookup.query_rows import query as query
     from spinelgrid.cubes.runner.job import run as run
     from spinelgrid.cubes.runner.planning import Plan as Plan, plan as plan
     from spinelgrid.cubes.runner.verification import Verification as Verification, verify as verify
     from spinelgrid.cubes.store.inspection import Status as Status, status as status
     from spinelgrid.cubes.store.reading import open_cube as open_cube
-    from spinelgrid.plotting.dispatch import plot as plot
-    from spinelgrid.samples.analyses.calculation import calc as calc, read_analyses as read_analyses
-    from spinelgrid.samples.thermometry.tables import thermometer as thermometer
+    from spinelgrid.exports.export import export as export
+    from spinelgrid.plotting.plot import plot as plot
+    from spinelgrid.samples.pairs.thermometry import thermometer as thermometer
+    from spinelgrid.samples.rows import calc as calc, read_analyses as read_analyses
     from spinelgrid.web.server import serve as serve
 else:
     __all__ = sorted(name for names in _HOMES.values() for name in names)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from spinelgrid.calculations.base import Names
+    from spinelgrid.calculations.contract import Names
     from spinelgrid.calculations.labelled import Value
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array, empty
-from spinelgrid.calculations.base import Block, Calculation, Names
 from spinelgrid.calculations.branches import BRANCH
+from spinelgrid.calculations.contract import Block, Calculation, Names
 from spinelgrid.calculations.declarations import Output
 
 _BLOCK_POINTS = 98_304  # enough to hide Python's overhead, few enough to stay in cache

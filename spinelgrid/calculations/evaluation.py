@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from spinelgrid.base.units import ONE_BAR
-from spinelgrid.calculations.base import Calculation, Names
-from spinelgrid.calculations.catalogue import calculation_for
+from spinelgrid.calculations.contract import Calculation, Names
 from spinelgrid.calculations.labelled import Value, named
-from spinelgrid.calculations.methods.sack_ghiorso import EQUILIBRIUM_MG_NUMBER
 from spinelgrid.calculations.query import Query
-from spinelgrid.calculations.thermometers import OlivineSpinel, TwoOxide
+from spinelgrid.calculations.registry import calculation_for
+from spinelgrid.calculations.thermometers.sack_ghiorso import EQUILIBRIUM_MG_NUMBER
+from spinelgrid.calculations.thermometers.thermometer import OlivineSpinel, TwoOxide
 from spinelgrid.models.buffers import BUFFER_SOURCE
 from spinelgrid.models.catalogue import ModelLike
 

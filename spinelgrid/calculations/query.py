@@ -9,7 +9,7 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.version import __version__
-from spinelgrid.calculations.base import Calculation, Names
+from spinelgrid.calculations.contract import Calculation, Names
 from spinelgrid.calculations.declarations import caveats_of, withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.labelled import apply_to_points, declare, numeric

@@ -10,17 +10,20 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import AVOGADRO, ONE_BAR
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.properties import Properties, needs_pressure_of_order
+from spinelgrid.calculations.properties.mineral_properties import (
+    Properties,
+    needs_pressure_of_order,
+)
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import MEASURED
-from spinelgrid.models.spinel.model import SpinelModel
+from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.models.standard_state import REFERENCE_T
-from spinelgrid.samples.analyses.samples import Samples, Source, kinds_in, open_table, read_samples
-from spinelgrid.samples.tables.columns import input_columns, read_input
-from spinelgrid.samples.tables.notes import Notes
-from spinelgrid.samples.tables.table import Table, cell_text
-from spinelgrid.samples.tables.vocabulary import plain
+from spinelgrid.samples.compositions import Samples, Source, kinds_in, open_table, read_samples
+from spinelgrid.tables.columns import input_columns, read_input
+from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.table import Table, cell_text
+from spinelgrid.tables.vocabulary import plain
 
 MAX_ROWS = 100_000
 

@@ -22,9 +22,9 @@ from spinelgrid.calibration.regression import (
 )
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.covariance import unit_of
-from spinelgrid.models.spinel.model import SpinelModel
-from spinelgrid.samples.analyses.samples import Source
-from spinelgrid.samples.tables.writing import beside
+from spinelgrid.models.spinel.spinel_model import SpinelModel
+from spinelgrid.samples.compositions import Source
+from spinelgrid.tables.writing import beside
 
 MAX_ROUNDS = 1_000_000
 _FOLDS = 25

@@ -14,7 +14,7 @@ from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import INDEPENDENT, RATIOS
 from spinelgrid.models.spinel.covariance import sensitivity, unit_of
 from spinelgrid.models.spinel.equation_of_state import VINET_UNITS, VinetVolumes
-from spinelgrid.models.spinel.model import SpinelModel
+from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 
 PAPERS_TERMS = (

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from spinelgrid.base.bibliography import bibtex_entry, cited_in, short
-from spinelgrid.calculations.minerals import MineralCalculation
-from spinelgrid.citations.minerals import mineral_sentences
+from spinelgrid.calculations.mineral_calculation import MineralCalculation
+from spinelgrid.citations.mineral_sentences import mineral_sentences
 from spinelgrid.citations.prose import listed, lowered
 from spinelgrid.citations.subjects import Subject, usage_for
-from spinelgrid.citations.thermometers import thermometer_sentences
+from spinelgrid.citations.thermometer_sentences import thermometer_sentences
 from spinelgrid.citations.usage import Usage
 
 _IRON = {

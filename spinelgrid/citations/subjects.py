@@ -9,12 +9,12 @@ import xarray as xr
 
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
-from spinelgrid.calculations.catalogue import CALCULATIONS, calculation_for
-from spinelgrid.calculations.methods.record import Method
-from spinelgrid.calculations.methods.registry import METHODS
+from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
+from spinelgrid.calculations.thermometers.methods import METHODS
+from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.citations.usage import Result, Usage, usage_of
-from spinelgrid.cubes.lookup.exports import SUFFIXES
 from spinelgrid.cubes.store.reading import open_cube
+from spinelgrid.exports.export import SUFFIXES
 from spinelgrid.models.catalogue import built_in_names
 
 Subject: TypeAlias = Result | PathLike

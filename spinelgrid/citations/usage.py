@@ -13,13 +13,13 @@ from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import heading
 from spinelgrid.base.version import __version__
-from spinelgrid.calculations.base import Calculation
-from spinelgrid.calculations.catalogue import INPUTS, calculation_of
-from spinelgrid.calculations.methods.record import Method
-from spinelgrid.calculations.methods.registry import method_named
-from spinelgrid.calculations.thermometers import Thermometer
-from spinelgrid.cubes.lookup.origin import recorded_inputs
-from spinelgrid.samples.analyses.ferric import CONVENTIONS
+from spinelgrid.calculations.contract import Calculation
+from spinelgrid.calculations.registry import INPUTS, calculation_of
+from spinelgrid.calculations.thermometers.methods import method_named
+from spinelgrid.calculations.thermometers.record import Method
+from spinelgrid.calculations.thermometers.thermometer import Thermometer
+from spinelgrid.cubes.datasets.origin import recorded_inputs
+from spinelgrid.tables.analyses.ferric import CONVENTIONS
 
 Result: TypeAlias = xr.Dataset | pd.DataFrame
 

@@ -13,9 +13,19 @@ import typer
 
 from spinelgrid.base.errors import SpinelgridError
 from spinelgrid.base.version import __version__
-from spinelgrid.cli import citations, fits, gaps, grids, lookups, points, runs, thermometers, web
+from spinelgrid.cli import (
+    calc as points,
+    cite as citations,
+    config_commands as grids,
+    cube_commands as lookups,
+    fit as fits,
+    gap_commands as gaps,
+    run_commands as runs,
+    serve as web,
+    thermometer_command as thermometers,
+)
 from spinelgrid.cli.text import say
-from spinelgrid.cubes.runner.processes import YOUNG_OBJECTS
+from spinelgrid.cubes.runner.clusters.processes import YOUNG_OBJECTS
 
 app = typer.Typer(
     add_completion=False,

@@ -80,7 +80,7 @@ def texts(arguments: Iterable[str] | None) -> dict[str, str]:
 
 def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
     """The inputs set by NAME=VALUE arguments, in K and GPa."""
-    from spinelgrid.calculations.catalogue import input_named
+    from spinelgrid.calculations.registry import input_named
 
     values = {}
     for name, text in texts(arguments).items():
@@ -91,7 +91,7 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
 
 def show_table(frame: "pd.DataFrame", path: str | None, overwrite: bool) -> None:
     """Write a result, and say how its input was read."""
-    from spinelgrid.samples.tables.writing import write_table
+    from spinelgrid.tables.writing import write_table
 
     if report := frame.attrs.get("report"):
         say(report)

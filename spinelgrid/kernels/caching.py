@@ -57,9 +57,9 @@ def prepare_to_load() -> None:
 
 
 @cache
-def _sources(folder: Path) -> str:
-    """A digest of what a kernel in `folder` may call: the files beside it, and the common ones."""
-    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+def _sources() -> str:
+    """A digest of all that a kernel may call."""
+    paths = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
 
 
@@ -158,7 +158,7 @@ class KernelCache(FunctionCache):
         super().__init__(function)
         source = Path(function.__code__.co_filename)
         # The sources are read on import, before an upgrade can change them under this process.
-        name, sources = f"{source.stem}.{function.__name__}", _sources(source.parent)
+        name, sources = f"{source.stem}.{function.__name__}", _sources()
         self._cache_file: Any = _Files(self._impl.locator.get_cache_path, name, sources)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

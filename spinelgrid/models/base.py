@@ -11,7 +11,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError
 from spinelgrid.models.parameters import Parameters
-from spinelgrid.models.sites import SiteForm
+from spinelgrid.models.site_form import SiteForm
 
 FORMAT_VERSION = 1
 

@@ -11,9 +11,9 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.models.base import CALIBRATED_UNITS, FORMAT_VERSION, Header, Model
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.site_mixing.energies import ENERGIES
-from spinelgrid.models.site_mixing.model import SiteMixingModel
 from spinelgrid.models.site_mixing.rhombohedral import RhombohedralModel
-from spinelgrid.models.spinel.model import SpinelModel
+from spinelgrid.models.site_mixing.site_mixing_model import SiteMixingModel
+from spinelgrid.models.spinel.spinel_model import SpinelModel
 
 ModelLike = PathLike | Model | Mapping[str, object]
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.ufuncs import Chain, ufunc
+from spinelgrid.kernels.simd.ufuncs import Chain, ufunc
 
 
 @dataclass(eq=False)

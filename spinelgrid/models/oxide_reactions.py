@@ -8,7 +8,7 @@ from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.constants import parameters
 from spinelgrid.models.spinel.composition import INDEPENDENT
 from spinelgrid.models.spinel.equation_of_state import Vinet
-from spinelgrid.models.spinel.model import SpinelModel
+from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.standard_state import StandardState
 
 SPINEL, ILMENITE = "spinel-melts", "ilmenite-ghiorso-evans"  # the models of the two minerals

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import counted
-from spinelgrid.calculations.methods.record import Method
+from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.plotting.style import drawing, remark
 from spinelgrid.plotting.symbols import dots, symbol
 

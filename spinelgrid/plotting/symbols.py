@@ -11,8 +11,8 @@ from matplotlib.collections import PathCollection
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.plotting.style import typeset
-from spinelgrid.samples.tables.numbers import decimal_mark, parse_column
-from spinelgrid.samples.tables.table import cell_text
+from spinelgrid.tables.numbers import decimal_mark, parse_column
+from spinelgrid.tables.table import cell_text
 
 # Okabe and Ito's colours, for colour-blind readers. 7 and 10 share no factor, so 70 pairs differ.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")

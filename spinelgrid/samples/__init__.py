@@ -1,1 +1,1 @@
-"""Users' tables and CIF files as compositions and pairs, and results as tables."""
+"""Any calculation on the rows of a table, or on pairs of its grains."""

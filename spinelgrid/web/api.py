@@ -9,9 +9,9 @@ from fastapi.routing import APIRoute
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel, ValidationError
 
-from spinelgrid.web import lookups, schemas
-from spinelgrid.web.cubes import Library
-from spinelgrid.web.evaluation import evaluate
+from spinelgrid.web import lookup_route as lookups, schemas
+from spinelgrid.web.evaluate_route import evaluate
+from spinelgrid.web.library import Library
 from spinelgrid.web.requests import (
     FieldError,
     answer,

@@ -15,9 +15,10 @@ from fastapi.staticfiles import StaticFiles
 from spinelgrid.base.errors import SpinelgridError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.version import __version__
-from spinelgrid.web import api, calculator, slices, uploads
+from spinelgrid.web import api
 from spinelgrid.web.access import RequireToken, chosen_token
-from spinelgrid.web.cubes import Library
+from spinelgrid.web.library import Library
+from spinelgrid.web.page import calculator, slices, uploads
 from spinelgrid.web.requests import answer
 
 _STATIC = Path(__file__).parent / "static"

@@ -15,7 +15,7 @@ from pydantic_core import to_json
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.calculations.catalogue import INPUTS
+from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.web.turns import Job, in_turn
 
 Entry = TypeVar("Entry")

@@ -22,10 +22,10 @@ from pydantic import (
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.calculations.base import Calculation
-from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS, calculation_for, input_named
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Input, Output
 from spinelgrid.calculations.flags import LOOKUP_FLAGS
+from spinelgrid.calculations.registry import CALCULATIONS, INPUTS, calculation_for, input_named
 from spinelgrid.web.requests import FieldError, blamed_on
 
 _MAX_DIMENSIONS, _MAX_NAMES, _MAX_TEXT = 12, 1000, 10_000

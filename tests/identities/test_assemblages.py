@@ -6,8 +6,8 @@ from helpers import DATA, RATIOS
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.assemblages import mixture
-from spinelgrid.calculations.assemblages.screening import unmixes
+from spinelgrid.calculations.stability import mixture
+from spinelgrid.calculations.stability.screening import unmixes
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.composition import Cations
 

@@ -5,8 +5,8 @@ import pytest
 from helpers import RATIOS
 
 from spinelgrid.calculations.branches import apart
-from spinelgrid.calculations.catalogue import calculation_for
 from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.registry import calculation_for
 
 
 def lines(count, seed, ranges):

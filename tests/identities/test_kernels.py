@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 
-from spinelgrid.calculations.catalogue import calculation_for
-from spinelgrid.kernels import elementary, lanes, vinet
+from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.kernels.compilation import KernelCompiler
 from spinelgrid.kernels.jit import inline
-from spinelgrid.kernels.operands import broadcast
+from spinelgrid.kernels.numerics import vinet
+from spinelgrid.kernels.simd import elementary, lanes
+from spinelgrid.kernels.simd.operands import broadcast
 from spinelgrid.models.fusion import Fused
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import Cations

@@ -5,7 +5,7 @@ import yaml
 from helpers import ROOT
 
 import spinelgrid as sg
-from spinelgrid.cubes.lookup import slabs
+from spinelgrid.cubes.datasets import slabs
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ import xarray as xr
 from helpers import DATA, ROOT
 
 import spinelgrid as sg
-from spinelgrid.cubes.lookup import slabs
+from spinelgrid.cubes.datasets import slabs
 
 T, P = ["700 K", "1200 K"], ["1 GPa", "2 GPa", "4 GPa"]
 CONFIGS = {

@@ -12,10 +12,10 @@ from browsing import bearing, split
 from helpers import DATA, ROOT, serving
 
 import spinelgrid as sg
-from spinelgrid.calculations.catalogue import CALCULATIONS, INPUTS
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
-from spinelgrid.calculations.property_outputs import TITANIAN
-from spinelgrid.calculations.unmixing import Unmixing
+from spinelgrid.calculations.properties.outputs import TITANIAN
+from spinelgrid.calculations.registry import CALCULATIONS, INPUTS
+from spinelgrid.calculations.stability.unmixing_temperature import Unmixing
 from spinelgrid.web.app import create_app
 
 AT = {"T": "25", "P": "0", "T_order": "1000", "P_order": "2,0"}

@@ -9,7 +9,7 @@ from helpers import DATA, ROOT, contents, process
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.assemblages import mixture, stability
+from spinelgrid.calculations.stability import margin as stability, mixture
 
 AXES = {
     "mg_number": 0.4,

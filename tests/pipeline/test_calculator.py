@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import spinelgrid as sg
-from spinelgrid.web.calculator import calculator, stability
-from spinelgrid.web.sample import FORMS, Sample
+from spinelgrid.web.page.calculator import calculator, stability
+from spinelgrid.web.page.sample import FORMS, Sample
 
 AT = {"T": "25", "P": "0", "T_order": "1000", "P_order": "1"}
 MINOR = ("V2O3", "MnO", "NiO", "ZnO")

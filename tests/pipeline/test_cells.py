@@ -11,8 +11,8 @@ import xlwt
 
 import spinelgrid as sg
 from spinelgrid.base.files import decode
-from spinelgrid.samples.tables.sheets import read_sheets
-from spinelgrid.samples.tables.writing import write_table
+from spinelgrid.tables.sheets import read_sheets
+from spinelgrid.tables.writing import write_table
 
 
 def sheets_of(path):

@@ -11,7 +11,7 @@ import yaml
 
 import spinelgrid as sg
 from spinelgrid.base.bibliography import short, works
-from spinelgrid.calculations.methods.registry import METHODS
+from spinelgrid.calculations.thermometers.methods import METHODS
 from spinelgrid.models.catalogue import built_in_names, load_model
 
 DATA = Path(__file__).parents[1] / "data"

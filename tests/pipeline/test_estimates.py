@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 import spinelgrid as sg
-from spinelgrid.calculations.base import Calculation
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
-from spinelgrid.web.cubes import Library
-from spinelgrid.web.lookups import lookup
+from spinelgrid.web.library import Library
+from spinelgrid.web.lookup_route import lookup
 from spinelgrid.web.schemas import lookup_request
 
 CAVEAT = SHEAR_ESTIMATE.caveat

@@ -10,7 +10,7 @@ from helpers import ROOT
 from numpy.testing import assert_allclose, assert_array_equal
 
 import spinelgrid as sg
-from spinelgrid.cubes.lookup import slabs
+from spinelgrid.cubes.datasets import slabs
 
 SLICE = ["mg_number=0.75", "cr_number=0.3"]
 

@@ -141,7 +141,7 @@ def test_a_loaded_cube_outlives_its_files(path, tmp_path):
 
 def test_the_branch_is_stored_but_is_no_variable(path, monkeypatch):
     assert set(sg.open_cube(path)) == set(xr.open_zarr(path)) == {*OUTPUTS, "flags"}
-    monkeypatch.setattr("spinelgrid.cubes.lookup.origin.compute_nodes", None)
+    monkeypatch.setattr("spinelgrid.cubes.datasets.origin.compute_nodes", None)
     assert np.isfinite(sg.LookupTable(path, "density")(T=460).density)
 
 

@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import RegularGridInterpolator
 
 import spinelgrid as sg
-from spinelgrid.cubes.lookup import interpolant, sizing
+from spinelgrid.cubes.accuracy import sizing
+from spinelgrid.cubes.lookup import interpolant
 
 CONFIG = {
     "axes": {

@@ -13,8 +13,8 @@ from helpers import contents
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations import catalogue
-from spinelgrid.calculations.base import Calculation
+from spinelgrid.calculations import registry as catalogue
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import PRESSURE, Input, Output, by_name, table_of
 from spinelgrid.calculations.flags import NO_SOLUTION
 from spinelgrid.web.app import create_app

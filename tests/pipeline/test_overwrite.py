@@ -14,7 +14,8 @@ from helpers import wait_for
 
 import spinelgrid as sg
 from spinelgrid.cubes.grid.grid import Grid
-from spinelgrid.cubes.runner import clusters, worker
+from spinelgrid.cubes.runner import worker
+from spinelgrid.cubes.runner.clusters import connection as clusters
 from spinelgrid.cubes.store.cube import Cube
 
 OLD = {"axes": {"mg_number": [0, 0.5, 1], "T": "900 K"}, "chunks": {"mg_number": 1}}

@@ -8,10 +8,10 @@ import pytest
 from helpers import ROOT
 
 import spinelgrid as sg
-from spinelgrid.samples.thermometry.tables import Task
-from spinelgrid.web.pairs import offered
+from spinelgrid.samples.pairs.thermometry import Task
+from spinelgrid.web.page.thermometer_form import offered
+from spinelgrid.web.page.uploads import many_rows
 from spinelgrid.web.requests import FieldError
-from spinelgrid.web.uploads import many_rows
 
 GRAINS = ROOT / "docs/examples/pairs.csv"
 

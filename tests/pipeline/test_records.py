@@ -13,7 +13,7 @@ from pyarrow import parquet
 from typed_analyses import HEADER, ROWS
 
 import spinelgrid as sg
-from spinelgrid.samples.analyses import cif
+from spinelgrid.tables.cif import structures as cif
 
 AXES = {"T": ["900 K", "1000 K"]}
 PASSED_OVER = ["secret_hidden", "secret_sheet", "secret_column", "Cr secret run"]

@@ -7,7 +7,7 @@ import yaml
 from helpers import ROOT, contents
 
 import spinelgrid as sg
-from spinelgrid.cubes.runner.jobqueue import batch_cluster, read_cluster_file
+from spinelgrid.cubes.runner.clusters.jobqueue import batch_cluster, read_cluster_file
 from spinelgrid.models.catalogue import load_model
 
 

@@ -12,7 +12,7 @@ from helpers import process
 import spinelgrid as sg
 from spinelgrid.cubes.grid import layout
 from spinelgrid.cubes.runner import progress
-from spinelgrid.kernels.operands import load
+from spinelgrid.kernels.simd.operands import load
 from spinelgrid.models.spinel import state
 
 

@@ -22,7 +22,7 @@ from typed_analyses import (
 )
 
 import spinelgrid as sg
-from spinelgrid.samples.tables import workbooks
+from spinelgrid.tables import workbooks
 
 
 @pytest.mark.parametrize("path", sorted(DATA.glob("typed/*")), ids=lambda path: path.name)

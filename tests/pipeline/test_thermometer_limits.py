@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 import spinelgrid as sg
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.methods.registry import METHODS
-from spinelgrid.calculations.thermometers import calculation_by
+from spinelgrid.calculations.thermometers.methods import METHODS
+from spinelgrid.calculations.thermometers.thermometer import calculation_by
 from spinelgrid.models.buffers import buffer
 
 XENOLITHS = ROOT / "docs/examples/xenoliths.xlsx"

@@ -9,7 +9,7 @@ from helpers import DATA, shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.methods.registry import METHODS
+from spinelgrid.calculations.thermometers.methods import METHODS
 
 REFERENCE = pd.read_csv(DATA / "thermobarometers.csv")
 ANALYSES = REFERENCE.loc[:, :"NiO_sp"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spinelgrid as sg
-from spinelgrid.calculations.property_outputs import available_outputs
+from spinelgrid.calculations.properties.outputs import available_outputs
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import Cations

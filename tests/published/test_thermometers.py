@@ -4,7 +4,7 @@ from helpers import shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.methods.andersen_lindsley import Oxides
+from spinelgrid.calculations.thermometers.andersen_lindsley import Oxides
 
 
 def test_olivine_spinel_check_values_and_their_reverse():

@@ -8,7 +8,7 @@ import yaml
 from helpers import DATA
 
 import spinelgrid as sg
-from spinelgrid.cubes.runner.jobqueue import read_cluster_file
+from spinelgrid.cubes.runner.clusters.jobqueue import read_cluster_file
 
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
 # None is the calculation's first model, which for `properties` is still "spinel".

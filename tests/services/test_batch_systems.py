@@ -15,7 +15,7 @@ from distributed import Worker
 from helpers import ROOT, wait_for
 
 import spinelgrid as sg
-from spinelgrid.cubes.runner import jobqueue, pool
+from spinelgrid.cubes.runner.clusters import jobqueue, pool
 
 COMMANDS = {
     "slurm": ("sbatch", "squeue", "scancel"),

@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose
 import spinelgrid as sg
 
 PROBE = """
-from spinelgrid.kernels.response import site_entropy
+from spinelgrid.kernels.ordering.derivatives import site_entropy
 import numpy as np
 print(round(site_entropy(np.full((8, 1), 0.5))[0], 6), sum(site_entropy.stats.cache_hits.values()))
 """
@@ -55,7 +55,7 @@ def test_code_for_another_cpu_is_never_loaded(tmp_path):
 UPGRADE = """
 import os, sys
 import numpy as np
-from spinelgrid.kernels.response import site_entropy
+from spinelgrid.kernels.ordering.derivatives import site_entropy
 def replace(source, target, replace=os.replace):
     if str(target).endswith(".nbc") and sys.argv[1] == "full":
         raise OSError(28, "No space left on device")
@@ -73,7 +73,7 @@ def test_a_failed_write_after_an_upgrade_leaves_no_old_code_in_use(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "spinelgrid", tmp_path / "spinelgrid", ignore=ignored)
     before = entropy("free")
-    source = tmp_path / "spinelgrid/kernels/response.py"
+    source = tmp_path / "spinelgrid/kernels/ordering/derivatives.py"
     source.write_text(
         source.read_text().replace("    return entropy\n", "    return entropy * 2\n")
     )

@@ -13,7 +13,7 @@ from spinelgrid.kernels.caching import SPARE_FOLDER
 pytestmark = pytest.mark.slow
 
 HITS = """
-from spinelgrid.kernels.response import site_entropy
+from spinelgrid.kernels.ordering.derivatives import site_entropy
 import numpy as np
 site_entropy(np.full((8, 1), 0.5))
 print(sum(site_entropy.stats.cache_hits.values()))
@@ -21,7 +21,7 @@ print(sum(site_entropy.stats.cache_hits.values()))
 
 FAILING = """
 from numba import TypingError, typeof
-from spinelgrid.kernels.response import site_entropy as kernel
+from spinelgrid.kernels.ordering.derivatives import site_entropy as kernel
 try:
     kernel(1.0)
 except TypingError:

@@ -15,9 +15,9 @@ from distributed import Client, Security, rpc
 from helpers import ROOT
 
 import spinelgrid as sg
-from spinelgrid.cubes.runner import clusters
-from spinelgrid.cubes.runner.jobqueue import batch_cluster, read_cluster_file
-from spinelgrid.cubes.runner.security import new_keys, new_security
+from spinelgrid.cubes.runner.clusters import connection as clusters
+from spinelgrid.cubes.runner.clusters.jobqueue import batch_cluster, read_cluster_file
+from spinelgrid.cubes.runner.clusters.security import new_keys, new_security
 
 
 def answers(address, security):

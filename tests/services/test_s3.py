@@ -18,7 +18,7 @@ from helpers import COMMAND, contents, process, wait_for
 
 import spinelgrid as sg
 from spinelgrid.cubes.grid import layout
-from spinelgrid.cubes.store.remote import RemoteStorage
+from spinelgrid.cubes.store.storage.remote import RemoteStorage
 
 pytestmark = pytest.mark.slow
 

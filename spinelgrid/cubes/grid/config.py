@@ -11,10 +11,10 @@ import numpy as np
 from spinelgrid.base.documents import Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, recording
-from spinelgrid.calculations.base import Calculation
 from spinelgrid.calculations.branches import BRANCH
-from spinelgrid.calculations.catalogue import INPUTS, SETTINGS, kind_named
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import caveats_of
+from spinelgrid.calculations.registry import INPUTS, SETTINGS, kind_named
 from spinelgrid.cubes.grid.axes import is_automatic, read_axis
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
@@ -51,7 +51,7 @@ def _read(config: ConfigLike, assumed: Mapping[str, str]) -> Grid:
     report = ""
     coords: dict[str, Coordinate] = {}
     if "samples" in entries:
-        from spinelgrid.cubes.grid.samples import sample_coordinates  # it brings in pandas
+        from spinelgrid.cubes.grid.sample_axis import sample_coordinates  # it brings in pandas
 
         coords, report, attrs["samples_report"] = sample_coordinates(
             entries["samples"], folder, calculation, axes

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.calculations.base import Calculation, Names, Survey
 from spinelgrid.calculations.branches import BRANCH, BRANCH_ATTRS
-from spinelgrid.calculations.catalogue import SETTINGS, calculation_for
+from spinelgrid.calculations.contract import Calculation, Names, Survey
 from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import Region, compute
 from spinelgrid.calculations.flags import FLAG_ATTRS, WITHHELD
+from spinelgrid.calculations.registry import SETTINGS, calculation_for
 
 _SAMPLE = 192  # nodes
 

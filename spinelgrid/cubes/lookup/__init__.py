@@ -1,1 +1,1 @@
-"""Cubes as lookup tables: interpolation, its inverse and its error, axis sizing, and exports."""
+"""Interpolating a cube."""

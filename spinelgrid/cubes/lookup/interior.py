@@ -7,8 +7,8 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask, empty, read_only
 from spinelgrid.cubes.lookup.stencils import Axis, flat_layout
-from spinelgrid.kernels.multilinear import interpolate
-from spinelgrid.kernels.operands import broadcast
+from spinelgrid.kernels.numerics.multilinear import interpolate
+from spinelgrid.kernels.simd.operands import broadcast
 
 LEFT = 255  # in place of flags, for a point that is left to the general way
 

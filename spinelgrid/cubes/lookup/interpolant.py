@@ -10,9 +10,9 @@ import xarray as xr
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.flags import CLAMPED
+from spinelgrid.cubes.datasets.selection import LABELS
 from spinelgrid.cubes.lookup.interior import LEFT, Interior
 from spinelgrid.cubes.lookup.seams import Seams
-from spinelgrid.cubes.lookup.selection import LABELS
 from spinelgrid.cubes.lookup.source import Source
 from spinelgrid.cubes.lookup.spans import spans_of
 from spinelgrid.cubes.lookup.stencils import Axis, Stencils

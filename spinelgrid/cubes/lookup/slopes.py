@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import xarray as xr
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.catalogue import INPUTS
 from spinelgrid.calculations.declarations import Dimension
 from spinelgrid.calculations.labelled import Declared, PointFunction, apply_to_points
+from spinelgrid.calculations.registry import INPUTS
 
 
 def labelled_slopes(

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.cubes.lookup.slabs import is_in_memory
+from spinelgrid.cubes.datasets.slabs import is_in_memory
 from spinelgrid.cubes.lookup.stencils import Stencils
 
 Recode = Callable[[Array], Array]

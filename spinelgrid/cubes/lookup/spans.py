@@ -8,8 +8,8 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.catalogue import INPUTS
-from spinelgrid.cubes.lookup.selection import show
+from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.cubes.datasets.selection import show
 
 _ROUNDING = 1e-14  # so that 1600 + 273.15 is on an axis that ends at 1873.15
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, read_only
-from spinelgrid.kernels.interpolation import LANES, gather, locate, weigh
-from spinelgrid.kernels.multilinear import Ruler
+from spinelgrid.kernels.numerics.interpolation import LANES, gather, locate, weigh
+from spinelgrid.kernels.numerics.multilinear import Ruler
 
 _BUCKETS_PER_NODE, _MOST_BUCKETS = 128, 2**20
 _EVEN = 1e-12  # of a cell: how far from evenly spaced the nodes may be, and count as so

@@ -13,8 +13,8 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.grid.config import ConfigLike, load_config
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.runner.advice import OverwriteAdvice
+from spinelgrid.cubes.runner.clusters.jobqueue import read_cluster_file
 from spinelgrid.cubes.runner.completion import complete
-from spinelgrid.cubes.runner.jobqueue import read_cluster_file
 from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.runner.planning import with_sized_axes
 from spinelgrid.cubes.runner.progress import show_bytes
@@ -24,7 +24,7 @@ from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work
 from spinelgrid.cubes.store.migrations import assumed_axes
 from spinelgrid.cubes.store.overwriting import holds_work, refuse_added_arrays, replace_cube
-from spinelgrid.cubes.store.storage import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import BOOKS, Storage
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -83,6 +83,6 @@ def plan(config: ConfigLike) -> Plan:
 def with_sized_axes(grid: Grid) -> Grid:
     if not grid.auto or grid.errors:
         return grid
-    from spinelgrid.cubes.lookup.sizing import size_axes  # it brings in xarray and pandas
+    from spinelgrid.cubes.accuracy.sizing import size_axes  # it brings in xarray and pandas
 
     return size_axes(grid)

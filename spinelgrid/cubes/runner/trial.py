@@ -8,7 +8,7 @@ from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.runner.progress import progress
 from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.overwriting import trial_cube
-from spinelgrid.cubes.store.storage import Storage
+from spinelgrid.cubes.store.storage.local import Storage
 
 _MOST_CHUNKS = 64
 

@@ -20,7 +20,7 @@ class Workers:
         self._client: Client | None = None
 
     def _connected(self, tasks: int) -> "Client":
-        from spinelgrid.cubes.runner.clusters import connect
+        from spinelgrid.cubes.runner.clusters.connection import connect
 
         if self._client is None:
             try:
@@ -45,7 +45,7 @@ class Workers:
         if self.options.in_this_process:
             return _in_this_process(cube, todo)
 
-        from spinelgrid.cubes.runner.dispatch import dispatch
+        from spinelgrid.cubes.runner.clusters.dispatch import dispatch
 
         return dispatch(self._connected(tasks), cube, todo, self.options)
 

@@ -9,7 +9,7 @@ from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.manifest import RUN, checked, signed
 from spinelgrid.cubes.store.receipts import Receipts, arrays_in
 from spinelgrid.cubes.store.root import Root, encode_root, parse_node
-from spinelgrid.cubes.store.storage import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import BOOKS, Storage
 
 ADDITIONS = f"{BOOKS}/additions.json"  # since a cube has no root while it is being repaired
 

@@ -30,7 +30,7 @@ from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter, chunk_keys, metad
 from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, current_digest, signed
 from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
 from spinelgrid.cubes.store.root import nodes_in
-from spinelgrid.cubes.store.storage import BOOKS, LocalStorage, Storage
+from spinelgrid.cubes.store.storage.local import BOOKS, LocalStorage, Storage
 
 if TYPE_CHECKING:
     from zarr.core.common import JSON
@@ -47,10 +47,10 @@ def storage_at(location: PathLike) -> Storage:
     if "://" not in text.removeprefix("file://"):
         return LocalStorage(text.removeprefix("file://"))
     if text.startswith(("http://", "https://")):
-        from spinelgrid.cubes.store.http import HttpStorage
+        from spinelgrid.cubes.store.storage.http import HttpStorage
 
         return HttpStorage(text)
-    from spinelgrid.cubes.store.remote import RemoteStorage
+    from spinelgrid.cubes.store.storage.remote import RemoteStorage
 
     return RemoteStorage(text)
 

@@ -19,7 +19,7 @@ from spinelgrid.cubes.store.cube import damaged
 from spinelgrid.cubes.store.encoding import seal_distance, seal_in
 from spinelgrid.cubes.store.manifest import Manifest, current_digest
 from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
-from spinelgrid.cubes.store.storage import Storage
+from spinelgrid.cubes.store.storage.local import Storage
 
 _RECEIPTS_KEPT = 4096
 

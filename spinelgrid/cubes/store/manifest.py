@@ -13,7 +13,7 @@ from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.version import __version__
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
-from spinelgrid.cubes.store.storage import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import BOOKS, Storage
 
 FORMAT_VERSION = 3
 MANIFEST = f"{BOOKS}/manifest.json"

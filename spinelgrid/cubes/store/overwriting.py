@@ -13,7 +13,7 @@ from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.manifest import MANIFEST, Manifest, signed
 from spinelgrid.cubes.store.receipts import RECEIPTS, arrays_in
-from spinelgrid.cubes.store.storage import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import BOOKS, Storage
 
 _TRIALS = f"{BOOKS}/trial"
 

@@ -13,7 +13,7 @@ from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, refuse_if_n
 from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
 from spinelgrid.cubes.store.rewritten import trusted_files
 from spinelgrid.cubes.store.root import Root, encode_root, parse_node
-from spinelgrid.cubes.store.storage import Storage
+from spinelgrid.cubes.store.storage.local import Storage
 
 
 def open_cube(

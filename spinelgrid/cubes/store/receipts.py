@@ -14,7 +14,7 @@ from spinelgrid.base.version import __version__
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.manifest import RUN, Manifest, checked, signed
 from spinelgrid.cubes.store.root import Root
-from spinelgrid.cubes.store.storage import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import BOOKS, Storage
 
 RECEIPTS = f"{BOOKS}/done"
 METADATA = "metadata"  # the name of the receipt for everything that is not a task's

@@ -6,7 +6,7 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline
-from spinelgrid.kernels.lanes import BYTES, Lanes, filled, get, put
+from spinelgrid.kernels.simd.lanes import BYTES, Lanes, filled, get, put
 
 Record = Any  # of one of the types below, whose fields mypy cannot see
 

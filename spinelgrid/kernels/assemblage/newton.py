@@ -17,7 +17,7 @@ import numpy as np
 
 from spinelgrid.kernels.assemblage.landscape import Record, enthalpy, tilt
 from spinelgrid.kernels.jit import inline, step
-from spinelgrid.kernels.lanes import bits, exp, filled, get, log, maximum, minimum, put, where
+from spinelgrid.kernels.simd.lanes import bits, exp, filled, get, log, maximum, minimum, put, where
 
 # Adding this much of A'A to H changes no step, and makes H positive where it is so along A y = a.
 _PENALTY = 1e7

@@ -16,7 +16,7 @@ from spinelgrid.kernels.assemblage.newton import (
     substitute,
 )
 from spinelgrid.kernels.jit import inline, step
-from spinelgrid.kernels.lanes import put
+from spinelgrid.kernels.simd.lanes import put
 
 LAST_STEP, NOISE = 2e-5, 1e-12  # the first leaves an error of its square
 _SLOPE_STRIDE = 12.0  # the longest step in a slope, over that in a fraction

@@ -7,7 +7,7 @@ from spinelgrid.kernels.assemblage.amounts import balance
 from spinelgrid.kernels.assemblage.landscape import Record, enthalpy, weigh
 from spinelgrid.kernels.assemblage.newton import factorise, measure, substitute
 from spinelgrid.kernels.jit import inline, step
-from spinelgrid.kernels.lanes import get, log, put
+from spinelgrid.kernels.simd.lanes import get, log, put
 
 
 @inline

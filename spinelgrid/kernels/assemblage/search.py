@@ -7,7 +7,7 @@ from spinelgrid.kernels.assemblage.newton import advance, factorise_safely, meas
 from spinelgrid.kernels.assemblage.phases import LAST_STEP, NOISE, add_lane, drop, merge
 from spinelgrid.kernels.assemblage.sweeps import prepare, slide
 from spinelgrid.kernels.jit import inline, step
-from spinelgrid.kernels.lanes import Lanes, bits, filled, get, maximum, minimum, put
+from spinelgrid.kernels.simd.lanes import Lanes, bits, filled, get, maximum, minimum, put
 
 BELOW = 1e-11  # RT; how far a composition may lie below the plane
 

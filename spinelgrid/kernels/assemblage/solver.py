@@ -18,7 +18,7 @@ from spinelgrid.kernels.assemblage.phases import narrowest, settle, start_alone
 from spinelgrid.kernels.assemblage.response import respond
 from spinelgrid.kernels.assemblage.search import BELOW, DEEP, search
 from spinelgrid.kernels.jit import inline, kernel, step
-from spinelgrid.kernels.lanes import filled, get, maximum, put, where
+from spinelgrid.kernels.simd.lanes import filled, get, maximum, put, where
 
 _STRIDES = (0.25, 0.1, 0.04, 0.015, 0.005, 0.002)  # the longest step in a fraction, at each attempt
 _ROUNDS = 16

@@ -18,7 +18,7 @@ from spinelgrid.kernels.assemblage.landscape import (
     weight,
 )
 from spinelgrid.kernels.jit import inline, step
-from spinelgrid.kernels.lanes import (
+from spinelgrid.kernels.simd.lanes import (
     Lanes,
     bits,
     exp,

@@ -9,7 +9,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Node
 from spinelgrid.models.polynomial import Polynomial
-from spinelgrid.models.sites import independent
+from spinelgrid.models.site_form import independent
 
 MAX_COMPONENTS = 12
 MAX_ORDER_PARAMETERS = 12

@@ -14,13 +14,17 @@ from spinelgrid.base.arrays import Array, Mask, stack_rows
 from spinelgrid.base.documents import Node, from_python
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
-from spinelgrid.kernels.rhombohedral.order import equilibrate
+from spinelgrid.kernels.ordering.rhombohedral_oxide import equilibrate
 from spinelgrid.models.base import Header
+from spinelgrid.models.curvature import Curvature
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import interaction
-from spinelgrid.models.site_mixing.model import NO_ORDER, SiteMixingModel, SiteMixingState
-from spinelgrid.models.stability import Curvature
+from spinelgrid.models.site_mixing.site_mixing_model import (
+    NO_ORDER,
+    SiteMixingModel,
+    SiteMixingState,
+)
 
 _TITANATES = {"ilmenite": "Fe2", "geikielite": "Mg", "pyrophanite": "Mn"}
 _ORDER = tuple(f"s_{name}" for name in _TITANATES)

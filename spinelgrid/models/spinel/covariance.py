@@ -8,7 +8,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array, Real, stack_rows
 from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
-from spinelgrid.kernels.response import susceptibilities
+from spinelgrid.kernels.ordering.derivatives import susceptibilities
 from spinelgrid.models.spinel.composition import INDEPENDENT
 from spinelgrid.models.spinel.energy import ORDER, volume_term
 from spinelgrid.models.spinel.equation_of_state import VINET_UNITS, VinetVolumes

@@ -8,8 +8,8 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import JOULES_PER_GPA_CM3, ONE_BAR
-from spinelgrid.kernels.operands import broadcast
-from spinelgrid.kernels.vinet import volumes
+from spinelgrid.kernels.numerics.vinet import volumes
+from spinelgrid.kernels.simd.operands import broadcast
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.standard_state import REFERENCE_T, Thermal
 

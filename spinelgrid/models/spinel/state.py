@@ -8,10 +8,10 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask, room, stack_rows
 from spinelgrid.base.units import GAS_CONSTANT as R, JOULES_PER_GPA_CM3, ONE_BAR
-from spinelgrid.kernels.elementary import exponentiate
-from spinelgrid.kernels.operands import Operands, Shape, broadcast
-from spinelgrid.kernels.ordering import equilibrate
-from spinelgrid.kernels.response import minima, site_entropy, susceptibilities
+from spinelgrid.kernels.ordering.derivatives import minima, site_entropy, susceptibilities
+from spinelgrid.kernels.ordering.spinel import equilibrate
+from spinelgrid.kernels.simd.elementary import exponentiate
+from spinelgrid.kernels.simd.operands import Operands, Shape, broadcast
 from spinelgrid.models.base import Conditions, Relaxation, State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations

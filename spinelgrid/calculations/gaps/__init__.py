@@ -1,1 +1,0 @@
-"""Miscibility gaps, as diagrams and tables."""

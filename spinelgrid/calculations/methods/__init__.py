@@ -1,1 +1,0 @@
-"""Thermometers and oxygen barometers, each as one record. `registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""A mineral's properties, and the table of its outputs."""

@@ -1,0 +1,1 @@
+"""Stable assemblages, temperatures of unmixing, solvi and sections."""

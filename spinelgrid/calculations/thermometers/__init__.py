@@ -1,0 +1,1 @@
+"""Thermometers and oxygen barometers, one record each."""

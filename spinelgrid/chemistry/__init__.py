@@ -1,0 +1,1 @@
+"""From oxides to cations, and projections on to the models. Arrays only."""

@@ -1,0 +1,129 @@
+"""The sentences for a calculation on a mineral's Gibbs energy."""
+
+from collections.abc import Iterator
+
+from spinelgrid.base.bibliography import cited_in, short
+from spinelgrid.base.units import ONE_BAR, counted
+from spinelgrid.calculations.declarations import PRESSURE, SHEAR_ESTIMATE
+from spinelgrid.calculations.mineral_calculation import MineralCalculation
+from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.citations.prose import listed, lowered
+from spinelgrid.citations.usage import Usage
+from spinelgrid.models.base import Model
+from spinelgrid.models.catalogue import built_in_names, load_model
+from spinelgrid.models.spinel.composition import MEASURED
+
+_ONE_BAR = PRESSURE.show(ONE_BAR)
+_NAMED = 6  # changed parameters that a sentence can list
+_ORDERING = f"the cation-ordering and mixing model of {short('sack1991')}"
+_SPINELS = {
+    "spinel": f"{_ORDERING} and the volume model of {short('hamecher2012')}",
+    "spinel-melts": f"{_ORDERING} and the older volume model of MELTS",
+}
+
+
+def mineral_sentences(usage: Usage, calculation: MineralCalculation) -> Iterator[str]:
+    mineral = "spinel" if calculation.whole.header.kind == "spinel" else "the solid solution"
+    if calculation.join:
+        mineral += " along the join {}–{}".format(*calculation.join)
+    subject = "Properties" if isinstance(calculation, Properties) else "Unmixing temperatures"
+    yield f"{subject} of {mineral} were calculated with {usage.program}, using {_model(calculation.whole)}."
+    if not isinstance(calculation, Properties):
+        yield (
+            "They are the highest temperatures at which one phase, with equilibrium cation order, "
+            "is not stable (the solvus) or is unstable to small changes of composition (the spinodal)."
+        )
+        return
+    if calculation.whole.order_parameters:
+        yield _order(usage)
+    if "Fo" in usage.inputs:
+        yield (
+            "The Mg/(Mg + Fe2+) of the spinel was set by Fe–Mg exchange with olivine, at 1 bar, after "
+            f"{short('sack1991')}, with end-member properties from {short('berman1988')}."
+        )
+    yield _phases(usage, calculation)
+    if any(
+        o.estimate is SHEAR_ESTIMATE and usage.has(o.name) for o in calculation.outputs.values()
+    ):
+        yield (
+            "The shear modulus, with any wave speed or Poisson's ratio, is an estimate from the end "
+            f"members of {listed(w.short for w in cited_in(SHEAR_ESTIMATE.source))}, and no part of "
+            f"the published model; {SHEAR_ESTIMATE.quality}."
+        )
+
+
+def _order(usage: Usage) -> str:
+    def place(name: str, otherwise: str) -> str:
+        return usage.inputs[name] or otherwise
+
+    if any(name.startswith(MEASURED) for name in usage.inputs):
+        return "Cation order was fixed at the measured site occupancies."
+    pressure = f" and {place('P_order', 'a given pressure')}" if "P_order" in usage.inputs else ""
+    if "T_order" in usage.inputs:
+        at = place("T_order", "a given temperature of ordering")
+        deep = usage.inputs.get("P", _ONE_BAR) != _ONE_BAR
+        own = ", at the pressure of each point" * deep
+        return f"Cation order was quenched from {at}{pressure or own}."
+    if "T_closure" in usage.inputs:
+        at = place("T_closure", "a given value")
+        return (
+            f"Cation order was at equilibrium above the closure temperature ({at}), and below it "
+            f"was quenched from that temperature{pressure}."
+        )
+    return "Cation order was at equilibrium at each temperature and pressure."
+
+
+def _phases(usage: Usage, calculation: Properties) -> str:
+    if calculation.phases == "stable":
+        return (
+            "Results are for the stable assemblage of one or more phases of this solution, found by "
+            "minimising the Gibbs energy; no other mineral was considered."
+        )
+    if usage.has("phase_count") or usage.has("gibbs_unmixing"):
+        return (
+            "Results are for a single phase, whose stability against unmixing was also calculated."
+        )
+    return "Results are for a single phase, whether or not it is stable against unmixing."
+
+
+def _model(model: Model) -> str:
+    """A model is known by its numbers, since a file may bear any name and quote any source."""
+    relatives = {
+        name: _changes(model, other)
+        for name in built_in_names()
+        if _form(other := load_model(name)) == _form(model)
+    }
+    nearest = min(relatives, key=lambda name: len(relatives[name]), default=None)
+    changed = relatives[nearest] if nearest else []
+    if nearest and not changed:
+        return _published(nearest)
+    if not nearest or set(changed) >= _values(load_model(nearest)).keys():
+        return f"a user-defined model ('{model.name}'), whose parameters are given with this work"
+    how = "refitted" if "covariance" in model.features else "modified"
+    names = f" ({listed(changed)})" if len(changed) <= _NAMED else ""
+    return (
+        f"a {how} version ('{model.name}') of {_published(nearest)}; it differs from the published "
+        f"model in {counted(len(changed), 'parameter')}{names}"
+    )
+
+
+def _form(model: Model) -> tuple[str, dict[str, object]]:
+    return model.header.kind, {k: v for k, v in model.structure().items() if k != "covariance"}
+
+
+def _values(model: Model) -> dict[str, float]:
+    return {name: entry["value"] for name, entry in model.header.parameters.definition().items()}
+
+
+def _changes(model: Model, published: Model) -> list[str]:
+    ours, theirs = _values(model), _values(published)
+    return [name for name in theirs | ours if ours.get(name, 0.0) != theirs.get(name, 0.0)]
+
+
+def _published(name: str) -> str:
+    if name in _SPINELS:
+        return _SPINELS[name]
+    header = load_model(name).header
+    sources = " ".join(entry["source"] for entry in header.parameters.definition().values())
+    mineral = lowered(header.description.partition(";")[0].partition(" after ")[0])
+    return f"the model of {listed(work.short for work in cited_in(sources))} for {mineral}"

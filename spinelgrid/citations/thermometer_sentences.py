@@ -1,0 +1,76 @@
+"""The sentences for thermometers and oxygen barometers, from their records."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from spinelgrid.base.bibliography import short
+from spinelgrid.calculations.thermometers.methods import METHODS, THERMOMETERS
+from spinelgrid.calculations.thermometers.record import Method, projected
+from spinelgrid.citations.prose import listed, lowered
+from spinelgrid.citations.usage import Usage
+from spinelgrid.samples.pairs.equilibrium import VERDICT
+
+
+def thermometer_sentences(usage: Usage) -> Iterator[str]:
+    opening = f"The program {usage.program} was used"
+    for thermometer, group in groupby(usage.methods, lambda method: method.thermometer):
+        methods = list(group)
+        aim = lowered(THERMOMETERS[thermometer])
+        if "mg_number" in methods[0].outputs:
+            aim = "Mg/(Mg + Fe2+) of spinel in equilibrium with olivine"
+        way = "method" if len(methods) == 1 else "methods"
+        works = dict.fromkeys(method.sources[0] for method in methods)
+        credits = (_credit([m for m in methods if m.sources[0] == work]) for work in works)
+        yield f"{opening} to calculate the {aim}, by the {way} of {listed(credits)}."
+        opening = "It was also used"
+    for method in usage.methods:
+        if data := [name for name in map(short, method.sources[1:]) if name not in method.buffers]:
+            yield f"The method of {short(method.sources[0])} also uses data from {listed(data)}."
+    yield from _conditions(usage)
+    if any(map(usage.has, ("log_fO2", "delta_FMQ", "delta_NNO"))):
+        yield from _buffers(usage)
+    counted_in = [method for method in usage.methods if method.from_grains is projected]
+    if usage.fe3 and counted_in and not usage.calculation:
+        oxides = "ilmenite" in counted_in[0].minerals
+        which = f"For {listed(short(m.sources[0]) for m in counted_in)}, minor"
+        yield (
+            f"{'Minor' if len(counted_in) == len(usage.methods) else which} elements were assigned to "
+            f"the major components after {short('stormer1983' if oxides else 'hamecher2012')}."
+        )
+    if usage.has(VERDICT):
+        yield f"Pairs were checked for equilibrium with the Mg/Mn test of {short('bacon1988')}."
+
+
+def _credit(methods: list[Method]) -> str:
+    """The work that `methods` share, and which of its methods they are if it has several."""
+    work, offered = methods[0].sources[0], METHODS[methods[0].thermometer].values()
+    several = sum(method.sources[0] == work for method in offered) > 1
+    details = []
+    for method in methods:
+        stated = [f"stated uncertainty {method.uncertainty}"] * method.uncertainty[:1].isdigit()
+        details.append(", ".join([method.description] * several + stated))
+    return f"{short(work)} ({'; '.join(details)})" if any(details) else short(work)
+
+
+def _conditions(usage: Usage) -> Iterator[str]:
+    pressures = [method.inputs["P"] for method in usage.methods if "P" in method.inputs]
+    if usage.inputs.get("P") and any(not spec.optional for spec in pressures):
+        yield f"Pressure was taken as {usage.inputs['P']}."
+    if usage.inputs.get("T"):
+        yield f"Temperature was taken as {usage.inputs['T']}."
+    elif any("T" in method.inputs and "T" in method.outputs for method in usage.methods):
+        unless = ", where none was given," if "T" in usage.inputs else ""
+        yield f"The barometer's temperature{unless} was from the same authors' Fe-Mg exchange thermometer."
+
+
+def _buffers(usage: Usage) -> Iterator[str]:
+    used = [method for method in usage.methods if method.buffers]
+    for buffers in dict.fromkeys(method.buffers for method in used):
+        users = [short(method.sources[0]) for method in used if method.buffers == buffers]
+        whose = "" if len(users) == len(used) else f" from {listed(users)}"
+        named = (
+            buffers.replace("; ", ", and to ")
+            if " after " in buffers
+            else f"the buffers of {buffers}"
+        )
+        yield f"Oxygen fugacity{whose} is referred to {named}."

@@ -1,0 +1,156 @@
+"""Commands about models, points and samples."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import check_picture, producing
+from spinelgrid.cli.text import (
+    Ferric,
+    Join,
+    Outputs,
+    Overwrite,
+    RelativeError,
+    SheetName,
+    TableOut,
+    assignments,
+    print_rows,
+    say,
+    show_table,
+    table_and_rest,
+    texts,
+)
+
+
+def models(
+    model: Annotated[str | None, Argument(help="A model or calculation, to show in full.")] = None,
+) -> None:
+    """List the calculations and models, with their inputs, outputs and sources."""
+    from spinelgrid.calculations.registry import CALCULATIONS, describe_models
+    from spinelgrid.calculations.thermometers.methods import METHODS
+
+    if model is None:
+        print("calculations")
+        print_rows([(name, kind.description) for name, kind in CALCULATIONS.items()], "  ")
+        print("\nthermometers, and their models")
+        print_rows([(name, ", ".join(methods)) for name, methods in METHODS.items()], "  ")
+        print("\nmodels of minerals")
+        for name, found in describe_models().items():
+            print(f"{name}: {found['description']}")
+            print_rows(
+                [(key, ", ".join(found[key])) for key in ("inputs", "default_outputs")], "  "
+            )
+        return
+    (name, found), *others = describe_models(model).items()
+    print(f"{name}: {found['description']}")
+    if others:
+        print(f"other models: {', '.join(other for other, _ in others)}")
+    for title, entry in [(name, found), *others]:
+        if "method" in entry:
+            print(f"\n{title}, after {entry['sources'][0]}")
+            facts = ("method", "range", "uncertainty", "buffers", "not_checked")
+            print_rows([(key.replace("_", " "), entry[key]) for key in facts if entry[key]], "  ")
+    print("\ninputs")
+    print_rows([(n, i["range"], i["long_name"]) for n, i in found["inputs"].items()], "  ")
+    print(f"\noutputs (by default {', '.join(found['default_outputs'])})")
+    print_rows([(n, o["units"], o["long_name"]) for n, o in found["outputs"].items()], "  ")
+    estimates = {o["comment"]: o["references"] for o in found["outputs"].values() if "comment" in o}
+    for caveat in estimates:
+        print(f"\nnote: {caveat}")
+    print("\nsources")
+    print_rows([[source] for source in (*found["sources"], *estimates.values())], "  ")
+
+
+def calc(
+    arguments: Annotated[list[str], Argument(metavar="[TABLE_OR_CIF] [NAME=VALUE]...")],
+    output: TableOut = None,
+    picture: Annotated[
+        str | None, Option("--plot", metavar="PICTURE", help="Also draw the analyses.")
+    ] = None,
+    diagram: Annotated[
+        str | None, Option(metavar="cr-mg|triangle|ti-fe3", help="What to draw. Default: cr-mg.")
+    ] = None,
+    colour: Annotated[
+        str | None,
+        Option("--colour", "--color", metavar="COLUMN", help="Colour the points by this."),
+    ] = None,
+    calculation: Annotated[
+        str, Option(metavar="NAME", help="What to compute; 'spinelgrid models' lists them.")
+    ] = "properties",
+    model: Annotated[
+        str | None, Option(metavar="NAME", help="A model of that calculation, or a model file.")
+    ] = None,
+    phases: Annotated[
+        str | None, Option(metavar="single|stable", help="One phase, or the stable assemblage.")
+    ] = None,
+    outputs: Outputs = None,
+    join: Join = None,
+    sheet: SheetName = None,
+    mineral: Annotated[
+        str | None, Option(metavar="LABEL", help="Which set of oxide columns is the spinel.")
+    ] = None,
+    kind: Annotated[
+        str | None,
+        Option(metavar="oxides|sites|ratios|end-members|formula", help="Which columns to read."),
+    ] = None,
+    fe3: Ferric = "balance",
+    draws: Annotated[int | None, Option(metavar="N", help="Add Monte Carlo uncertainties.")] = None,
+    relative_error: RelativeError = None,
+    seed: int = 0,
+    overwrite: Overwrite = False,
+) -> None:
+    """Properties at a point, or of analyses or a CIF file."""
+    from spinelgrid.samples import rows
+    from spinelgrid.samples.compositions import open_table
+    from spinelgrid.tables.analyses.headers import is_composition
+    from spinelgrid.tables.columns import input_columns
+    from spinelgrid.tables.table import Table
+    from spinelgrid.tables.writing import check_table_name
+
+    source, rest = table_and_rest(arguments)
+    check_table_name(output)
+    _check_drawing(picture, diagram, colour)
+    # Without a file, a composition may be typed as a table would head it: MgO=20, formula=Fe3O4.
+    typed = [text for text in rest if source is None and is_composition(text.partition("=")[0])]
+    asked = any(
+        [rest, outputs, calculation != "properties", model, phases, join, draws, relative_error]
+    )
+    with producing(output, picture, source=source, overwrite=overwrite):
+        table = open_table(source, sheet) if picture and source and not asked else None
+        if table and not input_columns(table, ["T"]):  # a diagram needs only the compositions
+            frame = rows.read_analyses(table, mineral=mineral, kind=kind, fe3=fe3)
+            frame.attrs["report"] += "\nno T is given, so there are compositions and no properties"
+        else:
+            frame = rows.calc(
+                Table.of_one_row(texts(typed)) if typed else table or source,
+                outputs=outputs,
+                calculation=calculation,
+                model=model,
+                phases=phases,
+                join=join,
+                sheet=sheet,
+                mineral=mineral,
+                kind=kind,
+                fe3=fe3,
+                draws=draws,
+                relative_error=relative_error,
+                seed=seed,
+                **assignments(text for text in rest if text not in typed),
+            )
+    if picture is not None:
+        from spinelgrid.plotting.analysis_plots import plot_analyses
+
+        omitted = plot_analyses(frame, diagram, picture, colour=colour).omitted
+        say(f"wrote {picture}" + (f"; {omitted}" if omitted else ""))
+    show_table(frame, output, overwrite)
+
+
+def _check_drawing(picture: str | None, diagram: str | None, colour: str | None) -> None:
+    if picture is not None:
+        from spinelgrid.plotting.analysis_plots import diagram_named
+
+        check_picture(picture)
+        diagram_named(diagram)
+    elif diagram is not None or colour is not None:
+        raise InputError("--diagram and --colour need --plot PICTURE")

@@ -1,0 +1,66 @@
+"""Commands about configs."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.base.units import counted, heading
+from spinelgrid.cli.text import Config, print_rows, say
+from spinelgrid.cubes.grid import examples
+from spinelgrid.cubes.runner.progress import show_bytes, show_time
+
+
+def init(
+    example: Annotated[str, Argument(help=f"One of: {', '.join(examples.examples())}.")] = "mantle",
+    output: Annotated[str | None, Option("-o", "--output", help="Default: EXAMPLE.yaml.")] = None,
+) -> None:
+    """Write an example config."""
+    print(examples.init(example, output))
+    say(f"The examples are: {', '.join(examples.examples())}")
+
+
+def plan(config: Config) -> None:
+    """Show a config's points, tasks, size and estimated time."""
+    import shutil
+    import textwrap
+
+    from dask.system import CPU_COUNT
+
+    from spinelgrid.calculations.registry import INPUTS
+    from spinelgrid.cubes.runner import planning
+
+    found = planning.plan(config)
+    if found.report:
+        say(found.report)
+    rows = []
+    for name, values in found.axes.items():
+        show = INPUTS[name].show if name in INPUTS else str
+        span = f"{values.size:,} values, {show(values.flat[0])} to {show(values.flat[-1])}"
+        rows.append((name, span if values.ndim else show(values.flat[0])))
+    cores = min(CPU_COUNT, found.tasks)
+    time = (
+        f"about {show_time(found.core_seconds / cores)} on {counted(cores, 'core')}, plus start-up"
+    )
+    rows += [
+        ("outputs", ", ".join(found.outputs)),
+        ("points", f"{found.points:,}"),
+        ("chunks", f"{found.chunks:,} of shape {found.chunk_shape}"),
+        ("tasks", f"{found.tasks:,}, writing {found.files:,} files"),
+        ("size on disk", f"at most {show_bytes(found.bytes)}"),
+        ("estimated time", time),
+    ]
+    rows += [
+        (f"error in {name}", f"at most {e:.3g}") for name, e in found.interpolation_errors.items()
+    ]
+    print_rows(rows)
+    for note in found.notes:
+        say(f"note: {note}")
+    for name in found.automatic_axes:
+        nodes = (
+            heading(name, INPUTS[name].units)
+            + ": "
+            + ", ".join(f"{x:.12g}" for x in found.axes[name])
+        )
+        print("\n" + textwrap.fill(nodes, 100, subsequent_indent="  "))
+    if found.bytes > (free := shutil.disk_usage(".").free):
+        say(f"warning: the disk here has only {show_bytes(free)} free")

@@ -1,0 +1,92 @@
+"""The fit command."""
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.base.files import check_picture, producing
+from spinelgrid.cli.text import Overwrite, SheetName, say
+
+if TYPE_CHECKING:
+    from spinelgrid.calibration.fitting import Fit
+
+
+def fit(
+    table: Annotated[
+        str, Argument(metavar="TABLE", help="Measured cells, or a folder of CIF files.")
+    ],
+    output: Annotated[str, Option("-o", "--output", metavar="MODEL.yaml")],
+    free: Annotated[
+        str | None, Option(metavar="A,B", help="Parameters to fit. Default: W, the paper's nine.")
+    ] = None,
+    select: Annotated[bool, Option("--select", help="Choose excess terms by BIC.")] = False,
+    sigma: Annotated[float, Option(metavar="CM3", help="The nominal error of a volume.")] = 0.05,
+    rounds: Annotated[int, Option(metavar="N", help="Of the bootstrap.")] = 2000,
+    seed: int = 0,
+    picture: Annotated[
+        str | None, Option("--plot", metavar="PICTURE", help="Draw the residuals.")
+    ] = None,
+    residuals: Annotated[
+        str | None, Option(metavar="TABLE", help="Write each row's volumes.")
+    ] = None,
+    study: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column that names studies.")
+    ] = None,
+    sheet: SheetName = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Refit the volume model to measured cells."""
+    from spinelgrid.calibration import fitting
+    from spinelgrid.tables.writing import check_table_name, write_table
+
+    check_table_name(residuals)
+    check_picture(picture)
+    with producing(output, residuals, picture, source=table, overwrite=overwrite):
+        found = fitting.fit(
+            table,
+            output,
+            free=free,
+            select=select,
+            sigma=sigma,
+            rounds=rounds,
+            seed=seed,
+            sheet=sheet,
+            study=study,
+        )
+    say(found.report)
+    _print(found, sigma)
+    if residuals is not None:
+        write_table(found.rows, residuals, overwrite)
+    if picture is not None:
+        from spinelgrid.plotting.fit_plots import plot_fit
+
+        plot_fit(found, picture)
+    say(f"wrote {', '.join(filter(None, [output, residuals, picture]))}")
+
+
+def _print(found: "Fit", sigma: float) -> None:
+    print(f"{len(found.rows):,} rows fitted, {len(found.excluded):,} excluded")
+    if len(found.excluded):
+        print(found.excluded.to_string(index=False))
+    print(f"\nParameters\n{found.parameters.to_string(float_format='{:.5g}'.format, na_rep='')}")
+    print(f"\nCorrelation\n{found.correlation.to_string(float_format='{:.2f}'.format)}")
+    studies = found.studies.rename(
+        index=lambda name: name if len(name) < 60 else f"{name[:20]}...{name[-37:]}"
+    )
+    print(
+        f"\nResiduals by study, in cm3/mol\n{studies.to_string(float_format='{:.3f}'.format, na_rep='')}"
+    )
+    print(
+        f"\nreduced chi-square {found.reduced_chi_square:.3g}, for a nominal error of {sigma:g} cm3/mol; "
+        f"BIC {found.bic:.1f}"
+    )
+    print(
+        "RMS error in cm3/mol: "
+        + ", ".join(f"{name} {x:.4f}" for name, x in found.rms.items() if not math.isnan(x))
+    )
+    if math.isnan(unseen := found.rms["cross-validated"]):
+        print("There is only one study, so nothing was cross-validated; --study names the column.")
+    else:
+        verdict = "better" if unseen < found.rms["spinel"] else "NO better"
+        print(f"On studies that it has not seen, the refit is {verdict} than the published model.")

@@ -1,0 +1,72 @@
+"""The thermometer command."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from spinelgrid.base.files import check_picture, is_picture, producing
+from spinelgrid.cli.text import (
+    Ferric,
+    Overwrite,
+    SheetName,
+    TableOut,
+    say,
+    show_table,
+    table_and_rest,
+    texts,
+)
+
+
+def thermometer(
+    name: Annotated[
+        str, Argument(help="olivine-spinel, olivine-opx-spinel, al-in-olivine or two-oxide.")
+    ],
+    arguments: Annotated[list[str], Argument(metavar="[TABLE] [NAME=VALUE]...")],
+    output: TableOut = None,
+    picture: Annotated[
+        str | None, Option("--plot", metavar="PICTURE", help="Also draw the results.")
+    ] = None,
+    model: Annotated[
+        str | None,
+        Option(metavar="NAME[,NAME...]|all", help="'spinelgrid models NAME' lists them."),
+    ] = None,
+    sheet: SheetName = None,
+    sample: Annotated[
+        str | None, Option(metavar="COLUMN", help="Pair single grains within this.")
+    ] = None,
+    fe3: Ferric = "balance",
+    draws: Annotated[int, Option(metavar="N", help="For uncertainties; 0 for none.")] = 200,
+    relative_error: Annotated[
+        float, Option(metavar="PERCENT", help="Of oxides with no error column.")
+    ] = 1.0,
+    seed: int = 0,
+    overwrite: Overwrite = False,
+) -> None:
+    """Temperature, and oxygen fugacity, from pairs of minerals."""
+    from spinelgrid.samples.pairs import thermometry as tables
+    from spinelgrid.tables.writing import check_table_name
+
+    source, rest = table_and_rest(arguments)
+    if picture is None and is_picture(output):
+        output, picture = None, output
+    check_table_name(output)
+    check_picture(picture)
+    with producing(output, picture, source=source, overwrite=overwrite):
+        frame = tables.thermometer(
+            name,
+            source,
+            model=model,
+            sheet=sheet,
+            sample=sample,
+            fe3=fe3,
+            draws=draws,
+            relative_error=relative_error,
+            seed=seed,
+            **texts(rest),
+        )
+    if picture is not None:
+        from spinelgrid.plotting.thermometer_plots import plot_thermometer
+
+        plot_thermometer(frame, picture)
+        say(f"wrote {picture}")
+    show_table(frame, output, overwrite)

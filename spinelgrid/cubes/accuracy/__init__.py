@@ -1,0 +1,1 @@
+"""Measuring a table's error, and sizing its axes to a tolerance."""

@@ -1,0 +1,1 @@
+"""A cube as a user hands it back: perhaps sliced, changed, or from an older release."""

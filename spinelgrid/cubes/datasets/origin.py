@@ -1,0 +1,110 @@
+"""The calculation that made a dataset, as far as its attributes and coordinates still tell."""
+
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.documents import Json
+from spinelgrid.base.errors import InputError
+from spinelgrid.calculations.contract import Calculation
+from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Output
+from spinelgrid.calculations.registry import INPUTS, calculation_for, calculation_of
+from spinelgrid.cubes.grid.grid import compute_nodes
+
+
+def recorded_calculation(dataset: xr.Dataset) -> Calculation | None:
+    try:
+        return calculation_of(dataset.attrs)
+    except InputError:
+        return None
+
+
+def declared_outputs(dataset: xr.Dataset) -> Mapping[str, Output]:
+    """What the dataset's names mean. Without a record, they mean what they do by default."""
+    return (recorded_calculation(dataset) or calculation_for(phases="stable")).outputs
+
+
+def notes_of(dataset: xr.Dataset) -> list[str]:
+    """What the run had to say. The caveat of an estimate goes with the outputs that rest on it."""
+    notes = str(dataset.attrs.get("notes", "")).splitlines()
+    return [f"of the whole cube: {note}" for note in notes if note != SHEAR_ESTIMATE.caveat]
+
+
+def recorded_inputs(dataset: xr.Dataset) -> set[str]:
+    """The inputs that had values, even if the user has since dropped their coordinates."""
+    config = json.loads(dataset.attrs.get("config", "{}"))
+    axes: Json = next((axes for key, axes in config.items() if key.strip().lower() == "axes"), {})
+    axes = {name.strip().lower(): value for name, value in axes.items()}
+    given = {
+        n for n, spec in INPUTS.items() if n.lower() in axes and not spec.is_tied(axes[n.lower()])
+    }
+    return given | {*str(dataset.attrs.get("inputs", "")).split(), *map(str, dataset.coords)}
+
+
+def lost_inputs(dataset: xr.Dataset, calculation: Calculation) -> list[str]:
+    """Those whose coordinates the user has dropped."""
+    given, specs = recorded_inputs(dataset), calculation.inputs
+    replaced = {specs[name].instead_of for name in given & specs.keys()}
+    needed = (
+        name
+        for name, spec in specs.items()
+        if name in given or not (spec.optional or spec.instead_of or name in replaced)
+    )
+    return [name for name in needed if name not in dataset.coords]
+
+
+@dataclass(frozen=True)
+class Origin:
+    record: Mapping[str, Json]  # a calculation cannot be pickled, and this can
+    inputs: Mapping[str, xr.Variable]
+    outputs: Collection[str]  # those of the dataset's variables that it can give
+    picked: Mapping[str, Array]  # what is left of a dimension of outputs, such as `phase`
+
+    @classmethod
+    def of(cls, dataset: xr.Dataset) -> "Origin | None":
+        """None if the record or an input has been lost, or the inputs are no longer valid."""
+        calculation = recorded_calculation(dataset)
+        if calculation is None or lost_inputs(dataset, calculation):
+            return None
+        coords = {str(name): c.variable.to_base_variable() for name, c in dataset.coords.items()}
+        inputs = {name: c for name, c in coords.items() if name in calculation.inputs}
+        try:
+            calculation.defaults_for(inputs)
+            for name, coord in inputs.items():
+                calculation.inputs[name].check(coord.values)
+        except (InputError, TypeError):
+            return None
+        outputs = [
+            output
+            for output in calculation.outputs.values()
+            if output.name in dataset.data_vars and not calculation.objection(output.name, inputs)
+            if all(dim in coords and coords[dim].dtype.kind == "i" for dim in output.dims)
+        ]
+        picked = {dim: coords[dim].values for output in outputs for dim in output.dims}
+        record = {str(key): value for key, value in dataset.attrs.items()}
+        return cls(record, inputs, [output.name for output in outputs], picked)
+
+    @property
+    def calculation(self) -> Calculation:
+        return calculation_of(self.record)
+
+    def varies_with(self, dims: Collection[str]) -> bool:
+        """Whether some input follows one of these axes, so that it is not known between their nodes."""
+        return any(dim != name and dim in dims for name, c in self.inputs.items() for dim in c.dims)
+
+    def compute(self, inputs: Mapping[str, Array], names: Collection[str]) -> dict[str, Array]:
+        """Those of `names` that it can give, with `flags` and any `branch`.
+
+        An input that is the same throughout the dataset may be left out.
+        """
+        fixed = {name: c.values.reshape(()) for name, c in self.inputs.items() if c.size == 1}
+        names = [name for name in names if name in self.outputs]
+        found = compute_nodes(self.calculation, {**fixed, **inputs}, [*names, "flags"], "f8", True)
+        for name in names:
+            for dim in self.calculation.outputs[name].dims:
+                found[name] = np.take(found[name], self.picked[dim], axis=-1)
+        return found

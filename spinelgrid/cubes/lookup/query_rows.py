@@ -1,0 +1,196 @@
+"""Looking up the rows of a table in a cube."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.units import heading
+from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Input
+from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, NEAREST_NODE, NO_SOLUTION, WITHHELD
+from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, as_input, outputs_of, select
+from spinelgrid.cubes.lookup.lookup_table import LookupTable
+from spinelgrid.cubes.lookup.spans import Span, spans_of
+from spinelgrid.tables.columns import input_columns, input_header, read_input
+from spinelgrid.tables.finding import read_table
+from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.table import Table
+from spinelgrid.tables.vocabulary import plain
+from spinelgrid.tables.writing import beside, in_columns
+
+
+def query(
+    cube: CubeLike,
+    points: PathLike | pd.DataFrame | None = None,
+    *,
+    outputs: Iterable[str] | str | None = None,
+    method: str = "linear",
+    outside: str = "error",
+    solve: str | None = None,
+    sheet: str | None = None,
+    **values: float | str,
+) -> pd.DataFrame:
+    """Interpolate a cube at the rows of a table, or at one point.
+
+    Parameters
+    ----------
+    cube, outputs, method, outside
+        As in `LookupTable`.
+    points : path or pandas.DataFrame, optional
+        A column for each axis, headed with its unit, as in `T [K]`.
+    solve : str, optional
+        An axis to solve for. The value of one output is given in its place, and each root gets a row.
+    sheet : str, optional
+        Of a workbook.
+    **values : float or str
+        In K and GPa, or as text with a unit. They apply to every row.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table's own columns, the results headed `name [unit]`, `flags` and `note`.
+
+    Examples
+    --------
+    >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
+    >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
+    >>> sg.query(cube, mg_number=0.6, T="1000 K")["density [kg/m3]"].round().tolist()
+    [3779.0]
+    """
+    dataset = as_dataset(cube)
+    labels = {
+        name: values.pop(name)
+        for name in list(values)
+        if name in dataset.dims and name not in INPUTS
+    }
+    dataset = select(dataset, labels)
+    held = outputs_of(dataset, None)
+    specs = INPUTS | {name: as_input(name, dataset[name].attrs) for name in held}
+    units = {name: spec.units for name, spec in specs.items()}
+    headings = {plain(text): n for n in held for text in (n, heading(n, units[n]))}
+    names = [choose("name", name, specs) for name in values]
+    values = {
+        n: _scalar(specs[n], v, n in held) for n, v in zip(names, values.values(), strict=True)
+    }
+
+    table = Table.of_one_row()
+    if points is not None:
+        wanted = f"an axis of this cube ({', '.join(map(str, dataset.dims))})"
+        table = read_table(
+            points, lambda h: bool(input_header(h)) or plain(h) in headings, wanted, sheet
+        )
+    notes = Notes(len(table), table.problems)
+    if "note" in dataset.coords and not dataset["note"].ndim and dataset["note"].item():
+        notes.warn(np.ones(len(table), bool), dataset["note"].item())  # the sample's own
+    # A condition that the cube lacks would change the answer, and is refused. A stray `x` or `Fo` is not.
+    foreign = {n for n, spec in INPUTS.items() if n not in dataset.coords and not spec.is_condition}
+    names = [name for name in INPUTS if name not in (*values, solve, *held, *foreign)]
+    strays = {m.name for m in map(input_header, table.headers) if m} & foreign - {*held}
+    ignored = [
+        f"the cube has no axis {name}, so that column is not used" for name in sorted(strays)
+    ]
+    given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
+    given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
+
+    targets = [name for name in values if name in held]
+    if solve is None and targets:
+        raise InputError(f"{targets[0]} is an output; name the axis to solve for with --solve")
+    if solve is not None and not targets:
+        targets = _read_targets(table, headings, outputs_of(dataset, outputs), given, notes)
+    given = {name: notes.blank(column) for name, column in given.items()}
+    lookup = LookupTable(dataset, targets or outputs, method, outside)
+    if lookup.outside != "error" or points is not None:
+        _mind_the_edges(spans_of(dataset, lookup.axes), lookup.outside, given, table, notes)
+
+    results = {heading(name, units[name]): given[name] for name in values}
+    rows = np.arange(len(table))
+    comments = (
+        dataset[name].attrs.get("comment") for name in outputs_of(dataset, targets or outputs)
+    )
+    caveats = [SHEAR_ESTIMATE.caveat] if SHEAR_ESTIMATE.caveat in comments else []
+    if solve is None:
+        found, reasons = lookup._explained(lookup._at(given))
+        for reason, where in reasons.items():
+            notes.warn(np.broadcast_to(where, len(table)), reason)
+        for name, variable in found.items():
+            column = np.broadcast_to(
+                variable.values, (len(table), *variable.shape[found.flags.ndim :])
+            )
+            results |= in_columns(str(name), units.get(str(name)), column)
+        told = NO_SOLUTION | NEAREST_NODE | BEYOND_SHEAR_DATA * bool(caveats)
+        notes.warn_of_flags(results["flags"] & told)
+    else:
+        solve = choose("axis of this cube:", solve, lookup.axes)
+        found = lookup.invert(solve, **given)
+        counts = found.roots.values
+        notes.warn(counts == 0, f"no {solve} in the table gives this {targets[0]}")
+        hidden = found["flags"].values[:, 0] & WITHHELD != 0
+        notes.warn(hidden, f"a root may lie where {targets[0]} is withheld")
+        notes.warn(counts > 1, lambda row: f"one of {counts[row]} roots")
+        rows, which = np.nonzero(np.arange(found.sizes["root"]) < np.maximum(counts, 1)[:, None])
+        results = {name: column[rows] for name, column in results.items()}
+        results |= {
+            heading(n, units.get(n)): found[n].values[rows, which] for n in (solve, "flags")
+        }
+    if caveats:
+        notes.warn(~notes.rejected, SHEAR_ESTIMATE.statement)
+    frame = beside(
+        table.frame().iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
+    )
+    if isinstance(points, pd.DataFrame):  # several roots each have their row's label
+        frame.index = points.index[rows]
+    said = found.attrs.get("notes", "").splitlines()
+    frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
+    return frame
+
+
+def _scalar(spec: Input, value: object, is_output: bool) -> float:
+    """An output's unit may be left out, and is then the cube's."""
+    if is_output and isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value.removesuffix(spec.units))
+    return spec.scalar(value)
+
+
+def _read_targets(
+    table: Table,
+    headings: dict[str, str],
+    allowed: list[str],
+    given: dict[str, Array],
+    notes: Notes,
+) -> list[str]:
+    found = input_columns(table, allowed) | {
+        headings[plain(h)]: i
+        for i, h in enumerate(table.headers)
+        if headings.get(plain(h)) in allowed
+    }
+    if len(found) != 1:
+        raise InputError(
+            f"--solve needs exactly one of {', '.join(found or allowed)}; --outputs chooses"
+        )
+    ((name, column),) = found.items()
+    if name in INPUTS:  # its header may name another unit
+        given[name] = read_input(table, column, notes)
+    else:
+        given[name] = table.numbers(column).values
+        notes.reject(np.isnan(given[name]), f"{name} is not a number")
+    return [name]
+
+
+def _mind_the_edges(
+    spans: dict[str, Span], outside: str, given: dict[str, Array], table: Table, notes: Notes
+) -> None:
+    for name in [name for name in given if name in spans]:
+        beyond = spans[name].beyond(given[name])
+        if outside == "error" and beyond.any():
+            row = int(beyond.argmax())
+            raise InputError(f"{table.place(row)}: {spans[name].complaint(given[name][row])}")
+        if outside == "clamp":
+            notes.warn(beyond, f"{name} is outside the table, and was clamped")
+        else:
+            notes.reject(beyond, f"{name} is outside the table")

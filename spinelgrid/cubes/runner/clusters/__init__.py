@@ -1,0 +1,1 @@
+"""Dask clusters: local, in a batch system, or under MPI."""

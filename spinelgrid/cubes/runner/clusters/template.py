@@ -1,0 +1,14 @@
+"""Importing this makes a process the template from which local workers are forked."""
+
+import atexit
+import gc
+from importlib import import_module
+
+from spinelgrid.cubes.runner.clusters.processes import YOUNG_OBJECTS
+
+gc.set_threshold(YOUNG_OBJECTS)
+atexit.register(gc.freeze)
+import_module("distributed")
+import_module("spinelgrid.cubes.runner.worker")
+import_module("spinelgrid.kernels.caching").prepare_to_load()
+gc.freeze()  # or else each worker's first collection would copy every page

@@ -1,0 +1,1 @@
+"""Where a cube's files are kept: a file system, an object store or a web server."""

@@ -1,0 +1,1 @@
+"""Cubes as files for other programs."""

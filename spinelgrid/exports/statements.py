@@ -1,0 +1,58 @@
+"""What an export says about itself: in its attributes, in a text table's title, and to the user."""
+
+import numpy as np
+import xarray as xr
+
+from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
+from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, FLAGS, WITHHELD
+from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.cubes.datasets.origin import notes_of
+from spinelgrid.cubes.datasets.selection import outputs_of
+from spinelgrid.cubes.datasets.slabs import slabs
+
+
+def annotated(dataset: xr.Dataset, estimated: bool) -> xr.Dataset:
+    """With the caveat of the shear estimate, and its own counts of flags for those of the whole cube."""
+    attrs = {key: value for key, value in dataset.attrs.items() if not key.startswith("points_")}
+    attrs.pop("estimate", None)
+    attrs.pop("withheld", None)
+    if estimated:
+        attrs["estimate"] = SHEAR_ESTIMATE.caveat
+    if "flags" in dataset:
+        totals = np.zeros(256, np.int64)
+        for slab in slabs(dataset[["flags"]]):
+            totals += np.bincount(slab["flags"].values.astype(np.uint8).ravel(), minlength=256)
+        for name, (bit, _) in FLAGS.items():
+            count = int(totals[np.arange(256) & bit > 0].sum())
+            if count and (estimated or bit != BEYOND_SHEAR_DATA):
+                attrs[f"points_{name}"] = count
+        if "points_withheld" in attrs and (reasons := _reasons(dataset)):
+            attrs["withheld"] = "; or ".join(reasons)
+    return dataset.drop_attrs(deep=False).assign_attrs(attrs)
+
+
+def _reasons(dataset: xr.Dataset) -> list[str]:
+    """Why values of this very dataset are withheld. Other outputs may have set the flag."""
+    reasons: dict[str, None] = {}
+    for slab in slabs(dataset):
+        rejected = xr.DataArray(False)
+        for name in INPUTS.keys() & slab.coords.keys():
+            rejected = rejected | slab[name].isnull()
+        if rejected.any():
+            reasons["a sample is rejected, as its note says"] = None
+        for name in outputs_of(slab, None):
+            if (slab[name].isnull() & ~rejected & (slab["flags"] & WITHHELD != 0)).any():
+                stated = (slab[n].attrs.get("where_withheld") for n in (name, "flags"))
+                reasons |= dict.fromkeys(filter(None, stated))
+    return list(reasons)
+
+
+def statements(dataset: xr.Dataset) -> list[str]:
+    """Of an `annotated` dataset."""
+    said = [dataset.attrs[key] for key in ("estimate", "interpolated") if key in dataset.attrs]
+    said += notes_of(dataset)
+    for name, (bit, note) in FLAGS.items():
+        note = dataset.attrs.get("withheld", "") if bit == WITHHELD else note
+        if note and (count := dataset.attrs.get(f"points_{name}")):
+            said.append(f"flag {bit} at {count:,} of {dataset['flags'].size:,} nodes: {note}")
+    return said

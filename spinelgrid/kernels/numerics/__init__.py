@@ -1,0 +1,1 @@
+"""Interpolation, and the Vinet equation of state."""

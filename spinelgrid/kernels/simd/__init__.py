@@ -1,0 +1,1 @@
+"""Vectors of several points, their elementary functions, and the broadcasting of inputs."""

@@ -1,1 +1,0 @@
-"""Users' analyses and crystal structures, turned into compositions and then properties."""

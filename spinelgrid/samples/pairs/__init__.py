@@ -1,0 +1,1 @@
+"""Thermometers on pairs of grains."""

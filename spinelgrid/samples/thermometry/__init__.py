@@ -1,1 +1,0 @@
-"""Pairs of minerals in a table, and the thermometers applied to them."""

@@ -1,0 +1,1 @@
+"""Which columns of a table are analyses, of which minerals, and in what units."""

@@ -1,0 +1,1 @@
+"""Crystal structures in CIF files, as the rows of a table."""

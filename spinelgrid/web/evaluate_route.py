@@ -1,0 +1,67 @@
+"""Running a calculation for a request."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from spinelgrid.base.arrays import Array
+from spinelgrid.calculations.contract import Calculation
+from spinelgrid.calculations.declarations import Output, caveats_of, withholdings
+from spinelgrid.calculations.engine import compute, compute_point
+from spinelgrid.calculations.registry import calculation_for
+from spinelgrid.web.requests import blamed_on, listed, refuse_if_too_many, within_limit
+from spinelgrid.web.schemas import EvaluateFields, null_is_absence
+from spinelgrid.web.turns import Job
+
+
+@lru_cache(32)
+def _calculation(
+    name: str, model: str | None, join: tuple[str, str] | None, phases: str | None
+) -> Calculation:
+    calculation = calculation_for(name, model)
+    with blamed_on("join"):
+        calculation = calculation if join is None else calculation.along(join)
+    with blamed_on("phases"):
+        return calculation if phases is None else calculation.with_phases(phases)
+
+
+@lru_cache(64)
+def _selected(
+    calculation: Calculation,
+    names: tuple[str, ...],
+    tied: tuple[str, ...],
+    asked: tuple[str, ...] | str | None,
+) -> tuple[list[Output], dict[str, Array], list[str]]:
+    """The outputs, the defaults of the inputs left out, and the notes."""
+    with blamed_on("outputs"):
+        outputs = calculation.select(asked, names)
+    defaults = {n: np.array(x) for n, x in calculation.defaults_for([*names, *tied]).items()}
+    return outputs, defaults, calculation.notes(names) + caveats_of(outputs)
+
+
+def evaluate(body: EvaluateFields) -> Job:
+    calculation = _calculation(body.calculation, body.model, body.join, body.phases)
+    specs, (inputs, nulls, tied) = calculation.inputs, body.inputs()
+    for name in nulls:  # one that could not be used here, such as Fo beside mg_number, is left out
+        usable = name in specs and name not in calculation.excluded_by(inputs)
+        if usable and not null_is_absence(specs[name]):
+            inputs[name] = np.array(np.nan)
+    outputs, defaults, notes = _selected(calculation, tuple(inputs), tied, body.outputs)
+    calculation.refuse_if_ambiguous(inputs, tied)
+    points = refuse_if_too_many(inputs, sum(math.prod(output.shape) for output in outputs))
+    names = [*(output.name for output in outputs), "flags"]
+
+    def run() -> dict[str, object]:
+        if any(values.ndim for values in inputs.values()):
+            found = compute(calculation, inputs, names)
+        else:
+            found = compute_point(calculation, inputs | defaults, outputs)
+        said = notes + [str(reason) for _, reason in withholdings(outputs, found)]
+        return {name: listed(v) for name, v in found.items()} | ({"notes": said} if said else {})
+
+    if points <= 1:
+        return Job(0.0, run)
+    # The engine works a missing value out at the low end of its range, which may be the costly end.
+    worked = {name: np.nan_to_num(values, nan=specs[name].low) for name, values in inputs.items()}
+    return within_limit(run, points, len(names), points * calculation.cost(worked, names))

@@ -1,0 +1,101 @@
+"""The cubes named on the command line, which are the only ones that a request can reach."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import lru_cache
+
+import xarray as xr
+
+from spinelgrid.base.errors import CubeError, InputError
+from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.flags import FLAGS
+from spinelgrid.cubes.datasets.selection import long_name, outputs_of, show
+from spinelgrid.cubes.store.cube import storage_at
+from spinelgrid.cubes.store.encoding import ROOT
+from spinelgrid.cubes.store.inspection import status
+from spinelgrid.cubes.store.reading import open_cube
+from spinelgrid.tables.table import unique_names
+from spinelgrid.web.requests import (
+    FieldError,
+    listed,
+)
+
+
+@lru_cache(16)
+def opened(location: str, root: bytes | None) -> xr.Dataset:
+    """`root` is part of the key, so that a cube that is replaced is opened afresh."""
+    return open_cube(location, chunks=None)
+
+
+def shown_in(cube: xr.Dataset) -> list[str]:
+    """Its outputs, and then its flags."""
+    return outputs_of(cube, None) + ["flags"] * ("flags" in cube)
+
+
+def version_of(root: bytes | None) -> str:
+    """Changes when a cube is replaced, so that the page never draws new values on old axes."""
+    return hashlib.sha256(root or b"").hexdigest()[:16]
+
+
+class Library:
+    def __init__(self, cubes: Sequence[PathLike]) -> None:
+        locations = [storage_at(cube).location for cube in cubes]
+        self.locations = dict(
+            zip(unique_names([os.path.basename(at) for at in locations]), locations, strict=True)
+        )
+        for name in self.locations:
+            self.describe(name)  # what is no cube at all is refused now
+
+    def key(self, name: str) -> tuple[str, bytes | None]:
+        if name not in self.locations:
+            raise FieldError(
+                "cube",
+                f"no such cube; this server has: {', '.join(self.locations) or 'none'}",
+                404,
+            )
+        return self.locations[name], storage_at(self.locations[name]).read(ROOT)
+
+    def listing(self) -> list[dict[str, object]]:
+        described = []
+        for name in self.locations:
+            try:
+                described.append(self.describe(name))
+            except InputError as error:  # it has been removed since
+                described.append({"name": name, "complete": False, "message": str(error)})
+        return described
+
+    def describe(self, name: str) -> dict[str, object]:
+        location, root = self.key(name)
+        try:
+            if root is None:
+                return {"name": name, **asdict(status(location)), "complete": False}
+            cube = opened(location, root)
+        except CubeError as error:
+            return {"name": name, "complete": False, "message": str(error)}
+        dims = max(cube.values(), key=lambda variable: variable.ndim).dims
+        return {
+            "name": name,
+            "complete": True,
+            "version": version_of(root),
+            "model": cube.attrs.get("model"),
+            "axes": [
+                {
+                    "name": dim,
+                    **cube[dim].attrs,
+                    "long_name": long_name(cube, str(dim)),
+                    "values": listed(cube[dim].values),
+                }
+                for dim in dims
+            ],
+            "fixed": [
+                f"{n} = {show(str(n), c.values)}" for n, c in cube.coords.items() if not c.ndim
+            ],
+            "outputs": [
+                {"name": n, "units": v.attrs.get("units"), "long_name": v.attrs.get("long_name")}
+                | {key: v.attrs[key] for key in ("comment", "where_withheld") if key in v.attrs}
+                for n, v in cube[shown_in(cube)].items()
+            ],
+            "flags": {name: flag.bit for name, flag in FLAGS.items()},
+        }
