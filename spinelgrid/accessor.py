@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from spinelgrid.calculations.contract import Names
     from spinelgrid.calculations.labelled import Value
+    from spinelgrid.calculations.request import Names
 
 
 class SpinelAccessor:

@@ -41,7 +41,7 @@ class Node:
         try:
             yield
         except InputError as error:
-            raise self.error(str(error)) from None
+            raise error.at(": ".join(filter(None, [self.origin, self.path]))) from None
 
     def text(self) -> str:
         if not isinstance(self.value, str):

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any, Self
 
 
 class SpinelgridError(Exception):
@@ -17,6 +18,15 @@ class SpinelgridError(Exception):
     """
 
     exit_status = 1
+
+    def __init__(self, message: str = "", code: str = "", **fields: Any) -> None:
+        """A program reads `code` and `fields`, never the message. The field `field` is the input at fault."""
+        super().__init__(message)
+        self.code, self.fields = code, fields
+
+    def at(self, place: str) -> Self:
+        """The same fault, with a place in front of its message."""
+        return type(self)(f"{place}: {self}" if place else str(self), self.code, **self.fields)
 
 
 class InputError(SpinelgridError, ValueError):
@@ -67,12 +77,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     )
 
 
-def choose(kind: str, name: object, known: Iterable[str]) -> str:
+def choose(kind: str, name: object, known: Iterable[str], **fields: Any) -> str:
     """The entry of `known` that `name` spells, in any letter case."""
     choices, text = list(known), str(name).strip()
     if text in choices:
         return text
     matches = [choice for choice in choices if choice.lower() == text.lower()]
     if len(matches) != 1:
-        raise InputError(unknown(kind, text, choices))
+        raise InputError(unknown(kind, text, choices), "unknown-name", name=text, **fields)
     return matches[0]

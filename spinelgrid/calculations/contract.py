@@ -2,20 +2,19 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.notes import Note
 from spinelgrid.calculations.declarations import Input, Output
 from spinelgrid.models.catalogue import ModelLike
-
-Names = Iterable[str] | str | None
 
 
 class Block(dict[str, Array]):
@@ -40,7 +39,7 @@ class Results(Protocol):
 
 class Survey(NamedTuple):
     seconds: float  # of one core, for a point
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
 
 class Calculation(ABC):
@@ -50,10 +49,10 @@ class Calculation(ABC):
     Instances are shared between calls, so none changes once it is built.
     """
 
-    name: ClassVar[str]
-    description: ClassVar[str]
-    unsolved: ClassVar[str] = "the equations have none here"  # what "no solution" means
-    models: ClassVar[Sequence[str]]  # the first is the default
+    name: str
+    description: str
+    unsolved: str = "the equations have none here"  # what "no solution" means
+    models: Sequence[str]  # the first is the default
     inputs: Mapping[str, Input]
     outputs: Mapping[str, Output]
     default_outputs: Sequence[str]
@@ -61,7 +60,7 @@ class Calculation(ABC):
     of_order: Collection[str] = ()  # outputs that only restate order, if that is measured
     references: Sequence[str]
     branch_type: DTypeLike | None = None  # of its `branch`, if its values can jump; see branches.py
-    seconds: ClassVar[float] = 1e-6  # the rough cost of a point, which sizes chunks and tasks
+    seconds: float = 1e-6  # the rough cost of a point, which sizes chunks and tasks
 
     def __init__(self, model: ModelLike | None = None, folder: Path = Path()) -> None:
         kind = f"model of the calculation '{self.name}':"
@@ -135,79 +134,19 @@ class Calculation(ABC):
         """What to note beside rows of a table, beyond their flags."""
         return iter(())
 
-    def notes(self, names: Collection[str]) -> list[str]:
+    def notes(self, names: Collection[str]) -> list[Note]:
         """What whoever gives the inputs `names` should be told."""
-        return [self.inputs[name].note for name in names if self.inputs[name].note]
+        specs = (self.inputs[name] for name in names)
+        return [Note(spec.note, "no-effect", field=spec.name) for spec in specs if spec.note]
 
     def input_named(self, text: str) -> Input:
         offered = [name for name, spec in self.inputs.items() if not spec.hidden]
         return self.inputs[choose(f"input of the calculation '{self.name}':", text, offered)]
 
-    def excluded_by(self, names: Collection[str]) -> dict[str, str]:
-        """The inputs that cannot go with `names`, each with the one that it clashes with."""
-        found = {}
-        for spec in self.inputs.values():
-            for other in spec.rivals:
-                if spec.name in names:
-                    found[other] = spec.name
-                if other in names:
-                    found[spec.name] = other
-        return found
-
-    def refuse_if_misplaced(self, name: str, names: Collection[str]) -> None:
-        """Refuse the input `name` if there is no such input, or if it does not go with `names`."""
-        spec = self.inputs.get(name) or self.input_named(name)
-        for other in (other for other in spec.rivals if other in names):
-            if self.inputs[other].hidden:
-                raise InputError(f"{name} cannot be used with {self.inputs[other].long_name}")
-            raise InputError(f"{name} and {other} cannot be used together; choose one")
-        if spec.needs_one_of and not any(other in names for other in spec.needs_one_of):
-            raise InputError(f"{name} needs {' or '.join(spec.needs_one_of)}")
-
-    def defaults_for(self, names: Collection[str]) -> dict[str, float]:
-        """The values of the inputs that `names` leaves out, after checking that they go together."""
-        for name in names:
-            self.refuse_if_misplaced(name, names)
-        replaced = {self.inputs[name].instead_of for name in names}
-        defaults = {}
-        for name, spec in self.inputs.items():
-            if name in names or name in replaced or spec.optional or spec.instead_of:
-                continue
-            if spec.default is None:
-                raise InputError(f"{name} ({spec.long_name}) is required")
-            defaults[name] = spec.default
-        return defaults
-
-    def ties_in(self, given: Mapping[str, object]) -> tuple[str, ...]:
-        """The inputs that are given as another, like `P_order="P"`. The engine takes them as absent."""
-        return tuple(name for name, value in given.items() if self.inputs[name].is_tied(value))
-
     def refuse_if_ambiguous(self, given: Mapping[str, ArrayLike], tied: Collection[str]) -> None:
         """Ask for an input that is optional, but not with these values of the others."""
         return
 
-    def objection(self, output: str, given: Collection[str]) -> str | None:
+    def why_not(self, output: str, given: Collection[str]) -> str | None:
         """Why `output` cannot be had with the inputs `given`, if there is a reason to tell."""
         return None
-
-    def select(self, names: Names, given: Collection[str]) -> list[Output]:
-        """The outputs asked for, once each; "all" is every one that these inputs allow."""
-        if names is None:
-            names = [name for name in self.default_outputs if not self.objection(name, given)]
-        asked = names.replace(",", " ").split() if isinstance(names, str) else list(names)
-        if not asked:
-            raise InputError("no outputs are asked for")
-        chosen: dict[str, Output] = {}
-        for text in asked:
-            name = text
-            if not self.objection(text, given) and text not in self.outputs:
-                kind = f"output of the model '{self.model_name}':"
-                name = choose(kind, text, [*self.outputs, "flags", "all"])
-            if reason := self.objection(name, given):
-                raise InputError(reason)
-            if name == "all":
-                usable = (o for o in self.outputs.values() if not self.objection(o.name, given))
-                chosen |= {output.name: output for output in usable if output.in_all}
-            elif name != "flags":
-                chosen[name] = self.outputs[name]
-        return list(chosen.values())

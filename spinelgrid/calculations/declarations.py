@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.notes import Note
 from spinelgrid.base.units import ONE_BAR, Unit, magnitude, quantity, stated_unit
 from spinelgrid.calculations.flags import WITHHELD
 
@@ -51,6 +52,9 @@ class Input:
     def range(self) -> str:
         return f"{self.low:g} to {self.show(self.high)}"
 
+    def error(self, message: str, code: str) -> InputError:
+        return InputError(message, code, field=self.name)
+
     def is_tied(self, value: object) -> bool:
         """Whether `value` says that this is, at each point, the input `same_as`."""
         named = value.strip().lower() if isinstance(value, str) else None
@@ -62,7 +66,7 @@ class Input:
             return float(quantity(text, self.units))
         except InputError as error:
             other = f"; or write {self.same_as}" if self.same_as else ""
-            raise InputError(f"{self.name}: {error}{other}") from None
+            raise self.error(f"{self.name}: {error}{other}", "unreadable") from None
 
     def converted(self, value: Any) -> Any:
         """`value` in this input's unit, if it is a quantity, or its attribute 'units' states another."""
@@ -74,7 +78,7 @@ class Input:
         try:
             unit = stated_unit(label, self.units)
         except InputError as error:
-            raise InputError(f"{self.name}: {where} {error}") from None
+            raise self.error(f"{self.name}: {where} {error}", "unit") from None
         if unit == Unit(self.units):
             return value
         numbers = value.astype(float) if hasattr(value, "astype") else np.asarray(value, float)
@@ -92,9 +96,9 @@ class Input:
         try:
             number = float(np.asarray(value, float).item())
         except (TypeError, ValueError):
-            raise InputError(f"{self.name} must be one number") from None
+            raise self.error(f"{self.name} must be one number", "unreadable") from None
         if self.check(number):
-            raise InputError(f"{self.name} is NaN")
+            raise self.error(f"{self.name} is NaN", "unreadable")
         return number
 
     def check(self, values: ArrayLike) -> bool:
@@ -109,7 +113,8 @@ class Input:
             first = tuple(int(i) for i in np.argwhere(outside)[0])
             where = f" (at index {list(first)})" if array.size > 1 else ""
             value = self.show(array[first])
-            raise InputError(f"{self.name} = {value}{where} is outside the range {self.range}")
+            message = f"{self.name} = {value}{where} is outside the range {self.range}"
+            raise self.error(message, "out-of-range")
         return True
 
 
@@ -143,14 +148,9 @@ SHEAR_ESTIMATE = Estimate(
 )
 
 
-class Reason(NamedTuple):
+def reason(code: str, text: str) -> Note:
     """Why a value is withheld."""
-
-    code: str
-    text: str
-
-    def __str__(self) -> str:
-        return f"withheld ({self.code}): {self.text}"
+    return Note(f"withheld ({code}): {text}", code)
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ class Output:
     discrete: bool = False  # a count, or yes or no, which a lookup must not blend
     estimate: Estimate | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)
-    withheld: Reason | None = None  # why it is NaN, at points that have the flag "withheld"
+    withheld: Note | None = None  # why it is NaN, at points that have the flag "withheld"
 
     @property
     def attrs(self) -> dict[str, str]:
@@ -190,27 +190,27 @@ class Output:
         return (self.along.size,) if self.along else ()
 
 
-def caveats_of(outputs: Iterable[Output], brief: bool = False) -> list[str]:
+def caveats_of(outputs: Iterable[Output], brief: bool = False) -> list[Note]:
     """What must be said beside results that hold these outputs."""
     estimates = dict.fromkeys(output.estimate for output in outputs if output.estimate)
-    return [estimate.statement if brief else estimate.caveat for estimate in estimates]
+    return [Note(each.statement if brief else each.caveat, "estimate") for each in estimates]
 
 
 def withholdings(
     outputs: Iterable[Output], results: Mapping[str, Array]
-) -> Iterator[tuple[Mask, Reason]]:
+) -> Iterator[tuple[Mask, Note]]:
     """Each reason for which some of `results` are withheld, and at which points."""
     flagged = results["flags"] & WITHHELD != 0
     if not flagged.any():
         return
-    found: dict[Reason, Mask] = {}
+    found: dict[Note, Mask] = {}
     for output in outputs:
         if output.withheld and np.isnan(results[output.name].min()):
             missing = np.isnan(results[output.name])
             if output.along:  # an absent phase is NaN too
                 missing = np.asarray(missing.any(axis=-1))
             found[output.withheld] = found.get(output.withheld, False) | (missing & flagged)
-    yield from ((where, reason) for reason, where in found.items() if where.any())
+    yield from ((where, why) for why, where in found.items() if where.any())
 
 
 def by_name(*entries: Input) -> dict[str, Input]:

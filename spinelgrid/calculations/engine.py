@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array, empty
 from spinelgrid.calculations.branches import BRANCH
-from spinelgrid.calculations.contract import Block, Calculation, Names
+from spinelgrid.calculations.contract import Block, Calculation
 from spinelgrid.calculations.declarations import Output
+from spinelgrid.calculations.request import Names, Request
 
 _BLOCK_POINTS = 98_304  # enough to hide Python's overhead, few enough to stay in cache
 _SHARING = 16  # how many points should share each composition, and each P and T
@@ -30,8 +31,8 @@ def compute(
     A NaN input gives NaN at that point. Inputs keep their own small shapes, so on a grid whatever
     depends on composition alone, or on P and T alone, is worked out once for each node.
     """
-    given = {**inputs, **calculation.defaults_for(inputs)}
-    chosen = calculation.select(outputs, given)
+    request = Request.of(calculation, inputs, outputs)
+    given, chosen = {**inputs, **request.defaults}, request.outputs
     arrays = {name: np.asarray(values, dtype=np.float64) for name, values in given.items()}
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     padded, gaps = shape or (1,), []
@@ -58,7 +59,7 @@ def compute(
 
 
 def compute_point(
-    calculation: Calculation, inputs: Mapping[str, Array], outputs: Sequence[Output]
+    calculation: Calculation, inputs: Mapping[str, ArrayLike], outputs: Sequence[Output]
 ) -> dict[str, Array]:
     """`compute` with nothing to broadcast or cut: one number for every input, and selected `outputs`."""
     block = Block({name: np.array(value, np.float64, ndmin=1) for name, value in inputs.items()})

@@ -1,23 +1,24 @@
 """`evaluate`, and its shorthands for the thermometers: any calculation at any points, with labels."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.units import ONE_BAR
-from spinelgrid.calculations.contract import Calculation, Names
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.labelled import Value, named
-from spinelgrid.calculations.query import Query
+from spinelgrid.calculations.labelled_request import LabelledRequest
 from spinelgrid.calculations.registry import calculation_for
+from spinelgrid.calculations.request import Names, Request, ties_in
 from spinelgrid.calculations.thermometers.sack_ghiorso import EQUILIBRIUM_MG_NUMBER
 from spinelgrid.calculations.thermometers.thermometer import OlivineSpinel, TwoOxide
 from spinelgrid.models.buffers import BUFFER_SOURCE
 from spinelgrid.models.catalogue import ModelLike
 
-_query = lru_cache(64)(Query)
+_labelled = lru_cache(64)(LabelledRequest)
 
 
 def evaluate(
@@ -61,32 +62,23 @@ def evaluate(
     """
     chosen = calculation_for(calculation, model, join, phases)
     given = named(inputs, chosen.input_named)
-    tied = chosen.ties_in(given)
+    tied = ties_in(chosen, given)
     given = {name: value for name, value in given.items() if name not in tied}
-    query = _query_for(chosen, given, outputs, tied)
-    result = query.at(given)
-    result.attrs = chosen.attrs | query.record
-    if notes := chosen.notes(given):
+    request = Request.of(chosen, given, outputs, tied)
+    labelled = _labelled(request)
+    result = labelled.at(given)
+    result.attrs = chosen.attrs | labelled.record
+    if notes := request.input_notes:
         logging.getLogger("spinelgrid").warning("\n".join(notes))
-    if notes := notes + query.caveats + query.reasons(result):
-        result.attrs["notes"] = "\n".join(notes)
+    if said := [*request.notes, *labelled.reasons(result)]:
+        result.attrs["notes"] = "\n".join(said)
     return result
 
 
-def _query_for(
-    calculation: Calculation,
-    given: Mapping[str, object],
-    outputs: Names,
-    tied: tuple[str, ...] = (),
-) -> Query:
-    asked = outputs if outputs is None or isinstance(outputs, str) else tuple(outputs)
-    return _query(calculation, tuple(given), tied, asked)
-
-
 def _solved(calculation: Calculation, **given: Value) -> xr.Dataset:
-    query = _query_for(calculation, given, "all")
-    found = query.at(given)
-    found.attrs = calculation.attrs | query.record
+    labelled = _labelled(Request.of(calculation, given, "all"))
+    found = labelled.at(given)
+    found.attrs = calculation.attrs | labelled.record
     found["roots"] = found["roots"].fillna(0).astype(np.uint8)
     return found
 

@@ -14,6 +14,7 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.contract import Calculation
+from spinelgrid.calculations.request import excluded_by
 from spinelgrid.chemistry.formulas import CHARGE, FERRIC, ferric_share, formula_of, project
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.measured_sites import recast
@@ -74,7 +75,7 @@ class Samples:
 
     def read_conditions(self, calculation: Calculation, given: Collection[str]) -> dict[str, Array]:
         """The columns of the inputs besides a spinel's, except those that are settled in another way."""
-        skipped = {*RATIOS, *given, *self.inputs, *calculation.excluded_by([*given, *self.inputs])}
+        skipped = {*RATIOS, *given, *self.inputs, *excluded_by(calculation, [*given, *self.inputs])}
         found = self.read_inputs([name for name in calculation.inputs if name not in skipped])
         self.refuse_if_empty("no row can be used")
         return found

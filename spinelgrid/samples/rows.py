@@ -16,6 +16,7 @@ from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import INPUTS, calculation_for
+from spinelgrid.calculations.request import Request, select, ties_in
 from spinelgrid.calculations.thermometers import record
 from spinelgrid.calculations.thermometers.thermometer import Thermometer
 from spinelgrid.models.catalogue import ModelLike
@@ -130,7 +131,7 @@ def calc(
     chosen = calculation_for(calculation, model, join, phases)
     specs = chosen.inputs
     typed = named(inputs, chosen.input_named)
-    tied = chosen.ties_in(typed)
+    tied = ties_in(chosen, typed)
     given = {name: specs[name].scalar(x) for name, x in typed.items() if name not in tied}
     if source is None:
         if convention(fe3) == "measured":
@@ -145,20 +146,22 @@ def calc(
     conditions = samples.read_conditions(chosen, typed)
     stated: dict[str, Real] = {**samples.inputs, **conditions, **given}
     try:
-        defaults = chosen.defaults_for([*stated, *tied])
-        usable = {
-            name: samples.notes.blank(x) for name, x in stated.items() if specs[name].is_condition
-        }
-        chosen.refuse_if_ambiguous(usable, tied)
+        request = Request.of(chosen, stated, outputs, tied)
+        request.check(
+            {n: samples.notes.blank(x) for n, x in stated.items() if specs[n].is_condition}
+        )
     except InputError as error:
-        if source is None:
+        if source is None or error.fields.get("field") == "outputs":
             raise
-        hint = "; give it a column, or NAME=VALUE" if "required" in str(error) else ""
-        raise samples.table.error(f"{error}{hint}") from None
+        hint = "; give it a column, or NAME=VALUE" * (error.code == "required")
+        raise samples.table.error(
+            InputError(f"{error}{hint}", error.code, **error.fields)
+        ) from None
+    defaults = dict(request.defaults)
     samples.refuse_doubtful_defaults(defaults)
     values = {n: samples.notes.blank(v) for n, v in (stated | defaults).items()}
 
-    asked = chosen.select(outputs, values)
+    asked = request.outputs
     shown = [name for name, spec in specs.items() if name in values and not spec.hidden]
     columns = {heading(name, specs[name].units): values[name] for name in shown}
     names = [*(() if source is None else chosen.beside_samples), *(o.name for o in asked), "flags"]
@@ -176,7 +179,7 @@ def calc(
     samples.notes.warn_of_flags(results["flags"])
     for rows, caveat in caveats:
         samples.notes.warn(rows, caveat)
-    reported = chosen.select(names, values)
+    reported = select(chosen, names, values)
     for rows, reason in withholdings(reported, results):
         samples.notes.warn(rows, str(reason))
     # Beside the user's own, measured order would pass for the model's.
@@ -196,7 +199,7 @@ def calc(
     remarks = [] if source is None else [_origins(samples, values, given, defaults)]
     remarks += [f"{name} is each row's own {specs[name].same_as}" for name in tied if remarks]
     columns["flags"] = results["flags"]
-    frame = _frame(samples, own, columns, remarks + chosen.notes(stated), reported)
+    frame = _frame(samples, own, columns, [*remarks, *request.input_notes], reported)
     made = {"inputs": list(values), "outputs": [output.name for output in reported]}
     frame.attrs |= attrs | chosen.provenance() | made
     return keep_index(frame, source)
@@ -272,7 +275,7 @@ def _frame(
     }
     echoes = {h for h, name in read.items() if h == heading(name, INPUTS[name].units) and h in own}
     columns = {name: values for name, values in columns.items() if name not in echoes}
-    report = samples.report() + remarks + caveats_of(outputs)
+    report = [*samples.report(), *remarks, *caveats_of(outputs)]
     for caveat in caveats_of(outputs, brief=True):  # after the report, which counts the warnings
         samples.notes.warn(~samples.notes.rejected, caveat)
     frame = beside(own, columns | {"note": samples.notes.text}, copy=False)

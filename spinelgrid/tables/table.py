@@ -41,7 +41,8 @@ class Table:
 
     def error(self, problem: object, column: int | None = None) -> InputError:
         where = "" if column is None else f", column '{self.headers[column]}'"
-        return InputError(f"{self.origin}{where}: {problem}")
+        error = problem if isinstance(problem, InputError) else InputError(str(problem))
+        return error.at(f"{self.origin}{where}")
 
     def remark(self, text: str) -> None:
         """Say once, in the report, how something was understood."""

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array
 from spinelgrid.calculations.contract import Calculation
-from spinelgrid.calculations.declarations import Output, caveats_of, withholdings
+from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.registry import calculation_for
+from spinelgrid.calculations.request import Request, excluded_by
 from spinelgrid.web.requests import blamed_on, listed, refuse_if_too_many, within_limit
 from spinelgrid.web.schemas import EvaluateFields, null_is_absence
 from spinelgrid.web.turns import Job
@@ -26,38 +26,24 @@ def _calculation(
         return calculation if phases is None else calculation.with_phases(phases)
 
 
-@lru_cache(64)
-def _selected(
-    calculation: Calculation,
-    names: tuple[str, ...],
-    tied: tuple[str, ...],
-    asked: tuple[str, ...] | str | None,
-) -> tuple[list[Output], dict[str, Array], list[str]]:
-    """The outputs, the defaults of the inputs left out, and the notes."""
-    with blamed_on("outputs"):
-        outputs = calculation.select(asked, names)
-    defaults = {n: np.array(x) for n, x in calculation.defaults_for([*names, *tied]).items()}
-    return outputs, defaults, calculation.notes(names) + caveats_of(outputs)
-
-
 def evaluate(body: EvaluateFields) -> Job:
     calculation = _calculation(body.calculation, body.model, body.join, body.phases)
     specs, (inputs, nulls, tied) = calculation.inputs, body.inputs()
     for name in nulls:  # one that could not be used here, such as Fo beside mg_number, is left out
-        usable = name in specs and name not in calculation.excluded_by(inputs)
+        usable = name in specs and name not in excluded_by(calculation, inputs)
         if usable and not null_is_absence(specs[name]):
             inputs[name] = np.array(np.nan)
-    outputs, defaults, notes = _selected(calculation, tuple(inputs), tied, body.outputs)
-    calculation.refuse_if_ambiguous(inputs, tied)
+    request = Request.of(calculation, inputs, body.outputs, tied)
+    request.check(inputs)
+    outputs, names = request.outputs, request.names
     points = refuse_if_too_many(inputs, sum(math.prod(output.shape) for output in outputs))
-    names = [*(output.name for output in outputs), "flags"]
 
     def run() -> dict[str, object]:
         if any(values.ndim for values in inputs.values()):
             found = compute(calculation, inputs, names)
         else:
-            found = compute_point(calculation, inputs | defaults, outputs)
-        said = notes + [str(reason) for _, reason in withholdings(outputs, found)]
+            found = compute_point(calculation, {**inputs, **request.defaults}, outputs)
+        said = request.notes + [reason for _, reason in withholdings(outputs, found)]
         return {name: listed(v) for name, v in found.items()} | ({"notes": said} if said else {})
 
     if points <= 1:

@@ -26,6 +26,7 @@ from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Input, Output
 from spinelgrid.calculations.flags import LOOKUP_FLAGS
 from spinelgrid.calculations.registry import CALCULATIONS, INPUTS, calculation_for, input_named
+from spinelgrid.calculations.request import select
 from spinelgrid.web.requests import FieldError, blamed_on
 
 _MAX_DIMENSIONS, _MAX_NAMES, _MAX_TEXT = 12, 1000, 10_000
@@ -169,7 +170,7 @@ def _offered() -> Iterator[Calculation]:
 
 def _summary(name: str) -> str:
     first = calculation_for(name)
-    gives = ", ".join(output.name for output in first.select(None, _needed(first)))
+    gives = ", ".join(output.name for output in select(first, None, _needed(first)))
     return (
         f"- `{name}`: {first.description}. Models: {', '.join(first.models)}. The first takes "
         f"{', '.join(n for n, spec in first.inputs.items() if not spec.hidden)}, needs "

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from spinelgrid.base.arrays import Array, Mask, stack_rows
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, RunError, choose
+from spinelgrid.base.notes import Note
 from spinelgrid.base.units import ONE_ATMOSPHERE
 from spinelgrid.calculations import branches
 from spinelgrid.calculations.contract import Block, Results, Survey
@@ -130,7 +131,7 @@ class Properties(MineralCalculation):
     def describe(self) -> dict[str, object]:
         return super().describe() | {"default_outputs": list(self.model.default_outputs)}
 
-    def objection(self, output: str, given: Collection[str]) -> str | None:
+    def why_not(self, output: str, given: Collection[str]) -> str | None:
         if output == "mg_number" and output in self.outputs and "Fo" not in given:
             return "mg_number is an output only where Fo is given in its place"
         own = output.removeprefix("phase_")
@@ -161,12 +162,15 @@ class Properties(MineralCalculation):
             raise InputError(
                 "P_order is needed, since T_order is given with a P above 1 atm. Give the pressure at "
                 "which order was set: P_order=1bar for a crystal that was annealed and then "
-                "compressed, or P_order=P if it was set at P itself"
+                "compressed, or P_order=P if it was set at P itself",
+                "required",
+                field="P_order",
             )
 
-    def notes(self, names: Collection[str]) -> list[str]:
+    def notes(self, names: Collection[str]) -> list[Note]:
         if "Fo" in names and ("P" in names or "P_order" in names):
-            return ["P has no effect on mg_number: exchange with olivine is calibrated at 1 bar"]
+            text = "P has no effect on mg_number: exchange with olivine is calibrated at 1 bar"
+            return [Note(text, "no-effect", field="P")]
         return []
 
     def _splits(self, wanted: Collection[str]) -> bool:
@@ -198,9 +202,8 @@ class Properties(MineralCalculation):
         split = unmixes(self.whole.site_form, bulk, at.T_order, at.P_order, price=price)
         notes = []
         if split.any() and not self._splits(wanted):
-            notes.append(
-                f"one phase is not stable at about {split.mean():.0%} of the nodes; {_WAY_OUT}"
-            )
+            text = f"one phase is not stable at about {split.mean():.0%} of the nodes; {_WAY_OUT}"
+            notes.append(Note(text, "unstable", share=float(split.mean())))
         return Survey(self._cost(sample, wanted, split), notes)
 
     def caveats(self, given: Mapping[str, Array]) -> Iterator[tuple[Mask, str]]:

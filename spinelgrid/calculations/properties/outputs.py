@@ -9,16 +9,16 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, positive
 from spinelgrid.base.units import AVOGADRO, JOULES_PER_GPA_CM3
-from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, Output, Reason
+from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, Output, reason
 from spinelgrid.calculations.properties import waves
 from spinelgrid.kernels.simd.elementary import cube_root
 from spinelgrid.models.base import Model, Volumetric
 from spinelgrid.models.spinel.shear import shear_estimate
 
-NOT_POSITIVE = Reason(
+NOT_POSITIVE = reason(
     "not-positive", "the model gives a modulus or heat capacity that is not positive, or not finite"
 )
-TITANIAN = Reason(
+TITANIAN = reason(
     "titanian",
     f"there is no shear modulus, and so no wave speed, for a spinel with ti above "
     f"{shear_estimate().possible_ti:g}",

@@ -12,6 +12,7 @@ from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED
 from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.properties.mineral_properties import Properties, is_quenched
+from spinelgrid.calculations.request import defaults_for, select
 from spinelgrid.models.catalogue import ModelLike
 
 
@@ -50,9 +51,9 @@ def unmix(
     given = {n: single.inputs[n].scalar(x) for n, x in named(inputs, single.input_named).items()}
     if is_quenched(given):
         raise InputError("unmixing is an equilibrium, so T_order and T_closure cannot be set")
-    given |= single.defaults_for(given)
+    given |= defaults_for(single, given)
     stable = single.with_phases("stable")
-    chosen = [o for o in single.select(outputs, given) if f"phase_{o.name}" in stable.outputs]
+    chosen = [o for o in select(single, outputs, given) if f"phase_{o.name}" in stable.outputs]
     composition = {name: name for name in ("amount", *single.whole.composition_inputs)}
     headings = {output.name: heading(output.name, output.units) for output in chosen}
     found = compute(stable, given, [f"phase_{name}" for name in composition | headings])
@@ -68,7 +69,7 @@ def unmix(
     said = [caveats_of(chosen, brief=True) for _ in frame.index]
     for where, reason in withholdings(chosen, own | {"flags": frame["flags"].to_numpy()}):
         for row in where.nonzero()[0]:
-            said[row].append(str(reason))
+            said[row].append(reason)
     if any(said):
         frame["note"] = list(map("; ".join, said))
         frame.attrs["report"] = "\n".join(caveats_of(chosen))

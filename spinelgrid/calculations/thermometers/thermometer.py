@@ -68,7 +68,7 @@ class Thermometer(Calculation):
     def cost(self, given: Mapping[str, Array], wanted: Collection[str]) -> float:
         return self.method.seconds
 
-    def objection(self, output: str, given: Collection[str]) -> str | None:
+    def why_not(self, output: str, given: Collection[str]) -> str | None:
         if output in given and output in self.outputs:
             return f"{output} is given, so it cannot be an output too"
         return None

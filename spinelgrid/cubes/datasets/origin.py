@@ -13,6 +13,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Output
 from spinelgrid.calculations.registry import INPUTS, calculation_for, calculation_of
+from spinelgrid.calculations.request import defaults_for
 from spinelgrid.cubes.grid.grid import compute_nodes
 
 
@@ -73,7 +74,7 @@ class Origin:
         coords = {str(name): c.variable.to_base_variable() for name, c in dataset.coords.items()}
         inputs = {name: c for name, c in coords.items() if name in calculation.inputs}
         try:
-            calculation.defaults_for(inputs)
+            defaults_for(calculation, inputs)
             for name, coord in inputs.items():
                 calculation.inputs[name].check(coord.values)
         except (InputError, TypeError):
@@ -81,7 +82,7 @@ class Origin:
         outputs = [
             output
             for output in calculation.outputs.values()
-            if output.name in dataset.data_vars and not calculation.objection(output.name, inputs)
+            if output.name in dataset.data_vars and not calculation.why_not(output.name, inputs)
             if all(dim in coords and coords[dim].dtype.kind == "i" for dim in output.dims)
         ]
         picked = {dim: coords[dim].values for output in outputs for dim in output.dims}

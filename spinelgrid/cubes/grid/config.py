@@ -13,8 +13,14 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, recording
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.contract import Calculation
-from spinelgrid.calculations.declarations import caveats_of
 from spinelgrid.calculations.registry import INPUTS, SETTINGS, kind_named
+from spinelgrid.calculations.request import (
+    Request,
+    defaults_for,
+    refuse_if_misplaced,
+    select,
+    ties_in,
+)
 from spinelgrid.cubes.grid.axes import is_automatic, read_axis
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
@@ -62,20 +68,24 @@ def _read(config: ConfigLike, assumed: Mapping[str, str]) -> Grid:
         if calculation.inputs[name].default is None and (not needed or {*needed} & {*given}):
             axes[name] = from_python(assumed[name], name)
             given.append(name)
-    tied = calculation.ties_in({name: axis.value for name, axis in axes.items()})
+    tied = ties_in(calculation, {name: axis.value for name, axis in axes.items()})
     for name, axis in axes.items():
         with axis.blamed():
-            calculation.refuse_if_misplaced(name, given)
+            refuse_if_misplaced(calculation, name, given)
         if name not in tied:
             values = read_axis(axis, calculation.inputs[name])
             coords[name] = Coordinate(name if values.ndim else None, values)
     with entries["axes"].blamed():
-        defaults = calculation.defaults_for(given)
-        calculation.refuse_if_ambiguous({name: c.values for name, c in coords.items()}, tied)
-    coords |= {name: Coordinate(None, np.array(value)) for name, value in defaults.items()}
+        defaults_for(calculation, given)
     outputs = _outputs(entries.get("outputs"), calculation, given)
-    if notes := calculation.notes(given) + caveats_of(calculation.outputs[n] for n in outputs):
-        attrs["notes"] = "\n".join(notes)
+    request = Request.of(
+        calculation, (n for n in given if n not in tied), [*outputs, "flags"], tied
+    )
+    with entries["axes"].blamed():
+        request.check({name: c.values for name, c in coords.items()})
+    coords |= {name: Coordinate(None, np.array(value)) for name, value in request.defaults.items()}
+    if request.notes:
+        attrs["notes"] = "\n".join(request.notes)
     dims = [name for name, coord in coords.items() if coord.dim == name]
     chunks = entries["chunks"].mapping(dims, kind="dimension") if "chunks" in entries else {}
     types = ("float32", "float64")
@@ -125,12 +135,12 @@ def _axes(node: Node, calculation: Calculation) -> dict[str, Node]:
 
 def _outputs(node: Node | None, calculation: Calculation, given: list[str]) -> tuple[str, ...]:
     if node is None:
-        return tuple(output.name for output in calculation.select(None, given))
+        return tuple(output.name for output in select(calculation, None, given))
     names: dict[str, None] = {}
     for item in node.items():
         text = item.text()
         with item.blamed():
-            names |= dict.fromkeys(output.name for output in calculation.select(text, given))
+            names |= dict.fromkeys(output.name for output in select(calculation, text, given))
     return tuple(names)
 
 

@@ -12,11 +12,12 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.calculations.branches import BRANCH, BRANCH_ATTRS
-from spinelgrid.calculations.contract import Calculation, Names, Survey
+from spinelgrid.calculations.contract import Calculation, Survey
 from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import Region, compute
 from spinelgrid.calculations.flags import FLAG_ATTRS, WITHHELD
 from spinelgrid.calculations.registry import SETTINGS, calculation_for
+from spinelgrid.calculations.request import Names, select
 
 _SAMPLE = 192  # nodes
 
@@ -56,7 +57,7 @@ class Grid:
 
     @cached_property
     def outputs(self) -> list[Output]:
-        return self.calculation.select([*self.output_names, "flags"], self.inputs)
+        return select(self.calculation, [*self.output_names, "flags"], self.inputs)
 
     @property
     def variables(self) -> dict[str, np.dtype[Any]]:

@@ -7,14 +7,14 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.calculations.branches import BRANCH, apart
-from spinelgrid.calculations.declarations import Reason
+from spinelgrid.calculations.declarations import reason
 from spinelgrid.calculations.flags import CLAMPED, NEAREST_NODE, WITHHELD
 from spinelgrid.cubes.lookup.interpolant import SEAM, Interpolant
 
 Points = Mapping[str, Array]
 Exact = Callable[[Points, Collection[str]], dict[str, Array]]  # as `Origin.compute`
 
-ACROSS_A_JUMP = Reason(
+ACROSS_A_JUMP = reason(
     "jump",
     "the values may jump between the nodes around this point, and the dataset's model does not give "
     "back those nodes, so the point cannot be computed in their place",

@@ -17,6 +17,7 @@ from spinelgrid.calculations.declarations import Input, caveats_of
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.calculations.request import select
 from spinelgrid.chemistry.formulas import oxides_of
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS, Cations, end_member_fractions
 from spinelgrid.samples.rows import calc
@@ -86,7 +87,7 @@ def one_spinel(
     row = {name: [entry(kind, name, content.get(name) or 0)] for name in FORMS[kind]}
     at = conditions_in(content)
     given: Any = {name: at[name] for name in ("T", "P")} if kind == "sites" else at
-    outputs = spinel.select(names, ())
+    outputs = select(spinel, names, ())
     try:
         found = calc(pd.DataFrame(row), kind=kind, outputs=names, **given)
     except InputError as error:
@@ -99,7 +100,7 @@ def one_spinel(
     if take_choice(content, "format", ["json", "csv"], "json") == "csv":
         ordering = {heading(n, INPUTS[n].units): at[n] for n in at if n not in given}
         return as_file(beside(found, ordering | activities_of(ratios, at)), "csv")
-    activities = spinel.select(_ACTIVITIES, ())
+    activities = select(spinel, _ACTIVITIES, ())
     sites = FORMS["sites"]
     curves = compute(spinel, {**ratios, "T": _CURVE + ZERO_CELSIUS, "P": at["P_order"]}, sites)
     forms = {

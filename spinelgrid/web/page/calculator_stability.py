@@ -9,6 +9,7 @@ from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import FLAGS, NO_SOLUTION, PARTIAL
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
+from spinelgrid.calculations.request import select
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.web.requests import listed
 
@@ -38,7 +39,7 @@ def stability_of(point: Mapping[str, float]) -> dict[str, object]:
         if kind is not Properties and "spinel" in kind.models:
             other = calculation_for(name, "spinel")
             given = {n: x for n, x in point.items() if n in other.inputs}
-            outputs = other.select(None, given)
+            outputs = select(other, None, given)
             values = compute(other, given, [output.name for output in outputs])
             results += described(outputs, values)
             limit = float(values.get("T_unmixing", limit))

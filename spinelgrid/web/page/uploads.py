@@ -14,6 +14,7 @@ from fastapi import APIRouter, Request, Response
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.calculations.request import select
 from spinelgrid.citations.citation import cite
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.compositions import kinds_in, open_table, read_samples
@@ -136,7 +137,7 @@ def _of_spinels(source: Path, label: str, settings: Mapping[str, str], fe3: str)
         frame = beside(frame, activities_of({name: spinels.get(name, 0.0) for name in RATIOS}, at))
         frame.attrs = record
         frame.attrs["report"] += "\nactivities are at equilibrium at T_order and P_order"
-    titles = (heading(o.name, o.units) for o in Properties().select(PROPERTIES, ()))
+    titles = (heading(o.name, o.units) for o in select(Properties(), PROPERTIES, ()))
     return Results(frame, list(table.frame().columns), [result_column(frame, t) for t in titles])
 
 

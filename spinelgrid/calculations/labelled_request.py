@@ -1,7 +1,7 @@
-"""What follows from the names of a call's inputs and outputs, kept for the next call with those names."""
+"""A request at a user's points, as a labelled Dataset."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -9,44 +9,38 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.version import __version__
-from spinelgrid.calculations.contract import Calculation, Names
-from spinelgrid.calculations.declarations import caveats_of, withholdings
+from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.labelled import apply_to_points, declare, numeric
+from spinelgrid.calculations.request import Request
 
 _SCALARS = (float, int, str, np.number)
 
 
-class Query:
-    """Some outputs of a calculation, as a function of the inputs `names`. It holds no results."""
+class LabelledRequest:
+    """It keeps what follows from the names alone, for the next call with those names, and no results."""
 
-    def __init__(
-        self,
-        calculation: Calculation,
-        names: Collection[str],
-        tied: Collection[str],
-        outputs: Names,
-    ) -> None:
-        self._calculation, self._tied = calculation, tied
-        self._defaults = calculation.defaults_for([*names, *tied])
-        self._names = [*names, *self._defaults]
-        self._outputs = calculation.select(outputs, self._names)
+    def __init__(self, request: Request) -> None:
+        self._request, self._calculation, self._outputs = (
+            request,
+            request.calculation,
+            request.outputs,
+        )
         self._declared = declare(self._outputs)
         self._withheld = [output.name for output in self._outputs if output.withheld]
-        self.caveats = caveats_of(self._outputs)
         # For `cite`. A model file may bear a built-in name, and a reduction drops coordinates.
         self.record = {
             "spinelgrid_version": __version__,
-            "model_used": json.dumps(calculation.briefest_model()),
-            "inputs": " ".join(names),
+            "model_used": json.dumps(self._calculation.briefest_model()),
+            "inputs": " ".join(request.given),
         }
 
     def at(self, given: Mapping[str, object]) -> xr.Dataset:
-        complete, specs = {**given, **self._defaults}, self._calculation.inputs
+        complete, specs = {**given, **self._request.defaults}, self._calculation.inputs
         if not all(isinstance(value, _SCALARS) for value in given.values()):
             return apply_to_points(self._compute, complete, specs, self._declared)
         point = {n: np.asarray(numeric(n, value, specs[n])) for n, value in complete.items()}
-        self._calculation.refuse_if_ambiguous(point, self._tied)
+        self._request.check(point)
         results = compute_point(self._calculation, point, self._outputs)
         dataset = self._blank.copy(data=results)
         variables = dataset.variables
@@ -63,12 +57,12 @@ class Query:
         return [str(reason) for _, reason in withholdings(self._outputs, results)]
 
     def _compute(self, given: Mapping[str, Array]) -> Mapping[str, Array]:
-        self._calculation.refuse_if_ambiguous(given, self._tied)
+        self._request.check(given)
         return compute(self._calculation, given, list(self._declared))
 
     @cached_property
     def _blank(self) -> xr.Dataset:
         """The labels of one point. xarray copies a dataset several times faster than it builds one."""
         zeros = {o.name: np.zeros(o.shape) for o in self._outputs} | {"flags": np.zeros(())}
-        origin = dict.fromkeys(self._names, 0.0)
+        origin = dict.fromkeys(self._request.inputs, 0.0)
         return apply_to_points(lambda _: zeros, origin, self._calculation.inputs, self._declared)
