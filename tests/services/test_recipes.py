@@ -3,12 +3,14 @@
 import os
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
-from helpers import ROOT, process, shared, wait_for
+from helpers import ROOT, process, wait_for
 
 pytestmark = pytest.mark.slow
 DEPLOY = ROOT / "deploy"
+WITH_SLURM = Path(__file__).with_name("with-slurm.sh")
 
 
 def shell(*command, status=0):
@@ -20,7 +22,7 @@ def shell(*command, status=0):
 def with_slurm(*command, **options):
     if os.geteuid():
         pytest.skip("starting Slurm needs root")
-    return shell("bash", shared("with-slurm.sh"), *command, **options)
+    return shell("bash", WITH_SLURM, *command, **options)
 
 
 def test_job_array(job):
