@@ -1,4 +1,9 @@
-"""A cube with some of its axes fixed between their nodes."""
+"""A cube with some of its axes fixed between their nodes.
+
+The values come from the lookup's own kernel, so they are those of a `LookupTable`. That kernel needs
+numeric axes, which samples are not. So the axes that stay go end to end as one axis of row numbers,
+which is only ever asked for at its nodes.
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -120,24 +125,31 @@ class _Slices:
         found = {name: np.empty(part[name].shape[fixed:]) for name in names}
         width = 2**fixed * sum(math.prod(values.shape[kept:]) for values in found.values())
         for piece in pieces({dim: part.sizes[dim] for dim in self.dims}, width):
-            # The other axes, which may be samples, go end to end as one.
-            variables, at, here = {}, tuple(piece.values()), part.isel(piece)
-            for name, v in here.items():
-                dims = (*self._values, _ROW, *v.dims[fixed + kept :])
-                shape = (*v.shape[:fixed], -1, *v.shape[fixed + kept :])
-                variables[name] = (dims, v.values.reshape(shape), v.attrs)
-            flat = xr.Dataset(variables)
-            rows = {_ROW: np.arange(flat.sizes[_ROW], dtype=np.float64)}
-            axes = {name: part[name].values.astype(np.float64) for name in self._values} | rows
-            table = Interpolant(flat, axes, "linear", "error")
-            lookup = ExactAtJumps(table, outputs_of(flat, None), self._exact(here))
-            result = lookup.values({name: np.array(x) for name, x in self._values.items()} | rows)
-            result["flags"] &= ~np.uint16(SEAM)
+            rows, at = self._look_up_rows(part.isel(piece)), tuple(piece.values())
             for name in names:
-                found[name][at] = result[name].reshape(found[name][at].shape)
+                found[name][at] = rows[name].reshape(found[name][at].shape)
         return found
 
+    def _look_up_rows(self, piece: xr.Dataset) -> dict[str, Array]:
+        """Each output as (rows, any phases), and `flags`."""
+        table = xr.Dataset({name: self._as_rows(v.variable) for name, v in piece.items()})
+        rows = {_ROW: np.arange(table.sizes[_ROW], dtype=np.float64)}
+        axes = {name: piece[name].values.astype(np.float64) for name in self._values} | rows
+        linear = Interpolant(table, axes, "linear", "error")
+        lookup = ExactAtJumps(linear, outputs_of(table, None), self._exact(piece))
+        found = lookup.values({name: np.array(x) for name, x in self._values.items()} | rows)
+        found["flags"] &= ~np.uint16(SEAM)
+        return found
+
+    def _as_rows(self, variable: xr.Variable) -> xr.Variable:
+        """From (*fixed axes, *axes that stay, any phases) to (*fixed axes, rows, any phases)."""
+        start, stop = len(self._values), len(self._values) + len(self.dims)
+        dims = (*variable.dims[:start], _ROW, *variable.dims[stop:])
+        shape = (*variable.shape[:start], -1, *variable.shape[stop:])
+        return xr.Variable(dims, variable.values.reshape(shape), variable.attrs)
+
     def _exact(self, piece: xr.Dataset) -> Exact | None:
+        """The model at rows of `piece`, for those beside a jump."""
         if (origin := self._origin) is None:
             return None
         sizes = {dim: piece.sizes[dim] for dim in self.dims}

@@ -1,92 +1,47 @@
 """The columns of a geodynamic table, from whichever outputs a cube holds. Units are the outputs'."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import JOULES_PER_GPA_CM3
 from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.properties import identities
+from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO, Identity
 from spinelgrid.cubes.datasets.origin import lost_inputs, recorded_calculation
 from spinelgrid.cubes.datasets.selection import LABELS, outputs_of, point_dims
 from spinelgrid.cubes.datasets.slabs import Columns, Cuts, deferred
 from spinelgrid.cubes.datasets.vetting import refuse_other_units
 
-KS, G = "bulk_modulus_adiabatic_frozen", "shear_modulus"
-FROM_SHEAR = (G, "vp", "vs", "poisson_ratio")
-
-
-class Rule(NamedTuple):
-    gives: str
-    takes: tuple[str, ...]
-    formula: Callable[..., Array]
-
-
-def speed(modulus: Array, density: Array) -> Array:
-    """In km/s, from GPa and kg/m3."""
-    return np.sqrt(1000 * modulus / density)
-
-
-def _shear(bulk: Array, poisson: Array | float) -> Array:
-    return 1.5 * bulk * (1 - 2 * poisson) / (1 + poisson)
-
-
-def _heating(T: Array, V: Array, alpha: Array, cp: Array) -> Array:
-    """1/K_T - 1/K_S, in 1/GPa."""
-    return JOULES_PER_GPA_CM3 * T * V * alpha**2 / cp
-
-
-_RELAXED = ("T", "volume", "expansivity", "heat_capacity")
-_FROZEN = ("T", "volume", "expansivity_frozen", "heat_capacity_frozen")
-_IDENTITIES = [
-    Rule("density", ("molar_mass", "volume"), lambda M, V: 1000 * M / V),
-    Rule("volume", ("molar_mass", "density"), lambda M, rho: 1000 * M / rho),
-    Rule("enthalpy", ("gibbs", "T", "entropy"), lambda g, T, s: g + T * s),
-    Rule("entropy", ("gibbs", "T", "enthalpy"), lambda g, T, h: (h - g) / T),
-    Rule(
-        "bulk_modulus",
-        ("bulk_modulus_adiabatic", *_RELAXED),
-        lambda K, *rest: 1 / (1 / K + _heating(*rest)),
-    ),
-    Rule(G, ("density", "vs"), lambda rho, vs: rho * vs**2 / 1000),
-    Rule(G, (KS, "poisson_ratio"), _shear),
-    Rule(G, (KS, "density", "vp"), lambda K, rho, vp: 0.75 * (rho * vp**2 / 1000 - K)),
-    Rule(KS, (G, "density", "vp"), lambda mu, rho, vp: rho * vp**2 / 1000 - 4 * mu / 3),
-    Rule(KS, (G, "poisson_ratio"), lambda mu, nu: mu / _shear(np.ones(()), nu)),
-    Rule("vp", (KS, G, "density"), lambda K, mu, rho: speed(K + 4 * mu / 3, rho)),
-    Rule("vs", (G, "density"), speed),
-    Rule("poisson_ratio", (KS, G), lambda K, mu: (3 * K - 2 * mu) / (6 * K + 2 * mu)),
-]
-# An assemblage's frozen modulus is a Voigt-Reuss-Hill mean, which these do not give.
-_ONE_PHASE = Rule(KS, ("bulk_modulus_frozen", *_FROZEN), lambda K, *r: 1 / (1 / K - _heating(*r)))
-_QUENCHED = [
-    Rule(f"{name}{to}", (f"{name}{of}",), np.asarray)
-    for name in ("expansivity", "heat_capacity", "bulk_modulus")
-    for to, of in (("", "_frozen"), ("_frozen", ""))
-]
+Routes = dict[str, list[Identity]]  # for each name, the identities that lead to it in turn
 
 
 class Derivation:
-    """How outputs follow from those of a cube. A Poisson's ratio takes the estimate's place."""
+    """Which identities lead from a cube's outputs to others, given any assumed Poisson's ratio."""
 
     def __init__(self, dataset: xr.Dataset, poisson: float | None) -> None:
         self._dataset, self.poisson = dataset, poisson
-        self._rules = _IDENTITIES + (_QUENCHED if "T_order" in dataset.coords else [])
-        if dataset.attrs.get("phases") != "stable":
-            self._rules.append(_ONE_PHASE)
-        self._assumed: list[Rule] = []
-        self.relaxed_waves = False
-        if poisson is None:
-            return
-        if not -1 < poisson < 0.5:
-            raise InputError(f"Poisson's ratio must lie between -1 and 0.5, not {poisson}")
-        shear = Rule(G, (KS,), lambda bulk: _shear(bulk, poisson))
-        self._assumed = [shear, *(rule for rule in _IDENTITIES if rule.gives in FROM_SHEAR[1:])]
-        if self.lacks([KS]):
-            self._supply_modulus()
+        self._quenched = "T_order" in dataset.coords
+        self._identities = identities.that_hold(
+            quenched=self._quenched, one_phase=dataset.attrs.get("phases") != "stable"
+        )
+        self._assumptions = [] if poisson is None else identities.assuming_poisson_ratio(poisson)
+        if self._assumptions and self.lacks([KS]):
+            if (modulus := _from_model(dataset, KS)) is None:
+                self._identities.append(identities.RELAXED_FOR_FROZEN)
+            else:
+                self._dataset = dataset.assign({KS: modulus})
+
+    @property
+    def assumed(self) -> set[str]:
+        """The outputs that follow from the assumed ratio, whatever the cube holds for them."""
+        return {identity.gives for identity in self._assumptions}
+
+    @property
+    def relaxed_waves(self) -> bool:
+        return not self._quenched and identities.RELAXED_FOR_FROZEN in self._routes().get(KS, [])
 
     def lacks(self, names: Iterable[str], added: Collection[str] = ()) -> list[str]:
         known = self._routes(added)
@@ -97,9 +52,9 @@ class Derivation:
         if self.lacks(names):
             raise InputError(self._advice(names))
         routes = self._routes()
-        taken = {t for name in names for rule in routes[name] for t in rule.takes}
+        taken = {t for name in names for step in routes[name] for t in step.takes}
         refuse_other_units(self._dataset, sorted(taken), "this table")
-        made = {rule.gives for name in names for rule in routes[name]}
+        made = {step.gives for name in names for step in routes[name]}
         used = {*names, *LABELS, *taken} - made
         return self._dataset[[name for name in self._dataset if name in used]]
 
@@ -111,23 +66,22 @@ class Derivation:
             if v.dtype.kind in "biuf"
         }
         routes = self._routes()
-        for rule in dict.fromkeys(rule for name in names for rule in routes[name]):
-            found[rule.gives] = rule.formula(*(found[name] for name in rule.takes))
+        for step in dict.fromkeys(step for name in names for step in routes[name]):
+            found[step.gives] = step.formula(*(found[name] for name in step.takes))
         return {name: found[name] for name in names}
 
-    def _routes(self, added: Collection[str] = ()) -> dict[str, list[Rule]]:
-        """All that can be had, each with the rules that lead to it in turn."""
+    def _routes(self, added: Collection[str] = ()) -> Routes:
+        """To all that can be had, if the cube also held `added`."""
         held = (*map(str, self._dataset.variables), *added)
-        routes = _extended({name: [] for name in held}, self._rules)
-        if self._assumed:
-            routes = {name: route for name, route in routes.items() if name not in FROM_SHEAR}
-        return _extended(routes, self._assumed)
+        routes = _extended({name: [] for name in held}, self._identities)
+        kept = {name: route for name, route in routes.items() if name not in self.assumed}
+        return _extended(kept, self._assumptions)
 
     def _advice(self, names: Sequence[str]) -> str:
         needed = self.lacks(names)
         calculation = recorded_calculation(self._dataset)
         if calculation and (absent := [n for n in needed if n not in calculation.outputs]):
-            speeds = set(absent) <= set(FROM_SHEAR)
+            speeds = set(absent) <= set(SET_BY_POISSON_RATIO)
             return (
                 f"this table needs {', '.join(absent)}, which the model '{calculation.model_name}' "
                 f"does not give{'; --poisson assumes a ratio for the wave speeds' if speeds else ''}"
@@ -141,40 +95,31 @@ class Derivation:
             f"a new cube or with --overwrite, with this line:\noutputs: [{', '.join(line)}]"
         )
 
-    def _supply_modulus(self) -> None:
-        """A cube from before the frozen modulus was an output still carries its model."""
-        dataset, calculation = self._dataset, recorded_calculation(self._dataset)
-        inputs = [str(n) for n in dataset.coords if calculation and n in calculation.inputs]
-        if (
-            calculation
-            and "volume" in calculation.outputs
-            and not lost_inputs(dataset, calculation)
-        ):
-            like = next(v for v in dataset.values() if v.dims == point_dims(dataset)).variable
 
-            def modulus(cuts: Cuts) -> Array:
-                given = {
-                    name: dataset.variables[name].to_base_variable().isel(cuts, "ignore")
-                    for name in inputs
-                }
-                points = {name: v.set_dims(like.dims).values for name, v in given.items()}
-                if KS in calculation.outputs:
-                    return compute(calculation, points, [KS])[KS]
-                points |= compute(calculation, points, [n for n in _ONE_PHASE.takes if n != "T"])
-                return _ONE_PHASE.formula(*(points[name] for name in _ONE_PHASE.takes))
+def _from_model(dataset: xr.Dataset, output: str) -> xr.Variable | None:
+    """An output that the dataset lacks, computed where it is read. None without model or inputs."""
+    calculation = recorded_calculation(dataset)
+    if not calculation or output not in calculation.outputs or lost_inputs(dataset, calculation):
+        return None
+    inputs = {str(n): c.variable for n, c in dataset.coords.items() if n in calculation.inputs}
+    like = next(v for v in dataset.values() if v.dims == point_dims(dataset)).variable
 
-            supplied = deferred(like, np.float64, modulus)
-            supplied.attrs = {}
-            self._dataset = dataset.assign({KS: supplied})
-        elif "bulk_modulus_adiabatic" in dataset:  # as in the results of `evaluate`
-            self._rules.append(Rule(KS, ("bulk_modulus_adiabatic",), np.asarray))
-            self.relaxed_waves = "T_order" not in dataset.coords
+    def values(cuts: Cuts) -> Array:
+        points = {
+            name: coord.to_base_variable().isel(cuts, "ignore").set_dims(like.dims).values
+            for name, coord in inputs.items()
+        }
+        return compute(calculation, points, [output])[output]
+
+    found = deferred(like, np.float64, values)
+    found.attrs = {}
+    return found
 
 
-def _extended(routes: dict[str, list[Rule]], rules: Sequence[Rule]) -> dict[str, list[Rule]]:
-    def usable(rule: Rule) -> bool:
-        return rule.gives not in routes and all(name in routes for name in rule.takes)
+def _extended(routes: Routes, candidates: Sequence[Identity]) -> Routes:
+    def usable(identity: Identity) -> bool:
+        return identity.gives not in routes and all(name in routes for name in identity.takes)
 
-    while rule := next(filter(usable, rules), None):
-        routes[rule.gives] = [*(step for name in rule.takes for step in routes[name]), rule]
+    while last := next(filter(usable, candidates), None):
+        routes[last.gives] = [*(step for name in last.takes for step in routes[name]), last]
     return routes

@@ -10,6 +10,7 @@ import xarray as xr
 
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike, check_writable, replacing
+from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO
 from spinelgrid.cubes.datasets.publishing import fit_to_publish, refuse_if_input
 from spinelgrid.cubes.datasets.selection import (
     LABELS,
@@ -21,7 +22,7 @@ from spinelgrid.cubes.datasets.selection import (
 )
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, refuse_other_units, vetted
 from spinelgrid.exports.between import interpolated, split
-from spinelgrid.exports.derivation import FROM_SHEAR, KS, Derivation
+from spinelgrid.exports.derivation import Derivation
 from spinelgrid.exports.geodynamics import (
     FOR_PERPLEX,
     refuse_if_open,
@@ -29,7 +30,7 @@ from spinelgrid.exports.geodynamics import (
     write_perplex,
 )
 from spinelgrid.exports.netcdf import write_netcdf
-from spinelgrid.exports.statements import annotated, statements
+from spinelgrid.exports.statements import annotated, estimates_behind, statements
 from spinelgrid.exports.tabular import write_csv, write_parquet
 
 _log = logging.getLogger("spinelgrid")
@@ -116,6 +117,7 @@ def export(
         else:
             names = _aspect_columns(dataset, outputs, derivation, picked)
             write = partial(write_aspect, derivation=derivation, names=names)
+        estimates = estimates_behind(dataset, [n for n in names if n not in derivation.assumed])
         dataset = derivation.sources(names)
         if derivation.relaxed_waves:
             _log.warning(
@@ -124,14 +126,13 @@ def export(
             )
     else:
         names = outputs_of(dataset, outputs)
+        estimates = estimates_behind(dataset, names)
         dataset = dataset[[*names, *(name for name in LABELS if name in dataset)]]
         write = {"netcdf": write_netcdf, "csv": write_csv, "parquet": write_parquet}[kind]
-    assumed = () if poisson is None else FROM_SHEAR
-    estimated = any(n.removeprefix("phase_") in FROM_SHEAR for n in names if n not in assumed)
     dataset = interpolated(vetted(dataset, outputs_of(dataset, None), bool(between)), between)
     dataset = select(dataset, {dim: at for dim, at in picked.items() if dim in dataset.dims})
     with replacing(path, overwrite) as temporary, dask.config.set(scheduler="synchronous"):
-        dataset = annotated(fit_to_publish(dataset), estimated)
+        dataset = annotated(fit_to_publish(dataset), estimates)
         write(dataset, temporary)
     for statement in statements(dataset):
         _log.warning("note: %s", statement)
@@ -151,7 +152,7 @@ def _aspect_columns(
 ) -> list[str]:
     """The outputs asked for, or else all that have one value at a node and the wave speeds."""
     speeds = ["vp", "vs"]
-    names = outputs_of(dataset, outputs, also=(*FROM_SHEAR, KS))
+    names = outputs_of(dataset, outputs, also=(*SET_BY_POISSON_RATIO, KS))
     loose = set(_beyond_points(dataset)) - set(picked)
     if several := [n for n in names if n in dataset and loose & set(dataset[n].dims)]:
         dim = loose.pop()

@@ -11,12 +11,13 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import hasten
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED, WITHHELD
+from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO, G, wave_speed
 from spinelgrid.calculations.properties.outputs import RELAXED
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.origin import recorded_inputs
 from spinelgrid.cubes.datasets.selection import outputs_of, show
 from spinelgrid.cubes.datasets.slabs import Columns, rows, widest
-from spinelgrid.exports.derivation import FROM_SHEAR, KS, Derivation, G, speed
+from spinelgrid.exports.derivation import Derivation
 from spinelgrid.exports.statements import statements
 
 _BAR_PER_GPA = 1e4
@@ -78,7 +79,7 @@ def _werami_columns(v: Columns) -> Columns:
         "beta,1/bar": 1 / (v["bulk_modulus"] * _BAR_PER_GPA),
         "Ks,bar": v[KS] * _BAR_PER_GPA,
         "Gs,bar": v[G] * _BAR_PER_GPA,
-        "v0,km/s": speed(v[KS], v["density"]),
+        "v0,km/s": wave_speed(v[KS], v["density"]),
         "vp,km/s": v["vp"],
         "vs,km/s": v["vs"],
         "s,J/K/kg": v["entropy"] / kilograms,
@@ -177,7 +178,7 @@ def _sound_rows(
 def _reasons(dataset: xr.Dataset) -> Iterator[tuple[str, str]]:
     for name in outputs_of(dataset, None):
         if reason := dataset[name].attrs.get("where_withheld"):
-            advice = "; --poisson assumes a ratio in its place" * (name in FROM_SHEAR)
+            advice = "; --poisson assumes a ratio in its place" * (name in SET_BY_POISSON_RATIO)
             yield name, f"{name} is {reason}{advice}"
 
 

@@ -1,30 +1,39 @@
 """What an export says about itself: in its attributes, in a text table's title, and to the user."""
 
+from collections.abc import Collection, Iterable
+
 import numpy as np
 import xarray as xr
 
-from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
+from spinelgrid.calculations.declarations import Estimate
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, FLAGS, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
-from spinelgrid.cubes.datasets.origin import notes_of
+from spinelgrid.cubes.datasets.origin import declared_outputs, notes_of
 from spinelgrid.cubes.datasets.selection import outputs_of
 from spinelgrid.cubes.datasets.slabs import slabs
 
 
-def annotated(dataset: xr.Dataset, estimated: bool) -> xr.Dataset:
-    """With the caveat of the shear estimate, and its own counts of flags for those of the whole cube."""
+def estimates_behind(dataset: xr.Dataset, names: Iterable[str]) -> list[Estimate]:
+    """By today's declarations of these outputs, which a cube's attributes may lack."""
+    declared = declared_outputs(dataset)
+    found = (declared[name].estimate for name in names if name in declared)
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def annotated(dataset: xr.Dataset, estimates: Collection[Estimate]) -> xr.Dataset:
+    """With the caveats of `estimates`, and its own counts of flags for those of the whole cube."""
     attrs = {key: value for key, value in dataset.attrs.items() if not key.startswith("points_")}
     attrs.pop("estimate", None)
     attrs.pop("withheld", None)
-    if estimated:
-        attrs["estimate"] = SHEAR_ESTIMATE.caveat
+    if estimates:
+        attrs["estimate"] = "; ".join(estimate.caveat for estimate in estimates)
     if "flags" in dataset:
         totals = np.zeros(256, np.int64)
         for slab in slabs(dataset[["flags"]]):
             totals += np.bincount(slab["flags"].values.astype(np.uint8).ravel(), minlength=256)
         for name, (bit, _) in FLAGS.items():
             count = int(totals[np.arange(256) & bit > 0].sum())
-            if count and (estimated or bit != BEYOND_SHEAR_DATA):
+            if count and (estimates or bit != BEYOND_SHEAR_DATA):
                 attrs[f"points_{name}"] = count
         if "points_withheld" in attrs and (reasons := _reasons(dataset)):
             attrs["withheld"] = "; or ".join(reasons)
