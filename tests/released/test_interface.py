@@ -1,71 +1,93 @@
-"""What releases 0.1 (commit 6003b5f), 0.2 (d62f122) and 0.3 (16e5b03) offered is still there."""
+"""Everything in interface.yaml, the list of what was released, is still offered."""
 
-import json
+import dataclasses
+import inspect
+from functools import cache
+from pathlib import Path
 
 import pytest
-import surface
+import typer
+import xarray as xr
 import yaml
 from helpers import DATA
 
 import spinelgrid as sg
+from spinelgrid.cli import app
 from spinelgrid.cubes.runner.clusters.jobqueue import read_cluster_file
+from spinelgrid.web.app import create_app
 
-VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
-# None is the calculation's first model, which for `properties` is still "spinel".
-SAME_MEANING = {("evaluate", "model"): "None", ("calc", "model"): "None"}
-
-
-@pytest.fixture(params=["0.1", "0.2", "0.3"])
-def released(request):
-    return json.loads((DATA / f"surface-{request.param}.json").read_text())
+RELEASED = yaml.safe_load(Path(__file__).with_name("interface.yaml").read_text())
+THERMOMETERS = "olivine-spinel", "olivine-opx-spinel", "two-oxide", "al-in-olivine"
 
 
-def test_names(released):
-    assert set(released["names"]) <= set(sg.__all__)
-    assert all(hasattr(sg, name) for name in sg.__all__)
+def public(names):
+    return sorted({name for name in names if not name.startswith("_")})
 
 
-def test_arguments(released):
-    functions = surface.functions()
-    for name, old in released["functions"].items():
-        new = functions[name]
-        positional = [entry for entry in old if "POSITIONAL" in entry[1]]
-        assert [entry[:2] for entry in new[: len(positional)]] == [
-            entry[:2] for entry in positional
-        ]
-        now = {argument: (kind, default) for argument, kind, default in new}
-        for argument, kind, default in old:
-            assert now[argument][0] == kind
-            if default is not None:
-                assert now[argument][1] == SAME_MEANING.get((name, argument), default)
-        for argument in now.keys() - {entry[0] for entry in old}:
-            assert now[argument][1] is not None or now[argument][0] in VARIADIC
+def arguments(title, function):
+    entries = []
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for place, p in enumerate(parameters):
+        if stars := {p.VAR_POSITIONAL: "*", p.VAR_KEYWORD: "**"}.get(p.kind):
+            entries.append(stars)
+            continue
+        if p.kind == p.POSITIONAL_OR_KEYWORD:
+            entries.append(f"{place}:{p.name}")
+        entries += [p.name, f"{p.name}!"] if p.default is p.empty else [f"{p.name}={p.default}"]
+    return {title: entries}
 
 
-def test_results(released):
-    for name, fields in surface.results().items():
-        assert set(released["results"][name]) <= set(fields)
+def python_names():
+    found = {"sg": [name for name in sg.__all__ if hasattr(sg, name)]}
+    classes = {"Dataset.spinel": xr.Dataset.spinel}
+    for name in found["sg"]:
+        if inspect.isfunction(thing := getattr(sg, name)):
+            found |= arguments(f"sg.{name}()", thing)
+        elif inspect.isclass(thing):
+            classes[f"sg.{name}"] = thing
+    for title, cls in classes.items():
+        fields = [f.name for f in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+        found[title] = public({*dir(cls), *fields} - {*dir(Exception)})
+        for name, method in inspect.getmembers(cls, inspect.isfunction):
+            if name in (*found[title], "__call__"):
+                found |= arguments(f"{title}.{name}()", method)
+    return found | arguments("sg.LookupTable()", sg.LookupTable)
 
 
-def test_commands_and_flags(released):
-    now = surface.commands()
-    for command, flags in released["commands"].items():
-        for flag, (values, required) in flags.items():
-            assert now[command][flag][0] == values
-            assert required or not now[command][flag][1]
-        assert not any(now[command][flag][1] for flag in now[command].keys() - flags.keys())
+def commands():
+    root, found = typer.main.get_command(app), {}
+    for name, command in {"": root, **root.commands}.items():
+        title, options = f"spinelgrid {name}".strip(), command.params
+        counts = {1: "", -1: "...", 2: " A B"}
+        found[title] = [flag + counts[p.nargs] for p in options for flag in p.opts]
+        found[title] += [f"{p.opts[0]}!" for p in options if p.required]
+    return found
 
 
-def test_routes(released):
-    assert set(released["routes"]) <= set(surface.routes())
+def models():
+    found = {}
+    for calculation in "properties", "unmixing", *THERMOMETERS:
+        only = "spinel" if calculation == "unmixing" else None  # not every mineral can be unmixed
+        for name, model in sg.describe_models(only, calculation=calculation).items():
+            for part in "inputs", "outputs":
+                entries = [f"{n} ({entry['units']})" for n, entry in model[part].items()]
+                found[f"{calculation} {name} {part}"] = entries
+            found[f"{calculation} {name} defaults"] = [" ".join(model["default_outputs"])]
+    return found
 
 
-def test_inputs_and_outputs_of_models(released):
-    now = surface.models()
-    for name, model in released["models"].items():
-        assert model["inputs"].items() <= now[name]["inputs"].items()
-        assert model["outputs"].items() <= now[name]["outputs"].items()
-        assert model["default_outputs"] == now[name]["default_outputs"]
+@cache
+def offered():
+    routes = [route for route in create_app().routes if route.path.startswith("/api/")]
+    api = sorted(f"{method} {route.path}" for route in routes for method in route.methods)
+    return python_names() | commands() | {"api": api} | models()
+
+
+@pytest.mark.parametrize("title", RELEASED)
+def test_released_names_remain(title):
+    released, today = set(RELEASED[title]), set(offered()[title])
+    assert {entry for entry in released - today if not entry.endswith("!")} == set(), "gone"
+    assert {entry for entry in today - released if entry.endswith("!")} == set(), "newly required"
 
 
 def test_config_keys():
@@ -77,6 +99,7 @@ def test_config_keys():
         "P_order": "1 GPa",
     }
     config = {"model": "spinel-melts", "join": ["spinel", "hercynite"], "axes": axes}
+    config |= {"calculation": "properties", "phases": "single"}
     config |= {"outputs": ["density"], "dtype": "float32", "chunks": {"T": 1}}
     assert sg.plan(config | {"tolerance": {"density": 50}}).chunk_shape[-1] == 1
     samples = {"file": str(DATA / "typed/clean.csv"), "kind": "oxides"}
