@@ -275,7 +275,8 @@ contains
     table%axes%name = names(:size(counts))
     table%columns = names(size(counts) + 1:)
     ! Counts, and the values of one phase among several, mean nothing if they are blended.
-    table%stepwise = index(table%columns, 'phase_') == 1 .or. table%columns == 'roots'
+    table%stepwise = index(table%columns, 'phase_') == 1 .or. table%columns == 'roots' &
+      .or. table%columns == 'inside_spinodal'
   end subroutine read_names
 
   subroutine read_rows(file, counts, table)

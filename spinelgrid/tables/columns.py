@@ -128,11 +128,13 @@ def read_input(table: Table, column: int, notes: Notes) -> Array:
             )
     except InputError as error:
         raise table.error(error, column) from None
-    if same is not None and (tied := unreadable & np.vectorize(spec.is_tied, [bool])(cells)).any():
-        values, unreadable = (
-            np.where(tied, read_input(table, same, notes), values),
-            unreadable & ~tied,
+    if same is not None and np.isnan(values).any():
+        other = read_input(table, same, Notes(len(table)))
+        # At room pressure, a blank has only one reading.
+        tied = np.vectorize(spec.is_tied, [bool])(cells) | (
+            (cells == "") & (other <= units.ONE_ATMOSPHERE)
         )
+        values, unreadable = np.where(tied, other, values), unreadable & ~tied
     for row in np.flatnonzero(unreadable).tolist():  # a cell may carry its own unit
         try:
             values[row] = spec.parse(str(cells[row]).replace(table.mark or ".", "."))

@@ -80,7 +80,8 @@ def scattered(cube, dims, margin=0.0):
 
 
 def expected(cube, names, dims, points, **options):
-    found = sg.LookupTable(cube, names, **options)(**dict(zip(dims, points.T, strict=True)))
+    plain = cube.drop_attrs(deep=False).drop_encoding()  # a text table knows of no jumps
+    found = sg.LookupTable(plain, names, **options)(**dict(zip(dims, points.T, strict=True)))
     return np.transpose([found[name].values for name in names])
 
 

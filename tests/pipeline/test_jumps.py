@@ -36,6 +36,9 @@ FORMS = {
     "plain xarray": xr.open_zarr,
     "one variable": lambda path: sg.open_cube(path)[["density"]],
     "an array": lambda path: sg.open_cube(path).density,
+    "a dataset of one array": lambda path: sg.open_cube(path).density.to_dataset(),
+    "without attributes": lambda path: sg.open_cube(path).drop_attrs(deep=False),
+    "without fixed inputs": lambda path: xr.open_zarr(path).reset_coords(drop=True),
     "reversed": lambda path: sg.open_cube(path).isel(T=slice(None, None, -1)),
     "evaluated": lambda _: exact(xr.DataArray(T[::50], dims="T")),
 }
@@ -127,10 +130,24 @@ def test_changed_values_are_withheld_at_a_jump(path, tmp_path):
     assert lazy.flags.values.tolist() == [129, 1]
 
 
-def test_without_its_model_a_cube_withholds(path):
-    cube = sg.open_cube(path)
-    cube.attrs = {}
-    assert sg.LookupTable(cube)(T=[438, 460]).density.isnull().values.tolist() == [True, False]
+@pytest.mark.parametrize("opener", [sg.open_cube, xr.open_zarr])
+def test_a_dropped_coordinate_is_found_again(tmp_path, opener):
+    axes = {"mg_number": [0.8, 1], "fe3_number": [0.7, 0.9, 1], "P": ["1 bar"], "T": COLD}
+    sg.run({"axes": axes}, tmp_path / "a", part=(0, 1))
+    line = opener(tmp_path / "a").sel(FERRITE, drop=True).squeeze(drop=True)
+    assert sg.LookupTable(line)(T=438).density.item() == pytest.approx(4315.7, abs=0.05)
+    mean = opener(tmp_path / "a")[["density"]].mean(["mg_number", "fe3_number"], keep_attrs=True)
+    with pytest.raises(sg.InputError, match="lost its value of mg_number.*drop_attrs"):
+        sg.LookupTable(mean)
+    assert np.isfinite(sg.LookupTable(mean.drop_attrs().drop_encoding())(T=438).density)
+
+
+def test_yes_or_no_that_xarray_blended_is_worked_out_again(path):
+    between = sg.open_cube(path).interp(T=T[::7])
+    assert (between.inside_spinodal % 1 > 0).any()
+    assert_array_equal(
+        sg.LookupTable(between)(T=T[::7]).inside_spinodal, exact(T[::7]).inside_spinodal
+    )
 
 
 def test_a_loaded_cube_outlives_its_files(path, tmp_path):

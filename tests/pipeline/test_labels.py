@@ -81,7 +81,7 @@ def test_interpolated_flags_are_worked_out_again_or_refused(cube, tmp_path):
     assert sg.LookupTable(finer)(P=[9, 10, 10.5], T=1100).flags.values.tolist() == [0, 0, 16]
     assert set(pd.read_csv(sg.export(finer, tmp_path / "a.csv"))["flags"]) == {0, 16}
     with pytest.raises(sg.InputError, match="flags are no longer bits"):
-        sg.LookupTable(finer.mean("T"))
+        sg.LookupTable(finer.drop_attrs().drop_encoding())
 
 
 @pytest.mark.parametrize("kind", ["aspect", "perplex", "netcdf", "csv"])
@@ -128,3 +128,34 @@ def test_results_keep_the_index(index, cube):
     for frame in *found, sg.query(cube, points):
         pd.testing.assert_index_equal(frame.index, probe.index)
     assert found[0].cr_number.round(3).tolist()[1:] == [0.540, 0.640]
+
+
+def test_samples_of_an_opened_cube(tmp_path):
+    pd.DataFrame({"name": ["a", "b"], "mg_number": [0.8, 7]}).to_csv(
+        tmp_path / "s.csv", index=False
+    )
+    cube = sg.run(
+        {"samples": tmp_path / "s.csv", "axes": {"T": AXES["T"]}}, tmp_path / "a", part=(0, 1)
+    )
+    assert sg.query(cube, sample="a", T=1100).note[0] == ""
+    assert "outside" in sg.query(cube, sample="b", T=1100).note[0]
+    assert "rejected: mg_number = 7" in sg.LookupTable(cube.sel(sample="b"))(T=1100).notes
+    assert sg.LookupTable(cube.sel(sample="a", drop=True))(T=1100).flags == 0
+
+
+@pytest.mark.parametrize("P_order", ["P", ["8 GPa", "12 GPa"]])
+def test_lookups_take_p_order_as_p(tmp_path, P_order):
+    cube = sg.run(
+        {"axes": AXES | {"T_order": "1200 K", "P_order": P_order}}, tmp_path / "a", part=(0, 1)
+    )
+    expected = sg.evaluate(mg_number=0.8, T=1000, P=9, T_order=1200, P_order=9).density.item()
+    rows = pd.DataFrame({"T [K]": [1000], "P [GPa]": 9, "P_order [GPa]": "P"})
+    found = [sg.query(cube, rows), sg.query(cube, T=1000, P=9, P_order="P")]
+    assert_allclose([frame["density [kg/m3]"][0] for frame in found], expected, rtol=1e-3)
+    with pytest.raises(sg.InputError, match="P_order"):
+        sg.LookupTable(cube)(T=1000, P=9, P_order=1)
+
+
+def test_a_blank_p_order_is_enough_at_room_pressure():
+    rows = pd.DataFrame({"mg_number": 1, "P [GPa]": [1e-4, 5, 5], "P_order [GPa]": [None, 0, None]})
+    assert sg.calc(rows, T=300, T_order=1200).s1.notna().tolist() == [True, True, False]

@@ -20,16 +20,23 @@ LABELS = ("flags", BRANCH)  # variables that are no outputs
 def as_dataset(cube: CubeLike) -> xr.Dataset:
     """With its inputs in K and GPa, whatever units the user has given them."""
     if isinstance(cube, xr.DataArray):
-        whole = cube.encoding.get(BRANCH)  # of the cube that it was taken from
         cube = cube.to_dataset(name=cube.name or "values")
-        if whole is not None:
-            cube.attrs, cube.encoding = dict(whole.attrs), {BRANCH: whole}
     if not isinstance(cube, xr.Dataset):
         return open_cube(cube, chunks=None)  # Dask's graph alone is slow for a very large cube
-    cube = dequantified(cube)
+    cube = _with_record(dequantified(cube))
     for name, spec in INPUTS.items():
         if name in cube.coords and (converted := spec.converted(coord := cube[name])) is not coord:
             cube = cube.assign_coords({name: converted.variable})
+    return cube
+
+
+def _with_record(cube: xr.Dataset) -> xr.Dataset:
+    """A variable still knows the cube that it was taken from, when its Dataset does not."""
+    known = (v.encoding[BRANCH] for v in cube.variables.values() if BRANCH in v.encoding)
+    if "spinelgrid_version" in cube.attrs or (whole := next(known, None)) is None:
+        return cube
+    cube = cube.assign_attrs(whole.attrs | cube.attrs)
+    cube.encoding = cube.encoding | {BRANCH: whole}
     return cube
 
 

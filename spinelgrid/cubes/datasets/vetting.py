@@ -14,6 +14,7 @@ from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.flags import FLAG_ATTRS, NO_SOLUTION, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.cubes.datasets.dropped import with_dropped_inputs
 from spinelgrid.cubes.datasets.origin import Origin, declared_outputs
 from spinelgrid.cubes.datasets.selection import LABELS, point_dims, show
 from spinelgrid.cubes.datasets.slabs import Cuts, deferred, is_in_memory
@@ -25,6 +26,7 @@ def vetted(dataset: xr.Dataset, names: Sequence[str], branch: bool = False) -> x
 
     What is missing or spoilt is worked out from the dataset's model, where it is read.
     """
+    dataset = with_dropped_inputs(dataset) if branch else dataset
     labels = [name for name in LABELS if name in dataset and (branch or name != BRANCH)]
     # Interpolating, masking or averaging turns bits into floats, which mean nothing.
     spoilt = [name for name in labels if dataset[name].dtype.kind not in "iu"]
@@ -42,7 +44,8 @@ def vetted(dataset: xr.Dataset, names: Sequence[str], branch: bool = False) -> x
                 "the model or inputs to work them out again; leave them out with drop_vars('flags')"
             )
         return found
-    renewed = [name for name in names if older and name in origin.outputs]
+    counts = {name for name in origin.outputs if origin.calculation.outputs[name].discrete}
+    renewed = [n for n in names if n in origin.outputs and (older or (spoilt and n in counts))]
     renewed += ["flags"] if older or "flags" in spoilt else []
     renewed += [BRANCH] if branch and BRANCH not in found and origin.calculation.branch_type else []
     renewal = _Renewal(whole, found, origin, names if "flags" in renewed else ())
@@ -112,7 +115,10 @@ class _Renewal:
         own = tuple(slice(None) if dim in self._dims else cut for dim, cut in cuts.items())
         gone = today["flags"] & (WITHHELD | NO_SOLUTION) != 0
         gone = gone.reshape(gone.shape + (1,) * (stored.ndim - gone.ndim))
-        return np.where(gone & np.isnan(today[name][own]), np.nan, stored)
+        renewed = gone & np.isnan(today[name][own])
+        if self._origin.calculation.outputs[name].discrete:  # xarray may have blended it
+            renewed = renewed | (stored % 1 > 0)
+        return np.where(renewed, today[name][own], stored)
 
     def _today(self, cuts: Cuts) -> dict[str, Array]:
         if (last := self._last) is None or last[0] != cuts:

@@ -10,7 +10,7 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.declarations import Dimension
 from spinelgrid.calculations.flags import LOOKUP_FLAG_ATTRS, WITHHELD
-from spinelgrid.calculations.labelled import Declared, Value, apply_to_points, named
+from spinelgrid.calculations.labelled import Declared, Value, apply_to_points, named, numeric
 from spinelgrid.calculations.registry import INPUTS, input_named
 from spinelgrid.cubes.datasets.origin import Origin, declared_outputs, notes_of
 from spinelgrid.cubes.datasets.selection import (
@@ -85,6 +85,8 @@ class LookupTable:
         self._lookup = ExactAtJumps(self._interpolant, self.outputs, exact)
         self._notes = notes_of(dataset)
         self._rejected = any(np.isnan(span.low) for span in self._interpolant.spans.values())
+        if self._rejected and "note" in dataset.coords:
+            self._notes.append(f"the sample is rejected: {dataset['note'].values}")
         self._declared: dict[str, Declared] = {}
         for name in names:
             variable = dataset[name].variable.transpose(*dims, ...)
@@ -136,7 +138,8 @@ class LookupTable:
                 if reason := self._declared[name].attrs.get("where_withheld"):
                     missing = np.isnan(found[name].values).reshape(*seam.shape, -1).any(axis=-1)
                     where = missing & ~seam & (flags.values & WITHHELD != 0)
-                    reasons[str(reason)] = reasons.get(str(reason), False) | where
+                    reason = f"a node around this point is {reason}"
+                    reasons[reason] = reasons.get(reason, False) | where
             reasons = {reason: where for reason, where in reasons.items() if where.any()}
         if lazy or reasons:
             flags.data = flags.data & ~np.uint16(SEAM)
@@ -208,7 +211,7 @@ class LookupTable:
         targets = {name: values.pop(name) for name in self.outputs if name in values}
         if len(targets) != 1:
             raise InputError(f"give the value of exactly one of {', '.join(self.outputs)}")
-        given = named(values, input_named)
+        given = self._untied(named(values, input_named))
         if axis in given:
             raise InputError(f"{axis} is being solved for, so it cannot also be given")
         self._check_names({axis: None, **given})
@@ -268,9 +271,25 @@ class LookupTable:
         return xr.Dataset(data, coords, {"notes": "\n".join(notes)} if notes else {})
 
     def _given(self, inputs: Mapping[str, Value]) -> Mapping[str, object]:
-        given = named(inputs, input_named)
+        given = self._untied(named(inputs, input_named))
         self._check_names(given)
         return given or {name: span.low for name, span in self._interpolant.spans.items()}
+
+    def _untied(self, given: Mapping[str, Value]) -> dict[str, Value]:
+        """With a value for `P_order="P"`; or without it, if the cube itself was made so."""
+        found, spans = dict(given), self._interpolant.spans
+        for name, spec in ((name, INPUTS[name]) for name in given):
+            if spec.same_as not in spans:
+                continue
+            other = given.get(spec.same_as, spans[spec.same_as].low)
+            value = found[name] = other if spec.is_tied(given[name]) else given[name]
+            if name not in spans and spans.keys() & spec.needs_one_of:
+                if value is not other and np.any(
+                    abs(numeric(name, value, spec) - numeric(name, other, spec)) > 0
+                ):
+                    raise spec.error(f"in this cube, {name} is always {spec.same_as}", "clash")
+                del found[name]
+        return found
 
     def _check_names(self, given: Mapping[str, object]) -> None:
         for name in given:

@@ -74,9 +74,9 @@ def query(
     units = {name: spec.units for name, spec in specs.items()}
     headings = {plain(text): n for n in held for text in (n, heading(n, units[n]))}
     names = [choose("name", name, specs) for name in values]
-    values = {
-        n: _scalar(specs[n], v, n in held) for n, v in zip(names, values.values(), strict=True)
-    }
+    typed = dict(zip(names, values.values(), strict=True))
+    tied = {name: text for name, text in typed.items() if specs[name].is_tied(text)}
+    values = {n: _scalar(specs[n], v, n in held) for n, v in typed.items() if n not in tied}
 
     table = Table.of_one_row()
     if points is not None:
@@ -85,11 +85,15 @@ def query(
             points, lambda h: bool(input_header(h)) or plain(h) in headings, wanted, sheet
         )
     notes = Notes(len(table), table.problems)
-    if "note" in dataset.coords and not dataset["note"].ndim and dataset["note"].item():
-        notes.warn(np.ones(len(table), bool), dataset["note"].item())  # the sample's own
+    if (
+        "note" in dataset.coords
+        and not dataset["note"].ndim
+        and (own := str(dataset["note"].values))
+    ):
+        notes.warn(np.ones(len(table), bool), own)  # the sample's
     # A condition that the cube lacks would change the answer, and is refused. A stray `x` or `Fo` is not.
     foreign = {n for n, spec in INPUTS.items() if n not in dataset.coords and not spec.is_condition}
-    names = [name for name in INPUTS if name not in (*values, solve, *held, *foreign)]
+    names = [name for name in INPUTS if name not in (*typed, solve, *held, *foreign)]
     strays = {m.name for m in map(input_header, table.headers) if m} & foreign - {*held}
     ignored = [
         f"the cube has no axis {name}, so that column is not used" for name in sorted(strays)
@@ -108,13 +112,13 @@ def query(
         _mind_the_edges(spans_of(dataset, lookup.axes), lookup.outside, given, table, notes)
 
     results = {heading(name, units[name]): given[name] for name in values}
-    rows = np.arange(len(table))
+    rows, unsolved = np.arange(len(table)), 0
     comments = (
         dataset[name].attrs.get("comment") for name in outputs_of(dataset, targets or outputs)
     )
     caveats = [SHEAR_ESTIMATE.caveat] if SHEAR_ESTIMATE.caveat in comments else []
     if solve is None:
-        found, reasons = lookup._explained(lookup._at(given))
+        found, reasons = lookup._explained(lookup._at(given | tied))
         for reason, where in reasons.items():
             notes.warn(np.broadcast_to(where, len(table)), reason)
         for name, variable in found.items():
@@ -126,8 +130,9 @@ def query(
         notes.warn_of_flags(results["flags"] & told)
     else:
         solve = choose("axis of this cube:", solve, lookup.axes)
-        found = lookup.invert(solve, **given)
+        found = lookup.invert(solve, **given, **tied)
         counts = found.roots.values
+        unsolved = int((counts == 0).sum())
         notes.warn(counts == 0, f"no {solve} in the table gives this {targets[0]}")
         hidden = found["flags"].values[:, 0] & WITHHELD != 0
         notes.warn(hidden, f"a root may lie where {targets[0]} is withheld")
@@ -146,6 +151,7 @@ def query(
         frame.index = points.index[rows]
     said = found.attrs.get("notes", "").splitlines()
     frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
+    frame.attrs["unsolved"] = unsolved  # rows for which `solve` found no root
     return frame
 
 

@@ -28,22 +28,19 @@ def stepwise(outputs: Mapping[str, Sequence[Source]], linear: Stencils) -> dict[
     nearest = at(np.array(closest, np.int64).reshape(axes, size))
     patterns = {name: _pattern(values.T) for name, values in nearest.items()}
     differs = np.zeros((linear.terms, size), bool)
-    blended = {n: np.zeros((len(v), *differs.shape)) for n, v in nearest.items() if len(v) > 1}
     orders = np.eye(linear.terms, axes, -1, np.int64)  # of each term along each axis
     for corner in itertools.product(*map(range, linear.widths)):
         offsets = np.array(corner, np.int64)
-        weight = linear.weights[np.arange(axes), orders, offsets].prod(axis=1)
-        counts = weight != 0
+        counts = linear.weights[np.arange(axes), orders, offsets].all(axis=1)
         for name, values in at(offsets[:, None]).items():
             differs |= counts & (_pattern(values.T) != patterns[name]).any(axis=1)
-            if name in blended:
-                blended[name] += np.where(counts, weight * values[:, None], 0.0)
     differs |= differs[0]
     found = {}
-    for name, values in nearest.items():
-        level = np.zeros((len(values), *differs.shape))
-        level[:, 0] = values
-        found[name] = np.where(differs, level, blended[name]) if name in blended else level
+    for name, sources in outputs.items():
+        found[name] = level = np.zeros((len(sources), *differs.shape))
+        level[:, 0] = nearest[name]
+        if len(sources) > 1:
+            found[name] = np.where(differs, level, [each.interpolate(linear) for each in sources])
     return found | {"flags": differs * np.uint8(NEAREST_NODE)}
 
 
