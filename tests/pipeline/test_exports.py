@@ -184,6 +184,18 @@ def test_a_dataset_without_its_model_is_said_to_be_relaxed(cube, tmp_path, caplo
     assert "take the relaxed bulk modulus" in caplog.text
 
 
+@pytest.mark.parametrize(("output", "estimated"), [("vs", True), ("density", False)])
+def test_declarations_tell_an_estimate_where_attributes_do_not(tmp_path, output, estimated):
+    cube = sg.open_cube(small_cube(tmp_path / "a.zarr", ["density", "vs"])).load()
+    cube.vs.attrs = {}
+    del cube.attrs["notes"]
+    attrs = xr.load_dataset(sg.export(cube, tmp_path / "a.nc", outputs=output)).attrs
+    columns = pd.read_csv(sg.export(cube, tmp_path / "a.csv", outputs=output)).columns
+    assert ("is an estimate" in attrs.get("estimate", "")) == estimated
+    assert ("points_beyond_shear_data" in attrs) == estimated
+    assert ("shear_is_estimated" in columns) == estimated
+
+
 def test_every_format_interpolates_and_says_what_it_did(cli, tmp_path):
     path = small_cube("a.zarr", ["density", "vs"], chunks={"T": 2, "ti": 1})
     files = ["a.nc"], ["a.csv"], ["a.parquet"], ["a.txt", "--format", "aspect"]
