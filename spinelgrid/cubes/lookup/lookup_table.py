@@ -284,9 +284,12 @@ class LookupTable:
             other = given.get(spec.same_as, spans[spec.same_as].low)
             value = found[name] = other if spec.is_tied(given[name]) else given[name]
             if name not in spans and spans.keys() & spec.needs_one_of:
-                if value is not other and np.any(
-                    abs(numeric(name, value, spec) - numeric(name, other, spec)) > 0
-                ):
+                gap = (
+                    0.0
+                    if value is other
+                    else numeric(name, value, spec) - numeric(name, other, spec)
+                )
+                if np.any(np.abs(gap) > 0):
                     raise spec.error(f"in this cube, {name} is always {spec.same_as}", "clash")
                 del found[name]
         return found
