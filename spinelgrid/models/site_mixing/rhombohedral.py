@@ -16,7 +16,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.ordering.rhombohedral_oxide import equilibrate
 from spinelgrid.models.base import Header
-from spinelgrid.models.curvature import Curvature
+from spinelgrid.models.gibbs_energy import Curvature
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import interaction

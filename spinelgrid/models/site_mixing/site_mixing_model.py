@@ -11,7 +11,7 @@ from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.ordering.general import equilibrate, relaxation
 from spinelgrid.models.base import Conditions, Header, Model, Relaxation, State
-from spinelgrid.models.curvature import Curvature
+from spinelgrid.models.gibbs_energy import Curvature
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_form import SiteForm, in_fractions
 from spinelgrid.models.site_mixing.energies import ENERGIES

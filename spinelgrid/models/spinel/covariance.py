@@ -10,9 +10,9 @@ from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.kernels.ordering.derivatives import susceptibilities
 from spinelgrid.models.spinel.composition import INDEPENDENT
-from spinelgrid.models.spinel.energy import ORDER, volume_term
 from spinelgrid.models.spinel.equation_of_state import VINET_UNITS, VinetVolumes
 from spinelgrid.models.spinel.state import SpinelState
+from spinelgrid.models.spinel.terms import ORDER, volume_term
 
 
 def unit_of(name: str) -> str:

@@ -23,10 +23,10 @@ from spinelgrid.models.spinel.composition import (
     Cations,
 )
 from spinelgrid.models.spinel.covariance import Covariance
-from spinelgrid.models.spinel.energy import ORDER_PARAMETERS
 from spinelgrid.models.spinel.equation_of_state import EQUATIONS_OF_STATE
-from spinelgrid.models.spinel.physics import Physics
+from spinelgrid.models.spinel.spinel_energy import Physics
 from spinelgrid.models.spinel.state import SpinelState
+from spinelgrid.models.spinel.terms import ORDER_PARAMETERS
 
 _ALL_BUT_TI = Fused(lambda *ratios: Cations.from_ratios(*ratios)[:-1], len(RATIOS))
 

@@ -15,10 +15,10 @@ from spinelgrid.kernels.simd.operands import Operands, Shape, broadcast
 from spinelgrid.models.base import Conditions, Relaxation, State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
-from spinelgrid.models.spinel.energy import ORDER_PARAMETERS, PURE, composition_variables
 from spinelgrid.models.spinel.equation_of_state import Volumes
-from spinelgrid.models.spinel.physics import Physics
 from spinelgrid.models.spinel.shear import shear_estimate
+from spinelgrid.models.spinel.spinel_energy import Physics
+from spinelgrid.models.spinel.terms import ORDER_PARAMETERS, PURE, composition_variables
 from spinelgrid.models.standard_state import Thermal
 
 if TYPE_CHECKING:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
-from spinelgrid.models.curvature import Curvature
 from spinelgrid.models.fusion import Fused, Term
+from spinelgrid.models.gibbs_energy import Curvature
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_form import SiteForm, in_fractions
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, SITE_NAMES, Cations
-from spinelgrid.models.spinel.energy import (
+from spinelgrid.models.spinel.equation_of_state import EquationOfState
+from spinelgrid.models.spinel.terms import (
     COMPOSITION,
     ORDER,
     ORDER_PARAMETERS,
@@ -23,7 +24,6 @@ from spinelgrid.models.spinel.energy import (
     total_volume,
     vibrational_energy,
 )
-from spinelgrid.models.spinel.equation_of_state import EquationOfState
 from spinelgrid.models.standard_state import StandardState
 
 _COLDEST = 250.0  # K
