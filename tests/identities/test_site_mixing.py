@@ -56,7 +56,9 @@ def brute_force(model, x, x2, T):
     values = {"c1": x * (1 - x2), "c2": x2, "q1": q1, "q2": q2, "T": T, "dP": 0.0}
     y = np.array([fraction(values) for fraction in model.lattice.fractions().values()])
     mixing = np.tensordot(model.lattice.multiplicities, y * np.log(np.maximum(y, 1e-300)), 1)
-    return np.where((y >= 0).all(axis=0), model.energy(values) + R * T * mixing, np.inf).min()
+    return np.where(
+        (y >= 0).all(axis=0), model.energy.vibrational(values) + R * T * mixing, np.inf
+    ).min()
 
 
 def test_global_minimum_of_a_users_model(ternary):

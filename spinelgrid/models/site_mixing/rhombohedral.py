@@ -16,7 +16,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.ordering.rhombohedral_oxide import equilibrate
 from spinelgrid.models.base import Header
-from spinelgrid.models.gibbs_energy import Curvature
+from spinelgrid.models.gibbs_energy import GibbsEnergy
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.energies import interaction
@@ -67,13 +67,13 @@ class RhombohedralModel(SiteMixingModel):
 
     def __init__(self, header: Header, entries: dict[str, Node]) -> None:
         self._in_order = H = _enthalpy(header.parameters)
+        self.short_range = header.parameters.take("short_range_order", "1", 0.0)
+        if not 0 <= self.short_range < 1:
+            raise header.parameters.place.error("short_range_order must be at least 0, and below 1")
         super().__init__(header, from_python(_LATTICE, header.name).mapping())
         self.order_parameters = list(_ORDER)
         self.order_bounds = dict.fromkeys(_ORDER, (-1.0, 1.0))
         self.default_outputs = (*_ORDER, "gibbs_mixing")
-        self.short_range = header.parameters.take("short_range_order", "1", 0.0)
-        if not 0 <= self.short_range < 1:
-            raise header.parameters.place.error("short_range_order must be at least 0, and below 1")
 
         first = _ORDER[0]
         pairs = [*zip(_ORDER, _ORDER, strict=True), *itertools.combinations(_ORDER, 2)]
@@ -81,19 +81,17 @@ class RhombohedralModel(SiteMixingModel):
             *(H.derivative(a).derivative(b).at_zero(*_ORDER) for a, b in pairs),
             H.derivative(first).derivative(first).derivative(first).derivative(first) / 24,
         ]
-        lattice, y = self.lattice, self.lattice.fractions()
-        self.cations = [name.removeprefix("A_") for name in y if name.startswith("A_")]
-        self.curvature = Curvature(
-            self.energy,
-            [*y.values(), *((y[f"A_{n}"] + y[f"B_{n}"]) / 2 for n in self.cations)],
-            [*lattice.multiplicities, *[-2 * self.short_range] * len(self.cations)],
-            [*self.gradient],
-        )
 
-    def _energy(self) -> Polynomial:
+    @cached_property
+    def cations(self) -> list[str]:
+        return [name.removeprefix("A_") for name in self.lattice.names if name.startswith("A_")]
+
+    def _energy(self) -> GibbsEnergy:
         reversed_ = map(Polynomial.variable, self.lattice.order_variables)
         order = {s: x - 2 * q for s, x, q in zip(_ORDER, _X, reversed_, strict=True)}
-        return self._in_order.substitute(order)
+        y = self.lattice.fractions()
+        random = [(y[f"A_{n}"] + y[f"B_{n}"]) / 2 for n in self.cations]
+        return self._energy_of(self._in_order.substitute(order), random, -2 * self.short_range)
 
     def structure(self) -> Mapping[str, object]:
         return {}
@@ -161,7 +159,5 @@ class RhombohedralState(SiteMixingState):
         random = sum(np.log(self._random[n] + 1e-300) for cations in layers for n in cations)
         return super().log_activity(end_member) - self.model.short_range * random
 
-    @property
-    def inside_spinodal(self) -> Array:
-        fractions = [*self.y, *(self._random[cation] for cation in self.model.cations)]
-        return self.model.curvature.inside_spinodal(fractions, self.variables, self.conditions.T)
+    def _mixing_fractions(self) -> list[Array]:
+        return [*self.y, *(self._random[cation] for cation in self.model.cations)]

@@ -1,17 +1,18 @@
 """A site-mixing model and its state. Units: J/mol, K and GPa."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, Mask, quotient, stack_rows
+from spinelgrid.base.arrays import Array, Mask, Real, quotient, stack_rows
 from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.ordering.general import equilibrate, relaxation
-from spinelgrid.models.base import Conditions, Header, Model, Relaxation, State
-from spinelgrid.models.gibbs_energy import Curvature
+from spinelgrid.models.base import Conditions, Header, Hints, Model
+from spinelgrid.models.gibbs_energy import Arrangement, GibbsEnergy
+from spinelgrid.models.mixing import State
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_form import SiteForm, in_fractions
 from spinelgrid.models.site_mixing.energies import ENERGIES
@@ -32,28 +33,39 @@ class SiteMixingModel(Model):
         self.composition_inputs = ("x", *(f"x{i}" for i in range(2, len(lattice.components))))
         self.order_parameters = lattice.order_variables
         self.site_fractions = lattice.names
-        self.end_members = lattice.components
+        self.end_members = self.components = lattice.components
         self.default_outputs = (*self.order_parameters, "gibbs_mixing")
 
-        self.energy = self._energy()
-        self.entropy = -self.energy.derivative("T")
-        self.gradient = {
-            v: self.energy.derivative(v)
-            for v in lattice.composition_variables + lattice.order_variables
-        }
-        rise = sum(Polynomial.variable(v) * slope for v, slope in self.gradient.items())
-        self.intercept = self.energy - rise  # of the tangent plane
-        self.slopes = [self.gradient[q] for q in self.order_parameters]
-        self.entropy_slopes = [self.entropy.derivative(q) for q in self.order_parameters]
+        self.energy = energy = self._energy()
+        self.slopes = [energy.gradient[q] for q in self.order_parameters]
+        self.entropy_slopes = [
+            energy.vibrational_entropy.derivative(q) for q in self.order_parameters
+        ]
         self.hessian = [slope.derivative(q) for slope in self.slopes for q in self.order_parameters]
-        self.curvature = Curvature(
-            self.energy, [*lattice.fractions().values()], lattice.multiplicities, [*self.gradient]
-        )
         self.rows = tuple(map(tuple, lattice.directions.tolist()))
         self.pushes = lattice.pushes() if self.order_parameters else np.empty((0, 0))
 
-    def _energy(self) -> Polynomial:
-        return ENERGIES[self.header.kind](self.lattice, self.header.parameters)
+    def _energy(self) -> GibbsEnergy:
+        return self._energy_of(ENERGIES[self.header.kind](self.lattice, self.header.parameters))
+
+    def _energy_of(
+        self, vibrational: Polynomial, fractions: Sequence[Polynomial] = (), multiplicity: float = 0
+    ) -> GibbsEnergy:
+        """Any `fractions` add to the entropy of the lattice's own, each with this `multiplicity`."""
+        lattice, arrangements = self.lattice, {}
+        for i, name in enumerate(lattice.components):
+            atoms = zip(
+                lattice.names, lattice.occupancy[name] * lattice.multiplicities, strict=True
+            )
+            coordinates = {lattice.composition_variables[i - 1]: 1.0} if i else {}
+            arrangements[name] = Arrangement(coordinates, {site: n for site, n in atoms if n})
+        return GibbsEnergy(
+            vibrational,
+            lattice.composition_variables + lattice.order_variables,
+            [*lattice.fractions().values(), *fractions],
+            [*lattice.multiplicities, *[multiplicity] * len(fractions)],
+            arrangements,
+        )
 
     def _state_type(self) -> type["SiteMixingState"]:
         return SiteMixingState
@@ -83,7 +95,7 @@ class SiteMixingModel(Model):
     def site_form(self) -> SiteForm:  # type: ignore[override]
         lattice = self.lattice
         return SiteForm(
-            enthalpy=in_fractions(self.energy, lattice.fractions()),
+            enthalpy=in_fractions(self.energy.vibrational, lattice.fractions()),
             names=lattice.names,
             multiplicities=np.array(lattice.multiplicities),
             balances=lattice.balances(),
@@ -95,22 +107,21 @@ class SiteMixingModel(Model):
         inputs = enumerate(self.composition_inputs, start=1)
         return {name: quotient(amounts[i], sum(amounts[: i + 1])) for i, name in inputs}
 
-    def state(self, composition: Mapping[str, Array], conditions: Conditions) -> "SiteMixingState":
-        return self.state_of(self.amounts(composition), conditions)
-
-    def state_of(self, amounts: Sequence[Array], conditions: Conditions) -> "SiteMixingState":
-        return self._state_type()(self, amounts, conditions)
+    def state_of(
+        self, amounts: Sequence[Array], conditions: Conditions, hints: Hints | None = None
+    ) -> "SiteMixingState":
+        return self._state_type()(self, amounts, conditions, hints or Hints())
 
 
 class SiteMixingState(State):
+    model: SiteMixingModel
+
     def __init__(
-        self, model: SiteMixingModel, bulk: Sequence[Array], conditions: Conditions
+        self, model: SiteMixingModel, bulk: Sequence[Array], conditions: Conditions, hints: Hints
     ) -> None:
-        self.model, self.bulk, self.conditions = model, bulk, conditions
-        self.converged = np.ones((), bool)
-        self.variables: dict[str, Any] = dict(
-            zip(model.lattice.composition_variables, bulk[1:], strict=True)
-        )
+        super().__init__(model, conditions, hints)
+        self.bulk = bulk
+        self.variables = dict(zip(model.lattice.composition_variables, bulk[1:], strict=True))
         rows, shape = stack_rows(
             [
                 sum(c * f for c, f in zip(row, bulk, strict=True) if c)
@@ -161,13 +172,13 @@ class SiteMixingState(State):
             softest = np.minimum(bend, softest)
         return side, several
 
-    @property
-    def end_member_transition(self) -> tuple[Mask, Mask]:
+    def _past_transition(self, component: str) -> Mask:
         """Properties of mixing jump where an end member disorders."""
-        side, held = super().end_member_transition
-        for name, fraction in zip(self.model.end_members, self.bulk, strict=True):
-            side, held = side ^ (self._pure(name).minimum[0] != 0), held | (fraction != 0)
-        return side, held
+        return self.pure.value(lambda state: state.minimum[0], component) != 0
+
+    @property
+    def mole_fractions(self) -> Sequence[Array]:
+        return self.bulk
 
     def order_parameter(self, name: str) -> Array:
         return self.variables[name]
@@ -180,80 +191,11 @@ class SiteMixingState(State):
         terms = zip(self.model.lattice.multiplicities, self.y, strict=True)
         return -R * sum((m * y * np.log(y + 1e-300) for m, y in terms), np.zeros(()))
 
-    @cached_property
-    def g(self) -> Array:
-        return self.model.energy(self.variables) - self.conditions.T * self.entropy_configurational
-
-    @cached_property
-    def entropy(self) -> Array:
-        return self.entropy_configurational + self.model.entropy(self.variables)
-
-    @cached_property
-    def heat_capacity(self) -> Array:
-        """That of re-ordering, T g_Tq (g_qq)^-1 g_qT. The energies are linear in T, so there is no other."""
+    def _susceptibilities(self) -> Iterable[Real]:
+        """These models have no volume."""
         model, RT = self.model, R * self.conditions.T
-        if not model.order_parameters or self.conditions.frozen.all():
-            return np.zeros(self.g.shape)
         slopes = [slope(self.variables) / R for slope in model.entropy_slopes]
         given, shape = stack_rows(
             [*self.y, *slopes, *(entry(self.variables) / RT for entry in model.hessian)]
         )
-        return (
-            R
-            * relaxation(given, model.rows, model.lattice.multiplicities).reshape(shape)
-            * ~self.conditions.frozen
-        )
-
-    @property
-    def relaxation(self) -> Relaxation:
-        return Relaxation(self.heat_capacity, np.zeros(()), np.zeros(()))
-
-    def _pure(self, end_member: str) -> "SiteMixingState":
-        c, model = self.conditions, self.model
-        known = c.shared.setdefault("end members", {})
-        if end_member not in known:
-            bulk = [np.full((1,) * c.T.ndim, f) for f in model.amounts_of(end_member)]
-            known[end_member] = model.state_of(bulk, Conditions.equilibrium(c.T, c.P))
-        return known[end_member]
-
-    def _of_mixing(self, name: str) -> Array:
-        members = zip(self.bulk, map(self._pure, self.model.end_members), strict=True)
-        return getattr(self, name) - sum(f * getattr(pure, name) for f, pure in members)
-
-    @property
-    def gibbs_mixing(self) -> Array:
-        return self._of_mixing("g")
-
-    @property
-    def entropy_mixing(self) -> Array:
-        return self._of_mixing("entropy")
-
-    @property
-    def heat_capacity_mixing(self) -> Array:
-        return self._of_mixing("heat_capacity")
-
-    @cached_property
-    def _intercept(self) -> Array:
-        return self.model.intercept(self.variables)
-
-    def activity(self, end_member: str) -> Array:
-        return np.exp(self.log_activity(end_member))
-
-    def log_activity(self, end_member: str) -> Array:
-        """From the tangent plane of g at the end member's own site contents."""
-        model, lattice = self.model, self.model.lattice
-        i = lattice.components.index(end_member)
-        tangent = self._intercept
-        if f"c{i}" in model.gradient:
-            tangent = tangent + model.gradient[f"c{i}"](self.variables)
-        logarithm = (tangent - self._pure(end_member).g) / (R * self.conditions.T)
-        powers = lattice.occupancy[end_member] * lattice.multiplicities
-        with np.errstate(divide="ignore"):  # an absent species gives an activity of exactly 0
-            for y, power in zip(self.y, powers, strict=True):
-                if power:
-                    logarithm = logarithm + power * np.log(y)
-        return logarithm
-
-    @property
-    def inside_spinodal(self) -> Array:
-        return self.model.curvature.inside_spinodal(list(self.y), self.variables, self.conditions.T)
+        return relaxation(given, model.rows, model.lattice.multiplicities).reshape(shape), 0.0, 0.0

@@ -26,7 +26,7 @@ def sensitivity(state: SpinelState, name: str) -> Array:
     symbol, member = name.split("_")
     i, volumes = INDEPENDENT.index(member), state.end_member_volumes
     assert isinstance(volumes, VinetVolumes)
-    return state.cations.fractions()[i] * volumes.sensitivity(symbol)[i]
+    return state.mole_fractions[i] * volumes.sensitivity(symbol)[i]
 
 
 def _through_order(state: SpinelState, name: str) -> Real:
@@ -39,10 +39,12 @@ def _through_order(state: SpinelState, name: str) -> Real:
     for sign in 1, -1:  # v.H^-1.w, from the squares of v + w and v - w
         slopes = [
             (v + sign * term.derivative(t))(state.variables)
-            for v, t in zip(state.physics.volume_slopes, ORDER, strict=True)
+            for v, t in zip(state.model.energy.volume_slopes, ORDER, strict=True)
         ]
         given, shape = stack_rows([*slopes, beta])
-        _, _, square = susceptibilities(state.sites.reshape(8, -1), given, state.physics.hessian)
+        _, _, square = susceptibilities(
+            state.sites.reshape(8, -1), given, state.model.energy.hessian
+        )
         forms.append(square.reshape(shape))
     return (forms[1] - forms[0]) / 4 * JOULES_PER_GPA_CM3 * (c.P_order - ONE_BAR) * beta
 

@@ -1,5 +1,6 @@
-"""What follows from the spinel model's parameters alone, worked out once."""
+"""The spinel's Gibbs energy, and what its tuned kernels need of it."""
 
+from collections import Counter
 from functools import cached_property
 from typing import Any
 
@@ -7,12 +8,11 @@ import numpy as np
 
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.models.fusion import Fused, Term
-from spinelgrid.models.gibbs_energy import Curvature
+from spinelgrid.models.gibbs_energy import Arrangement, GibbsEnergy
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_form import SiteForm, in_fractions
-from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, SITE_NAMES, Cations
-from spinelgrid.models.spinel.equation_of_state import EquationOfState
+from spinelgrid.models.spinel.composition import ARRANGEMENTS, SITE_NAMES, Cations
 from spinelgrid.models.spinel.terms import (
     COMPOSITION,
     ORDER,
@@ -24,7 +24,6 @@ from spinelgrid.models.spinel.terms import (
     total_volume,
     vibrational_energy,
 )
-from spinelgrid.models.standard_state import StandardState
 
 _COLDEST = 250.0  # K
 _MARGIN = 1.007  # more than a lattice of twentieths can miss of a smooth peak
@@ -37,17 +36,18 @@ _STARTS = [
 ]
 
 
-class Physics:
-    """The polynomials take the variables of `energy`, and dP = P - 1 bar in GPa."""
+class SpinelEnergy(GibbsEnergy):
+    """Sack & Ghiorso's Eq. 1, plus (P - 1 bar) V_xs, in the variables of `terms`."""
 
-    def __init__(self, parameters: Parameters, volumes: EquationOfState) -> None:
-        self.volumes = volumes
-        self.standard_states = [StandardState(parameters, name) for name in INDEPENDENT]
+    def __init__(self, parameters: Parameters) -> None:
         self.excess_volume = excess_volume(parameters)
         self.volume_slopes = [self.excess_volume.derivative(name) for name in ORDER]
 
         work = JOULES_PER_GPA_CM3 * Polynomial.variable("dP") * self.excess_volume
-        self.enthalpy = h = vibrational_energy(parameters) + work
+        h = vibrational_energy(parameters) + work
+        arrangements = {name: _arrangement(name) for name in ARRANGEMENTS}
+        super().__init__(h, COMPOSITION + ORDER, SITE_FRACTIONS, _MULTIPLICITIES, arrangements)
+        self.exchange = self.rise("spinel") - self.rise("hercynite")
         self.hessian: Any = tuple(
             tuple(float(h.derivative(a).derivative(b).constant) for b in ORDER) for a in ORDER
         )
@@ -57,24 +57,10 @@ class Physics:
                 "the spinel solver cannot guarantee the global minimum of such a model"
             )
 
-        self.curvature = Curvature(h, SITE_FRACTIONS, _MULTIPLICITIES, COMPOSITION + ORDER)
-
-        # The tangent plane of h, at the ordered arrangement z_j, is intercept + z_j . grad h.
-        gradient = {name: h.derivative(name) for name in COMPOSITION + ORDER}
-        self.intercept = h - sum(Polynomial.variable(name) * g for name, g in gradient.items())
-        rises = {
-            member: sum((z * gradient[name] for name, z in _ordered(member).items()), Polynomial())
-            for member in ARRANGEMENTS
-        }
-        self.exchange = rises["spinel"] - rises["hercynite"]
-        # A chemical potential, less RT ln(site fractions) and the g of the pure end member, times a unit.
-        intercept, pure, unit = map(Polynomial.variable, ("intercept", "pure", "unit"))
-        self.excess_potentials = {m: (rise + intercept - pure) * unit for m, rise in rises.items()}
-
     @cached_property
     def slopes(self) -> Fused:
         """The enthalpy's derivatives by `ORDER` where that is zero, from P and the cations."""
-        slopes = [self.enthalpy.derivative(name).at_zero(*ORDER) for name in ORDER]
+        slopes = [self.gradient[name].at_zero(*ORDER) for name in ORDER]
 
         def formula(P: Term, *cations: Term) -> list[Term | float]:
             variables = {**composition_variables(Cations(*cations)), "dP": P - ONE_BAR}
@@ -103,7 +89,7 @@ class Physics:
         occupied = ([f"tet_{a}", f"oct_{b}", f"oct_{c}"] for a, b, c in _STARTS)
         return SiteForm(
             enthalpy=in_fractions(
-                self.enthalpy, dict(zip(SITE_NAMES, SITE_FRACTIONS, strict=True))
+                self.vibrational, dict(zip(SITE_NAMES, SITE_FRACTIONS, strict=True))
             ),
             names=SITE_NAMES,
             multiplicities=m,
@@ -137,6 +123,8 @@ class Physics:
         return bool(np.linalg.eigvalsh(curvature + entropic).min() > 0.0)
 
 
-def _ordered(member: str) -> dict[str, float]:
-    order = {name: float(name == f"tet_{ARRANGEMENTS[member][0]}") for name in ORDER}
-    return composition_variables(Cations.of_end_member(member)) | order
+def _arrangement(member: str) -> Arrangement:
+    tetrahedral, *octahedral = ARRANGEMENTS[member]
+    atoms = Counter([f"tet_{tetrahedral}", *(f"oct_{cation}" for cation in octahedral)])
+    order = {name: float(atoms[name]) for name in ORDER}
+    return Arrangement(composition_variables(Cations.of_end_member(member)) | order, atoms)

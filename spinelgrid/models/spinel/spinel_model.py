@@ -10,7 +10,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Node
 from spinelgrid.base.errors import InputError
-from spinelgrid.models.base import Conditions, Header, Model
+from spinelgrid.models.base import Conditions, Header, Hints, Model
 from spinelgrid.models.fusion import Fused
 from spinelgrid.models.site_form import SiteForm
 from spinelgrid.models.spinel.composition import (
@@ -24,20 +24,23 @@ from spinelgrid.models.spinel.composition import (
 )
 from spinelgrid.models.spinel.covariance import Covariance
 from spinelgrid.models.spinel.equation_of_state import EQUATIONS_OF_STATE
-from spinelgrid.models.spinel.spinel_energy import Physics
+from spinelgrid.models.spinel.spinel_energy import SpinelEnergy
 from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.models.spinel.terms import ORDER_PARAMETERS
+from spinelgrid.models.standard_state import StandardState
 
 _ALL_BUT_TI = Fused(lambda *ratios: Cations.from_ratios(*ratios)[:-1], len(RATIOS))
 
 
 class SpinelModel(Model):
+    energy: SpinelEnergy
     order_parameters = ORDER_PARAMETERS
     order_bounds = MappingProxyType({"s0": (-1.0, 1.0), "s1": (-0.5, 1.0), "s2": (-0.5, 1.0)})
     site_fractions = SITE_NAMES
-    end_members = tuple(ARRANGEMENTS)
+    measurable_sites: Sequence[str] = SITE_NAMES
+    end_members = ordered_together = tuple(ARRANGEMENTS)
+    components = INDEPENDENT
     default_outputs = ("volume", "density", "s0", "s1", "s2")
-    features = frozenset({"volume", "olivine", "measured"})
     coldest_order = 673.15  # Sack & Ghiorso (1991) calibrate from 400 degC
 
     def __init__(self, header: Header, entries: dict[str, Node]) -> None:
@@ -49,16 +52,17 @@ class SpinelModel(Model):
             self._form = entries["equation_of_state"].choice(
                 "equation of state", EQUATIONS_OF_STATE
             )
-        volumes = EQUATIONS_OF_STATE[self._form](header.parameters, INDEPENDENT)
-        self.physics = Physics(header.parameters, volumes)
-        if self._form == "vinet":  # the other form has end members that cannot be compressed
-            self.features |= {"shear"}
+        self.volumes = EQUATIONS_OF_STATE[self._form](header.parameters, INDEPENDENT)
+        self.standard_states = {
+            name: StandardState(header.parameters, name) for name in INDEPENDENT
+        }
+        self.energy = SpinelEnergy(header.parameters)
+        self.is_compressible = self._form == "vinet"  # in the other form, some end members are not
         self.covariance = None
         if "covariance" in entries:
             if self._form != "vinet":
                 raise entries["covariance"].error("needs the vinet equation of state")
             self.covariance = Covariance(entries["covariance"], list(header.parameters))
-            self.features |= {"covariance"}
 
     def structure(self) -> Mapping[str, object]:
         fitted = {"covariance": self.covariance.definition()} if self.covariance else {}
@@ -70,7 +74,7 @@ class SpinelModel(Model):
         if np.array_equal(*model.ends):
             raise InputError(f"both ends of the join are the same composition, {first}")
         model.composition_inputs = ("x",)
-        model.features = self.features - {"olivine", "measured"}
+        model.measurable_sites = ()
         return model
 
     def binary_ends(self) -> tuple[str, str]:
@@ -98,27 +102,29 @@ class SpinelModel(Model):
         x = composition["x"]
         return Cations(*(a * (1.0 - x) + b * x for a, b in zip(*self.ends, strict=True)))
 
-    def state(self, composition: Mapping[str, Array], conditions: Conditions) -> SpinelState:
+    def state(
+        self, composition: Mapping[str, Array], conditions: Conditions, hints: Hints | None = None
+    ) -> SpinelState:
         if MEASURED + "tet_Mg" in composition:
             fractions = {n: composition[MEASURED + n] for n in self.site_fractions}
-            return self._measured(fractions, conditions)
+            return self._measured(fractions, conditions, hints or Hints())
         if self.ends is None:
             ratios = [composition[name] for name in RATIOS]
-            return self.state_of([*_ALL_BUT_TI(*ratios), composition["ti"]], conditions)
-        return self.state_of(self.amounts(composition), conditions)
+            return self.state_of([*_ALL_BUT_TI(*ratios), composition["ti"]], conditions, hints)
+        return self.state_of(self.amounts(composition), conditions, hints)
 
     def state_of(
-        self, amounts: Sequence[Array], conditions: Conditions, sites: Array | None = None
+        self, amounts: Sequence[Array], conditions: Conditions, hints: Hints | None = None
     ) -> SpinelState:
-        state = SpinelState(self.physics, Cations(*amounts), conditions, sites)
-        state.covariance = self.covariance
-        return state
+        return SpinelState(self, Cations(*amounts), conditions, hints or Hints())
 
     @property
     def site_form(self) -> SiteForm:
-        return self.physics.site_form
+        return self.energy.site_form
 
-    def _measured(self, x: Mapping[str, Array], conditions: Conditions) -> SpinelState:
+    def _measured(
+        self, x: Mapping[str, Array], conditions: Conditions, hints: Hints
+    ) -> SpinelState:
         """Hamecher et al.'s Eq. 2, in which hercynite takes up any departure from stoichiometry.
 
         That holds for the volume. The mass and the ratios are those of the cations as measured.
@@ -126,7 +132,9 @@ class SpinelModel(Model):
         sites = np.array([x[f"tet_{c}"] for c in MOBILE] + [2 * x[f"oct_{c}"] for c in MOBILE])
         Mg, Fe3, Cr, Ti = sites[0] + sites[4], sites[3] + sites[7], 2 * x["oct_Cr"], 2 * x["oct_Ti"]
         cations = Cations(Mg, 1 + Ti - Mg, 2 - 2 * Ti - Cr - Fe3, Fe3, Cr, Ti)
-        state = self.state_of(cations, replace(conditions, frozen=np.ones((), bool)), sites)
+        state = SpinelState(
+            self, cations, replace(conditions, frozen=np.ones((), bool)), hints, sites
+        )
         state.variables["tet_Al"] = 0.5 * cations.Al - state.order_parameter("s1")
         measured = Cations._make([*sites[:4] + sites[4:], Cr, Ti])
         state.molar_mass, state.ratios = measured.molar_mass(), measured.ratios()
