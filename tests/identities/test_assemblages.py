@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import plain_search
 import pytest
 import xarray as xr
@@ -7,7 +8,9 @@ from numpy.testing import assert_allclose
 
 import spinelgrid as sg
 from spinelgrid.calculations.stability import mixture
+from spinelgrid.calculations.stability.margin import margin
 from spinelgrid.calculations.stability.screening import unmixes
+from spinelgrid.models.base import Conditions
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.composition import Cations
 
@@ -83,6 +86,45 @@ def test_the_plain_screen_agrees_with_the_kernel():
         noted = sg.calc(table[rows]).note.str.contains("one phase is not stable").to_numpy()
         assert noted[found[rows] < -1].all()
         assert not noted[found[rows] == 0].any()
+
+
+@pytest.mark.parametrize("name", ["spinel", "cummingtonite", "omphacite"])
+def test_a_row_near_the_boundary_has_one_note_in_a_table_of_any_length(name):
+    model, points, rng = load_model(name), bulks(600, 7), np.random.default_rng(7)
+    table = {n: points.get(n, rng.random(600)) for n in model.composition_inputs}
+    bulk, P, cold, hot = model.amounts(table), points["P"] / 10, np.full(600, 260.0), 2900.0
+    for _ in range(30):
+        T = (cold + hot) / 2
+        split = margin(model, bulk, T, P, True) < 0
+        cold, hot = np.where(split, T, cold), np.where(split, hot, T)
+    T = T * (1 + rng.choice([-1, 1], 600) * 10 ** rng.uniform(-8, -2, 600))
+    table = pd.DataFrame(table | {"T [K]": T, "P [GPa]": P})
+
+    def noted(rows):
+        return sg.calc(table[rows], model=name).note.str.contains("not stable").tolist()
+
+    whole, margins = noted(slice(None)), margin(model, bulk, T, P, True)
+    assert whole == noted(slice(300)) + noted(slice(300, None))
+    nearest = np.argsort(abs(margins))[:200:20]
+    assert [[whole[i]] for i in nearest] == [noted(slice(i, i + 1)) for i in nearest]
+    assert min((abs(margins) < 1e-5).sum(), sum(whole), 600 - sum(whole)) > 20
+    clear = abs(margins) > 2e-5
+    assert (np.array(whole) == (margins < 0))[clear].all()
+
+
+def test_a_deep_split_at_high_pressure_is_noted_at_one_point():
+    point = {"mg_number": 0.7907, "fe3_number": 0.8706, "ti": 0.8196, "T": 814.19, "P": 38.09}
+    assert sg.evaluate(**point, outputs="gibbs_unmixing").gibbs_unmixing < -1
+    assert "not stable" in sg.calc(**point).note[0]
+
+
+def test_an_assemblage_has_no_quantity_without_a_rule_for_its_phases():
+    model, T = load_model("spinel"), np.array([900.0])
+    bulk = model.amounts(dict(zip(RATIOS, np.array([[0.3], [0.3], [0.4], [0.05]]), strict=True)))
+    phases = mixture.Mixture(model, bulk, Conditions.equilibrium(T, 0 * T))
+    assert phases.phase_count == 2
+    assert hasattr(phases.single, "shear_modulus")
+    assert not hasattr(phases, "shear_modulus")
 
 
 @pytest.mark.parametrize("model", ["spinel", "spinel-melts"])

@@ -9,6 +9,7 @@ from helpers import DATA, ROOT, contents, process
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.stability import margin as stability, mixture
 
 AXES = {
@@ -167,3 +168,22 @@ def test_costly_points_get_small_tasks():
 def test_refusals(settings, message):
     with pytest.raises(sg.InputError, match=message):
         sg.evaluate(mg_number=0.5, T=800, **settings)
+
+
+def test_one_point_on_the_boundary_needs_no_assemblage_kernel(monkeypatch):
+    point = {"mg_number": 0.3, "fe3_number": 0.4}
+    T = sg.evaluate(calculation="unmixing", **point).T_unmixing.item()
+    monkeypatch.delattr(mixture, "coexist")
+    monkeypatch.delattr(stability, "margins")
+    notes = [sg.calc(**point, T=T + offset).note[0] for offset in (-0.3, 0, 0.05)]
+    assert "not stable" in notes[0]
+    assert "not stable" not in notes[2]
+
+
+def test_the_notes_on_stability_have_a_code():
+    axes = {"mg_number": 0.3, "fe3_number": 0.4, "T": "900 K"}
+    (note,) = sg.plan({"axes": axes}).notes
+    assert (note.code, note.fields) == ("unstable", {"share": 1.0})
+    row = {"mg_number": 0.3, "cr_number": 0, "fe3_number": 0.4, "ti": 0, "T": 900, "P": 0}
+    ((where, note),) = Properties().caveats({name: np.full(1, x, float) for name, x in row.items()})
+    assert (where.tolist(), note.code) == ([True], "unstable")
