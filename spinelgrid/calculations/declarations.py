@@ -164,6 +164,7 @@ class Output:
     estimate: Estimate | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)
     withheld: Note | None = None  # why it is NaN, at points that have the flag "withheld"
+    relaxed: bool = False  # a second derivative of G that takes in any change of order or of phases
 
     @property
     def attrs(self) -> dict[str, str]:

@@ -35,12 +35,12 @@ def compute(
     given, chosen = {**inputs, **request.defaults}, request.outputs
     arrays = {name: np.asarray(values, dtype=np.float64) for name, values in given.items()}
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    padded, gaps = shape or (1,), []
+    padded, missing = shape or (1,), []
     for name, array in arrays.items():
         spec = calculation.inputs[name]
         if spec.check(array):
-            gaps.append(np.isnan(array))
-            array = np.where(gaps[-1], spec.low, array)
+            missing.append(np.isnan(array))
+            array = np.where(missing[-1], spec.low, array)
         arrays[name] = array.reshape((1,) * (len(padded) - array.ndim) + array.shape)
 
     results = {output.name: empty(padded + output.shape, dtype) for output in chosen}
@@ -51,9 +51,9 @@ def compute(
         with np.errstate():  # restores the buffer size
             np.setbufsize(256)  # otherwise NumPy copies broadcast operands, at half the speed
             _fill(calculation, arrays, results)
-    for gap in gaps:
+    for points in missing:
         for values in results.values():
-            where = gap if values.ndim == len(padded) else gap[..., None]
+            where = points if values.ndim == len(padded) else points[..., None]
             np.copyto(values, 0 if values.dtype.kind == "u" else np.nan, where=where)
     return {name: v.reshape(shape + v.shape[len(padded) :]) for name, v in results.items()}
 

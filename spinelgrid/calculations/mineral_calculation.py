@@ -31,7 +31,7 @@ class MineralCalculation(Calculation):
         self.inputs = {
             name: spec
             for name, spec in type(self).inputs.items()
-            if name not in foreign and (name != "Fo" or "olivine" in self.model.features)
+            if name not in foreign and spec.instead_of not in foreign
         }
 
     def along(self, join: Sequence[str]) -> Self:
@@ -100,7 +100,6 @@ class MineralCalculation(Calculation):
             if name.lower() == text.strip().lower():
                 hint = " (x needs a join or a binary model)" if name == "x" else ""
                 takes = ", ".join(self.model.composition_inputs)
-                raise InputError(
-                    f"{name} is not an input here: composition is given by {takes}{hint}"
-                )
+                message = f"{name} is not an input here: composition is given by {takes}{hint}"
+                raise InputError(message, "unknown-name", name=name)
         return super().input_named(text)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -21,9 +22,10 @@ from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.calculations.roots import solve
 from spinelgrid.calculations.stability.mixture import Split
-from spinelgrid.models.base import Conditions, Model, State
+from spinelgrid.models.base import Conditions, Model
 from spinelgrid.models.olivine import imposed_potential
 from spinelgrid.models.spinel.composition import RATIOS, Cations
+from spinelgrid.models.spinel.state import SpinelState
 
 _LOGITS = (-60, -30, -12, -6, *np.linspace(-4, 4, 17), 6, 12, 60)  # of mg_number
 _ACROSS = np.linspace(0.04, 0.96, 24)  # values of mg_number
@@ -33,9 +35,10 @@ _FERROUS = Input(
 )
 
 
-def _state(model: Model, given: Mapping[str, Array]) -> State:
+def _state(model: Model, given: Mapping[str, Array]) -> SpinelState:
     amounts = Cations(*model.amounts(given))._replace(Fe2=(1 + given["ti"]) * given["ferrous"])
-    return model.state_of(amounts, Conditions.equilibrium(given["T"], given["P"]))
+    state = model.state_of(amounts, Conditions.equilibrium(given["T"], given["P"]))
+    return cast(SpinelState, state)  # only a spinel has these inputs
 
 
 class _ExchangePotential(MineralCalculation):
@@ -61,7 +64,7 @@ def _with_logit(u: Array, given: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def _open_energy(model: Model, P: float, u: Array, given: Mapping[str, Array]) -> Array:
-    """What is least at equilibrium, in J/mol, where the olivine sets the price of Mg."""
+    """What is least at equilibrium, in J/mol, where the olivine sets the exchange potential."""
     state = _state(model, spinel := _with_logit(u, {**given, "P": np.array(P)}))
     return state.g - imposed_potential(given["Fo"], given["T"]) * model.amounts(spinel)[0]
 
@@ -81,9 +84,7 @@ def mg_number_beside(
     return np.where(pure, given["Fo"], 1 / (1 + np.exp(-u))), np.where(pure, 1, roots)
 
 
-def side_of_gap(
-    model: Model, given: Mapping[str, Array], T: Array, mg_number: Array
-) -> tuple[Mask, Mask]:
+def side_of_gap(model: Model, given: Mapping[str, Array], T: Array) -> tuple[Mask, Mask]:
     """Whether `mg_number` is above that at which G curves least, and whether a gap may open there.
 
     When cold, Fe and Mg spinels unmix, and the one beside an olivine jumps across their gap.
@@ -93,10 +94,10 @@ def side_of_gap(
     ideal = GAS_CONSTANT * T[..., None] * np.diff(np.log(_ACROSS / (1 - _ACROSS)))
     rise = np.diff(potential)
     softest = (_ACROSS[:-1] + _ACROSS[1:])[rise.argmin(axis=-1)] / 2
-    return mg_number > softest, (rise / ideal).min(axis=-1) < _NEARLY_FLAT
+    return given["mg_number"] > softest, (rise / ideal).min(axis=-1) < _NEARLY_FLAT
 
 
 def beside_olivine(model: Model, given: Mapping[str, Array], T: Array, P: float = ONE_BAR) -> Split:
     """The stable spinels beside the olivine `Fo`. `mg_number` must be that of the one spinel there."""
-    price = np.nan_to_num(imposed_potential(given["Fo"], T), posinf=0.0, neginf=0.0)
-    return Split(model, model.amounts(given), Conditions.equilibrium(T, np.array(P)), price)
+    imposed = np.nan_to_num(imposed_potential(given["Fo"], T), posinf=0.0, neginf=0.0)
+    return Split(model, model.amounts(given), Conditions.equilibrium(T, np.array(P)), imposed)

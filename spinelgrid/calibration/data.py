@@ -10,10 +10,8 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import AVOGADRO, ONE_BAR
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.properties.mineral_properties import (
-    Properties,
-    needs_pressure_of_order,
-)
+from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.calculations.properties.quenching import needs_pressure_of_order
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import MEASURED
 from spinelgrid.models.spinel.spinel_model import SpinelModel

@@ -1,19 +1,34 @@
-"""The one table of a mineral's outputs: name, unit, meaning, and how each follows from a state."""
+"""The one table of a mineral's properties: name, unit, meaning, and how each follows from a state."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
-from operator import attrgetter, methodcaller
+from operator import add, attrgetter, methodcaller, truediv
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array, positive
 from spinelgrid.base.units import AVOGADRO, JOULES_PER_GPA_CM3
-from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, Output, reason
+from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, reason
+from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA
 from spinelgrid.calculations.properties import waves
+from spinelgrid.calculations.properties.mineral_output import Limit, Property, Restriction
+from spinelgrid.calculations.properties.quantities import (
+    MOLAR_MASS,
+    TEMPERATURE,
+    VOLUME,
+    Quantity,
+    by_amount,
+    derived,
+    of_bulk,
+    relaxation,
+)
+from spinelgrid.calculations.properties.quenching import is_quenched
 from spinelgrid.kernels.simd.elementary import cube_root
-from spinelgrid.models.base import Model, Volumetric
+from spinelgrid.models.base import Model
 from spinelgrid.models.spinel.shear import shear_estimate
+from spinelgrid.models.spinel.spinel_model import SpinelModel
 
 NOT_POSITIVE = reason(
     "not-positive", "the model gives a modulus or heat capacity that is not positive, or not finite"
@@ -23,229 +38,235 @@ TITANIAN = reason(
     f"there is no shear modulus, and so no wave speed, for a spinel with ti above "
     f"{shear_estimate().possible_ti:g}",
 )
-
-
-@dataclass(frozen=True)
-class Property(Output):
-    formula: Callable[..., Array] | None = None  # by default, the state's quantity of this name
-    needs_equilibrium: bool = False
-
-    def of(self, state: object) -> Array:
-        return (self.formula or attrgetter(self.name))(state)
-
-
-def _entry(
-    name: str, units: str, long_name: str, formula: Callable[..., Array] | None = None
-) -> Property:
-    return Property(name, units, long_name, formula=formula)
-
-
-def _positive(name: str, units: str, long_name: str, formula: Callable[..., Array]) -> Property:
-    """No stable matter has a negative one; only an extrapolation does."""
-    return Property(
-        name,
-        units,
-        long_name,
-        bounds=(0.0, np.inf),
-        withheld=NOT_POSITIVE,
-        formula=lambda s: positive(formula(s)),
-    )
-
-
-def _volume_by_T(s: Volumetric) -> Array:
-    return s.frozen_volume_by_T + s.relaxation.volume_by_T
-
-
-def _volume_by_P(s: Volumetric) -> Array:
-    return s.frozen_volume_by_P + s.relaxation.volume_by_P
-
-
-def _heat_capacity(s: Volumetric) -> Array:
-    return s.frozen_heat_capacity + s.relaxation.heat_capacity
-
-
-def _density(s: Volumetric) -> Array:
-    return np.divide(1000.0 * s.molar_mass, s.volume, out=s.conditions.out.get("density"))
-
-
-def _cell_edge(s: Volumetric) -> Array:
-    """The cubic cell holds eight formula units."""
-    return cube_root(np.ravel(8e24 / AVOGADRO * s.volume)).reshape(s.volume.shape)
-
-
-def _modulus(s: Volumetric, volume_by_P: Array) -> Array:
-    with np.errstate(divide="ignore"):  # some end members of spinel-melts are incompressible
-        return s.volume / (0.0 - volume_by_P)
-
-
-def _adiabatic_modulus(s: Volumetric) -> Array:
-    """K_S = -V / (dV/dP + T (dV/dT)^2 / Cp), in GPa."""
-    heating = (
-        JOULES_PER_GPA_CM3 * s.conditions.T * _volume_by_T(s) ** 2 / positive(_heat_capacity(s))
-    )
-    return _modulus(s, _volume_by_P(s) + heating)
-
-
+_AT_EQUILIBRIUM = Restriction(
+    is_quenched,
+    "'{output}' needs equilibrium order; it cannot be given with T_order, T_closure or sites",
+)
 _J_K = "J/(mol K)"
+_NOT_NEGATIVE = (0.0, np.inf)
+
+
+def _entry(name: str, units: str, long_name: str, quantity: Quantity, **more: Any) -> Property:
+    uses: dict[str, Any] = {"relaxed": quantity.relaxed, "volume_only": quantity.volume_only}
+    return Property(name, units, long_name, quantity=quantity, **(uses | more))
+
+
+def _positive(name: str, units: str, long_name: str, quantity: Quantity) -> Property:
+    """No stable matter has a negative one; only an extrapolation does."""
+    quantity = derived(positive, quantity)
+    return _entry(name, units, long_name, quantity, bounds=_NOT_NEGATIVE, withheld=NOT_POSITIVE)
+
+
+def _expansivity(name: str, long_name: str, volume_by_T: Quantity) -> Property:
+    return _entry(name, "1/K", long_name, derived(truediv, volume_by_T, VOLUME), least_plausible=0)
+
+
+def _from_shear(name: str, units: str, long_name: str, quantity: Quantity) -> Property:
+    limits = (Limit(BEYOND_SHEAR_DATA, waves.BEYOND_DATA),)
+    return _entry(
+        name, units, long_name, quantity, estimate=SHEAR_ESTIMATE, withheld=TITANIAN, limits=limits
+    )
+
+
+def _enthalpy(gibbs: Array, T: Array, entropy: Array) -> Array:
+    return gibbs + T * entropy
+
+
+def _density(molar_mass: Array, volume: Array, out: Array | None = None) -> Array:
+    return np.divide(1000.0 * molar_mass, volume, out=out)
+
+
+def _cell_edge(volume: Array) -> Array:
+    """The cubic cell holds eight formula units."""
+    return cube_root(np.ravel(8e24 / AVOGADRO * volume)).reshape(volume.shape)
+
+
+def _modulus(volume: Array, volume_by_P: Array) -> Array:
+    with np.errstate(divide="ignore"):  # some end members of spinel-melts are incompressible
+        return volume / (0.0 - volume_by_P)
+
+
+def _adiabatic(volume_by_P: Array, T: Array, volume_by_T: Array, heat_capacity: Array) -> Array:
+    """dV/dP at constant entropy."""
+    return volume_by_P + JOULES_PER_GPA_CM3 * T * volume_by_T**2 / positive(heat_capacity)
+
+
+_GIBBS_MIXING, _ENTROPY_MIXING = by_amount("gibbs_mixing"), by_amount("entropy_mixing")
+_GIBBS, _ENTROPY = by_amount("gibbs"), by_amount("entropy")
+_FROZEN_BY_T = by_amount("frozen_volume_by_T", volume_only=True)
+_FROZEN_BY_P = by_amount("frozen_volume_by_P", volume_only=True)
+_FROZEN_HEAT_CAPACITY = by_amount("frozen_heat_capacity")
+_BY_T = derived(add, _FROZEN_BY_T, relaxation("volume_by_T"))
+_BY_P = derived(add, _FROZEN_BY_P, relaxation("volume_by_P"))
+_HEAT_CAPACITY = derived(add, _FROZEN_HEAT_CAPACITY, relaxation("heat_capacity"))
+_ADIABATIC_BY_P = derived(_adiabatic, _BY_P, TEMPERATURE, _BY_T, _HEAT_CAPACITY)
+# Of an assemblage, the phases' own relaxation gives way to that of the whole.
+_HEAT_CAPACITY_MIXING = replace(
+    derived(
+        add,
+        by_amount(lambda s: s.heat_capacity_mixing - s.relaxation.heat_capacity),
+        relaxation("heat_capacity"),
+    ),
+    of=attrgetter("heat_capacity_mixing"),
+)
+_DENSITY = replace(
+    derived(_density, MOLAR_MASS, VOLUME),
+    of=lambda s: _density(s.molar_mass, s.volume, s.hints.out.get("density")),
+)
+# The phases share the parameters, so their derivatives are summed, and not their errors.
+_VOLUME_SIGMA = Quantity(
+    lambda s: s.model.covariance.volume_sigma(lambda derivative: derivative(s)),
+    lambda mixture: attrgetter("model.covariance")(mixture.single).volume_sigma(mixture.summed),
+)
+
 _MIXING = [
-    _entry("gibbs_mixing", "J/mol", "Gibbs energy of mixing"),
+    _entry("gibbs_mixing", "J/mol", "Gibbs energy of mixing", _GIBBS_MIXING),
     _entry(
         "enthalpy_mixing",
         "J/mol",
         "enthalpy of mixing",
-        lambda s: s.gibbs_mixing + s.conditions.T * s.entropy_mixing,
+        derived(_enthalpy, _GIBBS_MIXING, TEMPERATURE, _ENTROPY_MIXING),
     ),
-    _entry("entropy_mixing", _J_K, "entropy of mixing"),
-    _entry("heat_capacity_mixing", _J_K, "isobaric heat capacity of mixing"),
-    Property("entropy_configurational", _J_K, "configurational entropy", bounds=(0.0, np.inf)),
-    Property(
+    _entry("entropy_mixing", _J_K, "entropy of mixing", _ENTROPY_MIXING),
+    _entry("heat_capacity_mixing", _J_K, "isobaric heat capacity of mixing", _HEAT_CAPACITY_MIXING),
+    _entry(
+        "entropy_configurational",
+        _J_K,
+        "configurational entropy",
+        by_amount("entropy_configurational"),
+        bounds=_NOT_NEGATIVE,
+    ),
+    _entry(
         "inside_spinodal",
         "1",
         "inside the spinodal (1) or not (0)",
+        of_bulk(attrgetter("inside_spinodal")),  # since no stable phase is
         discrete=True,
         in_all=False,  # it costs as much as all the others together
-        needs_equilibrium=True,
+        restrictions=(_AT_EQUILIBRIUM,),
     ),
 ]
 _VOLUMETRIC = [
-    _entry("volume", "cm3/mol", "molar volume"),
-    _entry("volume_ideal", "cm3/mol", "ideal molar volume"),
-    _entry("volume_excess", "cm3/mol", "excess molar volume"),
-    _entry("density", "kg/m3", "density", _density),
-    _entry("cell_edge", "angstrom", "cell edge", _cell_edge),
-    _entry("molar_mass", "g/mol", "molar mass"),
-    _entry("expansivity", "1/K", "thermal expansivity", lambda s: _volume_by_T(s) / s.volume),
-    _positive(
-        "bulk_modulus", "GPa", "isothermal bulk modulus", lambda s: _modulus(s, _volume_by_P(s))
-    ),
-    _positive("bulk_modulus_adiabatic", "GPa", "adiabatic bulk modulus", _adiabatic_modulus),
-    _positive("heat_capacity", _J_K, "isobaric heat capacity", _heat_capacity),
+    _entry("volume", "cm3/mol", "molar volume", VOLUME),
     _entry(
-        "expansivity_frozen",
-        "1/K",
-        "thermal expansivity at frozen order",
-        lambda s: s.frozen_volume_by_T / s.volume,
+        "volume_ideal", "cm3/mol", "ideal molar volume", by_amount("volume_ideal", volume_only=True)
     ),
+    _entry("volume_excess", "cm3/mol", "excess molar volume", by_amount("volume_excess")),
+    _entry("density", "kg/m3", "density", _DENSITY),
+    _entry("cell_edge", "angstrom", "cell edge", derived(_cell_edge, VOLUME)),
+    _entry("molar_mass", "g/mol", "molar mass", MOLAR_MASS),
+    _expansivity("expansivity", "thermal expansivity", _BY_T),
+    _positive("bulk_modulus", "GPa", "isothermal bulk modulus", derived(_modulus, VOLUME, _BY_P)),
+    _positive(
+        "bulk_modulus_adiabatic",
+        "GPa",
+        "adiabatic bulk modulus",
+        derived(_modulus, VOLUME, _ADIABATIC_BY_P),
+    ),
+    _positive("heat_capacity", _J_K, "isobaric heat capacity", _HEAT_CAPACITY),
+    _expansivity("expansivity_frozen", "thermal expansivity at frozen order", _FROZEN_BY_T),
     _positive(
         "bulk_modulus_frozen",
         "GPa",
         "isothermal bulk modulus at frozen order",
-        lambda s: _modulus(s, s.frozen_volume_by_P),
+        derived(_modulus, VOLUME, _FROZEN_BY_P),
     ),
     _positive(
         "bulk_modulus_adiabatic_frozen",
         "GPa",
         "adiabatic bulk modulus at frozen order",
-        waves.bulk_modulus,
+        waves.BULK_MODULUS,
     ),
     _positive(
         "heat_capacity_frozen",
         _J_K,
         "isobaric heat capacity at frozen order",
-        lambda s: s.frozen_heat_capacity,
+        _FROZEN_HEAT_CAPACITY,
     ),
-    _entry("gibbs", "J/mol", "Gibbs energy"),
-    _entry("enthalpy", "J/mol", "enthalpy", lambda s: s.gibbs + s.conditions.T * s.entropy),
-    _entry("entropy", _J_K, "entropy"),
+    _entry("gibbs", "J/mol", "Gibbs energy", _GIBBS),
+    _entry("enthalpy", "J/mol", "enthalpy", derived(_enthalpy, _GIBBS, TEMPERATURE, _ENTROPY)),
+    _entry("entropy", _J_K, "entropy", _ENTROPY),
 ]
 _WAVES = [
-    Property(name, units, long_name, estimate=SHEAR_ESTIMATE, withheld=TITANIAN, formula=formula)
-    for name, units, long_name, formula in [
-        ("shear_modulus", "GPa", "shear modulus", waves.shear_modulus),
-        ("vp", "km/s", "P-wave speed", waves.vp),
-        ("vs", "km/s", "S-wave speed", waves.vs),
-        ("poisson_ratio", "1", "Poisson's ratio", waves.poisson_ratio),
-    ]
+    _from_shear("shear_modulus", "GPa", "shear modulus", waves.SHEAR_MODULUS),
+    _from_shear("vp", "km/s", "P-wave speed", waves.VP),
+    _from_shear("vs", "km/s", "S-wave speed", waves.VS),
+    _from_shear("poisson_ratio", "1", "Poisson's ratio", waves.POISSON_RATIO),
 ]
 _UNCERTAINTIES = [
-    _entry("volume_sigma", "cm3/mol", "standard error of molar volume"),
+    _entry("volume_sigma", "cm3/mol", "standard error of molar volume", _VOLUME_SIGMA),
     _entry(
         "density_sigma",
         "kg/m3",
         "standard error of density",
-        lambda s: 1000.0 * s.molar_mass / s.volume**2 * s.volume_sigma,
+        derived(lambda M, V, sigma: 1000.0 * M / V**2 * sigma, MOLAR_MASS, VOLUME, _VOLUME_SIGMA),
     ),
 ]
-# What a model must have for each group of outputs, and what to say if it has not.
-FEATURES = {
-    "volume": (_VOLUMETRIC, ""),
-    "shear": (_WAVES, ": the shear estimate needs a spinel with the Vinet equation of state"),
-    "covariance": (_UNCERTAINTIES, ": it has no covariance; 'spinelgrid fit' makes one"),
-}
+
+
+class _Group(NamedTuple):
+    entries: Sequence[Property]
+    suits: Callable[[Model], bool]
+    otherwise: str = ""  # what to say of a model that it does not suit
+
+
+_TABLE = [
+    _Group(_VOLUMETRIC, lambda model: isinstance(model, SpinelModel)),
+    _Group(
+        _WAVES,
+        lambda model: isinstance(model, SpinelModel) and model.is_compressible,
+        ": the shear estimate needs a spinel with the Vinet equation of state",
+    ),
+    _Group(
+        _UNCERTAINTIES,
+        lambda model: isinstance(model, SpinelModel) and model.covariance is not None,
+        ": it has no covariance; 'spinelgrid fit' makes one",
+    ),
+    _Group(_MIXING, lambda model: True),
+]
 
 
 @lru_cache(32)
 def available_outputs(model: Model) -> dict[str, Property]:
     table = [
-        *(
-            Property(
-                name,
-                "1",
-                f"order parameter {name}",
-                bounds=model.order_bounds.get(name, (-np.inf, np.inf)),
-                formula=methodcaller("order_parameter", name),
-            )
-            for name in model.order_parameters
-        ),
-        *(
-            Property(
-                name,
-                "1",
-                _site_name(name),
-                bounds=FRACTION,
-                formula=methodcaller("site_fraction", name),
-            )
-            for name in model.site_fractions
-        ),
-        *(
-            entry
-            for key, (group, _) in FEATURES.items()
-            if key in model.features
-            for entry in group
-        ),
-        *_MIXING,
-        *(
-            Property(
-                f"activity_{name}",
-                "1",
-                f"activity of {name}",
-                bounds=(0.0, np.inf),
-                formula=methodcaller("activity", name),
-                needs_equilibrium=True,
-            )
-            for name in model.end_members
-        ),
+        *(_order_parameter(model, name) for name in model.order_parameters),
+        *map(_site_fraction, model.site_fractions),
+        *(entry for group in _TABLE if group.suits(model) for entry in group.entries),
+        *map(_activity, model.end_members),
     ]
     return {output.name: output for output in table}
 
 
-def _site_name(name: str) -> str:
+def lacking_outputs(model: Model, prefix: str = "") -> dict[str, str]:
+    """Why the model has none of the table's others, each under its name after `prefix`."""
+    return {
+        prefix + entry.name: f"the model '{model.name}' cannot give '{prefix}{entry.name}'{why}"
+        for entries, suits, why in _TABLE
+        if not suits(model)
+        for entry in entries
+    }
+
+
+def _order_parameter(model: Model, name: str) -> Property:
+    quantity = by_amount(methodcaller("order_parameter", name), volume_only=True)
+    bounds = model.order_bounds.get(name, (-np.inf, np.inf))
+    return _entry(name, "1", f"order parameter {name}", quantity, bounds=bounds)
+
+
+def _site_fraction(name: str) -> Property:
     site, species = name.rsplit("_", 1)
     site = {"tet": "tetrahedral", "oct": "octahedral"}.get(site, site)
-    return f"{site} fraction of {species}{'+' if species[-1].isdigit() else ''}"
+    long_name = f"{site} fraction of {species}{'+' if species[-1].isdigit() else ''}"
+    quantity = by_amount(methodcaller("site_fraction", name))
+    return _entry(name, "1", long_name, quantity, bounds=FRACTION)
 
 
-# The outputs that use a state's `relaxation`.
-RELAXED = frozenset(
-    {
-        "expansivity",
-        "bulk_modulus",
-        "bulk_modulus_adiabatic",
-        "heat_capacity",
-        "heat_capacity_mixing",
-    }
-)
-# The outputs that use no site fraction.
-FROM_VOLUME = frozenset(
-    {
-        "volume",
-        "volume_ideal",
-        "density",
-        "cell_edge",
-        "molar_mass",
-        "expansivity_frozen",
-        "bulk_modulus_frozen",
-    }
-)
-# A negative one of these is flagged as an extrapolation.
-EXPANSIVITIES = frozenset({"expansivity", "expansivity_frozen"})
+def _activity(end_member: str) -> Property:
+    return _entry(
+        f"activity_{end_member}",
+        "1",
+        f"activity of {end_member}",
+        by_amount(methodcaller("activity", end_member)),  # the phases agree in it
+        bounds=_NOT_NEGATIVE,
+        restrictions=(_AT_EQUILIBRIUM,),
+    )

@@ -10,10 +10,10 @@ import numpy as np
 from spinelgrid.base.arrays import Array, stack_rows
 from spinelgrid.base.units import GAS_CONSTANT, ONE_BAR
 from spinelgrid.kernels.assemblage.landscape import EXACT, FACE, MAX_STARTS, ROUGH, STARTS, allocate
-from spinelgrid.models.base import State
+from spinelgrid.models.mixing import State
 from spinelgrid.models.site_form import SiteForm, independent
 
-_DUST = 1e-30
+_NEGLIGIBLE = 1e-30
 _MAJOR = 0.01  # an amount that can be left to follow from the others without losing their traces
 _SOFTENED = 0.02  # how much of the face's centre is mixed into each start
 
@@ -28,28 +28,28 @@ class Batch(NamedTuple):
 
 
 def by_face(
-    form: SiteForm, single: State, price: Array | None = None
+    form: SiteForm, single: State, exchange: Array | None = None
 ) -> tuple[tuple[int, ...], list[Batch]]:
     """The shape of a state, and its flattened points, at its conditions of order.
 
-    With a `price` in J/mol, the first amount may be bought with the second, so neither is conserved.
+    With an `exchange` potential in J/mol, the first amount may replace the second, so neither is conserved.
     Points whose composition has no freedom are left out.
     """
     T, P = single.conditions.T_order, single.conditions.P_order
-    conditions = 1 / (GAS_CONSTANT * T), T, P - ONE_BAR, 0.0 if price is None else price
+    conditions = 1 / (GAS_CONSTANT * T), T, P - ONE_BAR, 0.0 if exchange is None else exchange
     given, shape = stack_rows([*conditions, *map(single.site_fraction, form.names)])
     y, workspaces = given[len(conditions) :], (allocate(EXACT), allocate(ROUGH))
     batches = []
-    for face, fractions, points in _faces(form, y, () if price is None else (0, 1)):
+    for face, fractions, points in _faces(form, y, () if exchange is None else (0, 1)):
         rows = [*range(len(conditions)), *(len(conditions) + fractions)]
         conserved = np.ascontiguousarray(form.conserved[:, fractions])
         batches.append(Batch(points, (face, *workspaces), given[np.ix_(rows, points)], conserved))
     return shape, batches
 
 
-def without_dust(amounts: Sequence[Array]) -> list[Array]:
+def without_negligible(amounts: Sequence[Array]) -> list[Array]:
     """An amount too small to have any effect counts as absent."""
-    return [np.where(amount < _DUST, 0.0, amount) for amount in amounts]
+    return [np.where(amount < _NEGLIGIBLE, 0.0, amount) for amount in amounts]
 
 
 def _faces(
@@ -98,7 +98,7 @@ def _face(
         face.cubic[:, k], face.factors[k] = parts, factors
 
     face.quick = form.quick
-    starts = _starts(form, live)
+    starts = starts_on(form, live)
     face.starts, face.start[:n, : len(starts)] = len(starts), starts.T
     if face.quick:
         face.slots[:n] = live
@@ -106,7 +106,7 @@ def _face(
     return records
 
 
-def _starts(form: SiteForm, live: list[int]) -> Array:
+def starts_on(form: SiteForm, live: list[int]) -> Array:
     """The face's ordered arrangements, and mixtures of them for the lanes that are left."""
     outside = np.delete(form.arrangements, live, axis=1).any(axis=1)
     corners = form.arrangements[~outside][:MAX_STARTS, live]

@@ -3,19 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from operator import attrgetter, methodcaller
+from operator import attrgetter
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask, quotient
-from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
-from spinelgrid.calculations.stability.faces import by_face, without_dust
+from spinelgrid.base.units import JOULES_PER_GPA_CM3
+from spinelgrid.calculations.stability.faces import by_face, without_negligible
 from spinelgrid.kernels.assemblage.solver import coexist
-from spinelgrid.models.base import Conditions, Model, Relaxation, State
+from spinelgrid.models.base import Conditions, Hints, Model
+from spinelgrid.models.mixing import Relaxation, State
 
 _PHASES = 5  # as many as spinel has components
 
-Quantity = Callable[[State], Array]
+Formula = Callable[[State], Array]
 
 
 def most_phases(model: Model) -> int:
@@ -25,7 +26,7 @@ def most_phases(model: Model) -> int:
 class Split:
     """How each bulk splits, at the conditions of order.
 
-    `price` opens the system to an exchange (see `by_face`), and `responses` asks for `forms`.
+    An `exchange` potential opens the system (see `by_face`), and `relaxed` asks for `susceptibilities`.
     """
 
     def __init__(
@@ -33,24 +34,26 @@ class Split:
         model: Model,
         bulk: Sequence[Array],
         conditions: Conditions,
-        price: Array | None = None,
-        responses: bool = False,
+        exchange: Array | None = None,
+        relaxed: bool = False,
+        hints: Hints | None = None,
     ) -> None:
-        self.single = model.state_of(without_dust(bulk), conditions)
-        self.shape, batches = by_face(model.site_form, self.single, price)
+        self.single = model.state_of(without_negligible(bulk), conditions, hints)
+        self.shape, batches = by_face(model.site_form, self.single, exchange)
         size, most = math.prod(self.shape), most_phases(model)
         self.count = np.ones(size, np.int64)  # 0 where the solver failed
-        self.amounts, self.forms = np.zeros((size, most)), np.zeros((size, 3))
+        self.amounts, self.susceptibilities = np.zeros((size, most)), np.zeros((size, 3))
         self.amounts[:, 0] = 1.0
-        self.held = np.empty(
-            (size, most, len(bulk))
-        )  # each phase's `amounts`; junk beyond the count
+        # Each phase's `amounts`; junk beyond the count.
+        self.held = np.empty((size, most, len(bulk)))
         for i, amount in enumerate(bulk):
             self.held.reshape(*self.shape, most, -1)[..., 0, i] = amount
         for points, records, given, conserved in batches:
-            count, amounts, held, forms = coexist(records, given, conserved, most, responses)
+            count, amounts, held, susceptibilities = coexist(
+                records, given, conserved, most, relaxed
+            )
             several = np.flatnonzero(count > 1)
-            self.count[points], self.forms[points] = count, forms
+            self.count[points], self.susceptibilities[points] = count, susceptibilities
             self.amounts[points[several]], self.held[points[several]] = (
                 amounts[several],
                 held[several],
@@ -64,7 +67,7 @@ class Split:
 
 
 class Mixture:
-    """It stands in for a `State`: any molar quantity of the phases is summed by their amounts.
+    """The stable phases, and the ways in which their quantities can be combined.
 
     Where the solver failed, every quantity is NaN.
     """
@@ -74,10 +77,13 @@ class Mixture:
         model: Model,
         bulk: Sequence[Array],
         conditions: Conditions,
-        responses: bool = False,
+        relaxed: bool = False,
+        hints: Hints | None = None,
     ) -> None:
         self._model, self._bulk, self.conditions = model, bulk, conditions
-        self._split = split = Split(model, bulk, conditions, None, responses)
+        self._split = split = Split(model, bulk, conditions, None, relaxed, hints)
+        self.single = split.single  # the bulk as one phase
+        self._kept: dict[object, Array] = {}
         # When quenched, many points share one split.
         self._shape = np.broadcast_shapes(split.shape, conditions.T.shape, conditions.P.shape)
         self._index = self._flat(np.arange(len(split.count)).reshape(split.shape))
@@ -110,15 +116,21 @@ class Mixture:
         T, P, T_order, P_order, frozen = (self._flat(x)[self._point] for x in whole)
         return self._model.state_of(self._held, Conditions(T, P, T_order, P_order, frozen))
 
-    def summed(self, quantity: Quantity) -> Array:
-        values = self._flat(quantity(self._split.single)).astype(np.float64)
+    def kept(self, combined: Callable[["Mixture"], Array]) -> Array:
+        """`combined(self)`, worked out once for all the outputs that rest on it."""
+        if combined not in self._kept:
+            self._kept[combined] = combined(self)
+        return self._kept[combined]
+
+    def summed(self, quantity: Formula) -> Array:
+        values = self._flat(quantity(self.single)).astype(np.float64)
         if self._several.size:
             values[self._several] = np.bincount(self._row, self._amount * quantity(self._phases))
         return self._whole(values)
 
-    def hill_mean(self, modulus: Quantity) -> Array:
+    def hill_mean(self, modulus: Formula) -> Array:
         """The mean of the Voigt and Reuss bounds on a modulus, with the phases' shares of volume."""
-        values = self._flat(modulus(self._split.single))
+        values = self._flat(modulus(self.single))
         if self._several.size:
             each, volume = modulus(self._phases), self._amount * attrgetter("volume")(self._phases)
             share = volume / np.bincount(self._row, volume)[self._row]
@@ -133,9 +145,9 @@ class Mixture:
             values[self._point, self._rank] = each()
         return self._whole(values)
 
-    def of_each(self, quantity: Quantity) -> Array:
+    def of_each(self, quantity: Formula) -> Array:
         """On a last axis of phases, most abundant first."""
-        return self._listed(quantity(self._split.single), lambda: quantity(self._phases))
+        return self._listed(quantity(self.single), lambda: quantity(self._phases))
 
     def composition_of_each(self, coordinate: Callable[[Sequence[Array]], Array]) -> Array:
         """Likewise, for a function of the model's `amounts`."""
@@ -152,10 +164,10 @@ class Mixture:
     @property
     def gibbs_unmixing(self) -> Array:
         """At the conditions of order, where the split is an equilibrium."""
-        c, split = self.conditions, self._split
+        c = self.conditions
         values = np.zeros(len(self._count))
         if self._several.size:
-            single, phases = split.single, self._phases
+            single, phases = self.single, self._phases
             if c.frozen.any():
                 T, P = (self._flat(x)[self._point] for x in (c.T_order, c.P_order))
                 phases = self._model.state_of(self._held, Conditions.equilibrium(T, P))
@@ -168,39 +180,19 @@ class Mixture:
 
     @property
     def converged(self) -> Array:
-        sound = self._flat(self._split.single.converged) & (self._count > 0)
+        sound = self._flat(self.single.converged) & (self._count > 0)
         if "_phases" in self.__dict__:
             sound[self._point[~np.broadcast_to(self._phases.converged, len(self._row))]] = False
         return sound.reshape(self._shape)
 
-    def __getattr__(self, name: str) -> Array:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        self.__dict__[name] = values = self.summed(attrgetter(name))
-        return values
-
-    def order_parameter(self, name: str) -> Array:
-        return self.summed(methodcaller("order_parameter", name))
-
-    def site_fraction(self, name: str) -> Array:
-        return self.summed(methodcaller("site_fraction", name))
-
-    def activity(self, end_member: str) -> Array:
-        return self.summed(methodcaller("activity", end_member))
-
-    @property
-    def inside_spinodal(self) -> Array:
-        """Of the bulk as one phase, since no stable phase is."""
-        return self._split.single.inside_spinodal
-
     @property
     def end_member_transition(self) -> tuple[Mask, Mask]:
-        return self._split.single.end_member_transition
+        return self.single.end_member_transition
 
     @property
     def minimum(self) -> tuple[Array, Mask]:
         """Of a lone phase. Where one of several would change its minimum, another phase appears."""
-        side, several = self._split.single.minimum
+        side, several = self.single.minimum
         return side, several & (self._count == 1).reshape(self._shape)
 
     @property
@@ -213,34 +205,18 @@ class Mixture:
             code[self._several] = np.bincount(self._row, digits * (len(bulk) + 1.0) ** self._rank)
         return code.reshape(self._shape)
 
-    @property
-    def beyond_shear_data(self) -> Mask:
-        """Where any phase is."""
-        return self.summed(attrgetter("beyond_shear_data")) > 0
-
-    @property
-    def volume_sigma(self) -> Array:
-        """With the phases' amounts and compositions held."""
-        return self._split.single.standard_error(self.summed)
-
     @cached_property
     def relaxation(self) -> Relaxation:
         """That of the total G, with the flow of matter between phases; zero where order is frozen."""
         T, frozen = (
             self._flat(x)[self._several] for x in (self.conditions.T, self.conditions.frozen)
         )
-        ss, sv, vv = self._split.forms[self._index[self._several]].T * ~frozen
-        flowing = (
-            GAS_CONSTANT * ss,
-            sv / (JOULES_PER_GPA_CM3 * T),
-            -vv / (JOULES_PER_GPA_CM3 * GAS_CONSTANT * T),
+        ss, sv, vv = self._split.susceptibilities[self._index[self._several]].T
+        # The kernel's volumes are in J/GPa.
+        flowing = Relaxation.of(
+            (ss, sv / JOULES_PER_GPA_CM3, vv / JOULES_PER_GPA_CM3**2), T, frozen
         )
-        terms = [self._flat(term) for term in self._split.single.relaxation]
+        terms = [self._flat(term) for term in self.single.relaxation]
         for term, values in zip(terms, flowing, strict=True):
             term[self._several] = values
         return Relaxation(*map(self._whole, terms))
-
-    @property
-    def heat_capacity_mixing(self) -> Array:
-        rigid = self.summed(lambda s: s.heat_capacity_mixing - s.relaxation.heat_capacity)
-        return rigid + self.relaxation.heat_capacity

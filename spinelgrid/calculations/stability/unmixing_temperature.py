@@ -24,6 +24,12 @@ _PRECISION = 0.02  # K
 # Each step down is a share of T. It shrinks with the margin, so that a gap that only just opens is seen.
 _STEP_PER_MARGIN, _SHORTEST, _LONGEST = 0.6, 0.004, 0.12
 _NEVER, _ALWAYS = -np.inf, np.inf
+_UNDERCOOLING = 50.0  # K; at the boundary itself, the second phase has no amount
+
+
+def exsolution_temperature(T_unmixing: float) -> float:
+    """A temperature in K at which to show what a phase unmixes into on cooling."""
+    return max(T_unmixing - _UNDERCOOLING, TEMPERATURE.low)
 
 
 class Unmixing(MineralCalculation):
