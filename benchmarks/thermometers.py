@@ -15,9 +15,7 @@ import xarray as xr
 from harness import ROOT, Report, paired, seconds
 
 import spinelgrid as sg
-from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.thermometers.methods import METHODS
-from spinelgrid.calculations.thermometers.thermometer import calculation_by
+from spinelgrid.calculations.thermometers.methods import thermometers
 
 draw = partial(np.random.default_rng(0).uniform, size=100_000)
 spinel = {
@@ -47,18 +45,15 @@ traces = {
 fractions = {"X2": draw(0.4, 0.8), "X3": draw(0.1, 0.7), "X4": draw(0, 0.05), "X5": draw(0, 0.15)}
 pairs = spinel | traces | fractions
 for name in "olivine-spinel", "olivine-opx-spinel", "al-in-olivine":
-    for method in (m for m in METHODS[name].values() if "roots" not in m.outputs):
+    for method in (m for m in thermometers()[name].values() if "roots" not in m.outputs):
         inputs = {
             key: x
             for key, x in pairs.items()
             if key in method.inputs and not method.inputs[key].optional
         }
-        if method.needs_oxides:  # only tables offer it, and this is what they call
-            work = partial(compute, calculation_by(method), inputs)
-        else:
-            work = partial(sg.evaluate, calculation=name, model=method.name, **inputs)
+        work = partial(sg.evaluate, calculation=name, model=method.model_name, **inputs)
         ours, _, ratio = paired(partial(seconds, work), partial(seconds, evaluate), 15)
-        report.at_most(f"{name}, {method.name}", ratio, 1, f"{ours * 1e3:.1f} ms")
+        report.at_most(f"{name}, {method.model_name}", ratio, 1, f"{ours * 1e3:.1f} ms")
 
 
 def growth(name: str, work: Callable[[int], object], rows: int) -> None:
@@ -85,14 +80,14 @@ rhombohedral = {"X_hem": draw(0.05, 0.3), "X_gk": draw(0, 0.15), "X_py": draw(0,
 rhombohedral["X_il"] = 1 - sum(rhombohedral.values())
 magnetite = {"mg_number": draw(0, 0.15), "fe3_number": draw(0.85, 1), "ti": draw(0.1, 0.7)}
 grains = magnetite | rhombohedral | {"P": draw(0, 1)}
-ghiorso_evans = partial(compute, calculation_by(METHODS["two-oxide"]["ghiorso-evans"]))
+ghiorso_evans = partial(sg.evaluate, calculation="two-oxide", model="ghiorso-evans")
 ours, _, ratio = paired(
-    partial(seconds, partial(ghiorso_evans, grains)), partial(seconds, evaluate), 5
+    partial(seconds, partial(ghiorso_evans, **grains)), partial(seconds, evaluate), 5
 )
 report.at_most("two-oxide, ghiorso-evans", ratio, 200, f"{ours:.2f} s")
 growth(
     "ghiorso-evans",
-    lambda rows: ghiorso_evans({key: np.resize(x, rows) for key, x in grains.items()}),
+    lambda rows: ghiorso_evans(**{key: np.resize(x, rows) for key, x in grains.items()}),
     25_000,
 )
 

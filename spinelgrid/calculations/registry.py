@@ -1,9 +1,11 @@
 """The calculations by name, and every input that any of them takes."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Protocol
 
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, choose
@@ -11,33 +13,74 @@ from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.stability.unmixing_temperature import Unmixing
-from spinelgrid.calculations.thermometers.methods import METHODS, method_named
-from spinelgrid.calculations.thermometers.thermometer import (
-    OlivineOpxSpinel,
-    OlivineSpinel,
-    TwoOxide,
-    calculation_by,
-)
+from spinelgrid.calculations.thermometers.built_in import BUILT_IN
 from spinelgrid.models.catalogue import ModelLike
 
+
+class Kind(Protocol):
+    """A calculation before its model is chosen. A subclass of `Calculation` is one."""
+
+    @property
+    def description(self) -> str: ...
+    @property
+    def unsolved(self) -> str: ...
+    @property
+    def models(self) -> Sequence[str]: ...
+    def __call__(self, model: ModelLike | None, folder: Path, /) -> Calculation: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """A `Kind` whose models are each written out, and not built from a name or a file."""
+
+    by_model: Mapping[str, Calculation]
+
+    @property
+    def _default(self) -> Calculation:
+        return next(iter(self.by_model.values()))
+
+    @property
+    def description(self) -> str:
+        return self._default.description
+
+    @property
+    def unsolved(self) -> str:
+        return self._default.unsolved
+
+    @property
+    def models(self) -> Sequence[str]:
+        return tuple(self.by_model)
+
+    def __call__(self, model: ModelLike | None, folder: Path, /) -> Calculation:
+        kind = f"model of the calculation '{self._default.name}':"
+        return self._default if model is None else self.by_model[choose(kind, model, self.models)]
+
+
 SETTINGS = ("calculation", "model", "join", "phases")  # the arguments of `calculation_for`
-CALCULATIONS: dict[str, type[Calculation]] = {}
+CALCULATIONS: dict[str, Kind] = {}
 INPUTS: dict[str, Input] = {}  # a name has one meaning and one unit in all calculations
 
 
-def register(*kinds: type[Calculation]) -> None:
-    for kind in kinds:
-        CALCULATIONS[kind.name] = kind
-        for name, spec in kind.inputs.items():
+def register(*entries: type[Calculation] | Calculation) -> None:
+    """A class brings all its models. A record is one more model of the calculation of its name."""
+    for entry in entries:
+        if isinstance(entry, Calculation):
+            CALCULATIONS[entry.name] = Records({**records_of(entry.name), entry.model_name: entry})
+        else:
+            CALCULATIONS[entry.name] = entry
+        for name, spec in entry.inputs.items():
             INPUTS.setdefault(name, spec)
 
 
-register(Properties, Unmixing, OlivineSpinel, OlivineOpxSpinel, TwoOxide)
+def records_of(name: str) -> Mapping[str, Calculation]:
+    kind = CALCULATIONS.get(name)
+    return kind.by_model if isinstance(kind, Records) else {}
 
 
-def kind_named(name: str | None) -> type[Calculation]:
-    if str(name).strip().lower() in METHODS.keys() - CALCULATIONS.keys():
-        raise InputError(f"{name} takes whole analyses; use 'spinelgrid thermometer {name} TABLE'")
+register(Properties, Unmixing, *BUILT_IN)
+
+
+def kind_named(name: str | None) -> Kind:
     return Properties if name is None else CALCULATIONS[choose("calculation", name, CALCULATIONS)]
 
 
@@ -58,7 +101,7 @@ def calculation_for(
 
 
 def _build(
-    kind: type[Calculation], model: ModelLike | None, join: Sequence[str] | None, phases: str | None
+    kind: Kind, model: ModelLike | None, join: Sequence[str] | None, phases: str | None
 ) -> Calculation:
     found = kind(model, Path())
     found = found if join is None else found.along(join)
@@ -85,7 +128,10 @@ def _recorded(
     return calculation_for(calculation, json.loads(definition), join, phases)
 
 
-def input_named(name: str) -> Input:
+def input_named(name: str, held: Iterable[str] = ()) -> Input:
+    """In any letter case. `x2` and `X2` are two inputs, so one that is `held` wins, as a cube's axis."""
+    if own := [n for n in held if n in INPUTS and n.lower() == name.strip().lower()]:
+        return INPUTS[own[0]]
     return INPUTS[choose("input", name, INPUTS)]
 
 
@@ -117,16 +163,10 @@ def describe_models(
     """
     if calculation is None and isinstance(model, str):
         name = model.strip().lower()
-        owners = [thermometer for thermometer, methods in METHODS.items() if name in methods]
-        if name in {*CALCULATIONS, *METHODS}:
+        if name in CALCULATIONS:
             calculation, model = name, None
-        elif owners:
-            calculation = owners[0]
-    found: Sequence[Calculation]
-    if (name := str(calculation).strip().lower()) in METHODS:  # with those that only tables offer
-        methods = METHODS[name].values() if model is None else [method_named(name, model)]
-        found = [calculation_by(method) for method in methods]
-    else:
-        kind = kind_named(calculation)
-        found = [kind(entry, Path()) for entry in (kind.models if model is None else [model])]
-    return {entry.model_name: entry.describe() for entry in found}
+        else:
+            calculation = next((n for n, kind in CALCULATIONS.items() if name in kind.models), None)
+    kind = kind_named(calculation)
+    found = [kind(entry, Path()) for entry in (kind.models if model is None else [model])]
+    return {entry.model_name: entry.describe() | {"models": list(kind.models)} for entry in found}

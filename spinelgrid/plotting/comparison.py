@@ -17,7 +17,7 @@ _FENCE = 6  # interquartile ranges. An ill-conditioned pair can be thousands of 
 
 
 def plot_comparison(results: dict[Method, pd.DataFrame], path: PathLike | None) -> Figure:
-    names = [method.name for method in results]
+    names = [method.model_name for method in results]
     shared = [key for key in _QUANTITIES if all(key in found for found in results.values())]
     with drawing(path, (7.4, 0.5 + 3.2 * len(shared))) as figure:
         grid = figure.subplots(len(shared), 2, squeeze=False, sharey="row", width_ratios=[5, 4])
@@ -34,7 +34,10 @@ def plot_comparison(results: dict[Method, pd.DataFrame], path: PathLike | None) 
         buffered = any(method.buffers for method in results)
         figure.legend(
             grid[0, 0].collections,
-            [f"{m.name}; buffers: {m.buffers}" if m.buffers else m.name for m in results],
+            [
+                f"{m.model_name}; buffers: {m.buffers}" if m.buffers else m.model_name
+                for m in results
+            ],
             loc="outside lower center",
             ncols=1 if buffered else len(names),
             fontsize="small",

@@ -12,7 +12,7 @@ from spinelgrid.base.bibliography import short
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import ZERO_CELSIUS
 from spinelgrid.calculations.evaluation import equilibrium_mg_number, two_oxide_conditions
-from spinelgrid.calculations.thermometers.andersen_lindsley import AKIMOTO, SITE_MIXING, Oxides
+from spinelgrid.calculations.thermometers.andersen_lindsley import MAGNETITE_MODELS, OxidePair
 from spinelgrid.calculations.thermometers.methods import method_named
 from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.calculations.thermometers.sack_ghiorso import SACK_GHIORSO
@@ -40,8 +40,8 @@ def plot_thermometer(frame: pd.DataFrame, path: PathLike | None) -> Figure:
     ((method, results),) = by_method.items()
     with drawing(path, (5.8, 4.3)) as figure:
         axes = figure.add_subplot()
-        if method in (AKIMOTO, SITE_MIXING):
-            _isopleths(axes, results, method.alias)
+        if method.model_name in MAGNETITE_MODELS:
+            _isopleths(axes, results, method.model_name)
         elif method is SACK_GHIORSO:
             _isotherms(axes, results)
         else:
@@ -54,7 +54,7 @@ def plot_thermometer(frame: pd.DataFrame, path: PathLike | None) -> Figure:
 def _results(frame: pd.DataFrame) -> dict[Method, pd.DataFrame]:
     """Each method's columns, under the headings that they have when it stands alone."""
     stated, found = frame.attrs, {}
-    for name, own in stated.get("results", {stated["model"]: {}}).items():
+    for name, own in stated["results"].items():
         columns = {key: frame[c] for key, c in (stated["columns"] | own).items() if c in frame}
         found[method_named(stated["thermometer"], name)] = pd.DataFrame(columns)
     return found
@@ -62,7 +62,7 @@ def _results(frame: pd.DataFrame) -> dict[Method, pd.DataFrame]:
 
 def _pairs(axes: Axes, results: pd.DataFrame, method: Method) -> None:
     """T or oxygen fugacity against Cr#; for two oxides, the one against the other."""
-    x = "T [degC]" if method.thermometer == "two-oxide" else "cr_number"
+    x = "T [degC]" if method.name == "two-oxide" else "cr_number"
     y = next(key for key in ("delta_NNO", "delta_FMQ", "T [degC]") if key in results)
     if y != "T [degC]":
         axes.axhline(0, color="0.6", lw=0.7)
@@ -74,7 +74,7 @@ def _pairs(axes: Axes, results: pd.DataFrame, method: Method) -> None:
     axes.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
     if method.buffers:
         axes.figure.supxlabel(method.buffers, fontsize=7.5)
-    axes.figure.suptitle(f"{method.name}, after {short(method.sources[0])}", fontsize=8.5)
+    axes.figure.suptitle(f"{method.model_name}, after {short(method.sources[0])}", fontsize=8.5)
 
 
 def _isotherms(axes: Axes, results: pd.DataFrame) -> None:
@@ -138,7 +138,7 @@ def _isopleths(axes: Axes, results: pd.DataFrame, model: str) -> None:
                 axes.text(
                     x[end], y[end], f"{level:g}", color=colour, fontsize=6.5, ha=side, va="bottom"
                 )
-    T, delta = Oxides(model).quilf_curve()
+    T, delta = OxidePair(MAGNETITE_MODELS[model]).quilf_curve()
     axes.plot(
         T - ZERO_CELSIUS,
         delta,
@@ -151,5 +151,5 @@ def _isopleths(axes: Axes, results: pd.DataFrame, model: str) -> None:
         xlabel="Temperature (°C)",
         ylabel=f"ΔFMQ, after {BUFFER_SOURCE}",
     )
-    axes.set_title(f"{model}; curves at 1 bar", loc="left")
+    axes.set_title(f"{MAGNETITE_MODELS[model]}; curves at 1 bar", loc="left")
     axes.figure.legend(loc="outside lower center", ncols=3, fontsize=8)

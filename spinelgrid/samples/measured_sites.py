@@ -1,17 +1,16 @@
-"""Measured site occupancies, recast as Hamecher et al. (2012) do."""
+"""A table's measured site occupancies: which rows can be used, and what is assumed of them."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, Real
-from spinelgrid.chemistry.formulas import CHARGE, MINOR, Amounts, project
-from spinelgrid.models.spinel.composition import MOBILE, Cations
+from spinelgrid.base.arrays import Array
+from spinelgrid.chemistry.formulas import MINOR, Amounts
+from spinelgrid.chemistry.sites import ferric_by_balance, project_sites, total_charge
 from spinelgrid.tables.analyses.spinels import MOST_SI, warn_of_minor_elements
 from spinelgrid.tables.notes import Notes
 
 SITES = {"tet": 1, "oct": 2}
-_CHARGE = CHARGE | {"Fe2": 2, "Fe3": 3, "Mn2": 2, "Mn3": 3}
 _UNBALANCED = (
     "the stated valence of iron does not balance: the cations' charge is {:.2f}, not 8. "
     "Correct it, or write plain Fe to have it set by charge balance"
@@ -30,7 +29,7 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
         _screen_site(name, site, zero, notes)
     ferrous, ferric = (tet.get(ion, zero) + 2 * oct_.get(ion, zero) for ion in ("Fe2", "Fe3"))
     _assign_valence(tet, oct_, zero, notes)
-    charge = _charge(tet) + 2 * _charge(oct_) + zero
+    charge = total_charge(tet, oct_) + zero
     off, in_reach = abs(charge - 8), (charge - ferric <= 8.3) & (charge + ferrous >= 7.7)
     notes.reject((off > 0.3) & in_reach, _UNBALANCED, charge)
     notes.reject(off > 0.3, _NO_BALANCE, charge)
@@ -38,20 +37,9 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
     notes.reject(silicon > MOST_SI, "not an oxide spinel: {:.2f} Si in 3 cations", silicon)
     notes.doubt(off > 0.03 + 1e-9, "the cations' charge is {:.3f}, not 8", charge)
 
-    first, second = (project(site)._asdict() for site in (tet, oct_))
-    # Eq. 1: tetrahedral Cr and Ti change places with Mg, or with the next cation where Mg runs out.
-    stray = first["Cr"] + first["Ti"] + zero
-    notes.warn(stray > 0, "tetrahedral Cr, Ti or Si was moved to the octahedral site")
-    for cation in "Cr", "Ti":
-        second[cation] = second[cation] + first.pop(cation) / 2
-    for cation in "Mg", "Fe2", "Fe3", "Al":
-        moved = np.minimum(stray, 2 * second[cation])
-        first[cation] = first[cation] + moved
-        second[cation] = second[cation] - moved / 2
-        stray = stray - moved
-    fractions = {f"tet_{c}": first[c] for c in MOBILE}
-    fractions |= {f"oct_{c}": second[c] for c in Cations._fields}
-    return {name: np.minimum(values + zero, 1.0) for name, values in fractions.items()}
+    fractions, stray = project_sites(tet, oct_)
+    notes.warn(stray + zero > 0, "tetrahedral Cr, Ti or Si was moved to the octahedral site")
+    return {name: values + zero for name, values in fractions.items()}
 
 
 def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
@@ -66,26 +54,20 @@ def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:
     warn_of_minor_elements(minor, notes)
 
 
-def _charge(site: Amounts) -> Real:
-    return sum(_CHARGE[species] * v for species, v in site.items())
-
-
 def _assign_valence(tet: Amounts, oct_: Amounts, zero: Array, notes: Notes) -> None:
-    """Split iron of no stated valence: Fe3+ by charge balance, and half of it tetrahedral if it can be."""
-    charge = _charge(tet) + 2 * _charge(oct_)
+    """Split iron of no stated valence into Fe2+ and Fe3+."""
+    charge = total_charge(tet, oct_)
     on_tet, on_oct = tet.pop("Fe", zero), 2 * oct_.pop("Fe", zero)
     stated = sum((site.get(ion, zero) for site in (tet, oct_) for ion in ("Fe2", "Fe3")), zero)
     some = np.where(stated > 0, " for some of the iron", "")
-    ferric = np.clip(8 - charge, 0, on_tet + on_oct)
-    least, most = np.maximum(ferric - on_oct, 0), np.minimum(ferric, on_tet)
-    tetrahedral = np.clip(ferric / 2, least, most)
+    ferric, tetrahedral, leeway = ferric_by_balance(on_tet, on_oct, charge)
     for site, iron, part in (
         (tet, on_tet, tetrahedral),
         (oct_, on_oct / 2, (ferric - tetrahedral) / 2),
     ):
         site["Fe3"] = site.get("Fe3", zero) + part
         site["Fe2"] = site.get("Fe2", zero) + np.maximum(iron - part, 0)
-    unstated, free = on_tet + on_oct > 0, most - least > 1e-6
+    unstated, free = on_tet + on_oct > 0, leeway > 1e-6
     assumed = "no Fe valence is given{}: assumed {:.3f} Fe3+ by charge balance"
     notes.warn(unstated & ~free, assumed, some, ferric)
     notes.warn(unstated & free, assumed + ", with {:.3f} tetrahedral", some, ferric, tetrahedral)

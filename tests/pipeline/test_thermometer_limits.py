@@ -10,15 +10,14 @@ from numpy.testing import assert_allclose
 
 import spinelgrid as sg
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.thermometers.methods import METHODS
-from spinelgrid.calculations.thermometers.thermometer import calculation_by
+from spinelgrid.calculations.thermometers.methods import method_named, thermometers
 from spinelgrid.models.buffers import buffer
 
 XENOLITHS = ROOT / "docs/examples/xenoliths.xlsx"
 PAIRS = pd.read_csv(DATA / "thermobarometers.csv").loc[:, :"NiO_sp"]
 PAIR = {"Fo": 0.9, "mg_number": 0.7, "cr_number": 0.5, "fe3_number": 0.05}
 TOO_HOT = {"Fo": 0.9, "mg_number": 0.93, "cr_number": 0.1, "fe3_number": 0.02}
-RECORDS = [method for methods in METHODS.values() for method in methods.values()]
+RECORDS = [method for methods in thermometers().values() for method in methods.values()]
 
 
 @pytest.mark.parametrize("name", ["olivine-spinel", "olivine-opx-spinel"])
@@ -38,7 +37,7 @@ def test_ballhaus_requires_pressure(name):
 
 
 def test_all_leaves_out_only_ballhaus_without_pressure():
-    assert [m.name for m in RECORDS if m.requires_pressure] == ["ballhaus"] * 2
+    assert [m.model_name for m in RECORDS if m.requires_pressure] == ["ballhaus"] * 2
     found = sg.thermometer("olivine-spinel", XENOLITHS, model="all", draws=0)
     assert found.attrs["models"] == ["sack-ghiorso", "li", "fabries"]
     assert "ballhaus is left out: it requires P" in found.attrs["report"]
@@ -68,12 +67,14 @@ def test_other_methods_take_a_blank_pressure_as_1_bar():
     assert "taken as 1 bar" in found.note[1]
 
 
-@pytest.mark.parametrize("method", RECORDS, ids=lambda m: f"{m.thermometer}-{m.name}")
+@pytest.mark.parametrize("method", RECORDS, ids=lambda m: f"{m.name}-{m.model_name}")
 def test_no_method_gives_an_impossible_temperature(method):
     rng = np.random.default_rng(0)
     given = {name: rng.random(3000) for name in method.inputs if name != "T"}
     given |= {name: given[name] ** 20 for name in ("k_Al", "k_Cr") if name in given}
-    found = compute(calculation_by(method), given, "all")
+    if ilmenite := given.keys() & {"X_hem", "X_il", "X_gk", "X_py", "X_cn"}:
+        given |= {name: given[name] / sum(given[n] for n in ilmenite) for name in ilmenite}
+    found = compute(method, given, "all")
     low, high = method.possible_T
     with np.errstate(all="ignore"):
         bare = method.equation(given)["T"]
@@ -87,7 +88,7 @@ def test_no_method_gives_an_impossible_temperature(method):
         assert (found["roots"] > 0).tolist() == kept.tolist()
     if "T_eq5" in found:
         assert low <= np.nanmin(found["T_eq5"]) < np.nanmax(found["T_eq5"]) <= high
-    described = sg.describe_models(method.name, calculation=method.thermometer)[method.name]
+    described = sg.describe_models(method.model_name, calculation=method.name)[method.model_name]
     assert f"from {low:g} to {high:g} K" in described["range"]
 
 
@@ -186,7 +187,7 @@ def test_two_oxide_fO2_has_no_step():
 
 def test_ghiorso_evans_finds_no_root_across_the_disordering_of_ilmenite():
     pair = {"mg_number": 0.05, "fe3_number": 0.95, "X_hem": 0.07, "X_il": 0.93, "P": 0.3}
-    calculation = calculation_by(METHODS["two-oxide"]["ghiorso-evans"])
+    calculation = method_named("two-oxide", "ghiorso-evans")
     found = compute(calculation, pair | {"ti": np.linspace(0.9014, 0.9015, 400)})
     solved = found["log_fO2"][found["flags"] == 0]
     assert 100 < len(solved) < 400

@@ -115,7 +115,7 @@ def test_models_shows_each_record(cli):
         assert words in shown
     assert "O'Neill (1987)" in cli("models", "olivine-opx-spinel").out
     assert "1040 to 1300 °C" in sg.describe_models("ballhaus")["ballhaus"]["range"]
-    with pytest.raises(sg.InputError, match="takes whole analyses"):
+    with pytest.raises(sg.InputError, match=r"k_Al \(wt% Al2O3 .* is required"):
         sg.evaluate(calculation="al-in-olivine")
 
 

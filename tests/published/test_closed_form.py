@@ -9,7 +9,7 @@ from helpers import DATA, shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.thermometers.methods import METHODS
+from spinelgrid.calculations.thermometers.methods import method_named
 
 REFERENCE = pd.read_csv(DATA / "thermobarometers.csv")
 ANALYSES = REFERENCE.loc[:, :"NiO_sp"]
@@ -117,7 +117,7 @@ def test_the_bare_equations_on_the_runs_at_pressure(model, quartiles):
     """With the temperatures that are too high to be given."""
     runs = experiments("olivine-spinel").query("not at_1_atm")
     pairs = {name: runs[name] for name in ("Fo", "mg_number", "cr_number", "fe3_number", "ti")}
-    T = METHODS["olivine-spinel"][model].equation(pairs | {"P": runs.P_GPa})["T"]
+    T = method_named("olivine-spinel", model).equation(pairs | {"P": runs.P_GPa})["T"]
     assert len(T) == 63
     assert_allclose(np.quantile(T - 273.15 - runs.T_C, [0.25, 0.5, 0.75]), quartiles, atol=1)
     assert (runs[f"T_{model} [K]"].isna() == (T > 2300)).all()

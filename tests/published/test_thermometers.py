@@ -4,7 +4,7 @@ from helpers import shared
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calculations.thermometers.andersen_lindsley import Oxides
+from spinelgrid.calculations.thermometers.andersen_lindsley import OxidePair
 
 
 def test_olivine_spinel_check_values_and_their_reverse():
@@ -28,7 +28,7 @@ def test_two_oxide_check_values(model, T, log_fO2):
 
 
 def test_where_the_quilf_curve_meets_iron():
-    T, delta = Oxides("titanomagnetite-akimoto").quilf_curve()
+    T, delta = OxidePair("titanomagnetite-akimoto").quilf_curve()
     assert (round(T[-1] - 273.15), round(delta[-1], 2)) == (1057, -4.57)
 
 

@@ -13,6 +13,7 @@ from spinelgrid.calculations.properties.mineral_properties import Properties, lo
 from spinelgrid.calculations.roots import nearest, solve
 from spinelgrid.calculations.thermometers import record
 from spinelgrid.calculations.thermometers.record import Limit, Method, Remark, Values
+from spinelgrid.chemistry.projections import stormer_ilmenite, stormer_magnetite
 from spinelgrid.models.buffers import BUFFER_SOURCE, buffer, buffer_range
 from spinelgrid.models.constants import parameters
 
@@ -20,6 +21,7 @@ _TEMPERATURES = record.celsius(600, 1200)  # the paper vouches for its models he
 CALIBRATED = (_TEMPERATURES.low, _TEMPERATURES.high)
 SCAN = (400, 1100, 3000)  # K; the equation is linear in T, or nearly
 _CLOSE = 1.0  # J/mol; so nearly linear that one secant step from here is good to 1 mK
+MAGNETITE_MODELS = {name: f"titanomagnetite-{name}" for name in ("akimoto", "site-mixing")}
 _MAGNETITES, _ILMENITES = range(-3, 8), range(1, 14)  # logits of X_usp and X_ilm, to scan
 
 
@@ -30,7 +32,7 @@ def _exchange() -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Oxides:
+class OxidePair:
     """Ilmenite-hematite beside one model of magnetite-ulvospinel."""
 
     model: str
@@ -94,24 +96,25 @@ class Oxides:
         return self._log_fO2(T, pair(logit, {"T": T}))
 
 
-def _method(name: str, description: str, seconds: float) -> Method:
-    model, hottest = f"titanomagnetite-{name}", buffer_range("MH")[1]
+def _method(name: str, summary: str, seconds: float) -> Method:
+    model, hottest = MAGNETITE_MODELS[name], buffer_range("MH")[1]
     return Method(
-        thermometer="two-oxide",
-        name=name,
-        alias=model,
-        description=f"Fe-Ti exchange and oxidation in the Fe-Ti system, with {description}",
-        minerals=("magnetite", "ilmenite"),
+        name="two-oxide",
+        description="Temperature and oxygen fugacity of magnetite and ilmenite",
+        model_name=name,
+        summary=f"Fe-Ti exchange and oxidation in the Fe-Ti system, with {summary}",
+        minerals={"magnetite": stormer_magnetite, "ilmenite": stormer_ilmenite},
+        projection_source="stormer1983",
         inputs=by_name(
             Input("X_usp", "ulvospinel in magnetite"),
             Input("X_ilm", "ilmenite in the rhombohedral oxide"),
             replace(PRESSURE, note="P has no effect on the two-oxide T; it moves only the buffers"),
         ),
         outputs=table_of(record.T, record.LOG_FO2, record.DELTA_FMQ, record.DELTA_NNO, ROOTS),
-        equation=Oxides(model).conditions,
+        default_outputs=("T", "log_fO2", "delta_FMQ", "delta_NNO"),
+        equation=OxidePair(model).conditions,
         sources=("andersen1988", "frost1991"),
         possible_T=record.OXIDE_T,
-        from_grains=record.projected,
         limits=(_TEMPERATURES, Limit("fO2 up to NNO", "delta_NNO", high=0, called="fO2")),
         cautions=(
             Remark(

@@ -1,6 +1,5 @@
-"""Every method, by its thermometer and its name."""
+"""The methods that come with the program. The first of each thermometer is its default."""
 
-from spinelgrid.base.errors import choose
 from spinelgrid.calculations.thermometers import (
     aluminium,
     andersen_lindsley,
@@ -8,10 +7,8 @@ from spinelgrid.calculations.thermometers import (
     ghiorso_evans,
     sack_ghiorso,
 )
-from spinelgrid.calculations.thermometers.record import Method
 
-# The first of each thermometer is its default.
-_RECORDS = (
+BUILT_IN = (
     sack_ghiorso.SACK_GHIORSO,
     fe_mg.BALLHAUS,
     fe_mg.LI,
@@ -27,22 +24,3 @@ _RECORDS = (
     andersen_lindsley.SITE_MIXING,
     ghiorso_evans.GHIORSO_EVANS,
 )
-THERMOMETERS = {
-    "olivine-spinel": "Temperature of Fe-Mg exchange between olivine and spinel",
-    "olivine-opx-spinel": "Oxygen fugacity of olivine and spinel beside orthopyroxene",
-    "al-in-olivine": "Temperature from Al in olivine beside spinel",
-    "two-oxide": "Temperature and oxygen fugacity of magnetite and ilmenite",
-}
-METHODS = {
-    thermometer: {method.name: method for method in _RECORDS if method.thermometer == thermometer}
-    for thermometer in THERMOMETERS
-}
-
-
-def method_named(thermometer: str, name: object = None) -> Method:
-    methods = METHODS[choose("thermometer", thermometer, METHODS)]
-    if name is None:
-        return next(iter(methods.values()))
-    aliases = {method.alias: method.name for method in methods.values() if method.alias}
-    name = aliases.get(str(name).strip().lower(), name)
-    return methods[choose(f"model of the calculation '{thermometer}':", name, methods)]

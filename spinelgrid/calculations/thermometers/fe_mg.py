@@ -30,6 +30,7 @@ from spinelgrid.calculations.thermometers.record import (
     celsius,
     positive_quotient,
 )
+from spinelgrid.chemistry.projections import forsterite, plain_ratios
 from spinelgrid.models.buffers import oneill_fmq
 from spinelgrid.models.spinel.composition import RATIOS
 
@@ -101,35 +102,36 @@ _WITHOUT_PRESSURE = PAIR | by_name(
 )
 
 BALLHAUS = Method(
-    thermometer="olivine-spinel",
-    name="ballhaus",
-    description="Fe-Mg exchange, calibrated on peridotite at high pressure",
-    minerals=("olivine", "spinel"),
+    name="olivine-spinel",
+    description="Temperature of Fe-Mg exchange between olivine and spinel",
+    model_name="ballhaus",
+    summary="Fe-Mg exchange, calibrated on peridotite at high pressure",
+    minerals={"olivine": forsterite, "spinel": plain_ratios},
     inputs=_WITH_PRESSURE,
     outputs=table_of(T, LN_KD),
     equation=_ballhaus,
     sources=("ballhaus1991",),
     possible_T=OLIVINE_T,
     limits=(celsius(1040, 1300), _BALLHAUS_PRESSURES, *TESTED),
-    gaps=(_NO_PRESSURE, _NO_EXCHANGE),
+    obstacles=(_NO_PRESSURE, _NO_EXCHANGE),
     failure="the equation gives no positive T for this Kd",
     unchecked=f"{FROM_PROGRAMS} or its erratum; the programs disagree on its form",
 )
 LI = replace(
     BALLHAUS,
-    name="li",
-    description="Fe-Mg exchange, with Kd corrected for Fe3+; unstable for Cr-poor spinel",
+    model_name="li",
+    summary="Fe-Mg exchange, with Kd corrected for Fe3+; unstable for Cr-poor spinel",
     inputs=_WITHOUT_PRESSURE,
     equation=_li,
     sources=("li1995",),
     limits=TESTED,
-    gaps=(_NO_EXCHANGE,),
+    obstacles=(_NO_EXCHANGE,),
     unchecked=f"{FROM_PROGRAMS}; its range of calibration is not confirmed",
 )
 FABRIES = replace(
     BALLHAUS,
-    name="fabries",
-    description="Fe-Mg exchange, for spinel with little Fe3+",
+    model_name="fabries",
+    summary="Fe-Mg exchange, for spinel with little Fe3+",
     inputs=_WITHOUT_PRESSURE,
     equation=_fabries,
     sources=("fabries1979",),
@@ -139,20 +141,22 @@ FABRIES = replace(
         Limit("Y_Fe3 up to 0.05", "fe3_number", high=0.05, called="Y_Fe3"),
         TESTED[1],
     ),
-    gaps=(_NO_EXCHANGE,),
+    obstacles=(_NO_EXCHANGE,),
     uncertainty="50 K, from the analyses",
     unchecked=f"{FROM_PROGRAMS}; nor is it confirmed that Kd takes no correction for Fe3+",
 )
 BALLHAUS_OXYGEN = replace(
     BALLHAUS,
-    thermometer="olivine-opx-spinel",
-    description="oxygen fugacity of olivine and spinel in a rock with orthopyroxene",
+    name="olivine-opx-spinel",
+    description="Oxygen fugacity of olivine and spinel beside orthopyroxene",
+    summary="oxygen fugacity of olivine and spinel in a rock with orthopyroxene",
     inputs=_WITH_PRESSURE | by_name(replace(TEMPERATURE, optional=True)),
     outputs=table_of(DELTA_FMQ, LOG_FO2, T),
+    default_outputs=("delta_FMQ", "log_fO2"),
     equation=_oxygen,
     sources=("ballhaus1991", "oneill1987"),
     limits=(celsius(800, 1300), _BALLHAUS_PRESSURES, *TESTED),
-    gaps=(
+    obstacles=(
         _NO_PRESSURE,
         Remark("the spinel has no Fe3+", lambda v: v["fe3_number"] == 0),
         _NO_EXCHANGE,

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, Mask, quotient, stack_rows
+from spinelgrid.base.arrays import Array, Mask, stack_rows
 from spinelgrid.base.units import GAS_CONSTANT, ZERO_CELSIUS
 from spinelgrid.calculations.declarations import (
     COMPOSITIONS,
@@ -18,44 +18,46 @@ from spinelgrid.calculations.declarations import (
 )
 from spinelgrid.calculations.roots import nearest, solve
 from spinelgrid.calculations.thermometers import record
-from spinelgrid.calculations.thermometers.record import Grain, Method, Remark, Values
+from spinelgrid.calculations.thermometers.andersen_lindsley import AKIMOTO
+from spinelgrid.calculations.thermometers.record import Method, Remark, Values
+from spinelgrid.chemistry.projections import ghiorso_evans_ilmenite, ghiorso_evans_magnetite
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.buffers import BUFFER_SOURCE, buffer, ghiorso_evans_nno
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.oxide_reactions import ILMENITE, SPINEL, Oxides, oxygen_gibbs, standard_gibbs
-from spinelgrid.models.spinel.composition import RATIOS, Cations
+from spinelgrid.models.spinel.composition import RATIOS
 
 # K. They are searched in turn, since most pairs lie in the first, and order is slow to find in the last.
 _SPANS = (900, 1400), (1400, 2000), (500, 900)
 _HOT = 950  # degC; above this it fits the experiments badly
 _CLOSE = 0.5  # J/mol; one more secant step from here is good to 0.01 K
+_ROUNDING = 0.02  # how far from 1 the sum of five rounded fractions may be
 _RHOMBOHEDRAL = by_name(  # in the order of the model's end members
-    Input("X_hem", "Fe2O3 in the rhombohedral oxide"),
-    Input("X_il", "FeTiO3 in it"),
-    Input("X_gk", "MgTiO3 in it", default=0.0),
-    Input("X_py", "MnTiO3 in it", default=0.0),
-    Input("X_cn", "Al2O3 and Cr2O3 in it", default=0.0),
+    Input("X_hem", "Fe2O3 in the rhombohedral oxide", local=True),
+    Input("X_il", "FeTiO3 in it; by default the rest", optional=True, local=True),
+    Input("X_gk", "MgTiO3 in it", default=0.0, local=True),
+    Input("X_py", "MnTiO3 in it", default=0.0, local=True),
+    Input("X_cn", "Al2O3 and Cr2O3 in it", default=0.0, local=True),
 )
-_GAPS = (
+
+
+def _ilmenite(v: Values) -> Array:
+    if "X_il" in v:
+        return v["X_il"]
+    return np.maximum(1 - v["X_hem"] - v["X_gk"] - v["X_py"] - v["X_cn"], 0)
+
+
+def _sum(v: Values) -> Array:
+    return v["X_hem"] + _ilmenite(v) + v["X_gk"] + v["X_py"] + v["X_cn"]
+
+
+_OBSTACLES = (
     Remark("the magnetite has no Ti", lambda v: v["ti"] == 0),
     Remark("the magnetite has no Fe3+", lambda v: v["fe3_number"] * (1 - v["ti"]) == 0),
     Remark("the ilmenite has no Fe3+", lambda v: v["X_hem"] == 0),
-    Remark("a mineral has no Fe2+", lambda v: v["X_il"] * (1 - v["mg_number"]) == 0),
+    Remark("the ilmenite's five fractions do not sum to 1", lambda v: abs(_sum(v) - 1) > _ROUNDING),
+    Remark("a mineral has no Fe2+", lambda v: _ilmenite(v) * (1 - v["mg_number"]) == 0),
 )
-
-
-def _fractions(magnetite: Grain, ilmenite: Grain) -> Values:
-    """Mn in magnetite counts as Fe2+, and Cr in ilmenite as Al.
-
-    Each is a ratio, so a measured Fe3+ that does not balance the charge still gives a true formula.
-    """
-    n = magnetite.cations(without=("Ni",))
-    spinel = Cations(n["Mg"], n["Fe2"] + n["Mn"], n["Al"], n["Fe3"], n["Cr"], n["Ti"]).ratios()
-    spinel["ti"] = quotient(n["Ti"], n["Ti"] + (n["Al"] + n["Cr"] + n["Fe3"]) / 2)
-    n = ilmenite.cations(without=("Ni",))
-    amounts = n["Fe3"] / 2, n["Fe2"], n["Mg"], n["Mn"], (n["Al"] + n["Cr"]) / 2
-    total = sum(amounts)
-    return spinel | {k: quotient(x, total) for k, x in zip(_RHOMBOHEDRAL, amounts, strict=True)}
 
 
 def _potentials(T: Array, pair: Values) -> Oxides:
@@ -89,6 +91,7 @@ def _at_root(T: Array, pair: Values) -> Array:
 
 
 def _conditions(given: Values) -> Values:
+    given = {**given, "X_il": _ilmenite(given)}
     rows, shape = stack_rows(list(given.values()))
     flat = dict(zip(given, rows, strict=True))
     # At one pressure, the end members at each end of a span are worked out just once.
@@ -97,7 +100,9 @@ def _conditions(given: Values) -> Values:
     def pairs(chosen: Mask) -> Values:
         return {name: row[chosen] for name, row in flat.items()} | shared
 
-    usable = ~np.any([gap.where(flat) for gap in _GAPS], axis=0)
+    usable = ~np.any([obstacle.where(flat) for obstacle in _OBSTACLES], axis=0)
+    total = _sum(flat)
+    flat |= {name: flat[name] / total for name in _RHOMBOHEDRAL}
     found = T, log_fO2 = np.full((2, len(usable)), np.nan)
     for span in _SPANS:
         if (left := usable & np.isnan(T)).any():
@@ -114,24 +119,24 @@ def _conditions(given: Values) -> Values:
 
 
 GHIORSO_EVANS = Method(
-    thermometer="two-oxide",
-    name="ghiorso-evans",
-    description="Fe-Ti exchange and oxidation, with Mg, Mn, Al and Cr in the models of the minerals",
-    minerals=("magnetite", "ilmenite"),
+    name=AKIMOTO.name,
+    description=AKIMOTO.description,
+    model_name="ghiorso-evans",
+    summary="Fe-Ti exchange and oxidation, with Mg, Mn, Al and Cr in the models of the minerals",
+    minerals={"magnetite": ghiorso_evans_magnetite, "ilmenite": ghiorso_evans_ilmenite},
     inputs=by_name(*(COMPOSITIONS[name] for name in RATIOS), *_RHOMBOHEDRAL.values(), PRESSURE),
     outputs=table_of(record.T, record.LOG_FO2, record.DELTA_FMQ, record.DELTA_NNO),
+    default_outputs=AKIMOTO.default_outputs,
     equation=_conditions,
     sources=("ghiorso2008", "sack1991", "frost1991"),
     possible_T=(float(np.min(_SPANS)), float(np.max(_SPANS))),
-    from_grains=_fractions,
-    needs_oxides=True,
     cautions=(
         Remark(
             f"above {_HOT} °C it gives too low a T and fO2 for experiments",
             lambda v: v["T"] > _HOT + ZERO_CELSIUS,
         ),
     ),
-    gaps=_GAPS,
+    obstacles=_OBSTACLES,
     unchecked=f"{record.FROM_PROGRAMS}; its range of calibration is not confirmed",
     buffers=f"NNO as in the program of Ghiorso & Evans (2008); FMQ after {BUFFER_SOURCE}",
     remarks=(f"models: {SPINEL} and {ILMENITE}; the authors' calculator assumes 0.2 GPa",),

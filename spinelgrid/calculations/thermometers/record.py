@@ -1,15 +1,23 @@
-"""What a method says of itself. Tables, grids, errors, `models` and the citations all read this."""
+"""A thermometer's method: a calculation that is written as one record."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.base.bibliography import short
 from spinelgrid.base.documents import Json
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.notes import Note
 from spinelgrid.base.units import ZERO_CELSIUS
+from spinelgrid.calculations.contract import Block, Calculation, Results
 from spinelgrid.calculations.declarations import Input, Output
+from spinelgrid.calculations.engine import compute
+from spinelgrid.calculations.flags import EXTRAPOLATED, NO_SOLUTION
+from spinelgrid.chemistry.projections import Projection
 
 Values = Mapping[str, Array]
 
@@ -25,30 +33,6 @@ FROM_PROGRAMS = "the equation is from public programs, and was not checked again
 # forsterite melts at 2163 K, or near 2300 K at 3 GPa, and magnetite at 1870 K.
 OLIVINE_T = (400.0, 2300.0)
 OXIDE_T = (400.0, 2000.0)
-
-
-class Grain(Protocol):
-    """One mineral of a table's pairs. Fe3+ is from charge balance or measured, as the user chose."""
-
-    def oxide(self, name: str) -> Array:
-        """In wt%; 0 if it was not analysed."""
-
-    def cations(self, without: Collection[str] = ()) -> Values:
-        """Ti, Al, Cr, Fe2, Fe3, Mn, Mg and Ni per formula unit. Si, V, Zn, Co and Ca are left out."""
-
-    def ratios(self) -> Values:
-        """`Fo`, or a spinel's four ratios, of those `cations` alone; or as the table states them."""
-
-    def projected(self) -> Values:
-        """The mineral's fractions with minor elements counted in; or as the table states them."""
-
-
-def projected(first: Grain, second: Grain) -> Values:
-    return {**first.projected(), **second.projected()}
-
-
-def ratios(first: Grain, second: Grain) -> Values:
-    return {**first.ratios(), **second.ratios()}
 
 
 class Limit(NamedTuple):
@@ -78,36 +62,89 @@ class Remark(NamedTuple):
     where: Callable[[Values], Mask]  # of inputs and results
 
 
-@dataclass(frozen=True, eq=False)
-class Method:
-    """One published way from two minerals to a temperature or an oxygen fugacity."""
+@dataclass(eq=False, kw_only=True)
+class Method(Calculation):
+    """One published way from two minerals to a temperature or an oxygen fugacity.
 
-    thermometer: str
+    Methods of one `name` are the models of that thermometer, and share its `description`.
+    """
+
     name: str
     description: str
-    minerals: tuple[str, str]
+    model_name: str
+    summary: str  # of this method
     inputs: Mapping[str, Input]
-    outputs: Mapping[str, Output]
+    outputs: Mapping[str, Output]  # without the first, there is no solution
+    default_outputs: Sequence[str] = ("T",)
     # Inputs are in range, never NaN, and broadcast. It gives each output, NaN where there is none.
     equation: Callable[[Values], Values]
     sources: tuple[str, ...]  # keys of the bibliography; the first is the method's own
     possible_T: tuple[float, float]  # K; outside it there is no solution, be T found or given
-    from_grains: Callable[[Grain, Grain], Values] = ratios  # gives the inputs, except P and T
-    needs_oxides: bool = False  # so it takes no stated fractions, and makes no grid
+    minerals: Mapping[str, Projection]  # both, each with the way from its oxides to its inputs
+    from_both: Callable[[Values, Values], Values] | None = None  # more inputs, from both's oxides
+    projection_source: str = ""  # whose way of counting in minor elements that is, if another's
     limits: tuple[Limit, ...] = ()
     cautions: tuple[Remark, ...] = ()  # said beside a result
-    gaps: tuple[Remark, ...] = ()  # why there is no result: the first that holds is said
+    obstacles: tuple[Remark, ...] = ()  # why there is no result: the first that holds is said
     failure: str = ""  # why a closed form itself gives NaN, if none of them does
     uncertainty: str = "not confirmed"  # as the authors state it
     unchecked: str = ""
     buffers: str = ""  # those that the results refer to, with their source
     remarks: tuple[str, ...] = ()  # said once for a table
-    seconds: float = 4e-8  # the rough cost of a pair
-    alias: str = ""
-    reverse: "Method | None" = field(default=None, repr=False)  # to use when T is given
+    seconds: float = 4e-8
+    branch_type: DTypeLike | None = None
+    reverse: "Method | None" = field(default=None, repr=False)  # it is run where T is given
+
+    unsolved = "the method gives no result for these compositions"
+
+    def __post_init__(self) -> None:
+        self.models = (self.model_name,)
+        buffers = [f"buffers: {self.buffers}"] if self.buffers else []
+        self.references = [*map(short, self.sources), *buffers]
+
+    def as_run(self, given: Collection[str]) -> "Method":
+        """This method or its reverse, whichever the inputs `given` call for."""
+        return self.reverse if self.reverse and "T" in given else self
+
+    def compute(self, given: Block, wanted: Collection[str]) -> Results:
+        method = self.as_run(given)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            found = method.solve(given)
+            outside = method.outside(found)
+        failed = method.failed(found)
+        return found | {"flags": failed * np.uint8(NO_SOLUTION) + outside * np.uint8(EXTRAPOLATED)}
+
+    def caveats(self, given: Mapping[str, Array]) -> Iterator[tuple[Mask, str]]:
+        found = {**given, **compute(self, given, "all")}
+        unsolved = found["flags"] & NO_SOLUTION != 0  # a NaN input has its own reason
+        return ((unsolved & rows, note) for rows, note in self.as_run(given).reasons(found))
+
+    def why_not(self, output: str, given: Collection[str]) -> str | None:
+        if output in given and output in self.outputs:
+            return f"{output} is given, so it cannot be an output too"
+        return None
+
+    def input_named(self, text: str) -> Input:
+        if text in self.outputs and text not in self.inputs:
+            raise InputError(
+                f"'{text}' is an output of {self.model_name}, and not an input; "
+                f"choose from {', '.join(self.inputs)}",
+                "unknown-name",
+                name=text,
+            )
+        return super().input_named(text)
 
     @property
-    def heeds_pressure(self) -> bool:
+    def spinel_projection(self) -> Projection:
+        return self.minerals.get("spinel") or self.minerals["magnetite"]
+
+    @property
+    def takes_temperature(self) -> bool:
+        """Whether T is a condition, as it is to a barometer; not if it would only reverse this."""
+        return "T" in self.inputs and self.reverse is None
+
+    @property
+    def uses_pressure(self) -> bool:
         """Whether P enters the equation, or at least its limits."""
         needed = "P" in self.inputs and not self.inputs["P"].optional
         return needed or any(limit.of == "P" for limit in self.limits)
@@ -144,20 +181,20 @@ class Method:
             found = found | (limit.side(values) != 0)
         return found & self.allows(values["T"])
 
-    def reasons(self, values: Values) -> Iterator[tuple[Mask, str]]:
+    def reasons(self, values: Values) -> Iterator[tuple[Mask, Note]]:
         """Why each row that has no result has none, from its inputs and results."""
         left = self.failed(values)
-        for text, where in self.gaps:
-            yield (said := left & where(values)), f"no result, since {text}"
+        for text, where in self.obstacles:
+            yield (said := left & where(values)), Note(f"no result, since {text}", "no-result")
             left = left & ~said
         if self.failure and left.any():
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
                 said = left & self.failed(self.equation(values))
-            yield said, f"no result, since {self.failure}"
+            yield said, Note(f"no result, since {self.failure}", "no-result")
             left = left & ~said
-        yield left, f"no solution {self._span}, the possible range of T"
+        yield left, Note(f"no solution {self._span}, the possible range of T", "no-solution")
 
-    def notes(self, values: Values) -> Iterator[tuple[Mask, str]]:
+    def row_notes(self, values: Values) -> Iterator[tuple[Mask, Note]]:
         """What to say of each row, from its inputs and results."""
         yield from self.reasons(values)
         outside = self.outside(values)
@@ -171,9 +208,10 @@ class Method:
                 how = (
                     f"{x.called or x.of} is {'below' if s == 1 else 'above'} it" for x, s in broken
                 )
-                yield which == bits, f"outside {scope} ({ranges}): {', '.join(how)}"
+                text = f"outside {scope} ({ranges}): {', '.join(how)}"
+                yield which == bits, Note(text, "extrapolated", scope=scope)
         for text, where in self.cautions:
-            yield ~self.failed(values) & where(values), text
+            yield ~self.failed(values) & where(values), Note(text, "caution")
 
     @property
     def _span(self) -> str:
@@ -185,8 +223,8 @@ class Method:
             ranges.setdefault(limit.scope, []).append(limit.text)
         spans = [f"{', '.join(texts)} ({scope})" for scope, texts in ranges.items()]
         calibrated = "; ".join(spans) or "not confirmed"
-        return {
-            "method": self.description + "; P is required" * self.requires_pressure,
+        return super().describe() | {
+            "method": self.summary + "; P is required" * self.requires_pressure,
             "minerals": list(self.minerals),
             "range": f"{calibrated}; a solution only {self._span}",
             "possible_T": list(self.possible_T),

@@ -12,7 +12,7 @@ from spinelgrid.calculations.declarations import (
 )
 from spinelgrid.calculations.olivine_exchange import imbalance, mg_number_beside
 from spinelgrid.calculations.roots import nearest, solve
-from spinelgrid.calculations.thermometers.fe_mg import PAIR, ln_Kd
+from spinelgrid.calculations.thermometers.fe_mg import BALLHAUS, PAIR, ln_Kd
 from spinelgrid.calculations.thermometers.record import (
     LN_KD,
     OLIVINE_T,
@@ -20,8 +20,8 @@ from spinelgrid.calculations.thermometers.record import (
     T,
     Values,
     celsius,
-    projected,
 )
+from spinelgrid.chemistry.projections import forsterite, spinel_ratios
 from spinelgrid.models.catalogue import load_model
 
 CALIBRATED = celsius(400, 1400)
@@ -46,28 +46,32 @@ def _mg_number(v: Values) -> Values:
     return {"mg_number": found, "ln_Kd": ln_Kd({**v, "mg_number": found}), "roots": roots}
 
 
-_FORWARD = Method(
-    thermometer="olivine-spinel",
-    name="sack-ghiorso",
-    description="Fe-Mg exchange at 1 bar, from the Gibbs energies of both minerals (Eqs. 18 to 21)",
-    minerals=("olivine", "spinel"),
-    inputs=PAIR | by_name(_UNUSED_PRESSURE),
-    outputs=table_of(T, LN_KD, ROOTS),
-    equation=_temperature,
+_MG_NUMBER = Output("mg_number", "1", PAIR["mg_number"].long_name)
+_REVERSE = Method(
+    name=BALLHAUS.name,
+    description=BALLHAUS.description,
+    model_name="sack-ghiorso",
+    summary="Fe-Mg exchange at 1 bar, from the Gibbs energies of both minerals (Eqs. 18 to 21)",
+    minerals={"olivine": forsterite, "spinel": spinel_ratios},
+    projection_source="hamecher2012",
+    inputs={name: spec for name, spec in PAIR.items() if name != "mg_number"}
+    | by_name(TEMPERATURE, _UNUSED_PRESSURE),
+    outputs=table_of(_MG_NUMBER, LN_KD, ROOTS),
+    default_outputs=("mg_number",),
+    equation=_mg_number,
     sources=("sack1991", "berman1988"),
-    possible_T=OLIVINE_T,
-    from_grains=projected,
+    # One may ask for the equilibrium in the cold, though no rock reaches it: that is only flagged.
+    possible_T=(TEMPERATURE.low, OLIVINE_T[1]),
     limits=(CALIBRATED,),
     uncertainty="",
     seconds=1.2e-6,
 )
-EQUILIBRIUM_MG_NUMBER = replace(
-    _FORWARD,
-    inputs={name: spec for name, spec in PAIR.items() if name != "mg_number"}
-    | by_name(TEMPERATURE, _UNUSED_PRESSURE),
-    outputs=table_of(Output("mg_number", "1", PAIR["mg_number"].long_name), LN_KD, ROOTS),
-    equation=_mg_number,
-    # One may ask for the equilibrium in the cold, though no rock reaches it: that is only flagged.
-    possible_T=(TEMPERATURE.low, OLIVINE_T[1]),
+SACK_GHIORSO = replace(
+    _REVERSE,
+    inputs=PAIR | by_name(_UNUSED_PRESSURE, replace(TEMPERATURE, instead_of="mg_number")),
+    outputs=table_of(T, _MG_NUMBER, LN_KD, ROOTS),
+    default_outputs=("T", "mg_number"),
+    equation=_temperature,
+    possible_T=OLIVINE_T,
+    reverse=_REVERSE,
 )
-SACK_GHIORSO = replace(_FORWARD, reverse=EQUILIBRIUM_MG_NUMBER)

@@ -10,10 +10,10 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.registry import INPUTS
-from spinelgrid.calculations.thermometers.record import Grain
+from spinelgrid.calculations.thermometers.record import Values
+from spinelgrid.chemistry.projections import Projection
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.samples.pairs.grains import Analysed, Stated
-from spinelgrid.samples.pairs.projections import ILMENITE, Mineral, Values, is_rather_ilmenite
+from spinelgrid.samples.pairs.minerals import ILMENITE, Mineral, is_rather_ilmenite
 from spinelgrid.tables.analyses.bases import unused_chemistry
 from spinelgrid.tables.analyses.groups import find_analyses
 from spinelgrid.tables.analyses.headers import error_header, mineral_named
@@ -58,9 +58,11 @@ class Side:
     analysis: Analysis | None = None
     origins: list[str] = field(default_factory=list)  # of fractions, for the report
 
-    def grain(self, values: Values) -> Grain:
-        """Of some rows of `self.values`, or draws of them."""
-        return Analysed(self.mineral, values) if self.analysis else Stated(values)
+    def fractions(self, values: Values, projection: Projection) -> Values:
+        """Of some rows of `self.values`, or draws of them, in which a stated fraction may pass 1."""
+        if self.analysis:
+            return projection(values)
+        return {name: np.minimum(x, 1.0) for name, x in values.items()}
 
 
 @dataclass

@@ -9,7 +9,6 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS, heading
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.thermometers.record import Method, Values
-from spinelgrid.calculations.thermometers.thermometer import Thermometer, calculation_by
 from spinelgrid.samples.pairs.pairing import Pairs
 from spinelgrid.samples.uncertainty import MonteCarlo
 
@@ -33,21 +32,25 @@ class Outcome:
 
 def named_for(title: str, method: Method) -> str:
     """`T_sd [K]` becomes `T_ballhaus_sd [K]`."""
-    return re.sub(r"(_sd)?( \[.*\])?$", rf"_{method.name}\g<0>", title, count=1)
+    return re.sub(r"(_sd)?( \[.*\])?$", rf"_{method.model_name}\g<0>", title, count=1)
 
 
 def apply(
-    method: Method, pairs: Pairs, conditions: Values, chance: MonteCarlo | None, several: bool
+    method: Method, pairs: Pairs, conditions: Values, monte_carlo: MonteCarlo | None, several: bool
 ) -> Outcome:
     """Notes go to `pairs`, with the method's name if there are `several`."""
-    calculation, prefix = calculation_by(method), f"{method.name}: " if several else ""
+    prefix = f"{method.model_name}: " if several else ""
     conditions = {name: x for name, x in conditions.items() if name in method.inputs}
     if "P" in conditions and not method.requires_pressure:
         conditions["P"] = np.nan_to_num(conditions["P"], nan=ONE_BAR)
 
     def inputs(measured: list[Values], rows: slice | tuple[slice, None]) -> dict[str, Array]:
-        grains = (side.grain(values) for side, values in zip(pairs.sides, measured, strict=True))
-        found = {**method.from_grains(*grains), **{k: v[rows] for k, v in conditions.items()}}
+        found: dict[str, Array] = {}
+        for side, values in zip(pairs.sides, measured, strict=True):
+            found |= side.fractions(values, method.minerals[side.mineral.name])
+        if method.from_both:
+            found |= method.from_both(*measured)
+        found |= {name: x[rows] for name, x in conditions.items()}
         blank = np.where(pairs.notes.rejected[rows], np.nan, 0.0)
         return {name: values + blank for name, values in found.items()}
 
@@ -56,23 +59,23 @@ def apply(
         for side, i in zip(pairs.sides, pairs.rows, strict=True)
     ]
     given = inputs([values for values, _ in measured], slice(None))
-    results = _solve(calculation, given)
-    for rows, text in method.notes(given | results):
+    results = _solve(method, given)
+    for rows, text in method.row_notes(given | results):
         pairs.notes.warn(rows, prefix + text)
     if "roots" in results:
         roots = results["roots"]
         pairs.notes.warn(roots > 1, lambda row: f"{prefix}one of {roots[row]:g} solutions")
 
     errors: dict[str, Array] = {}
-    if chance:
+    if monte_carlo:
         exact = [name for name, values in conditions.items() if not np.isnan(values).any()]
         estimates = [name for name in results if name in _ESTIMATES and name not in exact]
 
         def drawn(values: list[Values], rows: slice) -> Values:
-            found = _solve(calculation, inputs(values, (rows, None)))
+            found = _solve(method, inputs(values, (rows, None)))
             return {name: found[name] for name in estimates}
 
-        errors, lost = chance.spread(drawn, measured)
+        errors, lost = monte_carlo.spread(drawn, measured)
         pairs.notes.warn(
             (lost > _OFTEN) & ~np.isnan(results[estimates[0]]),
             f"{prefix}ill-conditioned: within its errors it may have no solution",
@@ -81,14 +84,15 @@ def apply(
     return Outcome(method, composition, _columns(method, results, errors))
 
 
-def _solve(calculation: Thermometer, values: Values) -> dict[str, Array]:
-    """Every output. One that may also be an input, as T is to a barometer, is found where it is NaN."""
-    taken = {name: x for name, x in values.items() if name in calculation.inputs}
-    stated = {name: taken.pop(name) for name in taken.keys() & calculation.outputs.keys()}
-    found = compute(calculation, taken, "all")
+def _solve(method: Method, values: Values) -> dict[str, Array]:
+    """Every output. One that is an optional input, as T is to a barometer, is found where it is NaN."""
+    taken = {name: x for name, x in values.items() if name in method.inputs}
+    either = [name for name in taken if name in method.outputs and method.inputs[name].optional]
+    stated = {name: taken.pop(name) for name in either}
+    found = compute(method, taken, "all")
     for name, x in stated.items():
         found[name] = np.where(np.isnan(x), found[name], x)
-        known = compute(calculation, taken | {name: x}, "all")
+        known = compute(method, taken | {name: x}, "all")
         found |= {key: np.where(np.isnan(x), found[key], known[key]) for key in known}
     return found
 
@@ -96,6 +100,8 @@ def _solve(calculation: Thermometer, values: Values) -> dict[str, Array]:
 def _columns(method: Method, results: Values, errors: Values) -> dict[str, Array]:
     columns = {}
     for name, output in method.outputs.items():
+        if name not in results:  # it is the result of the reverse
+            continue
         title, values = _ESTIMATES.get(name, name), results[name]
         if not output.discrete:
             columns[heading(title, output.units)] = values

@@ -9,15 +9,16 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.notes import Note
 from spinelgrid.base.version import __version__
 from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.registry import INPUTS
-from spinelgrid.calculations.thermometers.methods import METHODS, method_named
+from spinelgrid.calculations.thermometers.methods import method_named, thermometers
 from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.samples.compositions import Source
 from spinelgrid.samples.pairs.equilibrium import equilibrium_columns
+from spinelgrid.samples.pairs.minerals import MINERALS, OLIVINE, Mineral
 from spinelgrid.samples.pairs.pairing import Pairs, find_pairs, fraction_header
-from spinelgrid.samples.pairs.projections import MINERALS, OLIVINE, Mineral
 from spinelgrid.samples.pairs.results import Outcome, apply, named_for
 from spinelgrid.samples.uncertainty import MonteCarlo, check_percent
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
@@ -98,7 +99,7 @@ class Task:
     pairs: Pairs
     methods: list[Method]
     conditions: dict[str, Array]
-    chance: MonteCarlo | None
+    monte_carlo: MonteCarlo | None
     several: bool
     fe3: str
 
@@ -110,14 +111,14 @@ class Task:
     def run(self) -> pd.DataFrame:
         pairs, first = self.pairs, self.methods[0]
         outcomes = [
-            apply(m, pairs, self.conditions, self.chance, self.several) for m in self.methods
+            apply(m, pairs, self.conditions, self.monte_carlo, self.several) for m in self.methods
         ]
         frame = _side_by_side(pairs, outcomes, self.several)
         frame.attrs |= {
             "report": "\n".join(pairs.report),
-            "thermometer": first.thermometer,
-            "model": first.alias or first.name,
-            "models": [method.name for method in self.methods],
+            "thermometer": first.name,
+            "model": first.model_name,
+            "models": [method.model_name for method in self.methods],
             "fe3": self.fe3,
             "analysed": [side.mineral.name for side in pairs.sides if side.analysis],
             "spinelgrid_version": __version__,
@@ -138,13 +139,13 @@ def prepare(
     values: Mapping[str, float | str],
 ) -> Task:
     """All of `thermometer` that comes before the calculation."""
-    name = choose("thermometer", name, METHODS)
+    name = choose("thermometer", name, thermometers())
     methods, everything = _chosen(name, model)
     minerals = tuple(MINERALS[mineral] for mineral in methods[0].minerals)
     given = _given(values, minerals, methods)
     fe3 = convention(fe3)
     check_percent(relative_error)
-    chance = MonteCarlo(draws, seed) if draws else None
+    monte_carlo = MonteCarlo(draws, seed) if draws else None
     if "T" in given:
         methods = [_at_known_temperature(method) for method in methods]
 
@@ -162,8 +163,8 @@ def prepare(
         table = read_table(
             source, _is_heading, wanted, sheet, partial(arrange, pairing=True), holds_pairs
         )
-    elif methods[0].outputs.keys() & set(minerals[1].variables):  # a reverse: that one is not asked
-        rest = tuple(v for v in minerals[1].variables if v not in methods[0].outputs)
+    elif sought := {*minerals[1].variables} & methods[0].outputs.keys() - methods[0].inputs.keys():
+        rest = tuple(v for v in minerals[1].variables if v not in sought)  # a reverse finds that
         minerals, given = (
             (minerals[0], minerals[1]._replace(variables=rest)),
             {rest[0]: 0.0} | given,
@@ -176,12 +177,12 @@ def prepare(
         raise table.error(f"no pair can be used; for the first, {pairs.notes.text[0]}")
 
     several = everything or len(methods) > 1
-    if chance:
-        pairs.report.append(
-            f"_sd: one standard deviation in {draws} draws; oxides with no error column: {relative_error:g} %"
-        )
+    if monte_carlo:
+        rest = f"oxides with no error column: {relative_error:g} %"
+        line = f"_sd: one standard deviation in {draws} draws; {rest}"
+        pairs.report.append(Note(line, "draws", draws=draws, relative_error=relative_error))
     pairs.report += _remarks(methods, table, given, several)
-    return Task(pairs, methods, conditions, chance, several, fe3)
+    return Task(pairs, methods, conditions, monte_carlo, several, fe3)
 
 
 def _is_heading(text: str) -> bool:
@@ -194,10 +195,12 @@ def _chosen(thermometer: str, model: str | Sequence[str] | None) -> tuple[list[M
     if model is None:
         return [method_named(thermometer)], False
     if not names:
-        raise InputError(f"no model is named; choose from all, {', '.join(METHODS[thermometer])}")
+        raise InputError(
+            f"no model is named; choose from all, {', '.join(thermometers()[thermometer])}"
+        )
     named = [method_named(thermometer, name) for name in names if str(name).lower() != "all"]
     if len(named) < len(names):
-        return list(METHODS[thermometer].values()), True
+        return list(thermometers()[thermometer].values()), True
     return list(dict.fromkeys(named)), False
 
 
@@ -206,7 +209,7 @@ def _given(
 ) -> dict[str, float]:
     fractions = [name for mineral in minerals for name in mineral.variables]
     specs = {name: Input(name, name) for name in (*fractions, *(f"{f}_sd" for f in fractions))}
-    if any(m.reverse or "T" in m.inputs for m in METHODS[methods[0].thermometer].values()):
+    if any("T" in m.inputs for m in thermometers()[methods[0].name].values()):
         specs["T"] = INPUTS["T"]
     specs["P"] = INPUTS["P"]
     names = [choose("name for this thermometer:", text, specs) for text in values]
@@ -216,11 +219,13 @@ def _given(
 
 
 def _at_known_temperature(method: Method) -> Method:
-    if "T" in method.inputs:
+    if method.takes_temperature:
         return method
     if method.reverse is None:
-        able = [other.name for other in METHODS[method.thermometer].values() if other.reverse]
-        raise InputError(f"T cannot be set for {method.name}; only {', '.join(able)} is reversed")
+        able = [other.model_name for other in thermometers()[method.name].values() if other.reverse]
+        raise InputError(
+            f"T cannot be set for {method.model_name}; only {', '.join(able)} is reversed"
+        )
     return method.reverse
 
 
@@ -231,15 +236,26 @@ def _possible(
     stated = [side.mineral.name for side in pairs.sides if not side.analysis]
     unable = {}
     for method in methods:
-        if method.needs_oxides and stated:
-            unable[method] = f"needs the oxides of the {' and the '.join(stated)}, not fractions"
+        if stated and needs_oxides(method):
+            reason = f"needs the oxides of the {' and the '.join(stated)}, not fractions"
+            unable[method] = Note(reason, "needs-oxides", model=method.model_name)
         elif method.requires_pressure and not ("P" in given or has_pressures(pairs.table)):
-            unable[method] = "requires P; give P=VALUE, or fill a column such as 'P [GPa]'"
-    for method, reason in unable.items():
+            reason = "requires P; give P=VALUE, or fill a column such as 'P [GPa]'"
+            unable[method] = Note(reason, "required", model=method.model_name, field="P")
+    for method, why in unable.items():
         if not everything or len(unable) == len(methods):
-            raise pairs.table.error(f"{method.name} {reason}")
-        pairs.report.append(f"{method.name} is left out: it {reason}")
+            raise pairs.table.error(
+                InputError(f"{method.model_name} {why}", why.code, **why.fields)
+            )
+        line = f"{method.model_name} is left out: it {why}"
+        pairs.report.append(Note(line, "left-out", cause=why.code, **why.fields))
     return [method for method in methods if method not in unable]
+
+
+def needs_oxides(method: Method) -> bool:
+    """Whether it takes more than the fractions that a table of pairs may state."""
+    stated = {name for mineral in method.minerals for name in MINERALS[mineral].variables}
+    return any(name not in stated and not x.is_condition for name, x in method.inputs.items())
 
 
 def has_pressures(table: Table) -> bool:
@@ -248,7 +264,7 @@ def has_pressures(table: Table) -> bool:
 
 def _report_iron(pairs: Pairs, fe3: str) -> None:
     if any(side.analysis and side.mineral is not OLIVINE for side in pairs.sides):
-        pairs.report.append(f"Fe3+ is {CONVENTIONS[fe3]}")
+        pairs.report.append(Note(f"Fe3+ is {CONVENTIONS[fe3]}", "fe3", fe3=fe3))
     elif fe3 == "measured":
         raise pairs.table.error("--fe3 is for a table of oxides, not fractions")
 
@@ -258,10 +274,10 @@ def _conditions(
 ) -> dict[str, Array]:
     """P and T for each pair, if a method uses them. One that is not known is NaN."""
     found = {}
-    if heeding := [method for method in methods if method.heeds_pressure]:
-        required = all(method.requires_pressure for method in heeding)
+    if users := [method for method in methods if method.uses_pressure]:
+        required = all(method.requires_pressure for method in users)
         found["P"] = _condition("P", "" if required else "1 bar", pairs, given)
-    if any("T" in method.inputs for method in methods):
+    if any(method.takes_temperature for method in methods):
         found["T"] = _condition("T", "that of Fe-Mg exchange", pairs, given)
     return found
 
@@ -270,10 +286,12 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
     """`otherwise` says what stands in for a missing value, if anything does."""
     table, rows = pairs.table, np.maximum(*pairs.rows)
     if name in given:
-        pairs.report.append(f"{name} = {INPUTS[name].show(given[name])}")
+        line = f"{name} = {INPUTS[name].show(given[name])}"
+        pairs.report.append(Note(line, "condition-given", field=name, value=given[name]))
         return np.full(len(rows), given[name])
     if not (columns := input_columns(table, [name])):
-        pairs.report.append(f"no {name} is given, so it is taken as {otherwise}")
+        line = f"no {name} is given, so it is taken as {otherwise}"
+        pairs.report.append(Note(line, "condition-assumed", field=name))
         return np.full(len(rows), np.nan)
     read = read_input(table, columns[name], notes := Notes(len(table)))
     if pairs.samples is not None:  # it may be written once for a sample, as its name is
@@ -287,7 +305,8 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
     )
     instead = f", so it is taken as {otherwise}" if otherwise else ""
     pairs.notes.warn(np.isnan(found), "{}{}", notes.text[rows], instead)
-    pairs.report.append(f"{name} is from the column '{table.headers[columns[name]]}'")
+    line = f"{name} is from the column '{table.headers[columns[name]]}'"
+    pairs.report.append(Note(line, "condition-from-column", field=name))
     return found
 
 
@@ -298,7 +317,7 @@ def _remarks(
     lines = [method.inputs["P"].note for method in methods if "P" in stated & method.inputs.keys()]
     for method in methods:
         own = [*method.remarks, *([f"buffers: {method.buffers}"] if method.buffers else [])]
-        lines += [f"{method.name}: {line}" if several else line for line in own]
+        lines += [f"{method.model_name}: {line}" if several else line for line in own]
     return list(dict.fromkeys(filter(None, lines)))
 
 
@@ -324,7 +343,7 @@ def _side_by_side(pairs: Pairs, outcomes: list[Outcome], several: bool) -> pd.Da
     frame = beside(pairs.own, columns | {"note": pairs.notes.text})
     placed = dict(zip(columns, frame.columns[pairs.own.shape[1] :], strict=False))
     results = {
-        outcome.method.name: {key: placed[title] for key, title in own.items()}
+        outcome.method.model_name: {key: placed[title] for key, title in own.items()}
         for outcome, own in titles.items()
     }
     frame.attrs = {"columns": placed, "results": results}

@@ -1,7 +1,5 @@
 """Recalculating analyses as spinel, and telling which of them are spinels at all."""
 
-from collections.abc import Collection, Mapping
-
 import numpy as np
 
 from spinelgrid.base.arrays import Array
@@ -9,42 +7,18 @@ from spinelgrid.chemistry.formulas import (
     FERRIC,
     FOREIGN,
     MINOR,
-    OXIDES,
     Formula,
     ferric_share,
     formula_from,
-    project,
     recalculated_total,
 )
-from spinelgrid.models.spinel.composition import Cations
 from spinelgrid.tables.analyses.oxides import Analysis
 from spinelgrid.tables.notes import Notes
 
 GOOD_TOTALS = (97.0, 103.0)  # wt%, after recalculation
 _NOTABLE_CAO, _TRACE_CAO = 0.5, 0.1  # wt%
 MOST_SI, _MOST_MINOR = 0.3, 0.05  # cations
-_UNCOUNTED = ("Si", "V", "Zn", "Co")
 _FAR_IN_FERRIC = 0.05  # of all iron
-
-
-def spinel_ratios(oxides: Mapping[str, Array]) -> dict[str, Array]:
-    return project(formula_from(oxides).cations).ratios()
-
-
-def plain_cations(
-    oxides: Mapping[str, Array], without: Collection[str] = (), formula: tuple[int, int] = (3, 4)
-) -> dict[str, Array]:
-    """Cations as thermometers' authors mostly count them: with no Si, V, Zn or Co, nor those `without`."""
-    dropped = [name for name, oxide in OXIDES.items() if oxide.element in (*_UNCOUNTED, *without)]
-    kept = {name: x for name, x in oxides.items() if name not in dropped}
-    found = formula_from(kept, *formula).cations
-    return {name: n for name, n in found.items() if name not in _UNCOUNTED}
-
-
-def plain_ratios(oxides: Mapping[str, Array]) -> dict[str, Array]:
-    """The four ratios of the `plain_cations`, in which Mn and Ni stand for nothing else."""
-    n = plain_cations(oxides)
-    return Cations(*(n[name] for name in Cations._fields)).ratios()
 
 
 def screen_totals(analysis: Analysis, notes: Notes) -> None:
