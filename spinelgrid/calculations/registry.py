@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Protocol
 
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, choose
@@ -17,21 +16,9 @@ from spinelgrid.calculations.thermometers.built_in import BUILT_IN
 from spinelgrid.models.catalogue import ModelLike
 
 
-class Kind(Protocol):
-    """A calculation before its model is chosen. A subclass of `Calculation` is one."""
-
-    @property
-    def description(self) -> str: ...
-    @property
-    def unsolved(self) -> str: ...
-    @property
-    def models(self) -> Sequence[str]: ...
-    def __call__(self, model: ModelLike | None, folder: Path, /) -> Calculation: ...
-
-
 @dataclass(frozen=True, eq=False)
 class Records:
-    """A `Kind` whose models are each written out, and not built from a name or a file."""
+    """The models of a calculation that are each written out. It is used as a subclass would be."""
 
     by_model: Mapping[str, Calculation]
 
@@ -51,10 +38,12 @@ class Records:
     def models(self) -> Sequence[str]:
         return tuple(self.by_model)
 
-    def __call__(self, model: ModelLike | None, folder: Path, /) -> Calculation:
+    def __call__(self, model: ModelLike | None, folder: Path) -> Calculation:
         kind = f"model of the calculation '{self._default.name}':"
         return self._default if model is None else self.by_model[choose(kind, model, self.models)]
 
+
+Kind = type[Calculation] | Records  # a calculation before its model is chosen
 
 SETTINGS = ("calculation", "model", "join", "phases")  # the arguments of `calculation_for`
 CALCULATIONS: dict[str, Kind] = {}

@@ -92,7 +92,10 @@ def _equation_5(v: Values) -> Values:
         + x2 * (1.4866989 - 0.593120349 * x2)
     )
     below = 2.7137923 * mixing - 0.168118521 * (np.log(v["k_Al"]) + 0.654194424)
-    return {"T": positive_quotient(1e4 * np.maximum(mixing, 0) * ~_overfull(v), below)}
+    T = positive_quotient(1e4 * np.maximum(mixing, 0), below)
+    if _overfull({name: v[name].max() for name in _FRACTIONS}):  # rare, and slow to look for
+        T = np.where(_overfull(v), np.nan, T)
+    return {"T": T}
 
 
 def _authors_choice(v: Values) -> Values:

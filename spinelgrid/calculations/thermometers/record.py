@@ -45,10 +45,18 @@ class Limit(NamedTuple):
     scope: str = "the calibration"
     called: str = ""  # what a note calls the quantity, if not `of`
 
+    def _quantity(self, values: Values) -> Array | None:
+        """None for an optional input that was not given."""
+        return values.get(self.of) if isinstance(self.of, str) else self.of(values)
+
+    def broken(self, values: Values) -> Mask:
+        if (x := self._quantity(values)) is None:
+            return np.zeros((), bool)
+        return x > self.high if self.low == -np.inf else (x < self.low) | (x > self.high)
+
     def side(self, values: Values) -> Array:
         """0 within the range, 1 below it and 2 above."""
-        x = values.get(self.of) if isinstance(self.of, str) else self.of(values)
-        if x is None:  # an optional input that was not given
+        if (x := self._quantity(values)) is None:
             return np.zeros((), np.uint8)
         return (x < self.low) + (x > self.high) * np.uint8(2)
 
@@ -125,7 +133,9 @@ class Method(Calculation):
         return None
 
     def input_named(self, text: str) -> Input:
-        if text in self.outputs and text not in self.inputs:
+        if text in self.inputs:
+            return self.inputs[text]
+        if text in self.outputs:
             raise InputError(
                 f"'{text}' is an output of {self.model_name}, and not an input; "
                 f"choose from {', '.join(self.inputs)}",
@@ -178,7 +188,7 @@ class Method(Calculation):
         """Where a T stands, whether or not the other results do, and a limit is broken."""
         found: Mask = np.zeros((), bool)
         for limit in self.limits:
-            found = found | (limit.side(values) != 0)
+            found = found | limit.broken(values)
         return found & self.allows(values["T"])
 
     def reasons(self, values: Values) -> Iterator[tuple[Mask, Note]]:
@@ -223,7 +233,9 @@ class Method(Calculation):
             ranges.setdefault(limit.scope, []).append(limit.text)
         spans = [f"{', '.join(texts)} ({scope})" for scope, texts in ranges.items()]
         calibrated = "; ".join(spans) or "not confirmed"
+        reversed_only = self.reverse.default_outputs if self.reverse else ()
         return super().describe() | {
+            "default_outputs": [name for name in self.default_outputs if name not in reversed_only],
             "method": self.summary + "; P is required" * self.requires_pressure,
             "minerals": list(self.minerals),
             "range": f"{calibrated}; a solution only {self._span}",

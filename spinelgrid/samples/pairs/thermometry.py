@@ -178,8 +178,8 @@ def prepare(
 
     several = everything or len(methods) > 1
     if monte_carlo:
-        rest = f"oxides with no error column: {relative_error:g} %"
-        line = f"_sd: one standard deviation in {draws} draws; {rest}"
+        others = f"oxides with no error column: {relative_error:g} %"
+        line = f"_sd: one standard deviation in {draws} draws; {others}"
         pairs.report.append(Note(line, "draws", draws=draws, relative_error=relative_error))
     pairs.report += _remarks(methods, table, given, several)
     return Task(pairs, methods, conditions, monte_carlo, several, fe3)
