@@ -13,8 +13,6 @@ from spinelgrid.calculations.labelled import Value, named
 from spinelgrid.calculations.labelled_request import LabelledRequest
 from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import Names, Request, ties_in
-from spinelgrid.calculations.thermometers.sack_ghiorso import EQUILIBRIUM_MG_NUMBER
-from spinelgrid.calculations.thermometers.thermometer import OlivineSpinel, TwoOxide
 from spinelgrid.models.buffers import BUFFER_SOURCE
 from spinelgrid.models.catalogue import ModelLike
 
@@ -109,7 +107,7 @@ def olivine_spinel_temperature(
     1014
     """
     others = {"cr_number": cr_number, "fe3_number": fe3_number, "ti": ti}
-    return _solved(OlivineSpinel(), Fo=Fo, mg_number=mg_number, **others)
+    return _solved(calculation_for("olivine-spinel"), Fo=Fo, mg_number=mg_number, **others)
 
 
 def equilibrium_mg_number(
@@ -139,7 +137,7 @@ def equilibrium_mg_number(
     0.6
     """
     others = {"cr_number": cr_number, "fe3_number": fe3_number, "ti": ti}
-    return _solved(OlivineSpinel.of(EQUILIBRIUM_MG_NUMBER), Fo=Fo, T=T, **others)
+    return _solved(calculation_for("olivine-spinel"), Fo=Fo, T=T, **others)
 
 
 def two_oxide_conditions(
@@ -169,6 +167,5 @@ def two_oxide_conditions(
     >>> round(found["T"].item()), round(found.log_fO2.item(), 1)
     (1184, -12.2)
     """
-    calculation = TwoOxide(model)
-    found = _solved(calculation, X_usp=X_usp, X_ilm=X_ilm, P=P)
-    return found.assign_attrs(model=calculation.method.alias, buffers=BUFFER_SOURCE)
+    found = _solved(calculation_for("two-oxide", model), X_usp=X_usp, X_ilm=X_ilm, P=P)
+    return found.assign_attrs(buffers=BUFFER_SOURCE)

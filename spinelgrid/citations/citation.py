@@ -55,7 +55,7 @@ def cite(result: Subject, *, bibtex: bool = False) -> str:
         return "\n\n".join(
             [*(w.bibtex() for w in works), bibtex_entry("misc", "spinelgrid", fields)]
         )
-    doubts = dict.fromkeys(f"{m.name}: {m.unchecked}." for m in usage.methods if m.unchecked)
+    doubts = dict.fromkeys(f"{m.model_name}: {m.unchecked}." for m in usage.methods if m.unchecked)
     lists = {
         "References": [work.reference() for work in works],
         "To check before you publish": doubts,

@@ -10,7 +10,7 @@ import xarray as xr
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
-from spinelgrid.calculations.thermometers.methods import METHODS
+from spinelgrid.calculations.thermometers.methods import thermometers
 from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.citations.usage import Result, Usage, usage_of
 from spinelgrid.cubes.store.reading import open_cube
@@ -50,8 +50,8 @@ def usage_for(subject: Subject) -> Usage:
 
 def _methods_by_name() -> dict[str, list[Method]]:
     """A thermometer's name stands for its default, and a method's for each method of that name."""
-    found = {name: [next(iter(methods.values()))] for name, methods in METHODS.items()}
-    for methods in METHODS.values():
+    found = {name: [next(iter(methods.values()))] for name, methods in thermometers().items()}
+    for methods in thermometers().values():
         for name, method in methods.items():
             found.setdefault(name, []).append(method)
     return found

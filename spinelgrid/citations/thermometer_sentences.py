@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from spinelgrid.base.bibliography import short
-from spinelgrid.calculations.thermometers.methods import METHODS, THERMOMETERS
-from spinelgrid.calculations.thermometers.record import Method, projected
+from spinelgrid.calculations.thermometers.methods import thermometers
+from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.citations.prose import listed, lowered
 from spinelgrid.citations.usage import Usage
 from spinelgrid.samples.pairs.equilibrium import VERDICT
@@ -13,10 +13,10 @@ from spinelgrid.samples.pairs.equilibrium import VERDICT
 
 def thermometer_sentences(usage: Usage) -> Iterator[str]:
     opening = f"The program {usage.program} was used"
-    for thermometer, group in groupby(usage.methods, lambda method: method.thermometer):
+    for _, group in groupby(usage.methods, lambda method: method.name):
         methods = list(group)
-        aim = lowered(THERMOMETERS[thermometer])
-        if "mg_number" in methods[0].outputs:
+        aim = lowered(methods[0].description)
+        if "T" not in methods[0].outputs:
             aim = "Mg/(Mg + Fe2+) of spinel in equilibrium with olivine"
         way = "method" if len(methods) == 1 else "methods"
         works = dict.fromkeys(method.sources[0] for method in methods)
@@ -29,13 +29,12 @@ def thermometer_sentences(usage: Usage) -> Iterator[str]:
     yield from _conditions(usage)
     if any(map(usage.has, ("log_fO2", "delta_FMQ", "delta_NNO"))):
         yield from _buffers(usage)
-    counted_in = [method for method in usage.methods if method.from_grains is projected]
+    counted_in = [method for method in usage.methods if method.projection_source]
     if usage.fe3 and counted_in and not usage.calculation:
-        oxides = "ilmenite" in counted_in[0].minerals
         which = f"For {listed(short(m.sources[0]) for m in counted_in)}, minor"
         yield (
             f"{'Minor' if len(counted_in) == len(usage.methods) else which} elements were assigned to "
-            f"the major components after {short('stormer1983' if oxides else 'hamecher2012')}."
+            f"the major components after {short(counted_in[0].projection_source)}."
         )
     if usage.has(VERDICT):
         yield f"Pairs were checked for equilibrium with the Mg/Mn test of {short('bacon1988')}."
@@ -43,12 +42,12 @@ def thermometer_sentences(usage: Usage) -> Iterator[str]:
 
 def _credit(methods: list[Method]) -> str:
     """The work that `methods` share, and which of its methods they are if it has several."""
-    work, offered = methods[0].sources[0], METHODS[methods[0].thermometer].values()
+    work, offered = methods[0].sources[0], thermometers()[methods[0].name].values()
     several = sum(method.sources[0] == work for method in offered) > 1
     details = []
     for method in methods:
         stated = [f"stated uncertainty {method.uncertainty}"] * method.uncertainty[:1].isdigit()
-        details.append(", ".join([method.description] * several + stated))
+        details.append(", ".join([method.summary] * several + stated))
     return f"{short(work)} ({'; '.join(details)})" if any(details) else short(work)
 
 
@@ -58,7 +57,7 @@ def _conditions(usage: Usage) -> Iterator[str]:
         yield f"Pressure was taken as {usage.inputs['P']}."
     if usage.inputs.get("T"):
         yield f"Temperature was taken as {usage.inputs['T']}."
-    elif any("T" in method.inputs and "T" in method.outputs for method in usage.methods):
+    elif any(method.takes_temperature and "T" in method.outputs for method in usage.methods):
         unless = ", where none was given," if "T" in usage.inputs else ""
         yield f"The barometer's temperature{unless} was from the same authors' Fe-Mg exchange thermometer."
 

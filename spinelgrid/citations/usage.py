@@ -17,7 +17,6 @@ from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.registry import INPUTS, calculation_of
 from spinelgrid.calculations.thermometers.methods import method_named
 from spinelgrid.calculations.thermometers.record import Method
-from spinelgrid.calculations.thermometers.thermometer import Thermometer
 from spinelgrid.cubes.datasets.origin import recorded_inputs
 from spinelgrid.tables.analyses.ferric import CONVENTIONS
 
@@ -80,7 +79,7 @@ def _of_calculation(usage: Usage, attrs: Mapping[str, Json], result: Result) -> 
     names = given.split() if isinstance(given, str) else list(given)
     if isinstance(result, xr.Dataset):
         names += [name for name in calculation.inputs if name in recorded_inputs(result)]
-    methods = [_as_run(calculation.method, names)] if isinstance(calculation, Thermometer) else []
+    methods = [calculation.as_run(names)] if isinstance(calculation, Method) else []
     inputs = {name: _only_value(result, name) for name in names}
     return replace(usage, calculation=calculation, methods=methods, inputs=inputs)
 
@@ -95,15 +94,11 @@ def _of_pairs(usage: Usage, attrs: Mapping[str, Json]) -> Usage:
     inputs = dict(re.findall(r"^([PT]) (?:= (.+)|is from)", report, re.MULTILINE))
     return replace(
         usage,
-        methods=[_as_run(method_named(attrs["thermometer"], model), inputs) for model in models],
+        methods=[method_named(attrs["thermometer"], model).as_run(inputs) for model in models],
         inputs=inputs,
         outputs=[*usage.outputs, *(name for names in kept.values() for name in names)],
         fe3=usage.fe3 if set(attrs["analysed"]) - {"olivine"} else None,
     )
-
-
-def _as_run(method: Method, inputs: Collection[str]) -> Method:
-    return method.reverse if method.reverse and "T" in inputs else method
 
 
 def _only_value(result: Result, name: str) -> str:

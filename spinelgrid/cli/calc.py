@@ -28,13 +28,13 @@ def models(
 ) -> None:
     """List the calculations and models, with their inputs, outputs and sources."""
     from spinelgrid.calculations.registry import CALCULATIONS, describe_models
-    from spinelgrid.calculations.thermometers.methods import METHODS
+    from spinelgrid.calculations.thermometers.methods import thermometers
 
     if model is None:
         print("calculations")
         print_rows([(name, kind.description) for name, kind in CALCULATIONS.items()], "  ")
         print("\nthermometers, and their models")
-        print_rows([(name, ", ".join(methods)) for name, methods in METHODS.items()], "  ")
+        print_rows([(name, ", ".join(methods)) for name, methods in thermometers().items()], "  ")
         print("\nmodels of minerals")
         for name, found in describe_models().items():
             print(f"{name}: {found['description']}")

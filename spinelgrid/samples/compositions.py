@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
@@ -15,6 +15,7 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.request import excluded_by
+from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.chemistry.formulas import CHARGE, FERRIC, ferric_share, formula_of, project
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.measured_sites import recast
@@ -27,6 +28,7 @@ from spinelgrid.tables.analyses.oxides import Analysis
 from spinelgrid.tables.analyses.repeats import arrange, holds_spinel
 from spinelgrid.tables.analyses.spinels import recalculate, screen_formula
 from spinelgrid.tables.columns import (
+    header_among,
     input_columns,
     input_header,
     read_input,
@@ -47,13 +49,18 @@ _WANTED = (
 )
 
 
-def open_table(source: Source, sheet: str | None = None) -> Table:
+def open_table(source: Source, sheet: str | None = None, inputs: Collection[str] = ()) -> Table:
+    """`inputs` are those of the calculation that the table is for."""
     path = None if isinstance(source, pd.DataFrame | Table) else Path(source)
     if path and (path.suffix.lower() == ".cif" or path.is_dir()):
         from spinelgrid.tables.cif.structures import read_cifs
 
         return read_cifs(path)
-    return read_table(source, headers.is_known, _WANTED, sheet, arrange, holds_spinel)
+
+    def known(header: str) -> bool:
+        return headers.is_known(header) or header_among(header, inputs) is not None
+
+    return read_table(source, known, _WANTED, sheet, arrange, holds_spinel)
 
 
 @dataclass
@@ -71,7 +78,7 @@ class Samples:
         of_others = [i for i, mineral in banners if mineral not in (None, "spinel")]
         columns = input_columns(self.table, names, of_others if set(names) <= set(RATIOS) else ())
         self.meanings |= {i: name for name, i in columns.items()}
-        return {name: read_input(self.table, i, self.notes) for name, i in columns.items()}
+        return {name: read_input(self.table, i, self.notes, name) for name, i in columns.items()}
 
     def read_conditions(self, calculation: Calculation, given: Collection[str]) -> dict[str, Array]:
         """The columns of the inputs besides a spinel's, except those that are settled in another way."""
@@ -151,7 +158,14 @@ def read_samples(
     fe3 = convention(fe3)
     if not calculation.inputs.keys() >= set(RATIOS):
         return samples
-    kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given)
+    # Such a header as k_Al would pass for an element's.
+    taken = [name for name, spec in calculation.inputs.items() if spec.local]
+    whole, own = table, input_columns(table, taken).values()
+    if own:
+        unheaded = ["" if i in own else header for i, header in enumerate(table.headers)]
+        samples.table = table = replace(table, headers=unheaded)
+    optional = calculation.inputs["mg_number"].optional
+    kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given, optional)
     if kind != "ratios" and (clash := [name for name in given if name in RATIOS]):
         raise table.error(f"gives the composition as {kind}, so {clash[0]} cannot be set too")
     if mineral is not None and kind != "oxides":
@@ -167,9 +181,13 @@ def read_samples(
         warn_of_lost(table, lacking, "spinel", samples.meanings, samples.notes)
     elif kind == "oxides":
         _from_oxides(samples, mineral, fe3)
+        if samples.analysis and isinstance(calculation, Method):
+            samples.inputs = calculation.spinel_projection(samples.analysis.values)
+            samples.composition |= samples.inputs
     else:
         read = {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}
         read[kind](samples)
+    samples.table = whole
     samples.inputs = {name: x for name, x in samples.inputs.items() if name in calculation.inputs}
     if MEASURED + "tet_Mg" in samples.inputs:
         samples.remarks.append("order is taken as measured")
@@ -213,8 +231,8 @@ def _columns(samples: Samples, read: Callable[[str], Key | None], what: str) -> 
     return found
 
 
-def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
-    """The kinds of input that the headers name, the preferred one first."""
+def kinds_in(table: Table, given: Collection[str] = (), optional: bool = False) -> list[str]:
+    """The kinds of input that the headers name, the preferred one first. mg_number may be `optional`."""
     inputs = {*given, *(m.name for m in map(input_header, table.headers) if m)}
     found = {
         "sites": len({site[0] for site in map(headers.site_header, table.headers) if site}) == 2,
@@ -230,15 +248,15 @@ def kinds_in(table: Table, given: Collection[str] = ()) -> list[str]:
         fewest = 4 if any(found.values()) else 2
         found["oxides"] |= len(metals(species) & {*majors, "Ti"}) >= fewest
     kinds = [kind for kind in KINDS if found[kind]]
-    if not kinds and "Fo" in inputs:
+    if not kinds and (optional or "Fo" in inputs):
         return ["ratios"]  # the olivine may stand for mg_number
     if not kinds:
         raise table.error(f"found no composition; the header must name {_WANTED}")
     return kinds
 
 
-def _detect(table: Table, given: Collection[str]) -> str:
-    first, *others = kinds_in(table, given)
+def _detect(table: Table, given: Collection[str], optional: bool) -> str:
+    first, *others = kinds_in(table, given, optional)
     if first == "sites" and others[:1] in (["oxides"], ["ratios"]):
         raise table.error(
             f"holds both site fractions and {others[0]}. Choose '--kind sites' to take "

@@ -1,6 +1,6 @@
 """Properties for each row of a user's table."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,14 +17,13 @@ from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import INPUTS, calculation_for
 from spinelgrid.calculations.request import Request, select, ties_in
-from spinelgrid.calculations.thermometers import record
-from spinelgrid.calculations.thermometers.thermometer import Thermometer
+from spinelgrid.calculations.thermometers.record import Method
+from spinelgrid.chemistry.projections import spinel_ratios
 from spinelgrid.models.catalogue import ModelLike
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.compositions import Samples, Source, describe, open_table, read_samples
 from spinelgrid.samples.uncertainty import MonteCarlo, Values, check_percent
 from spinelgrid.tables.analyses.ferric import convention
-from spinelgrid.tables.analyses.spinels import plain_ratios, spinel_ratios
 from spinelgrid.tables.frames import keep_index
 from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
@@ -138,11 +137,9 @@ def calc(
             raise InputError("--fe3 is for a table of oxides")
         samples = Samples(Table.of_one_row(), Notes(1))
     else:
-        samples = read_samples(open_table(source, sheet), chosen, given, mineral, kind, fe3=fe3)
-    if samples.analysis and (ratios_of := _ratios_for(chosen)) is not spinel_ratios:
-        ratios = ratios_of(samples.analysis.values)
-        samples.inputs = {name: samples.notes.blank(x) for name, x in ratios.items()}
-        samples.composition |= samples.inputs
+        samples = read_samples(
+            open_table(source, sheet, specs), chosen, given, mineral, kind, fe3=fe3
+        )
     conditions = samples.read_conditions(chosen, typed)
     stated: dict[str, Real] = {**samples.inputs, **conditions, **given}
     try:
@@ -210,12 +207,6 @@ def _composition(samples: Samples, ratios: dict[str, Array]) -> dict[str, Array]
     return samples.composition or {name: np.array(x) for name, x in describe(ratios).items()}
 
 
-def _ratios_for(calculation: Calculation) -> Callable[[Values], dict[str, Array]]:
-    """A thermometer may count the minor elements otherwise than the Gibbs energy does."""
-    plain = isinstance(calculation, Thermometer) and calculation.method.from_grains is record.ratios
-    return plain_ratios if plain else spinel_ratios
-
-
 def _origins(
     samples: Samples, used: Collection[str], given: dict[str, float], defaults: dict[str, float]
 ) -> str:
@@ -250,9 +241,11 @@ def _deviations(
         f"_sd: one standard deviation in {monte_carlo.draws} draws; for oxides with no error column: {rest}"
     )
 
+    project = calculation.spinel_projection if isinstance(calculation, Method) else spinel_ratios
+
     def evaluate(drawn: list[Values], rows: slice) -> Values:
         blank = 0 * inputs["ti"][rows, None]  # NaN in rejected rows
-        ratios = {name: x + blank for name, x in _ratios_for(calculation)(drawn[0]).items()}
+        ratios = {name: x + blank for name, x in project(drawn[0]).items()}
         given = {name: v[rows, None] for name, v in inputs.items()} | ratios
         results = compute(calculation, given, [*(output.name for output in outputs), "flags"])
         found = {f"{name}_sd": values for name, values in ratios.items()}

@@ -26,10 +26,22 @@ class InputHeader(NamedTuple):
     unit: str | None
 
 
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_.-]|\[[-1]\]", "", text.lower())
+
+
 def _input_named(text: str) -> str | None:
-    text = re.sub(r"[\s_.-]|\[[-1]\]", "", text)
-    own = (name for name in INPUTS if name.lower().replace("_", "") == text)
+    text = _squeezed(text)
+    own = (n for n, spec in INPUTS.items() if n.lower().replace("_", "") == text and not spec.local)
     return next(own, None) or meaning_of("inputs", text)
+
+
+def header_among(header: str, names: Collection[str]) -> InputHeader | None:
+    """`input_header`, which also knows those of the inputs `names` that are `local`."""
+    for name in names:
+        if name in INPUTS and INPUTS[name].local and _squeezed(name) == _squeezed(plain(header)):
+            return InputHeader(name, None)
+    return input_header(header)
 
 
 @lru_cache(4096)
@@ -90,7 +102,7 @@ def input_columns(
     """The column of each input in `names` that the table has."""
     found: dict[str, int] = {}
     for i, header in enumerate(table.headers):
-        meaning = input_header(header)
+        meaning = header_among(header, names)
         if i in skipped or not meaning or meaning.name not in names or _is_element(table, i):
             continue
         if found.setdefault(meaning.name, i) != i:
@@ -101,10 +113,13 @@ def input_columns(
     return found
 
 
-def read_input(table: Table, column: int, notes: Notes) -> Array:
-    """A column's values in K or GPa. A row without a usable one gets NaN and a note."""
+def read_input(table: Table, column: int, notes: Notes, name: str = "") -> Array:
+    """A column's values in K or GPa. A row without a usable one gets NaN and a note.
+
+    The input's `name` is needed if it may be a `local` one.
+    """
     header = table.headers[column]
-    meaning = input_header(header)
+    meaning = header_among(header, [name])
     assert meaning is not None
     spec, cells = INPUTS[meaning.name], table.cells[:, column]
     largest = 100 if spec.units == "1" else np.inf

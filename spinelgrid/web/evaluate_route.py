@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
@@ -29,6 +30,11 @@ def _calculation(
 def evaluate(body: EvaluateFields) -> Job:
     calculation = _calculation(body.calculation, body.model, body.join, body.phases)
     specs, (inputs, nulls, tied) = calculation.inputs, body.inputs()
+    for name in [name for name in inputs if name not in specs]:
+        with blamed_on(name):  # X2 is x2 to a mineral
+            if (own := calculation.input_named(name).name) in inputs:
+                raise InputError(f"{own} is given twice")
+            inputs[own] = inputs.pop(name)
     for name in nulls:  # one that could not be used here, such as Fo beside mg_number, is left out
         usable = name in specs and name not in excluded_by(calculation, inputs)
         if usable and not null_is_absence(specs[name]):

@@ -179,9 +179,9 @@ def _summary(name: str) -> str:
 
 
 def _needed(calculation: Calculation) -> dict[str, float]:
-    """The inputs that cannot be left out, each at the middle of its range."""
+    """The inputs that cannot be left out, each at the middle of its range; an unbounded one is a trace."""
     return {
-        name: (spec.low + spec.high) / 2
+        name: (spec.low + spec.high) / 2 if np.isfinite(spec.high) else 0.001
         for name, spec in calculation.inputs.items()
         if spec.default is None and not (spec.optional or spec.instead_of)
     }

@@ -11,7 +11,7 @@ import yaml
 
 import spinelgrid as sg
 from spinelgrid.base.bibliography import short, works
-from spinelgrid.calculations.thermometers.methods import METHODS
+from spinelgrid.calculations.thermometers.methods import thermometers
 from spinelgrid.models.catalogue import built_in_names, load_model
 
 DATA = Path(__file__).parents[1] / "data"
@@ -145,7 +145,7 @@ def test_the_shorthands():
 
 
 def test_a_method_is_cited_with_all_its_sources():
-    for methods in METHODS.values():
+    for methods in thermometers().values():
         for name, method in methods.items():
             assert keys(name) >= set(method.sources)
 
@@ -186,10 +186,10 @@ def test_analysed_oxides():
 
 def test_every_name_has_a_reference_for_each_work_in_its_paragraph():
     for name in {
-        *METHODS,
+        *thermometers(),
         "unmixing",
         *built_in_names(),
-        *(m for ms in METHODS.values() for m in ms),
+        *(m for ms in thermometers().values() for m in ms),
     }:
         paragraph, _, references, *_ = sg.cite(name).split("\n\n")
         named = re.findall(r"(?:[\w'-]+ & )?[\w'-]+(?: et al\.)? \(\d{4}\)", paragraph)

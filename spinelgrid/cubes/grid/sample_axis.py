@@ -27,7 +27,7 @@ def sample_coordinates(
     options = {key: entry.text() for key, entry in entries.items()}
     path = folder / Path(options["file"]).expanduser()
     with node.blamed():
-        table = open_table(path, options.get("sheet"))
+        table = open_table(path, options.get("sheet"), calculation.inputs)
         samples = read_samples(
             table, calculation, axes, options.get("mineral"), options.get("kind")
         )

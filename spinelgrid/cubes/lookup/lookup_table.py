@@ -8,7 +8,7 @@ import xarray as xr
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.calculations.branches import BRANCH
-from spinelgrid.calculations.declarations import Dimension
+from spinelgrid.calculations.declarations import Dimension, Input
 from spinelgrid.calculations.flags import LOOKUP_FLAG_ATTRS, WITHHELD
 from spinelgrid.calculations.labelled import Declared, Value, apply_to_points, named, numeric
 from spinelgrid.calculations.registry import INPUTS, input_named
@@ -211,7 +211,7 @@ class LookupTable:
         targets = {name: values.pop(name) for name in self.outputs if name in values}
         if len(targets) != 1:
             raise InputError(f"give the value of exactly one of {', '.join(self.outputs)}")
-        given = self._untied(named(values, input_named))
+        given = self._untied(named(values, self._input_named))
         if axis in given:
             raise InputError(f"{axis} is being solved for, so it cannot also be given")
         self._check_names({axis: None, **given})
@@ -270,8 +270,11 @@ class LookupTable:
         coords = like.drop_vars(axis, errors="ignore").coords  # a target may bring its own
         return xr.Dataset(data, coords, {"notes": "\n".join(notes)} if notes else {})
 
+    def _input_named(self, text: str) -> Input:
+        return input_named(text, self._interpolant.spans)
+
     def _given(self, inputs: Mapping[str, Value]) -> Mapping[str, object]:
-        given = self._untied(named(inputs, input_named))
+        given = self._untied(named(inputs, self._input_named))
         self._check_names(given)
         return given or {name: span.low for name, span in self._interpolant.spans.items()}
 

@@ -16,7 +16,7 @@ from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, as_input, outputs_of, select
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
-from spinelgrid.tables.columns import input_columns, input_header, read_input
+from spinelgrid.tables.columns import header_among, input_columns, read_input
 from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
@@ -73,7 +73,8 @@ def query(
     specs = INPUTS | {name: as_input(name, dataset[name].attrs) for name in held}
     units = {name: spec.units for name, spec in specs.items()}
     headings = {plain(text): n for n in held for text in (n, heading(n, units[n]))}
-    names = [choose("name", name, specs) for name in values]
+    coords = {str(name).lower(): str(name) for name in dataset.coords if name in INPUTS}
+    names = [coords.get(name.lower()) or choose("name", name, specs) for name in values]
     typed = dict(zip(names, values.values(), strict=True))
     tied = {name: text for name, text in typed.items() if specs[name].is_tied(text)}
     values = {n: _scalar(specs[n], v, n in held) for n, v in typed.items() if n not in tied}
@@ -82,7 +83,10 @@ def query(
     if points is not None:
         wanted = f"an axis of this cube ({', '.join(map(str, dataset.dims))})"
         table = read_table(
-            points, lambda h: bool(input_header(h)) or plain(h) in headings, wanted, sheet
+            points,
+            lambda h: bool(header_among(h, coords.values())) or plain(h) in headings,
+            wanted,
+            sheet,
         )
     notes = Notes(len(table), table.problems)
     if (
@@ -94,11 +98,15 @@ def query(
     # A condition that the cube lacks would change the answer, and is refused. A stray `x` or `Fo` is not.
     foreign = {n for n, spec in INPUTS.items() if n not in dataset.coords and not spec.is_condition}
     names = [name for name in INPUTS if name not in (*typed, solve, *held, *foreign)]
-    strays = {m.name for m in map(input_header, table.headers) if m} & foreign - {*held}
+    strays = {
+        m.name for h in table.headers if (m := header_among(h, coords.values()))
+    } & foreign - {*held}
     ignored = [
         f"the cube has no axis {name}, so that column is not used" for name in sorted(strays)
     ]
-    given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
+    given = {
+        name: read_input(table, i, notes, name) for name, i in input_columns(table, names).items()
+    }
     given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
 
     targets = [name for name in values if name in held]

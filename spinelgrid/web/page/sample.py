@@ -9,12 +9,8 @@ import pandas as pd
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.declarations import Input
-from spinelgrid.chemistry.formulas import (
-    FEO_PER_FE2O3,
-    ferric_share,
-    formula_from,
-    oxides_keeping,
-)
+from spinelgrid.chemistry.formulas import formula_from, oxides_keeping, recalculated_total
+from spinelgrid.chemistry.projections import spinel_ratios
 from spinelgrid.models.spinel.composition import (
     ARRANGEMENTS,
     RATIOS,
@@ -23,7 +19,6 @@ from spinelgrid.models.spinel.composition import (
     end_member_fractions,
 )
 from spinelgrid.samples.rows import read_analyses
-from spinelgrid.tables.analyses.spinels import spinel_ratios
 from spinelgrid.tables.numbers import parse_column
 from spinelgrid.tables.writing import result_column
 from spinelgrid.web.requests import FieldError
@@ -112,8 +107,7 @@ class Sample:
     @property
     def total(self) -> float:
         """In wt%, with the oxygen of the ferric iron."""
-        ferric = self.oxides["FeO"] * float(ferric_share(formula_from(self._arrays).cations))
-        return sum(self.oxides.values()) + ferric * (1 / FEO_PER_FE2O3 - 1)
+        return float(recalculated_total(self._arrays))
 
     @property
     def views(self) -> dict[str, float]:

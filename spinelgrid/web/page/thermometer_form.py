@@ -9,9 +9,9 @@ import pandas as pd
 from spinelgrid.base.bibliography import short
 from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import Input
-from spinelgrid.calculations.thermometers.methods import METHODS, THERMOMETERS, method_named
+from spinelgrid.calculations.thermometers.methods import method_named, thermometers
 from spinelgrid.calculations.thermometers.record import Method
-from spinelgrid.samples.pairs.thermometry import Task, has_pressures, prepare
+from spinelgrid.samples.pairs.thermometry import Task, has_pressures, needs_oxides, prepare
 from spinelgrid.samples.uncertainty import MOST_DRAWS, MOST_PERCENT
 from spinelgrid.web.page.calculator import condition
 from spinelgrid.web.page.sample import typed
@@ -23,26 +23,29 @@ _PERCENT = Input("relative_error", "", "1", 0, MOST_PERCENT)
 
 def offered() -> dict[str, object]:
     return {
-        name: {"description": description, "methods": list(map(_offer, METHODS[name].values()))}
-        for name, description in THERMOMETERS.items()
+        name: {
+            "description": method_named(name).description,
+            "methods": list(map(_offer, methods.values())),
+        }
+        for name, methods in thermometers().items()
     }
 
 
 def _offer(method: Method) -> dict[str, object]:
     return method.describe() | {
-        "name": method.name,
+        "name": method.model_name,
         "source": short(method.sources[0]),
-        "needs_oxides": method.needs_oxides,
-        "takes_P": method.heeds_pressure,
+        "needs_oxides": needs_oxides(method),
+        "takes_P": method.uses_pressure,
         "requires_P": method.requires_pressure,
-        "takes_T": "T" in method.inputs,
+        "takes_T": method.takes_temperature,
         "reversible": method.reverse is not None,
     }
 
 
 def temperatures(source: Path, settings: dict[str, str], fe3: str, most_rows: int) -> pd.DataFrame:
     """What `thermometer` gives for the page's fields, unless that is too much work."""
-    name = take_choice(settings, "thermometer", METHODS)
+    name = take_choice(settings, "thermometer", thermometers())
     with blamed_on("model"):
         models = settings["model"].split(",") if "model" in settings else [None]
         if models == [""]:
@@ -60,8 +63,10 @@ def temperatures(source: Path, settings: dict[str, str], fe3: str, most_rows: in
         relative_error=_number(settings, _PERCENT, "1"),
         seed=0,
     )
-    names, left_out = [method.name for method in methods], ""
-    needy = [method.name for method in methods if method.requires_pressure and "P" not in given]
+    names, left_out = [method.model_name for method in methods], ""
+    needy = [
+        method.model_name for method in methods if method.requires_pressure and "P" not in given
+    ]
     # Any P will do for a look at the table.
     if needy and not has_pressures(prepared(names, values=given | {"P": ONE_BAR}).pairs.table):
         remedy = "requires P; fill in that field, or give the table a column such as 'P [GPa]'"
