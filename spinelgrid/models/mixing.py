@@ -42,6 +42,13 @@ class State(ABC):
     def __init__(self, model: Model, conditions: Conditions, hints: Hints) -> None:
         self.model, self.conditions, self.hints = model, conditions, hints
         self.converged: Mask = np.ones((), bool)
+        self._kept: dict[object, Array] = {}
+
+    def kept(self, formula: Callable[["State"], Array]) -> Array:
+        """`formula(self)`, worked out once for all the outputs that rest on it."""
+        if formula not in self._kept:
+            self._kept[formula] = formula(self)
+        return self._kept[formula]
 
     @property
     @abstractmethod

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, positive
-from spinelgrid.base.units import AVOGADRO, JOULES_PER_GPA_CM3
+from spinelgrid.base.units import AVOGADRO
 from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, reason
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA
 from spinelgrid.calculations.properties import waves
+from spinelgrid.calculations.properties.identities import adiabatic_expansion, density, enthalpy
 from spinelgrid.calculations.properties.mineral_output import Limit, Property, Restriction
 from spinelgrid.calculations.properties.quantities import (
     MOLAR_MASS,
@@ -68,14 +69,6 @@ def _from_shear(name: str, units: str, long_name: str, quantity: Quantity) -> Pr
     )
 
 
-def _enthalpy(gibbs: Array, T: Array, entropy: Array) -> Array:
-    return gibbs + T * entropy
-
-
-def _density(molar_mass: Array, volume: Array, out: Array | None = None) -> Array:
-    return np.divide(1000.0 * molar_mass, volume, out=out)
-
-
 def _cell_edge(volume: Array) -> Array:
     """The cubic cell holds eight formula units."""
     return cube_root(np.ravel(8e24 / AVOGADRO * volume)).reshape(volume.shape)
@@ -88,7 +81,7 @@ def _modulus(volume: Array, volume_by_P: Array) -> Array:
 
 def _adiabatic(volume_by_P: Array, T: Array, volume_by_T: Array, heat_capacity: Array) -> Array:
     """dV/dP at constant entropy."""
-    return volume_by_P + JOULES_PER_GPA_CM3 * T * volume_by_T**2 / positive(heat_capacity)
+    return volume_by_P + adiabatic_expansion(T, volume_by_T, positive(heat_capacity))
 
 
 _GIBBS_MIXING, _ENTROPY_MIXING = by_amount("gibbs_mixing"), by_amount("entropy_mixing")
@@ -110,8 +103,8 @@ _HEAT_CAPACITY_MIXING = replace(
     of=attrgetter("heat_capacity_mixing"),
 )
 _DENSITY = replace(
-    derived(_density, MOLAR_MASS, VOLUME),
-    of=lambda s: _density(s.molar_mass, s.volume, s.hints.out.get("density")),
+    derived(density, MOLAR_MASS, VOLUME),
+    of=lambda s: density(s.molar_mass, s.volume, s.hints.out.get("density")),
 )
 # The phases share the parameters, so their derivatives are summed, and not their errors.
 _VOLUME_SIGMA = Quantity(
@@ -125,7 +118,7 @@ _MIXING = [
         "enthalpy_mixing",
         "J/mol",
         "enthalpy of mixing",
-        derived(_enthalpy, _GIBBS_MIXING, TEMPERATURE, _ENTROPY_MIXING),
+        derived(enthalpy, _GIBBS_MIXING, TEMPERATURE, _ENTROPY_MIXING),
     ),
     _entry("entropy_mixing", _J_K, "entropy of mixing", _ENTROPY_MIXING),
     _entry("heat_capacity_mixing", _J_K, "isobaric heat capacity of mixing", _HEAT_CAPACITY_MIXING),
@@ -184,7 +177,7 @@ _VOLUMETRIC = [
         _FROZEN_HEAT_CAPACITY,
     ),
     _entry("gibbs", "J/mol", "Gibbs energy", _GIBBS),
-    _entry("enthalpy", "J/mol", "enthalpy", derived(_enthalpy, _GIBBS, TEMPERATURE, _ENTROPY)),
+    _entry("enthalpy", "J/mol", "enthalpy", derived(enthalpy, _GIBBS, TEMPERATURE, _ENTROPY)),
     _entry("entropy", _J_K, "entropy", _ENTROPY),
 ]
 _WAVES = [
@@ -199,7 +192,7 @@ _UNCERTAINTIES = [
         "density_sigma",
         "kg/m3",
         "standard error of density",
-        derived(lambda M, V, sigma: 1000.0 * M / V**2 * sigma, MOLAR_MASS, VOLUME, _VOLUME_SIGMA),
+        derived(lambda M, V, sigma: density(M, V) / V * sigma, MOLAR_MASS, VOLUME, _VOLUME_SIGMA),
     ),
 ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from operator import attrgetter
+from operator import attrgetter, methodcaller
 from typing import Any
 
 from spinelgrid.base.arrays import Array
@@ -26,7 +26,8 @@ def by_amount(formula: Formula | str, volume_only: bool = False) -> Quantity:
 
 
 def hill_mean(modulus: Formula) -> Quantity:
-    return Quantity(modulus, lambda mixture: mixture.hill_mean(modulus))
+    of = methodcaller("kept", modulus)
+    return Quantity(of, lambda mixture: mixture.hill_mean(of))
 
 
 def of_bulk(formula: Formula) -> Quantity:

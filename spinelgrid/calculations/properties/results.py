@@ -95,7 +95,8 @@ class MineralResults:
                 continue
             if output.withheld:
                 flags = self._flagged(flags, WITHHELD, output, np.isnan(values))
-            flags = self._flagged(flags, EXTRAPOLATED, output, values < output.least_plausible)
+            if output.least_plausible > -np.inf:
+                flags = self._flagged(flags, EXTRAPOLATED, output, values < output.least_plausible)
         return flags
 
     def _flagged(self, flags: Array, flag: int, output: MineralOutput, where: Mask) -> Array:

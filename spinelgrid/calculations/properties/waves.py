@@ -6,7 +6,12 @@ A wave is too fast for cations to change sites or phases, so everything here is 
 import numpy as np
 
 from spinelgrid.base.arrays import Array, positive
-from spinelgrid.base.units import JOULES_PER_GPA_CM3
+from spinelgrid.calculations.properties.identities import (
+    adiabatic_expansion,
+    p_wave_modulus,
+    poisson_ratio,
+    wave_speed,
+)
 from spinelgrid.calculations.properties.quantities import (
     MOLAR_MASS,
     VOLUME,
@@ -20,20 +25,14 @@ from spinelgrid.models.spinel.state import SpinelState
 def _bulk_modulus(s: SpinelState) -> Array:
     """1/K_S = 1/K_T - T V alpha^2 / Cp."""
     heat = positive(s.frozen_heat_capacity)
-    heating = JOULES_PER_GPA_CM3 * s.conditions.T * s.frozen_volume_by_T**2 / heat
+    heating = adiabatic_expansion(s.conditions.T, s.frozen_volume_by_T, heat)
     with np.errstate(divide="ignore"):  # some end members of spinel-melts are incompressible
         return positive(s.volume / (0.0 - s.frozen_volume_by_P - heating))
-
-
-def _speed(modulus: Array, volume: Array, molar_mass: Array) -> Array:
-    return np.sqrt(modulus * volume / molar_mass)  # GPa cm3/g is (km/s)^2
 
 
 BULK_MODULUS = hill_mean(_bulk_modulus)
 SHEAR_MODULUS = hill_mean(lambda s: s.shear_modulus)
 BEYOND_DATA = in_any_phase(lambda s: s.beyond_shear_data)
-VP = derived(
-    _speed, derived(lambda K, G: K + 4 / 3 * G, BULK_MODULUS, SHEAR_MODULUS), VOLUME, MOLAR_MASS
-)
-VS = derived(_speed, SHEAR_MODULUS, VOLUME, MOLAR_MASS)
-POISSON_RATIO = derived(lambda K, G: (3 * K - 2 * G) / (6 * K + 2 * G), BULK_MODULUS, SHEAR_MODULUS)
+VP = derived(wave_speed, derived(p_wave_modulus, BULK_MODULUS, SHEAR_MODULUS), MOLAR_MASS, VOLUME)
+VS = derived(wave_speed, SHEAR_MODULUS, MOLAR_MASS, VOLUME)
+POISSON_RATIO = derived(poisson_ratio, BULK_MODULUS, SHEAR_MODULUS)
