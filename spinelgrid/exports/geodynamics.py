@@ -12,8 +12,7 @@ from spinelgrid.base.files import hasten
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED, WITHHELD
 from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO, G, wave_speed
-from spinelgrid.calculations.properties.outputs import RELAXED
-from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.calculations.registry import INPUTS, calculation_for
 from spinelgrid.cubes.datasets.origin import recorded_inputs
 from spinelgrid.cubes.datasets.selection import outputs_of, show
 from spinelgrid.cubes.datasets.slabs import Columns, rows, widest
@@ -102,7 +101,8 @@ def write_aspect(
     units = _UNITS | {
         n: v.attrs["units"] for n, v in dataset.variables.items() if "units" in v.attrs
     }
-    slopes = ", ".join(name for name in names if name.removeprefix("phase_") in RELAXED)
+    known = calculation_for(phases="stable").outputs
+    slopes = ", ".join(name for name in names if name in known and known[name].relaxed)
     waves = ", ".join(name for name in names if name.removeprefix("phase_") in (KS, "vp", "vs"))
     title = "; ".join(_described(dataset, slopes or "values", waves, derivation))
     header = [

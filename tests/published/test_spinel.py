@@ -5,7 +5,7 @@ import pytest
 
 import spinelgrid as sg
 from spinelgrid.calculations.properties.outputs import available_outputs
-from spinelgrid.models.base import Conditions
+from spinelgrid.models.base import Conditions, Hints
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import Cations
 from spinelgrid.models.spinel.state import SpinelState
@@ -25,9 +25,9 @@ def test_table_2_in_the_order_that_it_states(name, tetrahedral, cell_edge, densi
     model, cations = load_model("spinel"), Cations.of_end_member(name)
     sites = np.concatenate([tetrahedral, np.subtract(cations[:4], tetrahedral)])[:, None]
     room = Conditions.equilibrium(np.array([298.15]), np.array([1e-4]))
-    state, outputs = SpinelState(model.physics, cations, room, sites), available_outputs(model)
-    assert outputs["cell_edge"].of(state).item() == pytest.approx(cell_edge, abs=1e-4)
-    assert outputs["density"].of(state).item() == pytest.approx(density, abs=1)
+    state, outputs = SpinelState(model, cations, room, Hints(), sites), available_outputs(model)
+    assert outputs["cell_edge"].quantity.of(state).item() == pytest.approx(cell_edge, abs=1e-4)
+    assert outputs["density"].quantity.of(state).item() == pytest.approx(density, abs=1)
 
 
 def test_order_of_the_aluminates():

@@ -11,7 +11,8 @@ from spinelgrid.calculations.declarations import caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED
 from spinelgrid.calculations.labelled import named
-from spinelgrid.calculations.properties.mineral_properties import Properties, is_quenched
+from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.calculations.properties.quenching import is_quenched
 from spinelgrid.calculations.request import defaults_for, select
 from spinelgrid.models.catalogue import ModelLike
 

@@ -3,8 +3,6 @@
 Fe2TiO4 + Fe2O3 = Fe3O4 + FeTiO3 gives T in K, and 4 Fe3O4 + O2 = 6 Fe2O3 then gives fO2 in bar.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask, stack_rows
@@ -21,7 +19,7 @@ from spinelgrid.calculations.thermometers import record
 from spinelgrid.calculations.thermometers.andersen_lindsley import AKIMOTO
 from spinelgrid.calculations.thermometers.record import Method, Remark, Values
 from spinelgrid.chemistry.projections import ghiorso_evans_ilmenite, ghiorso_evans_magnetite
-from spinelgrid.models.base import Conditions
+from spinelgrid.models.base import Conditions, Hints
 from spinelgrid.models.buffers import BUFFER_SOURCE, buffer, ghiorso_evans_nno
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.oxide_reactions import ILMENITE, SPINEL, Oxides, oxygen_gibbs, standard_gibbs
@@ -63,10 +61,10 @@ _OBSTACLES = (
 def _potentials(T: Array, pair: Values) -> Oxides:
     """Chemical potentials in J/mol; NaN where either mineral's order did not converge."""
     P = pair["P"]
-    at = replace(Conditions.equilibrium(T, P), members=("magnetite", "ulvospinel"))
-    spinel = load_model(SPINEL).state(pair, at)
+    at = Conditions.equilibrium(T, P)
+    spinel = load_model(SPINEL).state(pair, at, Hints(end_members=("magnetite", "ulvospinel")))
     amounts = [pair[name] for name in _RHOMBOHEDRAL]
-    ilmenite = load_model(ILMENITE).state_of(amounts, Conditions.equilibrium(T, P))
+    ilmenite = load_model(ILMENITE).state_of(amounts, at)
     RT = np.where(spinel.converged & ilmenite.converged, GAS_CONSTANT * T, np.nan)
     members = zip(Oxides._fields, (spinel, spinel, ilmenite, ilmenite), strict=True)
     activities = (state.log_activity(name) for name, state in members)
