@@ -21,9 +21,9 @@ from spinelgrid.calculations.request import (
     select,
     ties_in,
 )
-from spinelgrid.cubes.grid.axes import is_automatic, read_axis
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
+from spinelgrid.cubes.grid.ranges import is_automatic, read_axis
 from spinelgrid.cubes.grid.sources import SOURCE_FILES, without_folders
 
 ConfigLike = PathLike | Mapping[str, object]
