@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import xarray as xr
@@ -23,6 +24,7 @@ from spinelgrid.cubes.runner.trial import try_workers
 from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work
+from spinelgrid.cubes.store.manifest import run_identity
 from spinelgrid.cubes.store.reading import open_cube
 from spinelgrid.cubes.store.receipts import RECEIPTS, Receipt
 
@@ -31,7 +33,7 @@ GUARDS = 3  # reads of the manifest's end for each task: before its files, and a
 
 def checks(cube: Cube) -> None:
     """Every check of a run, one after another, though its workers share them."""
-    cube.grid.fingerprint()
+    run_identity(replace(cube.grid), cube.layout)  # of a copy, since a grid keeps its digest
     for _ in range(3):
         foreign_work(cube)
     for _ in range(GUARDS * (cube.layout.tasks + 3)):

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import spinelgrid as sg
-from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
+from spinelgrid.calculations.request import select
 from spinelgrid.web.library import Library
 from spinelgrid.web.lookup_route import lookup
 from spinelgrid.web.schemas import lookup_request
@@ -52,9 +52,11 @@ def test_cubes_plots_and_the_page(tmp_path):
 
 def test_all_keeps_the_meaning_that_it_had_when_a_cube_was_begun(tmp_path, monkeypatch):
     config, path = {"axes": AXES, "outputs": "all", "chunks": {"ti": 1}}, tmp_path / "a.zarr"
-    select = Calculation.select
     with monkeypatch.context() as earlier:
-        earlier.setattr(Calculation, "select", lambda *a: [o for o in select(*a) if not o.estimate])
+        earlier.setattr(
+            "spinelgrid.cubes.grid.config.select",
+            lambda *a: [o for o in select(*a) if not o.estimate],
+        )
         assert sg.run(config, path, part=(0, 2)) is None
     with pytest.raises(sg.InputError, match="outputs"):
         sg.run(config | {"outputs": ["all", "vp"]}, path, part=(0, 1))

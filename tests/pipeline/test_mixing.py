@@ -13,7 +13,7 @@ from helpers import DATA, contents
 
 import spinelgrid as sg
 from spinelgrid.cubes.grid import layout
-from spinelgrid.cubes.store.guards import Witness
+from spinelgrid.cubes.store.guards import ReadCheck
 from spinelgrid.models.catalogue import load_model
 
 AXES = {"mg_number": [0, 0.3, 0.6, 1], "cr_number": 0.4, "T": ["900 K", "1200 K"]}
@@ -191,13 +191,13 @@ def test_overwrite_between_the_index_of_a_shard_and_its_chunk(monkeypatch):
     monkeypatch.setattr(layout, "_ENOUGH_CHOSEN", 2)
     sg.run(OURS, "a", part=WHOLE)
     sg.run(THEIRS, "b", part=WHOLE)
-    cube, check = sg.open_cube("a", chunks=None), Witness.check
+    cube, check = sg.open_cube("a", chunks=None), ReadCheck.check
 
     def then_replace(*arguments):
         check(*arguments)
         pour("b", "a")
 
-    monkeypatch.setattr(Witness, "check", then_replace)
+    monkeypatch.setattr(ReadCheck, "check", then_replace)
     with pytest.raises(sg.CubeError, match="replaced or removed"):
         cube.density.variable[0].load()
 

@@ -5,10 +5,14 @@ import shutil
 
 import pytest
 import xarray as xr
-from helpers import DATA
+from helpers import DATA, ROOT
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+from spinelgrid.cubes.grid.config import load_config
+from spinelgrid.cubes.store.manifest import Manifest
+from spinelgrid.cubes.store.migrations import upgraded
+from spinelgrid.cubes.store.receipts import RUN
 
 
 @pytest.mark.parametrize("name", ["finished", "unfinished"])
@@ -64,6 +68,80 @@ def test_parts_of_two_formats_cannot_pass_for_one_run(format_2):
     afresh = sg.run(json.loads(stored["config"]), format_2 / "afresh", part=(0, 1))
     assert afresh.attrs["format_version"] == 3
     assert afresh.attrs["run_identity"] != stored["run_identity"]
+
+
+@pytest.mark.parametrize(("version", "sums"), [(1, 2), (2, 3)])
+def test_repair_keeps_the_format_and_the_cut(version, sums, tmp_path):
+    shutil.unpack_archive(DATA / f"format-{version}/cubes.zip", tmp_path)
+    path = tmp_path / "finished"
+    own, before = path / "_spinelgrid", sg.open_cube(path).load()
+
+    def receipts():
+        found = {file.name: json.loads(file.read_bytes()) for file in (own / "done").iterdir()}
+        return {name: (list(r), list(r["files"])) for name, r in found.items()}
+
+    def files():
+        return {file: file.read_bytes() for file in path.rglob("*") if file.is_file()}
+
+    named, manifest = receipts(), (own / "manifest.json").read_bytes()
+    (path / "density/c/0/0").unlink()
+    damaged = files()
+    assert sg.verify(path).problems == ("density/c/0/0 is missing",)
+    assert files() == damaged
+    assert sg.verify(path, repair=True, workers=1).ok
+    assert (own / "manifest.json").read_bytes() == manifest
+    assert receipts().keys() == named.keys()
+    first = next((own / "done").glob("0*"))
+    assert receipts()[first.name] == named[first.name]
+    assert {len(entry) for entry in json.loads(first.read_bytes())["files"].values()} == {sums}
+    xr.testing.assert_allclose(sg.open_cube(path), before, rtol=1e-7)
+
+
+def test_samples_in_an_older_manifest():
+    along = {"sample": ["a", "b"], "mg_number": [0.5, 0.6], "note": ["", ""]}
+    coords = [{"name": name, "dim": "sample", "values": x} for name, x in along.items()]
+    coords.append({"name": "T", "dim": None, "values": 900.0})
+    assert upgraded({"format_version": 2, "grid": {"coords": coords}})["grid"]["axes"] == [
+        {"kind": "samples", "coords": along},
+        {"kind": "input", "coords": {"T": 900.0}},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "meaning", "run"),
+    [
+        ("mantle", "ee1bc5e9be5575a7eb77c5a2", "3682841c66bb15bbf7591a58"),
+        ("assemblages", "7df247248c98bcfbf871378a", "a395200f87d8b45c18a0963b"),
+        ("two-oxide", "802124672e5047e36a583560", "f6a0d7b07fdd6596b2a495ad"),
+    ],
+)
+def test_identity_in_format_3(name, meaning, run):
+    """If this fails, parts made by the last release no longer match: that takes another format."""
+    grid = load_config(ROOT / f"configs/{name}.yaml")
+    assert (grid.meaning.digest[:24], Manifest.of(grid).record[RUN]) == (meaning, run)
+
+
+LONG = {"start": 0.1, "stop": 0.9, "num": 50_000}
+BULK, OXIDES = {"mg_number": LONG, "cr_number": LONG}, {"X_usp": LONG, "X_ilm": LONG}
+SPINEL, BESIDE_OLIVINE = BULK | {"T": "900 K"}, {"Fo": LONG, "cr_number": LONG, "T": "900 K"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "axes", "chunk", "tasks"),
+    [
+        ({}, SPINEL, (10, 50000), 152),
+        ({}, BESIDE_OLIVINE, (10, 50000), 834),
+        ({"phases": "stable"}, SPINEL, (2, 50000), 5_000),
+        ({"outputs": ["phase_count"]}, SPINEL, (2, 50000), 5_000),
+        ({"outputs": ["gibbs_unmixing"]}, SPINEL, (2, 50000), 5_000),
+        ({"calculation": "unmixing"}, BULK, (1, 6250), 100_000),
+        ({"calculation": "two-oxide"}, OXIDES, (10, 50000), 500),
+        ({"calculation": "two-oxide", "model": "site-mixing"}, OXIDES, (6, 50000), 1_667),
+    ],
+)
+def test_cut_in_format_3(settings, axes, chunk, tasks):
+    cut = Manifest.of(load_config(settings | {"axes": axes})).layout
+    assert (cut.chunk, cut.tasks) == (chunk, tasks)
 
 
 def test_model_format_1():

@@ -14,9 +14,10 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.accuracy.measuring import Points, blame, random_points, summarise
-from spinelgrid.cubes.grid.grid import Coordinate, Grid
+from spinelgrid.cubes.grid.axes import InputAxis
+from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.cubes.lookup import stencils
 
 MAX_NODES = 1_000_000_000
 MAX_AXIS_NODES = 4000
@@ -37,8 +38,9 @@ def size_axes(grid: Grid) -> Grid:
 
 class _Sizer:
     def __init__(self, grid: Grid) -> None:
-        if set(grid.sizes) - set(INPUTS):
-            raise InputError(f"{grid.origin}: a tolerance cannot be used with samples")
+        for axis in grid.axes:
+            if not isinstance(axis, InputAxis):
+                raise InputError(f"{grid.origin}: a tolerance cannot be used with {axis.kind}")
         self.grid = grid
         self.rng = np.random.default_rng(0)
         self.axes = {n: np.sort(c.values) for n, c in grid.coords.items() if c.values.size > 1}
@@ -79,12 +81,13 @@ class _Sizer:
                 _first(suspects), f"it is still exceeded after {_ROUNDS} rounds of refinement"
             )
         self.axes, suspects = best
-        coords = dict(self.grid.coords)
+        axes = {axis.name: axis for axis in self.grid.axes}
         for name in self.grid.auto:
-            falling = coords[name].values[0] > coords[name].values[-1]
-            coords[name] = Coordinate(name, self.axes[name][::-1] if falling else self.axes[name])
+            falling = axes[name].values[0] > axes[name].values[-1]
+            nodes = self.axes[name][::-1] if falling else self.axes[name]
+            axes[name] = InputAxis(self.grid.calculation.inputs[name], nodes)
         errors = summarise(self._errors, self.axes, self.uniform, suspects)
-        return replace(self.grid, coords=coords, errors=errors)
+        return replace(self.grid, axes=tuple(axes.values()), errors=errors)
 
     @staticmethod
     def _nodes(axes: Points) -> int:
@@ -95,18 +98,16 @@ class _Sizer:
 
     def _errors(self, where: Points) -> dict[str, Array]:
         """The error of the table that the present axes would give, without making that table."""
-        corners, weights = {}, np.ones(1)
+        columns = [where[name] for name in self.axes]
+        axes = [stencils.Axis(nodes) for nodes in self.axes.values()]
+        cells = stencils.Stencils.of(axes, columns, len(columns[0]), width=2, orders=1)
+        corners = {}
         for axis, (name, nodes) in enumerate(self.axes.items()):
-            i = np.clip(np.searchsorted(nodes, where[name]), 1, len(nodes) - 1)
-            share = (where[name] - nodes[i - 1]) / (nodes[i] - nodes[i - 1])
             shape = [*(2 if a == axis else 1 for a in range(len(self.axes))), -1]
-            corners[name] = np.array([nodes[i - 1], nodes[i]]).reshape(shape)
-            weights = weights * np.array([1 - share, share]).reshape(shape)
+            corners[name] = nodes[cells.first[axis] + np.array([[0], [1]])].reshape(shape)
         stored, exact = self._model(corners, self.grid.dtype), self._model(where)
-        over = tuple(range(len(self.axes)))
-        return {
-            name: (stored[name] * weights).sum(over) - exact[name] for name in self.grid.tolerance
-        }
+        own = _in_own_cells(cells)
+        return {n: own.sum(stored[n], bits=False)[0] - exact[n] for n in self.grid.tolerance}
 
     def _relative(self, errors: dict[str, Array]) -> Array:
         """In units of the tolerance. A cell that touches a point with no solution gives no value."""
@@ -215,10 +216,16 @@ class _Sizer:
                 )
 
     def _give_up(self, point: dict[str, float], reason: str) -> NoReturn:
-        where = ", ".join(
-            f"{name} = {INPUTS[name].show(float(f'{x:.6g}'))}" for name, x in point.items()
-        )
+        specs = self.grid.calculation.inputs
+        where = ", ".join(f"{n} = {specs[n].show(float(f'{x:.6g}'))}" for n, x in point.items())
         raise InputError(f"{self.grid.origin}: the tolerance cannot be met near {where}: {reason}")
+
+
+def _in_own_cells(cells: stencils.Stencils) -> stencils.Stencils:
+    """The same weights, for a table of shape (2, ..., 2, points) that holds each point's corners."""
+    first = np.vstack([np.zeros_like(cells.first), np.arange(cells.first.shape[1])])
+    weights = np.concatenate([cells.weights, np.ones_like(cells.weights[:1])])
+    return stencils.Stencils(first, weights, np.append(cells.widths, 1))
 
 
 def _first(points: Points) -> dict[str, float]:

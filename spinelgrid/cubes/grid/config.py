@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,6 @@ import numpy as np
 from spinelgrid.base.documents import Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, recording
-from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.registry import INPUTS, SETTINGS, kind_named
 from spinelgrid.calculations.request import (
@@ -21,28 +20,31 @@ from spinelgrid.calculations.request import (
     select,
     ties_in,
 )
-from spinelgrid.cubes.grid.grid import Coordinate, Grid
+from spinelgrid.cubes.grid.axes import Axis, InputAxis
+from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.grid.ranges import is_automatic, read_axis
 from spinelgrid.cubes.grid.sources import SOURCE_FILES, without_folders
 
 ConfigLike = PathLike | Mapping[str, object]
+# From a calculation and the inputs that a config gives it: more axes, as a config would have them.
+Assumed = Callable[[Calculation, Collection[str]], Mapping[str, str]]
 
 _KEYS = (*SETTINGS, "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
 
 
-def load_config(config: ConfigLike, assumed: Mapping[str, str] | None = None) -> Grid:
+def load_config(config: ConfigLike, begun: Assumed | None = None) -> Grid:
     """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file.
 
-    `assumed` holds axes that the config may leave out, as it did when its cube was begun.
+    `begun` is for a cube that exists, and so has its cut. It gives what the config could leave out then.
     """
     with recording() as sources:
-        grid = _read(config, assumed or {})
+        grid = _read(config, begun)
     files = {SOURCE_FILES: json.dumps(sources)} if sources else {}
     return replace(grid, attrs={**grid.attrs, **files})
 
 
-def _read(config: ConfigLike, assumed: Mapping[str, str]) -> Grid:
+def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
     if isinstance(config, Mapping):
         document, folder = from_python(config, "config"), Path()
     elif isinstance(config, str | os.PathLike):
@@ -52,29 +54,28 @@ def _read(config: ConfigLike, assumed: Mapping[str, str]) -> Grid:
     entries = document.mapping(_KEYS, required=["axes"])
 
     calculation = _calculation(entries, folder)
-    axes = _axes(entries["axes"], calculation)
+    nodes = _axes(entries["axes"], calculation)
     attrs = {"config": without_folders(document.plain())}
     report = ""
-    coords: dict[str, Coordinate] = {}
+    axes: list[Axis] = []
     if "samples" in entries:
-        from spinelgrid.cubes.grid.sample_axis import sample_coordinates  # it brings in pandas
+        from spinelgrid.cubes.grid.sample_axis import read_sample_axis  # it brings in pandas
 
-        coords, report, attrs["samples_report"] = sample_coordinates(
-            entries["samples"], folder, calculation, axes
+        samples, report, attrs["samples_report"] = read_sample_axis(
+            entries["samples"], folder, calculation, nodes
         )
-    given = [name for name in (*axes, *coords) if name in calculation.inputs]
-    for name in [name for name in assumed if name in calculation.inputs and name not in given]:
-        needed = calculation.inputs[name].needs_one_of
-        if calculation.inputs[name].default is None and (not needed or {*needed} & {*given}):
-            axes[name] = from_python(assumed[name], name)
-            given.append(name)
-    tied = ties_in(calculation, {name: axis.value for name, axis in axes.items()})
-    for name, axis in axes.items():
-        with axis.blamed():
+        axes.append(samples)
+    given = [*nodes, *(name for axis in axes for name in axis.inputs)]
+    for name, text in (begun(calculation, given) if begun else {}).items():
+        nodes[name] = from_python(text, name)
+        given.append(name)
+    specs = calculation.inputs
+    tied = ties_in(calculation, {name: node.value for name, node in nodes.items()})
+    for name, node in nodes.items():
+        with node.blamed():
             refuse_if_misplaced(calculation, name, given)
         if name not in tied:
-            values = read_axis(axis, calculation.inputs[name])
-            coords[name] = Coordinate(name if values.ndim else None, values)
+            axes.append(InputAxis(specs[name], read_axis(node, specs[name])))
     with entries["axes"].blamed():
         defaults_for(calculation, given)
     outputs = _outputs(entries.get("outputs"), calculation, given)
@@ -82,27 +83,27 @@ def _read(config: ConfigLike, assumed: Mapping[str, str]) -> Grid:
         calculation, (n for n in given if n not in tied), [*outputs, "flags"], tied
     )
     with entries["axes"].blamed():
-        request.check({name: c.values for name, c in coords.items()})
-    coords |= {name: Coordinate(None, np.array(value)) for name, value in request.defaults.items()}
+        request.check({name: values for axis in axes for name, values in axis.inputs.items()})
+    axes += [InputAxis(specs[name], np.array(value)) for name, value in request.defaults.items()]
     if request.notes:
         attrs["notes"] = "\n".join(request.notes)
-    dims = [name for name, coord in coords.items() if coord.dim == name]
+    dims = [axis.dim for axis in axes if axis.dim]
     chunks = entries["chunks"].mapping(dims, kind="dimension") if "chunks" in entries else {}
     types = ("float32", "float64")
     grid = Grid(
-        calculation=calculation,
-        coords=coords,
-        output_names=outputs,
+        request=request,
+        axes=tuple(axes),
         dtype=entries["dtype"].choice("dtype", types) if "dtype" in entries else "float64",
+        stores_branch=calculation.branch_type is not None,
         chunks={dim: node.count() for dim, node in chunks.items()},
         attrs=attrs,
         origin=entries["axes"].origin,
         report=report,
-        labels=("flags", BRANCH) if calculation.branch_type else ("flags",),
     )
-    grid = _with_tolerance(grid, axes, entries.get("tolerance"))
-    with entries.get("chunks", entries["axes"]).blamed():
-        Layout.choose(grid)
+    grid = _with_tolerance(grid, nodes, entries.get("tolerance"))
+    if not begun:
+        with entries.get("chunks", entries["axes"]).blamed():
+            Layout.choose(grid)
     return grid
 
 

@@ -1,7 +1,5 @@
-"""A grid: everything that decides what a cube holds."""
+"""A grid: a request at every node of some axes, and how a cube is to store the results."""
 
-import hashlib
-import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -17,7 +15,9 @@ from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import Region, compute
 from spinelgrid.calculations.flags import FLAG_ATTRS, WITHHELD
 from spinelgrid.calculations.registry import SETTINGS, calculation_for
-from spinelgrid.calculations.request import Names, select
+from spinelgrid.calculations.request import Names, Request
+from spinelgrid.cubes.grid.axes import Axis, axis_from_json
+from spinelgrid.cubes.grid.meaning import Meaning, differences
 
 _SAMPLE = 192  # nodes
 
@@ -29,56 +29,73 @@ class Coordinate(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    calculation: Calculation
-    coords: Mapping[str, Coordinate]  # every input, with the dimensions in order
-    output_names: tuple[str, ...]
+    request: Request
+    axes: tuple[Axis, ...]  # they bind every input, and give the order of the dimensions
     dtype: str
-    chunks: Mapping[str, int]  # those that the user chose
+    stores_branch: bool  # beside the outputs and `flags`
+    chunks: Mapping[str, int] = field(default_factory=dict)  # those that the user chose
     tolerance: Mapping[str, float] = field(default_factory=dict)
     auto: tuple[str, ...] = ()  # axes for `tolerance` to size; until then they hold just their ends
     errors: Mapping[str, Any] = field(default_factory=dict)  # of interpolation, found in sizing
-    attrs: Mapping[str, Any] = field(default_factory=dict)  # for the cube; no part of its identity
+    attrs: Mapping[str, Any] = field(default_factory=dict)  # for the cube; no part of its meaning
     origin: str = ""  # where the axes were written, for messages
     report: str = ""  # how the samples were read, in full; for the user, and never stored
-    labels: tuple[str, ...] = ("flags",)  # what is stored beside the outputs; `branch` may be too
+
+    @property
+    def calculation(self) -> Calculation:
+        return self.request.calculation
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        return self.request.outputs
+
+    @property
+    def output_names(self) -> tuple[str, ...]:
+        return tuple(output.name for output in self.outputs)
+
+    @cached_property
+    def meaning(self) -> Meaning:
+        outputs = frozenset(self.output_names)
+        return Meaning(self.calculation.identity(), self.axes, outputs, self.dtype)
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        return {dim: len(values) for dim, values in self.coords.values() if dim is not None}
+        return {axis.dim: len(axis.values) for axis in self.axes if axis.dim}
 
     @property
     def points(self) -> int:
         return math.prod(self.sizes.values())
 
     @cached_property
-    def inputs(self) -> dict[str, Coordinate]:
-        """The coordinates, less the samples' labels and notes."""
-        return {name: c for name, c in self.coords.items() if name in self.calculation.inputs}
+    def coords(self) -> dict[str, Coordinate]:
+        return {n: Coordinate(axis.dim, x) for axis in self.axes for n, x in axis.coords.items()}
 
     @cached_property
-    def outputs(self) -> list[Output]:
-        return select(self.calculation, [*self.output_names, "flags"], self.inputs)
+    def inputs(self) -> dict[str, Coordinate]:
+        return {n: Coordinate(axis.dim, x) for axis in self.axes for n, x in axis.inputs.items()}
+
+    @property
+    def coordinate_attrs(self) -> dict[str, Mapping[str, object]]:
+        described: dict[str, Mapping[str, object]] = {n: {"long_name": n} for n in self.coords}
+        described |= {name: self.calculation.inputs[name].attrs for name in self.inputs}
+        return described | {axis.name: axis.attrs for axis in self.axes}
 
     @property
     def variables(self) -> dict[str, np.dtype[Any]]:
-        types = {"flags": np.uint8, BRANCH: self.calculation.branch_type}
-        labels = {name: np.dtype(types[name]) for name in self.labels}
-        return dict.fromkeys(self.output_names, np.dtype(self.dtype)) | labels
+        types: dict[str, Any] = dict.fromkeys(self.output_names, self.dtype) | {"flags": "uint8"}
+        if self.stores_branch:
+            types[BRANCH] = self.calculation.branch_type
+        return {name: np.dtype(kind) for name, kind in types.items()}
 
     @property
     def variable_attrs(self) -> dict[str, Mapping[str, object]]:
-        labels: dict[str, Mapping[str, object]] = {"flags": FLAG_ATTRS, BRANCH: BRANCH_ATTRS}
-        return {**{output.name: output.attrs for output in self.outputs}, **labels}
+        described = {output.name: output.attrs for output in self.outputs}
+        return {**described, "flags": FLAG_ATTRS, BRANCH: BRANCH_ATTRS}
 
     @property
     def bytes_per_point(self) -> int:
         counts = {output.name: math.prod(output.shape) for output in self.outputs}
         return sum(counts.get(name, 1) * dtype.itemsize for name, dtype in self.variables.items())
-
-    @property
-    def seconds_per_point(self) -> float:
-        given = {name: coord.values for name, coord in self.inputs.items()}
-        return self.calculation.cost(given, self.output_names)
 
     def survey(self) -> Survey:
         """What the calculation makes of a seeded sample of the nodes."""
@@ -106,18 +123,15 @@ class Grid:
             else values[cuts[dim]].reshape([-1 if d == dim else 1 for d in cuts])
             for name, (dim, values) in self.inputs.items()
         }
-        names = [*self.output_names, "flags"]
-        return compute_nodes(self.calculation, inputs, names, self.dtype, BRANCH in self.labels)
+        names = self.request.names
+        return compute_nodes(self.calculation, inputs, names, self.dtype, self.stores_branch)
 
     def to_json(self) -> dict[str, Any]:
         return {
             **self.calculation.settings(),
-            "coords": [
-                {"name": name, "dim": dim, "values": values.tolist()}
-                for name, (dim, values) in self.coords.items()
-            ],
+            "axes": [axis.to_json() for axis in self.axes],
             "outputs": self.output_names,
-            "labels": self.labels,
+            "stores_branch": self.stores_branch,
             "dtype": self.dtype,
             "chunks": self.chunks,
             "tolerance": self.tolerance,
@@ -128,13 +142,13 @@ class Grid:
 
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> "Grid":
+        calculation = calculation_for(*map(record.get, SETTINGS))
+        axes = tuple(axis_from_json(axis, calculation) for axis in record["axes"])
+        given = [name for axis in axes for name in axis.inputs]
         return cls(
-            calculation=calculation_for(*map(record.get, SETTINGS)),
-            coords={
-                c["name"]: Coordinate(c["dim"], np.array(c["values"])) for c in record["coords"]
-            },
-            output_names=tuple(record["outputs"]),
-            labels=tuple(record.get("labels", cls.labels)),
+            request=Request.of(calculation, given, [*record["outputs"], "flags"]),
+            axes=axes,
+            stores_branch=record["stores_branch"],
             dtype=record["dtype"],
             chunks=record["chunks"],
             tolerance=record["tolerance"],
@@ -145,49 +159,17 @@ class Grid:
 
     def differences(self, stored: "Grid") -> Iterator[str]:
         """In words, each way in which this grid would give another cube than `stored`."""
-        mine, theirs = self._identity(), stored._identity()
-        if self._asked() is not None and self._asked() == stored._asked():
-            mine["outputs"] = theirs[
-                "outputs"
-            ]  # `all` keeps its meaning of when the cube was begun
-        for name in {**theirs, **mine}:
-            here: Any = mine.get(name)
-            there: Any = theirs.get(name)
-            if np.shape(here) != np.shape(there) or np.any(_unequal(here, there)):
-                yield _difference(name, here, there)
+        return differences(self._itemised(), stored._itemised())
 
-    def fingerprint(self) -> str:
-        """The same for grids without `differences`, if their automatic axes got the same nodes."""
-        nodes = {f"axis {name}": self.coords[name].values for name in self.auto}
-        identity = (
-            self._identity() | nodes | {"calculation": self.calculation.name, "labels": self.labels}
-        )
-        stated = {name: value for name, value in identity.items() if value is not None}
-        text = json.dumps(stated, sort_keys=True, default=lambda value: value.tolist())
-        return hashlib.sha256(text.encode()).hexdigest()
-
-    def _asked(self) -> object:
-        """The config's `outputs`, as written."""
-        config = json.loads(self.attrs.get("config", "{}"))
-        return {key.strip().lower(): value for key, value in config.items()}.get("outputs")
-
-    def _identity(self) -> dict[str, Any]:
+    def _itemised(self) -> dict[str, Any]:
         return {
-            **self.calculation.identity(),
-            "order of the axes": ", ".join(self.sizes),
-            **{
-                f"axis {name}": coord.values
-                for name, coord in self.coords.items()
-                if name != "note"
-            },
+            **self.meaning.itemised(),
             # What was asked for, so that a resumed run on any machine keeps the cube's own nodes.
             **{
                 f"axis {n}": "auto from {} to {}".format(*self.coords[n].values[[0, -1]])
                 for n in self.auto
             },
             **{f"tolerance for {name}": limit for name, limit in self.tolerance.items()},
-            "outputs": ", ".join(sorted(self.output_names)),
-            "dtype": self.dtype,
             "chunks": str(dict(sorted(self.chunks.items()))) if self.chunks else None,
         }
 
@@ -201,20 +183,3 @@ def compute_nodes(
         if rejected.any():
             np.copyto(results["flags"], WITHHELD, where=rejected)
     return results
-
-
-def _unequal(a: Any, b: Any) -> Any:
-    return (a != b) & ((a == a) | (b == b))  # NaN stands for a sample that was rejected
-
-
-def _difference(name: str, here: Any, there: Any) -> str:
-    if np.ndim(here) == 1 and np.shape(here) == np.shape(there):
-        i = int(np.argmax(_unequal(here, there)))
-        name, here, there = f"{name}, value {i + 1}", here[i], there[i]
-
-    def show(value: Any) -> str:
-        if np.ndim(value) == 1:
-            return f"{len(value)} values from {value[0]} to {value[-1]}"
-        return "not set" if value is None else str(value)
-
-    return f"{name}: {show(there)} in the cube, {show(here)} now"

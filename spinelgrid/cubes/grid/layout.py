@@ -10,14 +10,16 @@ import numpy as np
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.engine import Region
+from spinelgrid.cubes.grid.chunk_limits import chunk_limit
 from spinelgrid.cubes.grid.grid import Grid
 
 MAX_TASKS = 10_000_000
 MAX_CHUNK_BYTES = 300_000_000  # of all variables together, which a worker holds at once
 
+# Rules of the cube format: to change one is to stop the parts of two releases from matching.
 _CHUNK_POINTS = 2**19
 _CHUNK_BYTES = 128_000_000
-_CHUNK_SECONDS, _TASK_SECONDS = 1.0, 5.0  # the second is also the most that a kill can cost
+_TASK_LIMITS = 5  # times the `chunk_limit`; a task is the most that a kill can cost
 _TASK_POINTS = 2**24
 _TASK_BYTES = 750_000_000
 _TASK_CHUNKS = 1024
@@ -35,13 +37,14 @@ class Layout:
 
     @classmethod
     def choose(cls, grid: Grid) -> "Layout":
-        """The layout depends on the grid alone, never on the machine or the number of workers."""
+        """From the grid alone: never from the machine, the workers or an estimate of cost.
+
+        This is for a new cube. One that has been begun has the layout of its manifest.
+        """
         shape = tuple(grid.sizes.values())
         chosen = {dim: min(n, grid.sizes[dim]) for dim, n in grid.chunks.items()}
-        rate = 1 / grid.seconds_per_point
-        budget = min(
-            _CHUNK_POINTS, _CHUNK_BYTES // grid.bytes_per_point, int(_CHUNK_SECONDS * rate)
-        )
+        limit = chunk_limit(grid.meaning)
+        budget = min(_CHUNK_POINTS, _CHUNK_BYTES // grid.bytes_per_point, limit)
         rest = [1 if dim in chosen else n for dim, n in grid.sizes.items()]
         fitted = fit(rest, budget // math.prod(chosen.values()))
         chunk = tuple(chosen.get(dim, n) for dim, n in zip(grid.sizes, fitted, strict=True))
@@ -51,7 +54,7 @@ class Layout:
                 f"the limit is {MAX_CHUNK_BYTES / 1e6:.0f} MB"
             )
         counts = _counts(shape, chunk)
-        points = min(_TASK_POINTS, int(_TASK_SECONDS * rate))
+        points = min(_TASK_POINTS, _TASK_LIMITS * limit)
         most = min(points // math.prod(chunk), _TASK_BYTES // size, _TASK_CHUNKS)
         most = min(most, math.prod(counts) // (_ENOUGH_CHOSEN if chosen else _ENOUGH_TASKS))
         layout = cls(shape, chunk, fit(counts, most))

@@ -8,16 +8,16 @@ import numpy as np
 
 from spinelgrid.base.documents import Node
 from spinelgrid.calculations.contract import Calculation
-from spinelgrid.cubes.grid.grid import Coordinate
+from spinelgrid.cubes.grid.axes import SampleAxis
 from spinelgrid.cubes.grid.sources import file_name
 from spinelgrid.samples.compositions import open_table, read_samples
 from spinelgrid.tables.table import Table, cell_text, unique_names
 
 
-def sample_coordinates(
+def read_sample_axis(
     node: Node, folder: Path, calculation: Calculation, axes: Collection[str]
-) -> tuple[dict[str, Coordinate], str, str]:
-    """The coordinates along `sample`, and how the file was read: in full, and as the cube keeps it.
+) -> tuple[SampleAxis, str, str]:
+    """The axis, and how the file was read: in full, and as the cube keeps it.
 
     `axes` win over columns.
     """
@@ -34,14 +34,13 @@ def sample_coordinates(
         inputs = samples.inputs | samples.read_conditions(calculation, axes)
         defaulted = {name for name, spec in calculation.inputs.items() if spec.default is not None}
         samples.refuse_doubtful_defaults(defaulted - {*axes, *inputs})
-    columns = {
-        "sample": np.array(_labels(table, samples.meanings)),
-        **{name: samples.notes.blank(values) for name, values in inputs.items()},
-        "note": samples.recorded_notes(),
-    }
-    coords = {name: Coordinate("sample", values) for name, values in columns.items()}
+    axis = SampleAxis(
+        np.array(_labels(table, samples.meanings)),
+        {name: samples.notes.blank(values) for name, values in inputs.items()},
+        samples.recorded_notes(),
+    )
     record = samples.record(path, file_name(options["file"]))
-    return coords, "\n".join(samples.report()), "\n".join(record)
+    return axis, "\n".join(samples.report()), "\n".join(record)
 
 
 def _labels(table: Table, used: Collection[int]) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 
 from spinelgrid.base.documents import Json
 
-SOURCE_FILES = "source_files"  # the attribute; cubes of formats 1 and 2 lack it
+SOURCE_FILES = "source_files"  # the attribute; a cube that was made from no file lacks it
 
 
 def file_name(path: str) -> str:

@@ -60,7 +60,7 @@ def _compute(cube: Cube, share: Collection[int], done: set[int], workers: Worker
 
 def _publish_if_sound(cube: Cube) -> set[int]:
     """Or else return the tasks to do again."""
-    lost = find_damage(cube, read=cube.manifest.run is None)  # format 1 has no seals
+    lost = find_damage(cube, read=False)
     if lost or cube.receipts.foreign():
         cube.reopen(lost)
     if not (tasks := {task for task in lost if isinstance(task, int)}):

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from spinelgrid.base.errors import InputError
@@ -22,9 +23,9 @@ from spinelgrid.cubes.runner.trial import try_workers
 from spinelgrid.cubes.runner.workforce import Workers
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work
-from spinelgrid.cubes.store.migrations import assumed_axes
+from spinelgrid.cubes.store.migrations import as_begun, assumed_axes
 from spinelgrid.cubes.store.overwriting import holds_work, refuse_added_arrays, replace_cube
-from spinelgrid.cubes.store.storage.local import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import OWN_FOLDER, Storage
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -120,7 +121,9 @@ def execute(
     start = time.monotonic()
     storage = storage_at(location)
     existing = None if options.overwrite else Cube.find(storage)
-    grid = load_config(config, assumed_axes(existing.manifest.record) if existing else None)
+    grid = load_config(
+        config, partial(assumed_axes, existing.manifest.record) if existing else None
+    )
     if options.progress and grid.report:
         print(grid.report, file=sys.stderr)
     if options.cluster is not None:
@@ -167,7 +170,7 @@ def _resume(storage: Storage, grid: Grid, options: Options) -> Cube:
 
 def _refuse_foreign(storage: Storage) -> None:
     names = storage.names()
-    if (names and BOOKS not in names) or os.path.isfile(storage.location):
+    if (names and OWN_FOLDER not in names) or os.path.isfile(storage.location):
         raise InputError(
             f"{storage.location} exists and is not a spinelgrid cube, so it is never replaced, "
             "even with --overwrite; choose another name"
@@ -175,7 +178,7 @@ def _refuse_foreign(storage: Storage) -> None:
 
 
 def _refuse_if_different(grid: Grid, cube: Cube) -> None:
-    if differences := list(grid.differences(cube.grid)):
+    if differences := list(as_begun(grid, cube.grid).differences(cube.grid)):
         raise InputError(
             f"{cube.storage.location} holds another grid; choose another name, or pass --overwrite "
             "to replace it. What differs:\n  " + "\n  ".join(differences[:12])

@@ -62,9 +62,7 @@ def plan(config: ConfigLike) -> Plan:
     survey = grid.survey()
     per_point = survey.seconds + grid.bytes_per_point * _BYTE_SECONDS
     return Plan(
-        axes={
-            name: coord.values for name, coord in grid.coords.items() if coord.dim in (name, None)
-        },
+        axes={axis.name: axis.values for axis in grid.axes},
         outputs=grid.output_names,
         points=math.prod(layout.shape),
         chunks=layout.chunks,

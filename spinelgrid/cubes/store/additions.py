@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from spinelgrid.calculations.branches import BRANCH
+from spinelgrid.cubes.store.digests import checked, with_digest
 from spinelgrid.cubes.store.encoding import ROOT
-from spinelgrid.cubes.store.manifest import RUN, checked, signed
-from spinelgrid.cubes.store.receipts import Receipts, arrays_in
+from spinelgrid.cubes.store.receipts import RUN, Receipts, arrays_in
 from spinelgrid.cubes.store.root import Root, encode_root, parse_node
-from spinelgrid.cubes.store.storage.local import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import OWN_FOLDER, Storage
 
-ADDITIONS = f"{BOOKS}/additions.json"  # since a cube has no root while it is being repaired
+ADDITIONS = f"{OWN_FOLDER}/additions.json"  # since a cube has no root while it is being repaired
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Additions:
 
     def joined(self, storage: Storage, attrs: Mapping[str, Any], nodes: Mapping[str, Any]) -> bytes:
         """A root with the run's attributes and arrays, and then these."""
-        found = set(storage.names() if storage.lists else ()) - {BOOKS, ROOT, *self.foreign}
+        found = set(storage.names() if storage.lists else ()) - {OWN_FOLDER, ROOT, *self.foreign}
         paths = [
             path
             for path in sorted(found.union(self.listed) - nodes.keys())
@@ -63,7 +63,7 @@ def keep_additions(receipts: Receipts, foreign: Collection[str]) -> None:
         arrays |= root.nodes.keys()
     additions = replace(additions, foreign=sorted(arrays.union(before.foreign)))
     if additions != before:
-        storage.write({ADDITIONS: signed(asdict(additions))})
+        storage.write({ADDITIONS: with_digest(asdict(additions))})
 
 
 def _sizes(node: Mapping[str, Any]) -> Iterable[tuple[str, int]]:

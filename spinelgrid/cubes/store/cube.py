@@ -15,25 +15,23 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from zlib_ng.zlib_ng import crc32
 
+from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import CubeError, InputError, RunError
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.flags import STORED_FLAGS
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.additions import Additions, keep_additions
-from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter, chunk_keys, metadata_files
-from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, current_digest, signed
-from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
+from spinelgrid.cubes.store.digests import with_digest
+from spinelgrid.cubes.store.encoding import ROOT, chunk_keys, metadata_files
+from spinelgrid.cubes.store.manifest import MANIFEST, Manifest, current_digest
+from spinelgrid.cubes.store.receipts import METADATA, RUN, Receipt, Receipts
 from spinelgrid.cubes.store.root import nodes_in
-from spinelgrid.cubes.store.storage.local import BOOKS, LocalStorage, Storage
-
-if TYPE_CHECKING:
-    from zarr.core.common import JSON
+from spinelgrid.cubes.store.storage.local import OWN_FOLDER, LocalStorage, Storage
 
 
 def damaged(location: str, fault: str) -> CubeError:
@@ -80,8 +78,8 @@ class Cube:
                 raise InputError(f"{location}: a Zarr store, but the server has no {MANIFEST}")
             raise InputError(f"{location}: no such cube")
         names = storage.names()
-        if BOOKS in names:
-            if set(names) - {BOOKS}:
+        if OWN_FOLDER in names:
+            if set(names) - {OWN_FOLDER}:
                 raise CubeError(f"{location}: {MANIFEST} is missing; run the same command again")
             raise CubeError(f"{location}: unfinished: its run has not written anything yet")
         raise InputError(f"{location}: {'not a spinelgrid cube' if names else 'no such cube'}")
@@ -90,8 +88,8 @@ class Cube:
     def begin(cls, storage: Storage, grid: Grid) -> "Cube":
         """Start a cube. If another process got there first, the result is that one's cube."""
         manifest = Manifest.of(grid)
-        if not Receipts.of(storage, manifest).foreign():
-            storage.create(MANIFEST, signed(manifest.record))
+        if not manifest.receipts(storage).foreign():
+            storage.create(MANIFEST, with_digest(manifest.record))
         elif not current_digest(storage):
             raise InputError(
                 f"{storage.location} has lost {MANIFEST}, and its chunks cannot be matched to this "
@@ -109,7 +107,7 @@ class Cube:
 
     @cached_property
     def receipts(self) -> Receipts:
-        return Receipts.of(self.storage, self.manifest)
+        return self.manifest.receipts(self.storage)
 
     def done(self) -> set[int]:
         return self.receipts.listing().done
@@ -126,9 +124,8 @@ class Cube:
             return
         keys = chunk_keys(self.grid, self.layout.position(task))
         flagged: Counter[str] = Counter()
-        sealed = self.manifest.run is not None
         with self.storage.staged(keys.values(), "task", self.refuse_if_replaced) as files:
-            writers = {key: ChunkWriter(file, self.layout, sealed) for key, file in files.items()}
+            writers = {key: self.receipts.writer(file, self.layout) for key, file in files.items()}
             for block in self.layout.blocks(task):
                 results = {} if block is None else self.grid.evaluate(block)
                 if results and (present := np.bitwise_or.reduce(results["flags"], axis=None)):
@@ -149,7 +146,7 @@ class Cube:
             self.refuse_if_replaced()
         except RunError:
             if successor := Manifest.find(self.storage):
-                self.storage.remove(*files.keys() & Receipts.of(self.storage, successor).foreign())
+                self.storage.remove(*files.keys() & successor.receipts(self.storage).foreign())
             raise
 
     def refuse_if_replaced(self) -> None:
@@ -190,7 +187,7 @@ class Cube:
         self.storage.sweep("task")
         self._declare({ROOT: root}, "record")
 
-    def attrs(self, flagged: Mapping[str, int]) -> "dict[str, JSON]":
+    def attrs(self, flagged: Mapping[str, int]) -> dict[str, Json]:
         origin = "format_version", "spinelgrid_version", "created", RUN
         return {
             **self.grid.calculation.provenance(),

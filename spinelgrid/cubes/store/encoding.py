@@ -5,7 +5,6 @@ shard to disk one chunk at a time and sync it before it takes its name.
 """
 
 import math
-from collections.abc import Mapping
 from typing import IO, Any
 
 import google_crc32c
@@ -35,25 +34,25 @@ def _fill_value(dtype: np.dtype[np.generic]) -> float | str:
     return {"f": np.nan, "u": 256**dtype.itemsize - 1, "i": -1}.get(dtype.kind, "")
 
 
-def seal_distance(layout: Layout) -> int:
-    """How far a file's seal starts from its end."""
+def tail_length(layout: Layout) -> int:
+    """How far a file's tail checksum starts from its end."""
     return 4 + 16 * math.prod(layout.group) + 4 if layout.is_sharded else 4
 
 
-def seal_in(tail: bytes, layout: Layout) -> int:
-    """The seal, from the end of a file: four bytes that depend on all its values.
+def tail_checksum(tail: bytes, layout: Layout) -> int:
+    """From the end of a file: four bytes that depend on all its values.
 
     They tell a file from another run's without reading it all. A lone chunk's own checksum serves.
     A shard's covers only its index, so another goes before that, where Zarr allows unused bytes.
     """
-    return int.from_bytes(tail[-seal_distance(layout) :][:4], "little")
+    return int.from_bytes(tail[-tail_length(layout) :][:4], "little")
 
 
 class ChunkWriter:
-    """Writes one variable of one task, and keeps the file's length, checksum and seal."""
+    """Writes one variable of one task, and keeps the file's length and checksums."""
 
-    def __init__(self, file: IO[bytes], layout: Layout, sealed: bool) -> None:
-        self._file, self._layout, self._sealed = file, layout, sealed
+    def __init__(self, file: IO[bytes], layout: Layout) -> None:
+        self._file, self._layout = file, layout
         self._index: list[tuple[int, int]] = []
         self._checksums: list[int] = []
         self._size = self._crc = 0
@@ -74,14 +73,19 @@ class ChunkWriter:
 
     def close(self) -> list[int]:
         """End the file, and return its entry in a receipt."""
-        seal = self._checksums[0]
+        tail = self._write_tail_checksum()
         if self._layout.is_sharded:
-            # Not the CRC-32 so far: with that appended, all shards would have the same CRC-32.
-            seal = google_crc32c.value(np.array(self._checksums, "<u4").tobytes())
-            if self._sealed:
-                self._write(seal.to_bytes(4, "little"))
             self._write_checked(np.array(self._index, "<u8").tobytes())
-        return [self._size, self._crc, *([seal] if self._sealed else [])]
+        return [self._size, self._crc, *tail]
+
+    def _write_tail_checksum(self) -> list[int]:
+        """Returns what the receipt keeps of it."""
+        if not self._layout.is_sharded:
+            return self._checksums  # the chunk ends with its own
+        # Not the CRC-32 so far: with that appended, all shards would have the same CRC-32.
+        checksum = google_crc32c.value(np.array(self._checksums, "<u4").tobytes())
+        self._write(checksum.to_bytes(4, "little"))
+        return [checksum]
 
     def _write_checked(self, data: bytes) -> int:
         checksum = google_crc32c.value(data)
@@ -123,9 +127,7 @@ def metadata_files(grid: Grid, layout: Layout) -> dict[str, bytes]:
     coords = dict(grid.coords) | {
         d.name: Coordinate(d.name, np.arange(d.size)) for d in extra.values()
     }
-    described: dict[str, Mapping[str, object]] = {name: {"long_name": name} for name in coords}
-    described |= {d.name: {"long_name": d.long_name} for d in extra.values()}
-    described |= {name: grid.calculation.inputs[name].attrs for name in grid.inputs}
+    described = grid.coordinate_attrs | {d.name: {"long_name": d.long_name} for d in extra.values()}
     for name, (dim, values) in coords.items():
         create(
             name,

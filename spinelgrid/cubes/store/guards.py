@@ -1,30 +1,30 @@
 """Layers between xarray and a cube's files that turn damage into a `CubeError`."""
 
 import asyncio
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Any, NoReturn
 
 import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray, BackendEntrypoint
-from xarray.core import indexing
+from xarray.core import indexing  # documented as the interface for back ends
 from zarr.abc.buffer import Buffer, BufferPrototype
 from zarr.abc.store import ByteRequest, RangeByteRequest, Store, SuffixByteRequest
-from zarr.storage import WrapperStore
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import CubeError, SpinelgridError
 from spinelgrid.cubes.store.cube import damaged
-from spinelgrid.cubes.store.encoding import seal_distance, seal_in
+from spinelgrid.cubes.store.encoding import tail_checksum, tail_length
 from spinelgrid.cubes.store.manifest import Manifest, current_digest
-from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
+from spinelgrid.cubes.store.migrations import can_check_reads
+from spinelgrid.cubes.store.receipts import METADATA, Receipt
 from spinelgrid.cubes.store.storage.local import Storage
 
 _RECEIPTS_KEPT = 4096
 
 
-class Witness:
+class ReadCheck:
     """Knows what a cube held when it was opened, and refuses any other file."""
 
     def __init__(self, storage: Storage, manifest: Manifest | None, arrays: set[str]) -> None:
@@ -33,9 +33,9 @@ class Witness:
         self._arrays = arrays  # the run's own; a user's may rightly lack chunks
         # Not the manifest itself, which can be large and would go to every Dask worker.
         self._variables = manifest.variables if manifest else set()
-        self._books = None
-        if manifest and manifest.run:
-            self._books = Receipts.of(storage, manifest), manifest.layout
+        self._tasks = None
+        if manifest and can_check_reads(receipts := manifest.receipts(storage)):
+            self._tasks = receipts, manifest.layout
         self._kept: dict[int | str, Receipt] = {}
 
     def __getstate__(self) -> dict[str, object]:
@@ -48,7 +48,7 @@ class Witness:
         if rest[:1] == ["c"] and name in self._arrays:
             if data is None:  # Zarr would give the fill value
                 fault = f"the chunk {key} is missing"
-            elif self._books and not (fault := self._fault(key, data, whole)):
+            elif self._tasks and not (fault := self._fault(key, data, whole)):
                 return
         if current_digest(self._storage) != self._digest:
             raise CubeError(
@@ -59,8 +59,8 @@ class Witness:
             raise damaged(self._storage.location, fault)
 
     def _fault(self, key: str, data: Buffer, whole: bool) -> str | None:
-        assert self._books
-        receipts, layout = self._books
+        assert self._tasks
+        receipts, layout = self._tasks
         name, _, *position = key.split("/")
         task: int | str = METADATA
         if name in self._variables:
@@ -70,10 +70,10 @@ class Witness:
         receipt = self._kept.pop(task, None) or receipts.read([task])[task]
         if receipt is None or key not in receipt.files:
             return f"{receipts.key(task)} is missing or damaged"
-        if seal := receipt.files[key][2:]:
-            count = seal_distance(layout)
+        if expected := receipt.files[key][2:]:
+            count = tail_length(layout)
             tail = data[-count:].to_bytes() if whole else self._storage.tail(key, count)
-            sound = [seal_in(tail or b"", layout)] == seal
+            sound = [tail_checksum(tail or b"", layout)] == expected
         else:
             sound = receipt.matches(key, data.to_bytes())
         if not sound:  # and the receipt is forgotten, since a repair writes a new one
@@ -84,17 +84,26 @@ class Witness:
         return None
 
 
-class StrictStore(WrapperStore[Store]):
-    """Gives Zarr the files that are `known` to be right, and others if its witness accepts them."""
+class StrictStore(Store):
+    """Gives Zarr the files that are `known` to be right, and others if they pass its check.
+
+    Not a `WrapperStore`, which passes some reads straight to the store inside. Here all go through `get`.
+    """
+
+    supports_writes = supports_deletes = False
+    supports_listing = True
 
     def __init__(
-        self, store: Store, storage: Storage, known: Mapping[str, bytes], witness: Witness | None
+        self, inner: Store, storage: Storage, known: Mapping[str, bytes], check: ReadCheck | None
     ) -> None:
-        super().__init__(store)
-        self._storage, self._known, self._witness = storage, known, witness
+        super().__init__(read_only=True)
+        self._inner, self._storage, self._known, self._check = inner, storage, known, check
 
-    def _with_store(self, store: Store) -> Self:
-        return type(self)(store, self._storage, self._known, self._witness)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, StrictStore) and self._inner == other._inner
+
+    def __str__(self) -> str:
+        return str(self._inner)
 
     async def get(
         self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None
@@ -102,18 +111,36 @@ class StrictStore(WrapperStore[Store]):
         if key in self._known:
             return _cut(prototype.buffer.from_bytes(self._known[key]), byte_range)
         try:
-            data = await self._store.get(key, prototype, byte_range)
+            data = await self._inner.get(key, prototype, byte_range)
         except Exception:  # each back end has its own errors, which the storage can explain
             whole = await asyncio.to_thread(self._storage.read, key)
             data = None if whole is None else prototype.buffer.from_bytes(whole)
-        if self._witness:
-            await asyncio.to_thread(self._witness.check, key, data, byte_range is None)
+        if self._check:
+            await asyncio.to_thread(self._check.check, key, data, byte_range is None)
         return None if data is None else _cut(data, byte_range)
 
-    # Zarr's other ways to read must go through `get`, and not straight to the wrapped store.
-    _get_many = Store._get_many
-    _supports_sync_io = False
-    get_ranges = getattr(Store, "get_ranges", None)  # not in Zarr 3.1
+    async def get_partial_values(
+        self, prototype: BufferPrototype, key_ranges: Iterable[tuple[str, ByteRequest | None]]
+    ) -> list[Buffer | None]:
+        return await asyncio.gather(*(self.get(key, prototype, part) for key, part in key_ranges))
+
+    async def exists(self, key: str) -> bool:
+        return key in self._known or await self._inner.exists(key)
+
+    async def set(self, key: str, value: Buffer) -> NoReturn:
+        raise NotImplementedError("an open cube is read-only")
+
+    async def delete(self, key: str) -> NoReturn:
+        raise NotImplementedError("an open cube is read-only")
+
+    def list(self) -> AsyncIterator[str]:
+        return self._inner.list()
+
+    def list_prefix(self, prefix: str) -> AsyncIterator[str]:
+        return self._inner.list_prefix(prefix)
+
+    def list_dir(self, prefix: str) -> AsyncIterator[str]:
+        return self._inner.list_dir(prefix)
 
 
 def _cut(data: Buffer, wanted: ByteRequest | None) -> Buffer:

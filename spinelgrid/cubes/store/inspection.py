@@ -7,7 +7,7 @@ from zlib_ng.zlib_ng import crc32
 
 from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.store.cube import Cube
-from spinelgrid.cubes.store.encoding import ROOT, seal_distance, seal_in
+from spinelgrid.cubes.store.encoding import ROOT, tail_checksum, tail_length
 from spinelgrid.cubes.store.receipts import METADATA, Receipt
 from spinelgrid.cubes.store.rewritten import examine
 from spinelgrid.cubes.store.root import Root
@@ -80,15 +80,15 @@ def foreign_work(cube: Cube) -> str | None:
 
 
 def find_damage(cube: Cube, *, read: bool) -> Damage:
-    """Check the finished work: the lengths and seals of its files, or with `read` every byte."""
+    """Check the finished work: by lengths and tail checksums, or by every byte if `read` or there is none."""
     tasks: list[int | str] = [*sorted(cube.done())]
     if cube.is_published():
         tasks = [*range(cube.layout.tasks), METADATA]
     receipts = cube.receipts.read(tasks)
     sizes = cube.storage.sizes("") if receipts and not read else {}
-    distance = seal_distance(cube.layout)
 
-    def fault(key: str, whole: bool, size: int, crc: int, seal: int | None = None) -> str | None:
+    def fault(key: str, size: int, crc: int, expected_tail: int | None = None) -> str | None:
+        whole = read or expected_tail is None
         length, checksum = _measure(cube, key) if whole else (sizes.get(key), crc)
         if length is None:
             return "is missing"
@@ -98,7 +98,8 @@ def find_damage(cube: Cube, *, read: bool) -> Damage:
             return f"is {'truncated' if length < size else 'too long'}: {length} of {size} bytes"
         if whole:
             return "fails its checksum" if checksum != crc else None
-        if seal is None or seal == seal_in(cube.storage.tail(key, distance) or b"", cube.layout):
+        tail = cube.storage.tail(key, tail_length(cube.layout)) or b""
+        if tail_checksum(tail, cube.layout) == expected_tail:
             return None
         return "is not the file that this run wrote"
 
@@ -109,8 +110,7 @@ def find_damage(cube: Cube, *, read: bool) -> Damage:
             return examine(cube, root, receipt).faults
         # Readers have each array's metadata from the root, so only `verify` minds the other copy.
         files = {k: sums for k, sums in receipt.files.items() if read or not k.endswith(f"/{ROOT}")}
-        whole = read or task == METADATA
-        return [f"{key} {why}" for key, sums in files.items() if (why := fault(key, whole, *sums))]
+        return [f"{key} {why}" for key, sums in files.items() if (why := fault(key, *sums))]
 
     with ThreadPoolExecutor(4 if read else cube.storage.threads) as pool:
         found = zip(receipts, pool.map(faults, receipts, receipts.values()), strict=True)

@@ -1,7 +1,5 @@
 """The record of what a cube is to hold, and of which run may write to it."""
 
-import hashlib
-import json
 import uuid
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -11,15 +9,16 @@ from typing import Any
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.version import __version__
+from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
-from spinelgrid.cubes.store.storage.local import BOOKS, Storage
+from spinelgrid.cubes.store.digests import TAIL, checked, digest_in, digest_of
+from spinelgrid.cubes.store.migrations import receipts_of, upgraded
+from spinelgrid.cubes.store.receipts import RUN, Receipts
+from spinelgrid.cubes.store.storage.local import OWN_FOLDER, Storage
 
 FORMAT_VERSION = 3
-MANIFEST = f"{BOOKS}/manifest.json"
-RUN = "run_identity"  # its name in the manifest, in receipts and among the cube's attributes
-
-_TAIL = 66  # a signed record ends with its digest, a quote and a brace
+MANIFEST = f"{OWN_FOLDER}/manifest.json"
 
 
 def refuse_if_newer(version: int, location: str) -> None:
@@ -27,50 +26,40 @@ def refuse_if_newer(version: int, location: str) -> None:
         raise InputError(f"{location}: cube format {version} is from a newer spinelgrid; upgrade")
 
 
-def signed(content: Mapping[str, object]) -> bytes:
-    return json.dumps({**content, "sha256": _digest(content)}).encode()
-
-
-def checked(data: bytes | None) -> dict[str, Any] | None:
-    """What `signed` wrote, or None if it is missing or has changed."""
-    try:
-        content = json.loads(data or b"")
-        return content if content.pop("sha256") == _digest(content) else None
-    except (ValueError, KeyError, AttributeError, TypeError):
-        return None
-
-
-def _digest(content: Mapping[str, object]) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
-
-
 def current_digest(storage: Storage) -> str:
     """`Manifest.digest` of the manifest that is there now, without reading it all."""
-    return _digest_in(storage.tail(MANIFEST, _TAIL) or b"")
+    return digest_in(storage.tail(MANIFEST, TAIL) or b"")
 
 
-def _digest_in(data: bytes) -> str:
-    return data[-_TAIL:-2].decode(errors="replace")
+def run_identity(grid: Grid, layout: Layout) -> str:
+    """The same for runs that write the same files, wherever and whenever."""
+    files = {
+        "format_version": FORMAT_VERSION,
+        "meaning": grid.meaning.digest,
+        "types": {name: dtype.name for name, dtype in sorted(grid.variables.items())},
+        "layout": asdict(layout),
+    }
+    return digest_of(files)[:24]
 
 
 @dataclass(frozen=True)
 class Manifest:
-    record: Mapping[str, Any]
+    record: Mapping[str, Any]  # in today's form, whatever the file's
     digest: str  # differs each time that a cube is begun, even for one config
 
     @classmethod
     def of(cls, grid: Grid, cut: Layout | None = None) -> "Manifest":
-        layout = asdict(cut or Layout.choose(grid))
+        layout = cut or Layout.choose(grid)
         record = {
             "format_version": FORMAT_VERSION,
             "spinelgrid_version": __version__,
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "nonce": uuid.uuid4().hex,
-            RUN: _digest({"grid": grid.fingerprint(), "layout": layout})[:24],
-            "layout": layout,
+            RUN: run_identity(grid, layout),
+            "layout": asdict(layout),
             "grid": grid.to_json(),
         }
-        return cls(record, _digest(record))
+        return cls(record, digest_of(record))
 
     @classmethod
     def find(cls, storage: Storage) -> "Manifest | None":
@@ -83,12 +72,10 @@ class Manifest:
                 f"{storage.location}: {MANIFEST} is damaged; run again with --overwrite"
             )
         refuse_if_newer(record["format_version"], storage.location)
-        return cls(record, _digest_in(data))
+        return cls(upgraded(record), digest_in(data))
 
-    @property
-    def run(self) -> str | None:
-        """The same for one grid, model and layout, wherever and whenever. Format 1 has none."""
-        return self.record.get(RUN)
+    def receipts(self, storage: Storage) -> Receipts:
+        return receipts_of(self.record, storage, self.layout.tasks)
 
     @cached_property
     def layout(self) -> Layout:
@@ -97,8 +84,8 @@ class Manifest:
     @property
     def variables(self) -> set[str]:
         grid = self.record["grid"]
-        return {*grid["outputs"], *grid.get("labels", Grid.labels)}
+        return {*grid["outputs"], "flags", *([BRANCH] if grid["stores_branch"] else [])}
 
     @property
     def coordinates(self) -> set[str]:
-        return {coord["name"] for coord in self.record["grid"]["coords"]}
+        return {name for axis in self.record["grid"]["axes"] for name in axis["coords"]}

@@ -10,29 +10,30 @@ from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.additions import ADDITIONS
 from spinelgrid.cubes.store.cube import Cube, storage_at
+from spinelgrid.cubes.store.digests import with_digest
 from spinelgrid.cubes.store.encoding import ROOT
-from spinelgrid.cubes.store.manifest import MANIFEST, Manifest, signed
+from spinelgrid.cubes.store.manifest import MANIFEST, Manifest
 from spinelgrid.cubes.store.receipts import RECEIPTS, arrays_in
-from spinelgrid.cubes.store.storage.local import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import OWN_FOLDER, Storage
 
-_TRIALS = f"{BOOKS}/trial"
+_TRIALS = f"{OWN_FOLDER}/trial"
 
 
 def holds_work(storage: Storage) -> bool:
     """Whether `replace_cube` might delete any values."""
-    return bool(set(storage.names()) - {BOOKS})
+    return bool(set(storage.names()) - {OWN_FOLDER})
 
 
 @contextmanager
 def trial_cube(storage: Storage, grid: Grid) -> Iterator[Cube]:
-    """An empty cube of this grid, inside the old one's books, in which each task is one chunk."""
+    """An empty cube of this grid, inside the old one, in which each task is one chunk."""
     layout = Layout.choose(grid)
     manifest = Manifest.of(grid, replace(layout, group=(1,) * len(layout.group)))
     # A name that no NFS client can remember as missing.
     place = storage_at(f"{storage.location}/{_TRIALS}/{uuid.uuid4().hex}")
     try:
         place.make_folder(RECEIPTS)
-        place.write({MANIFEST: signed(manifest.record)})
+        place.write({MANIFEST: with_digest(manifest.record)})
         yield Cube(place, manifest, grid)
     finally:
         with suppress(OSError, RunError):  # a worker may still be writing; the next trial clears up
@@ -48,7 +49,7 @@ def replace_cube(storage: Storage, grid: Grid, begun: Callable[[], None]) -> Cub
     refuse_added_arrays(storage)
     begun()
     storage.remove(ROOT)
-    storage.write({MANIFEST: signed(cube.manifest.record)})
+    storage.write({MANIFEST: with_digest(cube.manifest.record)})
     storage.sweep()  # what another run has staged can now never take its name
     # Receipts go last: if this is interrupted, they show whose files remain.
     for key in ROOT, ADDITIONS, *_arrays(storage), RECEIPTS:

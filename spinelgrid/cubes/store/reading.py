@@ -8,9 +8,10 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.cube import Cube, damaged, storage_at
 from spinelgrid.cubes.store.encoding import ROOT
-from spinelgrid.cubes.store.guards import GuardedZarr, StrictStore, Witness
-from spinelgrid.cubes.store.manifest import MANIFEST, RUN, Manifest, refuse_if_newer
-from spinelgrid.cubes.store.receipts import METADATA, Receipt, Receipts
+from spinelgrid.cubes.store.guards import GuardedZarr, ReadCheck, StrictStore
+from spinelgrid.cubes.store.manifest import MANIFEST, Manifest, refuse_if_newer
+from spinelgrid.cubes.store.migrations import receipts_of
+from spinelgrid.cubes.store.receipts import METADATA, RUN, Receipt, Receipts
 from spinelgrid.cubes.store.rewritten import trusted_files
 from spinelgrid.cubes.store.root import Root, encode_root, parse_node
 from spinelgrid.cubes.store.storage.local import Storage
@@ -58,14 +59,14 @@ def open_cube(
             f"{found.layout.chunks:,} chunks done; run the same command again to resume"
         )
     known, arrays = _checked_metadata(str(cube), storage, manifest, data)
-    witness = Witness(storage, manifest, arrays) if arrays else None
+    check = ReadCheck(storage, manifest, arrays) if arrays else None
     kind = (
         zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
     )
     dataset = xr.open_dataset(
         storage.location,
         engine=GuardedZarr,
-        store=StrictStore(kind(storage.location, read_only=True), storage, known, witness),
+        store=StrictStore(kind(storage.location, read_only=True), storage, known, check),
         chunks={} if chunks == "stored" else chunks,
     )
     del known[ROOT]  # it has been read, and would go to every Dask worker
@@ -94,7 +95,7 @@ def _checked_metadata(
     """The files that Zarr is to read in place of the stored ones, and the arrays that a run wrote."""
     if (root := Root.parse(data)) is None:
         raise damaged(name, f"{ROOT} is damaged")
-    receipts = Receipts.of(storage, manifest) if manifest else _receipts_of(root, name, storage)
+    receipts = manifest.receipts(storage) if manifest else _receipts_in_copy(root, name, storage)
     if receipts.is_foreign(root):
         raise damaged(name, f"{ROOT} is from another run, or is damaged")
     if (receipt := receipts.read([METADATA])[METADATA]) is None:
@@ -115,7 +116,7 @@ def _checked_metadata(
     return files | {ROOT: _with_branch(files[ROOT], storage, receipt)}, receipt.arrays
 
 
-def _receipts_of(root: Root, name: str, storage: Storage) -> Receipts:
+def _receipts_in_copy(root: Root, name: str, storage: Storage) -> Receipts:
     """Where there is no manifest."""
     if "spinelgrid_version" not in root.attrs:
         raise InputError(f"{name}: a Zarr store, but not a spinelgrid cube")
@@ -123,4 +124,4 @@ def _receipts_of(root: Root, name: str, storage: Storage) -> Receipts:
     if not isinstance(version, int) or not (run is None or str(run).isalnum()):
         raise damaged(name, f"{ROOT} is damaged")
     refuse_if_newer(version, name)
-    return Receipts(storage, run, 0)
+    return receipts_of(root.attrs, storage, 0)

@@ -6,17 +6,18 @@ another's, and copying two runs together cannot hide either.
 
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 from zlib_ng.zlib_ng import crc32
 
 from spinelgrid.base.version import __version__
-from spinelgrid.cubes.store.encoding import ROOT
-from spinelgrid.cubes.store.manifest import RUN, Manifest, checked, signed
+from spinelgrid.cubes.store.digests import checked, with_digest
+from spinelgrid.cubes.store.encoding import ROOT, ChunkWriter
 from spinelgrid.cubes.store.root import Root
-from spinelgrid.cubes.store.storage.local import BOOKS, Storage
+from spinelgrid.cubes.store.storage.local import OWN_FOLDER, Storage
 
-RECEIPTS = f"{BOOKS}/done"
+RUN = "run_identity"  # its name in the manifest, in receipts and among the cube's attributes
+RECEIPTS = f"{OWN_FOLDER}/done"
 METADATA = "metadata"  # the name of the receipt for everything that is not a task's
 
 Task = TypeVar("Task", bound=int | str)
@@ -24,7 +25,9 @@ Task = TypeVar("Task", bound=int | str)
 
 @dataclass(frozen=True)
 class Receipt:
-    files: dict[str, list[int]]  # key: length, CRC-32 and, for a task of format 2, the seal
+    files: dict[
+        str, list[int]
+    ]  # key: length, CRC-32 and any tail checksum, which only a task's have
     flagged: dict[str, int]  # how many points carry each flag
 
     @property
@@ -42,21 +45,21 @@ class Listing(NamedTuple):
 
 @dataclass(frozen=True)
 class Receipts:
+    writer: ClassVar[type[ChunkWriter]] = ChunkWriter  # of the files that they describe
+
     storage: Storage
     run: str | None
     tasks: int
 
-    @classmethod
-    def of(cls, storage: Storage, manifest: Manifest) -> "Receipts":
-        return cls(storage, manifest.run, manifest.layout.tasks)
-
     def key(self, task: int | str) -> str:
-        return f"{RECEIPTS}/{task}.{self.run}" if self.run else f"{RECEIPTS}/{task}"
+        return f"{RECEIPTS}/{task}.{self.run}"
+
+    def heading(self, task: int | str) -> dict[str, object]:
+        return {"task": task, RUN: self.run}
 
     def encode(self, task: int | str, receipt: Receipt) -> dict[str, bytes]:
-        run = {RUN: self.run} if self.run else {}
-        content = {"task": task, **run, "spinelgrid_version": __version__, **asdict(receipt)}
-        return {self.key(task): signed(content)}
+        content = {**self.heading(task), "spinelgrid_version": __version__, **asdict(receipt)}
+        return {self.key(task): with_digest(content)}
 
     def read(self, tasks: Collection[Task]) -> dict[Task, Receipt | None]:
         """None stands for a receipt that is missing or damaged."""
@@ -73,11 +76,11 @@ class Receipts:
             return Listing({task for task, r in self.read(range(self.tasks)).items() if r}, [])
         found = Listing(set(), [])
         for name in self.storage.names(RECEIPTS):
-            task, _, run = name.partition(".")
+            key, task = f"{RECEIPTS}/{name}", name.partition(".")[0]
             if not (task.isdecimal() or task == METADATA):
                 continue
-            if run != (self.run or ""):
-                found.foreign.append(f"{RECEIPTS}/{name}")
+            if key != self.key(task):
+                found.foreign.append(key)
             elif task != METADATA and int(task) < self.tasks:
                 found.done.add(int(task))
         return found

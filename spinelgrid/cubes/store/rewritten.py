@@ -15,6 +15,7 @@ from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.additions import Additions
 from spinelgrid.cubes.store.cube import Cube, damaged
 from spinelgrid.cubes.store.encoding import ROOT, metadata_files
+from spinelgrid.cubes.store.migrations import flag_totals
 from spinelgrid.cubes.store.receipts import Receipt
 from spinelgrid.cubes.store.root import Root, nodes_in, parse_node
 
@@ -32,8 +33,8 @@ def trusted_files(cube: Cube, root: Root, receipt: Receipt) -> dict[str, bytes]:
     files, faults = examine(cube, root, receipt)
     if faults:
         raise damaged(cube.storage.location, faults[0])
-    attrs = cube.attrs(receipt.flagged or cube.flagged())  # older receipts have no totals
-    additions = Additions.kept(cube.storage).updated(root, cube.manifest.run)
+    attrs = cube.attrs(flag_totals(receipt, cube.flagged))
+    additions = Additions.kept(cube.storage).updated(root, cube.receipts.run)
     return files | {ROOT: additions.joined(cube.storage, attrs, nodes_in(files))}
 
 

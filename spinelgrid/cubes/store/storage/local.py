@@ -13,7 +13,7 @@ from typing import IO
 from spinelgrid.base.errors import RunError
 from spinelgrid.base.files import hasten
 
-BOOKS = "_spinelgrid"  # the folder inside a cube that holds everything that is not Zarr's
+OWN_FOLDER = "_spinelgrid"  # the folder inside a cube that holds everything that is not Zarr's
 
 Guard = Callable[[], None]  # raises once its caller has lost the right to write
 
@@ -101,7 +101,7 @@ class LocalStorage(Storage):
         # Absolute, since workers may run in another directory.
         self.root = Path(os.path.abspath(os.path.expanduser(path)))
         self.location = str(self.root)
-        self._staging = self.root / BOOKS / "staging"
+        self._staging = self.root / OWN_FOLDER / "staging"
 
     def open(self, key: str) -> IO[bytes]:
         return open(self.root / key, "rb")
@@ -185,8 +185,8 @@ class LocalStorage(Storage):
 
     @contextmanager
     def lock(self, shared: bool) -> Iterator[None]:
-        self.make_folder(BOOKS)
-        with open(self.root / BOOKS / "lock", "a+b") as file:
+        self.make_folder(OWN_FOLDER)
+        with open(self.root / OWN_FOLDER / "lock", "a+b") as file:
             try:
                 import fcntl
 
