@@ -92,7 +92,7 @@ def decode(data: bytes, refusal: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def hasten(file: IO[bytes]) -> None:
+def start_writeback(file: IO[bytes]) -> None:
     """Start sending what is written to the disk, and free the memory of what has arrived."""
     with suppress(AttributeError, OSError):  # only a hint, and not on every system
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)

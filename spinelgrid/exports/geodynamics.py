@@ -8,7 +8,7 @@ import pyarrow as pa
 import xarray as xr
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import hasten
+from spinelgrid.base.files import start_writeback
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED, WITHHELD
 from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO, G, wave_speed
@@ -193,4 +193,4 @@ def _write(path: Path, header: Sequence[object], runs: Iterable[Columns]) -> Non
                 lines = (f"{line}\n" for line in (*header, " ".join(columns)))
                 file.write("".join(lines).encode("ascii", "replace"))
             csv.write_csv(pa.table(columns), file, options)
-            hasten(file)
+            start_writeback(file)

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import xarray as xr
 
-from spinelgrid.base.files import hasten
+from spinelgrid.base.files import start_writeback
 from spinelgrid.base.units import heading
 from spinelgrid.cubes.datasets.slabs import rows, widest
 from spinelgrid.tables.writing import as_text
@@ -31,7 +31,7 @@ def write_csv(dataset: xr.Dataset, path: Path) -> None:
                 csv.writer(header, lineterminator="\n").writerow(table.column_names)
                 file.write(header.getvalue().encode())
             arrow_csv.write_csv(table, file, arrow_csv.WriteOptions(include_header=False))
-            hasten(file)
+            start_writeback(file)
 
 
 def write_parquet(dataset: xr.Dataset, path: Path) -> None:

@@ -134,7 +134,7 @@ class Cube:
                             flagged[name] += int(np.count_nonzero(results["flags"] & bit))
                 for name, key in keys.items():
                     writers[key].add(results.pop(name, None))
-                    self.storage.hasten(files[key])
+                    self.storage.start_writeback(files[key])
             sums = {key: writer.close() for key, writer in writers.items()}
             computed()
         self._declare(self.receipts.encode(task, Receipt(sums, dict(flagged))), "task")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from spinelgrid.base.errors import RunError
-from spinelgrid.base.files import hasten
+from spinelgrid.base.files import start_writeback
 
 OWN_FOLDER = "_spinelgrid"  # the folder inside a cube that holds everything that is not Zarr's
 
@@ -71,7 +71,7 @@ class Storage(ABC):
     def make_folder(self, folder: str) -> None:  # noqa: B027
         """Make a folder, where there are such things."""
 
-    def hasten(self, file: IO[bytes]) -> None:  # noqa: B027
+    def start_writeback(self, file: IO[bytes]) -> None:  # noqa: B027
         """Start sending a staged file's content to the disk, without waiting for it."""
 
     def read(self, key: str) -> bytes | None:
@@ -154,8 +154,8 @@ class LocalStorage(Storage):
             # Every level: the worker that made a folder may not have synced it yet.
             _sync_folders({self.root / parent for key in files for parent in Path(key).parents})
 
-    def hasten(self, file: IO[bytes]) -> None:
-        hasten(file)
+    def start_writeback(self, file: IO[bytes]) -> None:
+        start_writeback(file)
 
     def create(self, key: str, data: bytes) -> None:
         temporary = self._temporary("record")
