@@ -295,7 +295,7 @@ def test_opening_takes_a_few_requests_and_no_listing(s3, moto):
 
     moto.interfere = note
     sg.open_cube(s3.url)
-    records = {"zarr.json", "_spinelgrid/manifest.json"}
+    records = {"zarr.json", "branch/zarr.json", "_spinelgrid/manifest.json"}
     assert {key for key in asked if "done/metadata" not in key} == records | {
         "T/c/0",
         "mg_number/c/0",
