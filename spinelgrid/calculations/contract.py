@@ -60,7 +60,7 @@ class Calculation(ABC):
     of_order: Collection[str] = ()  # outputs that only restate order, if that is measured
     references: Sequence[str]
     branch_type: DTypeLike | None = None  # of its `branch`, if its values can jump; see branches.py
-    seconds: float = 1e-6  # the rough cost of a point, which sizes chunks and tasks
+    seconds: float = 1e-6  # the rough cost of a point, for `plan` and the limits of the web API
 
     def __init__(self, model: ModelLike | None = None, folder: Path = Path()) -> None:
         kind = f"model of the calculation '{self.name}':"
@@ -119,7 +119,7 @@ class Calculation(ABC):
         return self.inputs[name].long_name
 
     def cost(self, given: Mapping[str, Array], wanted: Collection[str]) -> float:
-        """Seconds a point, from the inputs' ranges alone, and the same on every machine."""
+        """Seconds a point, roughly, from the inputs alone. No cube's cut depends on it."""
         return self.seconds
 
     def is_light(self, given: Collection[str], wanted: Collection[str]) -> bool:

@@ -133,6 +133,9 @@ def test_a_kind_of_axis_is_one_class(monkeypatch):
     assert interpolates("depth", cube.depth.attrs)
     exact = sg.evaluate(mg_number=0.5, cr_number=0.4, T=1200, P=2).density
     assert_allclose(cube.density.sel(depth=60, mg_number=0.5), exact, rtol=1e-10)
+    table, line = sg.LookupTable(cube), cube.density.sel(mg_number=0.5).values
+    assert_allclose(table(depth=45, mg_number=0.5).density, line.mean())
+    assert table.gradient(depth=45, mg_number=0.5).axis_units[0] == "km"
 
 
 def test_a_dataset_tells_which_axes_interpolate(saved):

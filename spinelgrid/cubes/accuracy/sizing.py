@@ -99,7 +99,7 @@ class _Sizer:
     def _errors(self, where: Points) -> dict[str, Array]:
         """The error of the table that the present axes would give, without making that table."""
         columns = [where[name] for name in self.axes]
-        axes = [stencils.Axis(nodes) for nodes in self.axes.values()]
+        axes = [stencils.Nodes(nodes) for nodes in self.axes.values()]
         cells = stencils.Stencils.of(axes, columns, len(columns[0]), width=2, orders=1)
         corners = {}
         for axis, (name, nodes) in enumerate(self.axes.items()):

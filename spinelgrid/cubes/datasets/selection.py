@@ -62,7 +62,7 @@ def long_name(cube: xr.Dataset, name: str) -> str:
 
 
 def as_input(name: str, attrs: Mapping[Hashable, object] | Mapping[str, object]) -> Input:
-    """An output, as the value that an inverse lookup is to find."""
+    """An output that an inverse lookup is to find, or an axis that is itself no input."""
     return Input(name, name, str(attrs.get("units", "1")), -np.inf, np.inf)
 
 

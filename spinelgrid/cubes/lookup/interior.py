@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask, empty, read_only
-from spinelgrid.cubes.lookup.stencils import Axis, flat_layout
+from spinelgrid.cubes.lookup.stencils import Nodes, flat_layout
 from spinelgrid.kernels.numerics.multilinear import interpolate
 from spinelgrid.kernels.simd.operands import broadcast
 
@@ -20,7 +20,7 @@ class Interior:
     """
 
     def __init__(
-        self, axes: Sequence[Axis], tables: Mapping[str, Array], flags: Array, seams: Mask
+        self, axes: Sequence[Nodes], tables: Mapping[str, Array], flags: Array, seams: Mask
     ) -> None:
         shape = tuple(axis.size for axis in axes)
         for k in np.flatnonzero(np.array(flags.shape) > 1):
@@ -29,7 +29,7 @@ class Interior:
         self._cells = np.append(np.uint8(LEFT), flags)
         strides, self._lines = flat_layout(shape, (2,) * len(shape))
         cell_strides = flat_layout(flags.shape, (1,) * len(shape))[0] * (np.array(flags.shape) > 1)
-        self._rulers = tuple(map(Axis.ruler, axes, strides, cell_strides))
+        self._rulers = tuple(map(Nodes.ruler, axes, strides, cell_strides))
         self._tables = dict(zip(tables, read_only(*tables.values()), strict=True))
 
     def at(self, columns: Sequence[Array], slopes: bool) -> dict[str, Array]:

@@ -15,7 +15,7 @@ from spinelgrid.cubes.lookup.interior import LEFT, Interior
 from spinelgrid.cubes.lookup.seams import Seams
 from spinelgrid.cubes.lookup.source import Source
 from spinelgrid.cubes.lookup.spans import spans_of
-from spinelgrid.cubes.lookup.stencils import Axis, Stencils
+from spinelgrid.cubes.lookup.stencils import Nodes, Stencils
 from spinelgrid.cubes.lookup.steps import stepwise
 
 WIDTHS = {"linear": 2, "cubic": 4}
@@ -43,7 +43,7 @@ class Interpolant:
         self._bounds = bounds or {}
         self.stepwise: dict[str, list[Source]] = {}
         self._sources: dict[str, Source] = {}
-        self._axes = {name: Axis(nodes) for name, nodes in axes.items()}
+        self._axes = {name: Nodes(nodes) for name, nodes in axes.items()}
         self._varying = {name: axis for name, axis in self._axes.items() if axis.size > 1}
         self._width, self._outside = WIDTHS[method], outside
         variables = {str(n): dataset[n].variable.transpose(*axes, ...) for n in dataset}

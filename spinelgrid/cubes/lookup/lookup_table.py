@@ -21,6 +21,7 @@ from spinelgrid.cubes.datasets.selection import (
     point_dims,
 )
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, refuse_if_partial, vetted
+from spinelgrid.cubes.grid.axes import interpolates
 from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, ExactAtJumps
 from spinelgrid.cubes.lookup.interpolant import SEAM, WIDTHS, Interpolant
 from spinelgrid.cubes.lookup.inverse import Jumps, roots
@@ -75,6 +76,8 @@ class LookupTable:
         if outputs is None:
             self.outputs = [name for name in self.outputs if {*dataset[name].dims} >= {*dims}]
         self.axes = axes_of(dataset)
+        own = {dim: as_input(dim, dataset[dim].attrs) for dim in self.axes if dim not in INPUTS}
+        self._specs = INPUTS | own
         refuse_if_partial(dataset[self.outputs], dims)
         dataset = vetted(dataset, self.outputs, branch=True)
         names = [str(name) for name in dataset if name != BRANCH]
@@ -126,7 +129,9 @@ class LookupTable:
         return self._explained(self._at(inputs))[0]
 
     def _at(self, inputs: Mapping[str, Value]) -> xr.Dataset:
-        return apply_to_points(self._lookup.values, self._given(inputs), INPUTS, self._declared)
+        return apply_to_points(
+            self._lookup.values, self._given(inputs), self._specs, self._declared
+        )
 
     def _explained(self, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, Mask]]:
         """With its notes, and flags fit for a user. Also where each reason for withholding holds."""
@@ -180,7 +185,9 @@ class LookupTable:
         if not self.axes:
             raise InputError("this table has no axis, so it has no slopes")
         given = self._given(inputs)
-        found = labelled_slopes(self._lookup.slopes, given, self._declared, list(self.axes))
+        found = labelled_slopes(
+            self._lookup.slopes, given, self._declared, self._specs, list(self.axes)
+        )
         return self._explained(found)[0]
 
     def invert(self, axis: str, **values: Value) -> xr.Dataset:
@@ -224,7 +231,7 @@ class LookupTable:
 
         # Broadcast and label the inputs in the usual way, then work on plain columns.
         declared = {f"_{name}": Declared(np.float64, {}) for name in (*given, output)}
-        specs = {**INPUTS, output: as_input(output, self._declared[output].attrs)}
+        specs = {**self._specs, output: as_input(output, self._declared[output].attrs)}
         spread = apply_to_points(_broadcast, given | targets, specs, declared).compute()
         like = spread[f"_{output}"]
         points = {name: spread[f"_{name}"].values.reshape(-1, 1) for name in given}
@@ -254,7 +261,7 @@ class LookupTable:
         flags = self._lookup.values(at(found, slice(None)))["flags"] | hidden[:, None]
         dims, shape = (*like.dims, "root"), (*like.shape, found.shape[1])
         data = {
-            axis: (dims, found.reshape(shape), INPUTS[axis].attrs),
+            axis: (dims, found.reshape(shape), self._specs[axis].attrs),
             "roots": (like.dims, np.isfinite(found).sum(axis=1).reshape(like.shape)),
             "flags": (dims, (flags & ~np.uint16(SEAM)).reshape(shape), _FLAG_ATTRS),
         }
@@ -271,7 +278,9 @@ class LookupTable:
         return xr.Dataset(data, coords, {"notes": "\n".join(notes)} if notes else {})
 
     def _input_named(self, text: str) -> Input:
-        return input_named(text, self._interpolant.spans)
+        return (
+            self._specs[text] if text in self.axes else input_named(text, self._interpolant.spans)
+        )
 
     def _given(self, inputs: Mapping[str, Value]) -> Mapping[str, object]:
         given = self._untied(named(inputs, self._input_named))
@@ -281,7 +290,7 @@ class LookupTable:
     def _untied(self, given: Mapping[str, Value]) -> dict[str, Value]:
         """With a value for `P_order="P"`; or without it, if the cube itself was made so."""
         found, spans = dict(given), self._interpolant.spans
-        for name, spec in ((name, INPUTS[name]) for name in given):
+        for name, spec in ((name, self._specs[name]) for name in given):
             if spec.same_as not in spans:
                 continue
             other = given.get(spec.same_as, spans[spec.same_as].low)
@@ -316,7 +325,7 @@ def _broadcast(inputs: dict[str, Array]) -> dict[str, Array]:
 def axes_of(dataset: xr.Dataset) -> dict[str, Array]:
     dims = point_dims(dataset)
     for dim in dims:
-        if dim not in INPUTS or dim not in dataset.coords:
+        if dim not in dataset.coords or not interpolates(dim, dataset[dim].attrs):
             raise InputError(f"cannot interpolate along '{dim}'; select one value of it first")
         if not dataset.sizes[dim]:
             raise InputError(f"this slice is empty: it has no value of {dim}")

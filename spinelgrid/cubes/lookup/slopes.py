@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import xarray as xr
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.declarations import Dimension
+from spinelgrid.calculations.declarations import Dimension, Input
 from spinelgrid.calculations.labelled import Declared, PointFunction, apply_to_points
-from spinelgrid.calculations.registry import INPUTS
 
 
 def labelled_slopes(
     slopes: PointFunction,
     given: Mapping[str, object],
     declared: Mapping[str, Declared],
+    specs: Mapping[str, Input],
     axes: list[str],
 ) -> xr.Dataset:
     """Apply `slopes`, which gives each of the `declared` outputs with its phases and axes as one."""
@@ -24,10 +24,10 @@ def labelled_slopes(
         )
         for name, (dtype, _, along) in outputs.items()
     }
-    found = apply_to_points(slopes, given, INPUTS, {**declared, **joined})
+    found = apply_to_points(slopes, given, specs, {**declared, **joined})
     coords = {
         "axis": xr.Variable("axis", axes, {"long_name": "axis along which the slope is taken"}),
-        "axis_units": xr.Variable("axis", [INPUTS[axis].units for axis in axes]),
+        "axis_units": xr.Variable("axis", [specs[axis].units for axis in axes]),
     }
     data, points = {}, dict(found["flags"].sizes)
     for name, (_, attrs, along) in outputs.items():

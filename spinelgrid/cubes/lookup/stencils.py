@@ -14,7 +14,7 @@ _BUCKETS_PER_NODE, _MOST_BUCKETS = 128, 2**20
 _EVEN = 1e-12  # of a cell: how far from evenly spaced the nodes may be, and count as so
 
 
-class Axis:
+class Nodes:
     """Nodes that rise or fall, with a table of buckets that finds a point's cell with no search."""
 
     def __init__(self, nodes: Array) -> None:
@@ -63,7 +63,7 @@ class Stencils(NamedTuple):
 
     @classmethod
     def of(
-        cls, axes: Sequence[Axis], columns: Sequence[Array], size: int, width: int, orders: int
+        cls, axes: Sequence[Nodes], columns: Sequence[Array], size: int, width: int, orders: int
     ) -> "Stencils":
         widths = np.array([min(width, axis.size) for axis in axes], np.int64)
         padded = size + -size % LANES
