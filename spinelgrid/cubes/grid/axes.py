@@ -1,106 +1,136 @@
-"""One axis of a config, read into exact values."""
+"""The kinds of axis. Each gives its unit, whether it interpolates, and the inputs that it binds."""
 
-from fractions import Fraction
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from spinelgrid.base import units
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.documents import Node
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Input
+from spinelgrid.calculations.registry import INPUTS
 
-MAX_LENGTH = 1_000_000
-
-
-def read_axis(node: Node, spec: Input) -> Array:
-    """The values in K or GPa: one dimension for an axis, none for a single value."""
-    if isinstance(node.value, dict):
-        entries = node.mapping(["start", "stop", "num", "step", "values", "units"])
-        unit = _unit(entries.pop("units", None), spec)
-        if "values" not in entries:
-            return _checked(_range(node, entries, spec, unit), node, spec)
-        if len(entries) > 1:
-            raise node.error("give either 'values' or a range, not both")
-        node = entries["values"]
-    else:
-        unit = None
-    if not isinstance(node.value, list):
-        return np.array(float(_value(node, spec, unit)))
-    return _checked(
-        np.array([float(_value(item, spec, unit)) for item in node.items()]), node, spec
-    )
+AXIS_KIND = "axis_kind"  # an attribute of the coordinate of each axis that is not itself an input
 
 
-def is_automatic(node: Node) -> bool:
-    """Whether the axis has `num: auto`, in which case `read_axis` gives just its ends."""
-    entries = node.value.items() if isinstance(node.value, dict) else ()
-    return any(key.lower() == "num" and str(num.value).lower() == "auto" for key, num in entries)
+class Axis(ABC):
+    """A subclass is listed in `KINDS`."""
+
+    kind: ClassVar[str]  # its name on disk
+    interpolates: ClassVar[bool]  # whether there are points between its nodes
+    remarks: ClassVar[tuple[str, ...]] = ()  # those of `coords` that decide no value
+
+    values: Array  # its own, at each node; with no dimension if the axis is one fixed value
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def units(self) -> str | None:
+        """None for labels."""
+
+    @property
+    @abstractmethod
+    def inputs(self) -> Mapping[str, Array]:
+        """What it binds: the value of each such input at each node."""
+
+    @classmethod
+    @abstractmethod
+    def from_coords(cls, coords: dict[str, Array], calculation: Calculation) -> Self:
+        """The axis that has these `coords`."""
+
+    @property
+    def dim(self) -> str | None:
+        return self.name if self.values.ndim else None
+
+    @property
+    def coords(self) -> dict[str, Array]:
+        """What a cube stores along it."""
+        return {self.name: self.values, **self.inputs}
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """Of its own coordinate."""
+        units = {"units": self.units} if self.units else {}
+        return {**units, "long_name": self.name, AXIS_KIND: self.kind}
+
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": self.kind, "coords": {name: x.tolist() for name, x in self.coords.items()}}
 
 
-def _unit(node: Node | None, spec: Input) -> str | None:
-    if node is None:
-        return None
-    text = node.text()
-    with node.blamed():
-        units.unit(text, spec.units)
-    return text
+@dataclass(frozen=True, eq=False)
+class InputAxis(Axis):
+    """The values of one input."""
+
+    kind = "input"
+    interpolates = True
+
+    spec: Input
+    values: Array
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    @property
+    def units(self) -> str:
+        return self.spec.units
+
+    @property
+    def inputs(self) -> Mapping[str, Array]:
+        return {self.name: self.values}
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        return self.spec.attrs
+
+    @classmethod
+    def from_coords(cls, coords: dict[str, Array], calculation: Calculation) -> Self:
+        ((name, values),) = coords.items()
+        return cls(calculation.inputs[name], values)
 
 
-def _value(node: Node, spec: Input, unit: str | None) -> Fraction:
-    value = node.quantity(spec.units, unit)
-    if not spec.low <= value <= spec.high:
-        with node.blamed():
-            spec.check(float(value))
-    return value
+@dataclass(frozen=True, eq=False)
+class SampleAxis(Axis):
+    """The rows of a table, by their labels. The inputs of a row that was rejected are NaN."""
+
+    kind = "samples"
+    interpolates = False
+    remarks = ("note",)
+    name = "sample"
+    units = None
+
+    values: Array
+    columns: Mapping[str, Array]
+    notes: Array
+
+    @property
+    def inputs(self) -> Mapping[str, Array]:
+        return self.columns
+
+    @property
+    def coords(self) -> dict[str, Array]:
+        return super().coords | {"note": self.notes}
+
+    @classmethod
+    def from_coords(cls, coords: dict[str, Array], calculation: Calculation) -> Self:
+        columns = {name: values for name, values in coords.items() if name in calculation.inputs}
+        return cls(coords[cls.name], columns, coords["note"])
 
 
-def _range(node: Node, entries: dict[str, Node], spec: Input, unit: str | None) -> Array:
-    if not {"start", "stop"} <= entries.keys() or len(entries) != 3:
-        raise node.error("a range needs 'start', 'stop', and one of 'num' and 'step'")
-    start, stop = (_value(entries[key], spec, unit) for key in ("start", "stop"))
-    if is_automatic(node):
-        intervals = 1
-    elif "num" in entries:
-        intervals = entries["num"].count() - 1
-        if intervals == 0 and start != stop:
-            raise entries["num"].error("one value cannot be both 'start' and 'stop'")
-    else:
-        step = entries["step"].quantity(spec.units, unit, interval=True)
-        if step == 0:
-            raise entries["step"].error("the step must not be zero")
-        if step < 0 < stop - start:
-            raise entries["step"].error("the step is negative, but 'stop' is above 'start'")
-        exact = abs((stop - start) / step)
-        intervals = round(exact)
-        # A step such as 1/3 can only be written rounded.
-        if intervals < MAX_LENGTH and abs(exact - intervals) > 1e-9 * exact:
-            raise entries["step"].error(
-                f"'stop' is {float(exact):.6g} steps from 'start', so it would be missed; "
-                "change the step or 'stop', or give 'num'"
-            )
-    if intervals >= MAX_LENGTH:
-        raise node.error(f"more values than the limit of {MAX_LENGTH:,} on one axis")
-    return evenly(start, stop, intervals)
+KINDS: dict[str, type[Axis]] = {InputAxis.kind: InputAxis, SampleAxis.kind: SampleAxis}
 
 
-def evenly(start: Fraction, stop: Fraction, intervals: int) -> Array:
-    """Each value is the float nearest to the exact one, which `numpy.linspace` does not promise."""
-    step = (stop - start) / max(intervals, 1)
-    first, stride = start.numerator * step.denominator, step.numerator * start.denominator
-    denominator = start.denominator * step.denominator
-    return np.array([(first + i * stride) / denominator for i in range(intervals + 1)])
+def axis_from_json(record: Mapping[str, Any], calculation: Calculation) -> Axis:
+    coords = {name: np.array(values) for name, values in record["coords"].items()}
+    return KINDS[record["kind"]].from_coords(coords, calculation)
 
 
-def _checked(values: Array, node: Node, spec: Input) -> Array:
-    steps = np.sign(np.diff(values))
-    wrong = np.flatnonzero((steps == 0) | (steps != steps[:1]))
-    if wrong.size:
-        i = wrong[0] + 1
-        place = node.value[i] if isinstance(node.value, list) else node
-        if values[i] in values[:i]:
-            raise place.error(f"the value {spec.show(values[i])} is repeated")
-        raise place.error(
-            f"values must be monotonic (all rising or all falling), but {spec.show(values[i])} "
-            f"follows {spec.show(values[i - 1])}"
-        )
-    return values
+def interpolates(dim: str, attrs: Mapping[Any, Any]) -> bool:
+    """Whether a Dataset can be interpolated along `dim`, whose coordinate has these attributes."""
+    kind = InputAxis if dim in INPUTS else KINDS.get(str(attrs.get(AXIS_KIND)))
+    return kind is not None and kind.interpolates
