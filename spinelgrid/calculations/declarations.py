@@ -31,9 +31,8 @@ class Input:
     same_as: str | None = None  # another input, whose name may be given as this one's value
     note: str = ""  # said to whoever gives this input
     hidden: bool = False  # readers of files set it, and users cannot
-    local: bool = (
-        False  # a header such as X2 or X_py means this only to a calculation that takes it
-    )
+    # A header such as X2 or X_py means this only to a calculation that takes it.
+    local: bool = False
 
     @property
     def rivals(self) -> tuple[str, ...]:
