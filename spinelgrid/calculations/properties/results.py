@@ -1,6 +1,6 @@
 """A mineral's outputs, flags and branch at one block of points."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -47,7 +47,7 @@ class MineralResults:
         in_place = volume_only and self._unsolved is None  # or NaN would overwrite the state's own
         self._hints = Hints(block.shared, volume_only, out=block.out if in_place else {})
         self._phase = None if stable else model.state(self.given, self._conditions, self._hints)
-        self._kept: dict[str, Array] = {}
+        self._doubts: dict[str, list[tuple[int, Mask]]] = {}  # of the outputs worked out so far
 
     @cached_property
     def mixture(self) -> Mixture:
@@ -73,11 +73,22 @@ class MineralResults:
         )
 
     def _value(self, output: MineralOutput) -> Array:
-        if not _may_be_flagged(output):
-            return output.value(self)
-        if output.name not in self._kept:
-            self._kept[output.name] = output.value(self)
-        return self._kept[output.name]
+        values = output.value(self)
+        if _may_be_flagged(output):  # now, while it is in cache
+            self._doubts[output.name] = list(self._doubts_in(output, values))
+        return values
+
+    def _doubts_in(self, output: MineralOutput, values: Array) -> Iterator[tuple[int, Mask]]:
+        """The flags that follow from the values themselves, and where."""
+        if np.min(values) >= output.least_plausible:  # which it is not if any is NaN
+            return
+        found = {WITHHELD: np.isnan(values)} if output.withheld else {}
+        if output.least_plausible > -np.inf:
+            found[EXTRAPOLATED] = values < output.least_plausible
+        for flag, where in found.items():
+            if output.along:
+                where = np.asarray((where & (self.mixture.phase_amount > 0)).any(axis=-1))
+            yield flag, where
 
     def _flags(self) -> Array:
         """As uint8."""
@@ -85,24 +96,17 @@ class MineralResults:
         flags = self._flags_of_conditions()
         one_phase = None if needs_mixture(outputs, self._stable) else self._phase
         converged = (one_phase or self.mixture).converged
-        if not converged.all():
+        everywhere = converged.all()
+        if not everywhere:
             flags = flags | ~converged * np.uint8(NOT_CONVERGED)
         for flag, where in {limit for output in outputs for limit in output.limits}:
             flags = flags | self.value_of(where) * np.uint8(flag)
         for output in filter(_may_be_flagged, outputs):
-            values = self._value(output)
-            if np.min(values) >= output.least_plausible:  # which it is not if any is NaN
-                continue
-            if output.withheld:
-                flags = self._flagged(flags, WITHHELD, output, np.isnan(values))
-            if output.least_plausible > -np.inf:
-                flags = self._flagged(flags, EXTRAPOLATED, output, values < output.least_plausible)
+            if output.name not in self._doubts:
+                self._value(output)
+            for flag, odd in self._doubts[output.name]:
+                flags = flags | (odd if everywhere else odd & converged) * np.uint8(flag)
         return flags
-
-    def _flagged(self, flags: Array, flag: int, output: MineralOutput, where: Mask) -> Array:
-        if output.along:
-            where = np.asarray((where & (self.mixture.phase_amount > 0)).any(axis=-1))
-        return flags | (where & (flags & NOT_CONVERGED == 0)) * np.uint8(flag)
 
     def _flags_of_conditions(self) -> Array:
         model, measured = self._model, is_measured(self.given)
