@@ -24,7 +24,7 @@ from spinelgrid.cli import (
     serve as web,
     thermometer_command as thermometers,
 )
-from spinelgrid.cli.text import say
+from spinelgrid.cli.arguments import say
 from spinelgrid.cubes.runner.clusters.processes import YOUNG_OBJECTS
 
 app = typer.Typer(

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import check_picture, producing
-from spinelgrid.cli.text import (
+from spinelgrid.cli.arguments import (
     Ferric,
     Join,
     Outputs,

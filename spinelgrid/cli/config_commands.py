@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.units import counted, heading
-from spinelgrid.cli.text import Config, print_rows, say
+from spinelgrid.cli.arguments import Config, print_rows, say
 from spinelgrid.cubes.grid import examples
 from spinelgrid.cubes.runner.progress import show_bytes, show_time
 

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from spinelgrid.base.errors import RunError, choose
 from spinelgrid.base.files import producing
-from spinelgrid.cli.text import (
+from spinelgrid.cli.arguments import (
     Assignments,
     CubePath,
     Outputs,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.files import check_picture, producing
-from spinelgrid.cli.text import Overwrite, SheetName, say
+from spinelgrid.cli.arguments import Overwrite, SheetName, say
 
 if TYPE_CHECKING:
     from spinelgrid.calibration.fitting import Fit

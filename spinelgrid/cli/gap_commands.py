@@ -8,7 +8,7 @@ from typer import Option
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import is_picture, producing
-from spinelgrid.cli.text import (
+from spinelgrid.cli.arguments import (
     Assignments,
     Join,
     ModelOption,

@@ -9,7 +9,7 @@ from typer import Exit, Option
 
 from spinelgrid.base.errors import CubeError, RunError
 from spinelgrid.base.units import counted
-from spinelgrid.cli.text import Config, CubePath
+from spinelgrid.cli.arguments import Config, CubePath
 from spinelgrid.cubes.runner.advice import OverwriteAdvice
 from spinelgrid.cubes.runner.clusters.processes import start_template
 from spinelgrid.cubes.runner.options import Options, parse_part

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.files import check_picture, is_picture, producing
-from spinelgrid.cli.text import (
+from spinelgrid.cli.arguments import (
     Ferric,
     Overwrite,
     SheetName,

@@ -12,7 +12,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.web.requests import answer
+from spinelgrid.web.replies import answer
 
 VARIABLE = "SPINELGRID_TOKEN"
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from spinelgrid.web import lookup_route as lookups, schemas
 from spinelgrid.web.evaluate_route import evaluate
 from spinelgrid.web.library import Library
-from spinelgrid.web.requests import (
+from spinelgrid.web.replies import (
     FieldError,
     answer,
     body_of,

@@ -19,7 +19,7 @@ from spinelgrid.web import api
 from spinelgrid.web.access import RequireToken, chosen_token
 from spinelgrid.web.library import Library
 from spinelgrid.web.page import calculator, slices, uploads
-from spinelgrid.web.requests import answer
+from spinelgrid.web.replies import answer
 
 _STATIC = Path(__file__).parent / "static"
 _POLICY = (

@@ -14,7 +14,7 @@ from spinelgrid.cubes.datasets.selection import outputs_of, select
 from spinelgrid.cubes.lookup.interpolant import WIDTHS
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.web.library import Library, opened, shown_in
-from spinelgrid.web.requests import (
+from spinelgrid.web.replies import (
     FieldError,
     blamed_on,
     listed,

@@ -27,7 +27,7 @@ from spinelgrid.calculations.declarations import Input, Output
 from spinelgrid.calculations.flags import LOOKUP_FLAGS
 from spinelgrid.calculations.registry import CALCULATIONS, INPUTS, calculation_for, input_named
 from spinelgrid.calculations.request import select
-from spinelgrid.web.requests import FieldError, blamed_on
+from spinelgrid.web.replies import FieldError, blamed_on
 
 _MAX_DIMENSIONS, _MAX_NAMES, _MAX_TEXT = 12, 1000, 10_000
 

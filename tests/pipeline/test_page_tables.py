@@ -11,7 +11,7 @@ import spinelgrid as sg
 from spinelgrid.samples.pairs.thermometry import Task
 from spinelgrid.web.page.thermometer_form import offered
 from spinelgrid.web.page.uploads import many_rows
-from spinelgrid.web.requests import FieldError
+from spinelgrid.web.replies import FieldError
 
 GRAINS = ROOT / "docs/examples/pairs.csv"
 

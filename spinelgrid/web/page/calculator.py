@@ -24,7 +24,7 @@ from spinelgrid.samples.rows import calc
 from spinelgrid.tables.writing import beside, result_column, write_table
 from spinelgrid.web.page.calculator_stability import described, stability_of
 from spinelgrid.web.page.sample import FORMS, Sample, edits_in, entry, refusal, text_of, typed
-from spinelgrid.web.requests import FieldError, listed, object_of, respond, take_choice
+from spinelgrid.web.replies import FieldError, listed, object_of, respond, take_choice
 
 router = APIRouter()
 

@@ -11,7 +11,7 @@ from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
 from spinelgrid.calculations.request import select
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.web.requests import listed
+from spinelgrid.web.replies import listed
 
 _OF_PHASES = tuple(f"phase_{name}" for name in ("amount", *RATIOS))
 _UNDERCOOLING = (

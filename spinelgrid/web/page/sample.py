@@ -21,7 +21,7 @@ from spinelgrid.models.spinel.composition import (
 from spinelgrid.samples.rows import read_analyses
 from spinelgrid.tables.numbers import parse_column
 from spinelgrid.tables.writing import result_column
-from spinelgrid.web.requests import FieldError
+from spinelgrid.web.replies import FieldError
 
 FORMS = {
     "oxides": ("SiO2", "TiO2", "Al2O3", "Cr2O3", "V2O3", "FeO", "MnO", "MgO", "NiO", "ZnO"),

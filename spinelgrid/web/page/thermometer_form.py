@@ -15,7 +15,7 @@ from spinelgrid.samples.pairs.thermometry import Task, has_pressures, needs_oxid
 from spinelgrid.samples.uncertainty import MOST_DRAWS, MOST_PERCENT
 from spinelgrid.web.page.calculator import condition
 from spinelgrid.web.page.sample import typed
-from spinelgrid.web.requests import MAX_SECONDS, FieldError, blamed_on, take_choice
+from spinelgrid.web.replies import MAX_SECONDS, FieldError, blamed_on, take_choice
 
 _DRAWS = Input("draws", "", "1", 0, MOST_DRAWS)
 _PERCENT = Input("relative_error", "", "1", 0, MOST_PERCENT)

@@ -33,7 +33,7 @@ from spinelgrid.web.page.calculator import (
     pressure_of_order,
 )
 from spinelgrid.web.page.pictures import FORMATS, picture, pictures_of
-from spinelgrid.web.requests import FieldError, answer, blamed_on, body_of, respond, take_choice
+from spinelgrid.web.replies import FieldError, answer, blamed_on, body_of, respond, take_choice
 
 router = APIRouter()
 
