@@ -25,72 +25,77 @@ class Unit:
         return value * self.factor + self.offset
 
 
-def _multiples(base: str, factors: dict[str, str]) -> dict[str, Unit]:
-    return {base: Unit(base)} | {name: Unit(base, Fraction(f)) for name, f in factors.items()}
+def _unit(base: str, factor: str = "1", offset: Fraction | str = "0") -> Unit:
+    return Unit(base, Fraction(factor), Fraction(offset))
 
 
-_UNITS = {
-    "K": Unit("K"),
-    **dict.fromkeys(["degC", "°C", "C"], Unit("K", offset=Fraction("273.15"))),
-    **_multiples(
-        "GPa", {"MPa": "1e-3", "Pa": "1e-9", "kbar": "0.1", "bar": "1e-4", "atm": "101325e-9"}
+# Each unit, the spellings that messages suggest, and its others. `_key` says what makes no difference.
+_UNITS = [
+    (_unit("K"), ["K"], ["kelvin", "°K", "degK", "degree K", "degree kelvin"]),
+    (
+        _unit("K", offset="273.15"),
+        ["degC", "°C", "C"],
+        [
+            "ºC",
+            "˚C",
+            "oC",
+            "℃",
+            "celsius",
+            "centigrade",
+            "degree C",
+            "deg celsius",
+            "degree celsius",
+        ],
     ),
-    **_multiples("J/mol", {"kJ/mol": "1000", "kcal/mol": "4184", "J": "1", "kJ": "1000"}),
-    **_multiples("J/(mol K)", {"J/mol/K": "1", "J/K": "1", "kJ/(mol K)": "1000", "kJ/K": "1000"}),
-    **_multiples("cm3/mol", {"J/bar": "10", "kJ/kbar": "10", "cm3": "1"}),
-    **_multiples("1/GPa", {"1/bar": "1e4"}),
-    **_multiples("1/GPa2", {"1/bar2": "1e8"}),
-}
-_SPELLINGS = {name.lower().replace(" ", ""): name for name in _UNITS} | {
-    "kelvin": "K",
-    "celsius": "degC",
-    "ºc": "degC",
-    "˚c": "degC",
-    "oc": "degC",
-    "℃": "degC",
-    "kb": "kbar",
-    "kbars": "kbar",
-    "bars": "bar",
-}
-# What other programs write in an attribute 'units', in lower case and without spaces, _ or a plural s.
-_STATED = {
-    **dict.fromkeys(["k", "kelvin", "degk", "degreek", "degreekelvin", "°k"], _UNITS["K"]),
-    **dict.fromkeys(
-        ["degc", "degreec", "degreecelsiu", "degcelsiu", "celsiu", "centigrade"], _UNITS["degC"]
+    (
+        _unit("K", "5/9", Fraction("459.67") * 5 / 9),
+        [],
+        ["degF", "°F", "fahrenheit", "degree F", "degree fahrenheit"],
     ),
-    **dict.fromkeys(
-        ["degf", "°f", "degreef", "fahrenheit", "degreefahrenheit"],
-        Unit("K", Fraction(5, 9), Fraction("459.67") * 5 / 9),
-    ),
-    **{
-        name: Unit("GPa", Fraction(factor))
-        for names, factor in {
-            ("gigapascal",): "1",
-            ("kilobar",): "0.1",
-            ("megapascal",): "1e-3",
-            ("atmosphere",): "101325e-9",
-            ("kpa", "kilopascal"): "1e-6",
-            ("hpa", "hectopascal", "millibar"): "1e-7",
-            ("pascal", "n/m2"): "1e-9",
-        }.items()
-        for name in names
-    },
-    **dict.fromkeys(
-        ["1", "-", "none", "dimensionle", "unitle", "fraction", "molefraction", "ratio"], Unit("1")
-    ),
-    **dict.fromkeys(["mol/mol", "molmol-1", "molar", "atomic", "pfu", "apfu"], Unit("1")),
-    **dict.fromkeys(["%", "percent", "mol%"], Unit("1", Fraction(1, 100))),
-}
+    (_unit("GPa"), ["GPa"], ["gigapascal"]),
+    (_unit("GPa", "1e-3"), ["MPa"], ["megapascal"]),
+    (_unit("GPa", "1e-6"), [], ["kPa", "kilopascal"]),
+    (_unit("GPa", "1e-7"), [], ["hPa", "hectopascal", "millibar"]),
+    (_unit("GPa", "1e-9"), ["Pa"], ["pascal", "N/m2"]),
+    (_unit("GPa", "0.1"), ["kbar"], ["kb", "kilobar"]),
+    (_unit("GPa", "1e-4"), ["bar"], []),
+    (_unit("GPa", "101325e-9"), ["atm"], ["atmosphere"]),
+    (_unit("J/mol"), ["J/mol", "J"], []),
+    (_unit("J/mol", "1000"), ["kJ/mol", "kJ"], []),
+    (_unit("J/mol", "4184"), ["kcal/mol"], []),
+    (_unit("J/(mol K)"), ["J/(mol K)", "J/mol/K", "J/K"], []),
+    (_unit("J/(mol K)", "1000"), ["kJ/(mol K)", "kJ/K"], []),
+    (_unit("cm3/mol"), ["cm3/mol", "cm3"], []),
+    (_unit("cm3/mol", "10"), ["J/bar", "kJ/kbar"], []),
+    (_unit("1/GPa"), ["1/GPa"], []),
+    (_unit("1/GPa", "1e4"), ["1/bar"], []),
+    (_unit("1/GPa2"), ["1/GPa2"], []),
+    (_unit("1/GPa2", "1e8"), ["1/bar2"], []),
+    (_unit("1"), [], ["1", "-", "none", "dimensionless", "unitless", "fraction", "ratio"]),
+    (_unit("1"), [], ["mole fraction", "mol/mol", "mol mol-1", "molar", "atomic", "pfu", "apfu"]),
+    (_unit("1", "1/100"), [], ["%", "percent", "mol%"]),
+]
+
+
+def _key(text: str) -> str:
+    """Without letter case, spaces, _ or a plural s. Short symbols keep theirs: Cs is not C."""
+    words = re.findall(r"[^\s_]+", text.lower())
+    return "".join(word.rstrip("s") if len(word) > 3 else word for word in words)
+
+
+_SPELT = {_key(name): unit for unit, usual, others in _UNITS for name in usual + others}
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3}(?!\d))?)\s*(.*)", re.DOTALL)
 
 
 def unit_names(base: str) -> str:
-    return ", ".join([name for name, unit in _UNITS.items() if unit.base == base] or [base])
+    names = [name for unit, usual, _ in _UNITS if unit.base == base for name in usual]
+    return ", ".join(names or [base])
 
 
 def find_unit(text: str) -> Unit | None:
-    name = _SPELLINGS.get("".join(text.lower().split()))
-    return None if name is None or text.strip() == "mPa" else _UNITS[name]
+    """Of a temperature, pressure or the like. In a table, `%` and `pfu` are the reader's to judge."""
+    found = _SPELT.get(_key(text))
+    return None if found is None or found.base == "1" or text.strip().startswith("mPa") else found
 
 
 def unit(text: str, base: str) -> Unit:
@@ -103,10 +108,9 @@ def unit(text: str, base: str) -> Unit:
 
 
 def stated_unit(text: str, base: str) -> Unit:
-    """The unit in an array's attribute, which must convert to `base`."""
-    words = re.findall(r"[^\s_]+", text.lower())
-    found = _STATED.get("".join(word.rstrip("s") for word in words))
-    return found if found and found.base == base else unit(text, base)
+    """The unit in an array's attribute, which must convert to `base`. A pure number may have one."""
+    found = _SPELT.get(_key(text))
+    return found if found and found.base == base == "1" else unit(text, base)
 
 
 def magnitude(value: Any) -> tuple[Any, str | None]:

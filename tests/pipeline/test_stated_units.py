@@ -6,6 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+from spinelgrid.base.units import find_unit
 
 POINT = {"mg_number": 0.7, "T": 1273.15, "P": 2}
 
@@ -69,3 +70,14 @@ def test_every_way_in():
         density,
     )
     assert sg.solvus("kurepin", T=stating("degC", [400])).tie_lines[0]["T"] == 673.15
+
+
+@pytest.mark.parametrize(("T", "P"), [("1832 degF", "20 kilobars"), ("1000 deg C", "2e6 kPa")])
+def test_text_is_spelt_as_an_attribute_is(T, P):
+    found = sg.evaluate(mg_number=0.7, T=T, P=P)
+    assert (found["T"], found["P"]) == (POINT["T"], POINT["P"])
+
+
+@pytest.mark.parametrize("text", ["Cs", "Ks", "mPa", "mPas", "apfu", "%", "1", "-"])
+def test_what_a_table_may_hold_is_no_unit_of_a_condition(text):
+    assert find_unit(text) is None
