@@ -33,7 +33,7 @@ class Node:
     path: str = ""
 
     def error(self, message: str) -> InputError:
-        return InputError(": ".join(filter(None, [self.origin, self.path, message])))
+        return InputError(message).at(self.path).at(self.origin)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -41,7 +41,7 @@ class Node:
         try:
             yield
         except InputError as error:
-            raise error.at(": ".join(filter(None, [self.origin, self.path]))) from None
+            raise error.at(self.path).at(self.origin) from None
 
     def text(self) -> str:
         if not isinstance(self.value, str):
@@ -60,7 +60,7 @@ class Node:
         try:
             return units.quantity(text, base, unit, interval=interval)
         except InputError as error:
-            raise self.error(str(error)) from None
+            raise error.at(self.path).at(self.origin) from None
 
     def count(self, least: int = 1) -> int:
         number = self.quantity()
@@ -205,9 +205,9 @@ class _Expander:
                 for source in sources.value if isinstance(sources.value, list) else [sources]:
                     merged = source.mapping() | merged
             elif key.value in entries:
-                first = entries[key.value].origin.rpartition(", ")[2]
+                first = next(k for k, _ in node.value if k.value == key.value).start_mark.line + 1
                 raise InputError(
-                    f"{self.place(key)}: '{key.value}' is repeated; it is on {first} too"
+                    f"{self.place(key)}: '{key.value}' is repeated; it is on line {first} too"
                 )
             else:
                 entries[key.value] = self.expand(value, key, _below(path, key.value), depth + 1)

@@ -19,14 +19,21 @@ class SpinelgridError(Exception):
 
     exit_status = 1
 
-    def __init__(self, message: str = "", code: str = "", **fields: Any) -> None:
-        """A program reads `code` and `fields`, never the message. The field `field` is the input at fault."""
-        super().__init__(message)
+    def __init__(
+        self, problem: str = "", code: str = "", *, place: str = "", hint: str = "", **fields: Any
+    ) -> None:
+        """A program reads `code` and `fields`, never the message. The field `field` is the input at fault.
+
+        The message is the `place`, the `problem`, and a `hint` that only a command line can follow.
+        """
+        super().__init__(f"{place}: {problem}{hint}" if place else f"{problem}{hint}")
+        self.place, self.problem, self.hint = place, problem, hint
         self.code, self.fields = code, fields
 
     def at(self, place: str) -> Self:
         """The same fault, with a place in front of its message."""
-        return type(self)(f"{place}: {self}" if place else str(self), self.code, **self.fields)
+        place = ": ".join(filter(None, [place, self.place]))
+        return type(self)(self.problem, self.code, place=place, hint=self.hint, **self.fields)
 
 
 class InputError(SpinelgridError, ValueError):

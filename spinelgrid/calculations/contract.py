@@ -141,7 +141,8 @@ class Calculation(ABC):
 
     def input_named(self, text: str) -> Input:
         offered = [name for name, spec in self.inputs.items() if not spec.hidden]
-        return self.inputs[choose(f"input of the calculation '{self.name}':", text, offered)]
+        kind = f"input of the calculation '{self.name}':"
+        return self.inputs[choose(kind, text, offered, field=text)]
 
     def refuse_if_ambiguous(self, given: Mapping[str, ArrayLike], tied: Collection[str]) -> None:
         """Ask for an input that is optional, but not with these values of the others."""

@@ -101,6 +101,8 @@ class MineralCalculation(Calculation):
                 hint = " (x needs a join or a binary model)" if name == "x" else ""
                 takes = ", ".join(self.model.composition_inputs)
                 raise InputError(
-                    f"{name} is not an input here: composition is given by {takes}{hint}"
+                    f"{name} is not an input here: composition is given by {takes}{hint}",
+                    "unavailable",
+                    field=name,
                 )
         return super().input_named(text)

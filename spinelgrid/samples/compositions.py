@@ -1,6 +1,5 @@
 """A file of any kind of input, as one composition for each row."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.notes import Note
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.request import excluded_by
@@ -36,7 +36,7 @@ from spinelgrid.tables.columns import (
 )
 from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.notes import Notes
-from spinelgrid.tables.table import Table
+from spinelgrid.tables.table import Table, summary_line
 
 Key = TypeVar("Key")
 Source: TypeAlias = PathLike | pd.DataFrame | Table
@@ -51,8 +51,8 @@ _WANTED = (
 
 def open_table(source: Source, sheet: str | None = None, inputs: Collection[str] = ()) -> Table:
     """`inputs` are those of the calculation that the table is for."""
-    path = None if isinstance(source, pd.DataFrame | Table) else Path(source)
-    if path and (path.suffix.lower() == ".cif" or path.is_dir()):
+    path = None if isinstance(source, pd.DataFrame | Table) else source
+    if path and (Path(path).suffix.lower() == ".cif" or Path(path).is_dir()):
         from spinelgrid.tables.cif.structures import read_cifs
 
         return read_cifs(path)
@@ -93,7 +93,8 @@ class Samples:
 
     def refuse_if_empty(self, message: str) -> None:
         if self.notes.rejected.all():
-            raise InputError(f"{self.table.place(0)}: {self.notes.text[0]}; {message}")
+            reason, place = self.notes.text[0], self.table.place(0)
+            raise InputError(f"{reason}; {message}", "no-usable-row", place=place, reason=reason)
 
     @property
     def unread(self) -> list[str]:
@@ -106,17 +107,18 @@ class Samples:
         unused += unused_chemistry(self.table, self.meanings)
         return [*self.table.report, *self._columns_read(), *unused, *self.remarks, *self._counts()]
 
-    def record(self, path: PathLike, name: str) -> list[str]:
-        """The report of the file at `path`, fit to publish: of what was used, and with only its `name`."""
-        used = {self.table.headers[i] for i in self.meanings}
-        unused = [rf"(?<!\w){re.escape(header)}(?!\w)" for header in {*self.unread} - used]
-        lines = []
+    def record(self, name: str) -> list[str]:
+        """The report, fit to publish: of what was used, and with only the file's `name`."""
+        unused = {*self.unread} - {self.table.headers[i] for i in self.meanings}
+        lines: list[str] = []
         for line in self.table.report:
             if line in self.table.asides:
                 continue
-            if (rest := line.removeprefix(str(path))) != line:
-                lines.append(name + rest)
-            elif not any(re.search(header, line) for header in unused):
+            if not isinstance(line, Note):
+                lines.append(line)
+            elif line.code == "summary":
+                lines.append(summary_line(name, **line.fields))
+            elif unused.isdisjoint(line.fields.get("headers", ())):
                 lines.append(line)
         remarks = [line for line in self.remarks if line not in self.table.asides]
         return [*lines, *self._columns_read(), *remarks, *self._counts()]

@@ -150,10 +150,10 @@ def calc(
     except InputError as error:
         if source is None or error.fields.get("field") == "outputs":
             raise
-        hint = "; give it a column, or NAME=VALUE" * (error.code == "required")
-        raise samples.table.error(
-            InputError(f"{error}{hint}", error.code, **error.fields)
-        ) from None
+        if error.code == "required":
+            problem = f"{error}; give it a column"
+            error = InputError(problem, error.code, hint=", or NAME=VALUE", **error.fields)
+        raise samples.table.error(error) from None
     defaults = dict(request.defaults)
     samples.refuse_doubtful_defaults(defaults)
     values = {n: samples.notes.blank(v) for n, v in (stated | defaults).items()}

@@ -11,6 +11,7 @@ import numpy as np
 from spinelgrid.base import units
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.notes import Note
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.table import Table
@@ -106,9 +107,13 @@ def input_columns(
         if i in skipped or not meaning or meaning.name not in names or _is_element(table, i):
             continue
         if found.setdefault(meaning.name, i) != i:
-            raise table.error(
+            raise InputError(
                 f"both '{table.headers[found[meaning.name]]}' and '{header}' give {meaning.name}; "
-                f"rename one, or set {meaning.name}=VALUE for all rows"
+                "rename one",
+                "given-twice",
+                place=table.origin,
+                hint=f", or set {meaning.name}=VALUE for all rows",
+                field=meaning.name,
             )
     return found
 
@@ -127,7 +132,7 @@ def read_input(table: Table, column: int, notes: Notes, name: str = "") -> Array
     same = input_columns(table, [spec.same_as]).get(spec.same_as) if spec.same_as else None
     try:
         if in_percent(table, column):
-            table.remark(f"{header} is read as per cent")
+            table.remark(Note(f"{header} is read as per cent", "per-cent", headers=[header]))
             doubt = notes.reject if spec.name in ("mg_number", "Fo") else notes.warn
             small = (values > 0) & (values <= 1) & (meaning.unit is None)
             doubt(small, f"{header} is in per cent in other rows; is it here?")
@@ -138,8 +143,10 @@ def read_input(table: Table, column: int, notes: Notes, name: str = "") -> Array
             values = np.round(values + float(unit.offset), 10) if unit.offset else values
         elif spec.units != "1" and np.isfinite(values).any():
             raise InputError(
-                f"it needs a unit, as in '{spec.name} [{spec.units}]' ({units.unit_names(spec.units)}); "
-                f"or set {spec.name}=VALUE for all rows"
+                f"it needs a unit, as in '{spec.name} [{spec.units}]' ({units.unit_names(spec.units)})",
+                "unit",
+                hint=f"; or set {spec.name}=VALUE for all rows",
+                field=spec.name,
             )
     except InputError as error:
         raise table.error(error, column) from None
@@ -169,7 +176,11 @@ def refuse_near_miss(table: Table, name: str, used: Collection[int]) -> None:
         text = plain(header)
         alike = len(name) > 4 and SequenceMatcher(None, name, text).ratio() > 0.88
         if i not in used and (alike or mentions(name, text)):
-            raise table.error(
+            raise InputError(
                 f"the column '{header}' may be {name}, but is not named so; "
-                f"head it '{units.heading(name, INPUTS[name].units)}', or set {name}=VALUE"
+                f"head it '{units.heading(name, INPUTS[name].units)}'",
+                "misnamed-column",
+                place=table.origin,
+                hint=f", or set {name}=VALUE",
+                field=name,
             )

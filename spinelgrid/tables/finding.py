@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import pairwise, starmap
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,13 @@ import pandas as pd
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.notes import Note
 from spinelgrid.base.units import counted
 from spinelgrid.tables.blocks import FEWEST, Known, Region, is_number
 from spinelgrid.tables.cells import Sheet
 from spinelgrid.tables.numbers import parse_cell
 from spinelgrid.tables.sheets import Rows, read_sheets
-from spinelgrid.tables.table import Table, listed, stacked
+from spinelgrid.tables.table import Table, listed, origin_of, stacked, summary_line
 
 _SEARCHED = 300, 2000  # rows and columns in which a first header is looked for
 
@@ -73,7 +74,7 @@ def read_table(
         chosen.origin += f" ({'; '.join(tried + aside)})" if tried + aside else ""
     for other in found:
         if other.sheet == chosen.sheet and other is not chosen:
-            summary = other.report[0].removeprefix(f"{other.origin}: ")
+            summary = cast(Note, other.report[0]).fields["summary"]
             chosen.asides.append(f"another block, not read: {summary}")
     like = (t for t in found if t.sheet == chosen.sheet or len(t.known) >= min(enough, FEWEST))
     if len(names := dict.fromkeys(table.sheet for table in like)) > 1:
@@ -101,22 +102,18 @@ def _sheets(path: PathLike, name: str | None, known: Known) -> list[Sheet]:
         raise InputError(f"{path}: {error}") from None
 
 
-def _origin(path: PathLike, sheet: Sheet) -> str:
-    return f"{path}, sheet '{sheet.name}'" if sheet.name else str(path)
-
-
 def _why_none(path: PathLike, sheets: list[Sheet], known: Known, wanted: str) -> str:
     for sheet in sheets:
         for rows, columns, header in _parts(sheet.cells, known):
             word, start = ("column", columns.start) if header.flipped else ("row", rows.start)
-            place = f"{_origin(path, sheet)}: the header in {word} {start + header.line + 1}"
+            place = f"{origin_of(path, sheet.name)}: the header in {word} {start + header.line + 1}"
             return f"{place} has no {word}s of numbers after it"
     return f"{path}: found no header that names {wanted}"
 
 
 def _tables(path: PathLike, sheet: Sheet, known: Known) -> Iterator[Table]:
     """A sheet's blocks, stacked for each way up. A slight one, such as of detection limits, is apart."""
-    origin = _origin(path, sheet)
+    origin = origin_of(path, sheet.name)
     blocks: dict[bool, list[tuple[int, Table]]] = defaultdict(list)
     skipped: dict[bool, list[int]] = defaultdict(list)
     for rows, columns, header in _parts(sheet.cells, known):
@@ -140,7 +137,8 @@ def _tables(path: PathLike, sheet: Sheet, known: Known) -> Iterator[Table]:
             word, lines = table.row_word, listed([line for line, _ in group])
             how = f", separated by {sheet.separator}" if sheet.separator else ""
             amount = counted(len(table), word)
-            table.remark(f"{origin}: header in {word} {lines}; {amount} of data{how}")
+            summary = f"header in {word} {lines}; {amount} of data{how}"
+            table.remark(summary_line(path, sheet.name, summary))
             if idle := listed(skipped[flipped]):
                 table.remark(f"{word}s without numbers, taken as headings or footnotes: {idle}")
             yield table

@@ -11,6 +11,8 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike
+from spinelgrid.base.notes import Note
 from spinelgrid.tables.numbers import Numbers, decimal_mark, parse_column, with_numbers
 
 
@@ -150,6 +152,15 @@ def stacked(tables: Sequence[Table]) -> Table:
         problems={top + row: text for table, top in placed for row, text in table.problems.items()},
         headings={top + row: text for table, top in placed for row, text in table.headings.items()},
     )
+
+
+def origin_of(path: PathLike, sheet: str) -> str:
+    return f"{path}, sheet '{sheet}'" if sheet else str(path)
+
+
+def summary_line(path: PathLike, sheet: str, summary: str) -> Note:
+    """The line of a report that says what was found in a file."""
+    return Note(f"{origin_of(path, sheet)}: {summary}", "summary", sheet=sheet, summary=summary)
 
 
 def listed(places: Sequence[object]) -> str:

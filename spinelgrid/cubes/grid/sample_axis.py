@@ -39,7 +39,7 @@ def read_sample_axis(
         {name: samples.notes.blank(values) for name, values in inputs.items()},
         samples.recorded_notes(),
     )
-    record = samples.record(path, file_name(options["file"]))
+    record = samples.record(file_name(options["file"]))
     return axis, "\n".join(samples.report()), "\n".join(record)
 
 

@@ -310,10 +310,14 @@ class LookupTable:
         for name in given:
             if name not in self._interpolant.spans:
                 raise InputError(
-                    f"this cube has no axis {name}; its axes are {', '.join(self.axes)}"
+                    f"this cube has no axis {name}; its axes are {', '.join(self.axes)}",
+                    "unavailable",
+                    field=name,
                 )
         if missing := [n for n, nodes in self.axes.items() if n not in given and len(nodes) > 1]:
-            raise InputError(f"this cube needs a value for {', '.join(missing)}")
+            raise InputError(
+                f"this cube needs a value for {', '.join(missing)}", "required", field=missing[0]
+            )
 
 
 def _broadcast(inputs: dict[str, Array]) -> dict[str, Array]:

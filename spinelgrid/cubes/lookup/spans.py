@@ -37,7 +37,7 @@ class Span(NamedTuple):
             return x, None
         beyond = self.beyond(x)
         if outside == "error" and beyond.any():
-            raise InputError(self.complaint(x[beyond].flat[0]))
+            raise InputError(self.complaint(x[beyond].flat[0]), "out-of-range", field=self.name)
         void = np.isnan(x) | (beyond & (outside == "nan"))
         return np.where(void, self.low, np.clip(x, self.low, self.high)), void
 

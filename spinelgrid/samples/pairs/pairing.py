@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.thermometers.record import Values
@@ -111,9 +112,13 @@ def find_pairs(
                 f"end one set's headers in _{mineral.suffix}"
             )
         if not found and key not in given and key not in columns:
-            raise table.error(
+            raise InputError(
                 f"found no {mineral.name}; give its oxides (as rows, or as columns ending in "
-                f"_{mineral.suffix}), a column {key}, or {key}=VALUE"
+                f"_{mineral.suffix}), or a column {key}",
+                "required",
+                place=table.origin,
+                hint=f", or {key}=VALUE",
+                field=key,
             )
         sides.append(found[0] if found else _stated(table, mineral, given, columns))
 
@@ -162,7 +167,13 @@ def _stated(
         if name in given or name not in columns:
             return None
         if columns.count(name) > 1:
-            raise table.error(f"two columns give {name}; rename one, or set {name}=VALUE")
+            raise InputError(
+                f"two columns give {name}; rename one",
+                "given-twice",
+                place=table.origin,
+                hint=f", or set {name}=VALUE",
+                field=name,
+            )
         return table.numbers(columns.index(name), 100, detection=False)
 
     for name in mineral.variables:

@@ -192,7 +192,7 @@ def _based(table: Table, run: list[Column], alone: bool, beside_oxides: bool) ->
     if bare[0].element:
         offered = offered & _FINER if beside_oxides else offered
         return stated + _of_elements(table, bare, stated, offered, why)
-    basis = _of_oxides(table, run, offered, by_title=alone and "header" not in why)
+    basis = _of_oxides(table, run, offered, by_title=alone and not headed)
     return stated + [c._replace(basis=basis, why="" if basis == "wt%" else why) for c in bare]
 
 

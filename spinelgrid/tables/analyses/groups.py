@@ -7,6 +7,7 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.notes import Note
 from spinelgrid.chemistry.formulas import OXIDES
 from spinelgrid.tables.analyses.bases import BY_MASS, grouped, majors, metals, species_columns
 from spinelgrid.tables.analyses.copies import SLIGHT, WORKING, as_written, is_copy
@@ -67,7 +68,8 @@ def find_analyses(table: Table, fe3: str = "balance", copies: bool = False) -> l
         )
     inferred = sorted((c for a in analyses for c in a.columns if c.why), key=lambda c: c.at)
     for how, columns in grouped(inferred, lambda c: f"{c.basis}, {c.why}").items():
-        table.remark(f"read as {how}: {', '.join(table.headers[c.at] for c in columns)}")
+        headers = [table.headers[c.at] for c in columns]
+        table.remark(Note(f"read as {how}: {', '.join(headers)}", "basis", headers=headers))
     return analyses
 
 

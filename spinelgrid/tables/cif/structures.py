@@ -12,13 +12,13 @@ import numpy as np
 from gemmi.cif import Block, as_number, read_string
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import decode, read_bytes, refuse_if_output
+from spinelgrid.base.files import PathLike, decode, read_bytes, refuse_if_output
 from spinelgrid.base.units import ONE_BAR, heading
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.chemistry.formulas import SITE_SPECIES
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.tables.cif.crystal import read_crystal, text, texts
-from spinelgrid.tables.table import Table
+from spinelgrid.tables.table import Table, summary_line
 from spinelgrid.tables.vocabulary import mentions
 
 # A structure's own block, the patterns that it names, the blocks that name it, and global blocks.
@@ -50,10 +50,11 @@ _REMARKS = {
 }
 
 
-def read_cifs(path: Path) -> Table:
+def read_cifs(path: PathLike) -> Table:
     """One row for each structure in a file, or in the files of a folder."""
-    folder = path.is_dir()
-    files = sorted(p for p in path.iterdir() if p.suffix.lower() == ".cif") if folder else [path]
+    files: list[PathLike] = [path]
+    if folder := Path(path).is_dir():
+        files = [p for p in sorted(Path(path).iterdir()) if p.suffix.lower() == ".cif"]
     if not files:
         raise InputError(f"{path}: the folder holds no CIF files")
     if len(files) > MAX_FILES:
@@ -70,20 +71,21 @@ def read_cifs(path: Path) -> Table:
         str(path), headers, cells, np.arange(len(rows)) + 1, [""] * len(headers), problems
     )
     table.row_word, table.shown = "structure", len(_SHOWN)
-    table.report += [f"{path}: {len(rows)} structures"] if folder else []
+    table.report += [summary_line(path, "", f"{len(rows)} structures")] if folder else []
     table.report += [f"{r['file']}: {r['conditions']}" for r in rows[:20] if "conditions" in r]
     return table
 
 
-def _rows(file: Path) -> Iterator[Row]:
+def _rows(file: PathLike) -> Iterator[Row]:
     """A structure that cannot be used keeps what was read of it, beside its `problem`."""
+    name = Path(str(file)).name
     try:
         structures = _structures(_blocks(file))
     except (ValueError, RuntimeError) as error:
-        yield {"file": file.name, "problem": str(error).removeprefix(f"{file}: ")}
+        yield {"file": name, "problem": str(error).removeprefix(f"{file}: ")}
         return
     for circles in structures:
-        row: Row = {"file": file.name}
+        row: Row = {"file": name}
         try:
             _read_structure(circles, len(structures) == 1, row)
         except (ValueError, RuntimeError) as error:
@@ -91,7 +93,7 @@ def _rows(file: Path) -> Iterator[Row]:
         yield row
 
 
-def _blocks(file: Path) -> list[Block]:
+def _blocks(file: PathLike) -> list[Block]:
     """The file's blocks, with dotted tags (_cell.length_a) in their older spelling."""
     content = decode(read_bytes(file, MAX_BYTES), "not a text file")
     try:
