@@ -12,7 +12,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.web.replies import answer
+from spinelgrid.web.replies import refusal
 
 VARIABLE = "SPINELGRID_TOKEN"
 
@@ -36,22 +36,25 @@ def chosen_token() -> str:
 
 
 class RequireToken:
-    """Middleware that refuses a request without the token, before its body is read."""
+    """Middleware that refuses a request without the token or from another site, before its body is read."""
 
     def __init__(self, app: ASGIApp, token: str) -> None:
         self._app, self._token = app, token.encode()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         handler = self._app
-        if scope["type"] != "lifespan" and (fault := self._fault_in(scope)):
-            handler = refusal = answer({"detail": f"{fault}; {_REMEDY}", "field": None}, 401)
-            refusal.headers["WWW-Authenticate"] = "Bearer"
+        if scope["type"] != "lifespan" and not _OPEN.fullmatch(scope["path"]):
+            headers = Headers(scope=scope)
+            if fault := self._fault_in(headers):
+                handler = reply = refusal(401, f"{fault}; {_REMEDY}")
+                reply.headers["WWW-Authenticate"] = "Bearer"
+            # The Host check stops another site from reading answers; this, from asking for work.
+            elif headers.get("origin", own := f"http://{headers['host']}") != own:
+                handler = refusal(403, "requests from other sites are refused")
         await handler(scope, receive, send)
 
-    def _fault_in(self, scope: Scope) -> str | None:
-        if _OPEN.fullmatch(scope["path"]):
-            return None
-        scheme, _, token = Headers(scope=scope).get("authorization", "").partition(" ")
+    def _fault_in(self, headers: Headers) -> str | None:
+        scheme, _, token = headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return "this server needs its token"
         if not secrets.compare_digest(token.strip().encode(), self._token):

@@ -1,25 +1,15 @@
 """The routes of the JSON API."""
 
-from collections.abc import Callable, Coroutine
-from functools import partial
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Depends, Request, Response
-from fastapi.routing import APIRoute
+from fastapi import APIRouter, Body, Depends, Response
 from fastapi.security import HTTPBearer
-from pydantic import BaseModel, ValidationError
 
-from spinelgrid.web import lookup_route as lookups, schemas
+from spinelgrid.web import lookup_route, schemas
 from spinelgrid.web.evaluate_route import evaluate
 from spinelgrid.web.library import Library
-from spinelgrid.web.replies import (
-    FieldError,
-    answer,
-    body_of,
-    json_object,
-    parsed,
-    respond,
-)
+from spinelgrid.web.replies import answer
+from spinelgrid.web.turns import respond
 
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     "4XX": {
@@ -35,35 +25,6 @@ _TOKEN = Depends(
 )
 
 
-def _validated(model: type[BaseModel], body: bytes) -> BaseModel:
-    content = json_object(body)
-    try:
-        return model.model_validate(content)
-    except ValidationError as errors:
-        first = errors.errors(include_input=False)[0]
-    cause = first.get("ctx", {}).get("error")
-    if isinstance(cause, FieldError):
-        raise cause
-    name = str(first["loc"][0])
-    as_sent = next((key for key in content if key.strip().lower() == name.lower()), name)
-    raise FieldError(as_sent, str(cause or f"{name}: {first['msg'].lower()}"))
-
-
-class _JsonRoute(APIRoute):
-    """Reads the endpoint's `body` whatever the content type, as `curl -d` needs, and within limits.
-
-    FastAPI's own reader has no limit of size, and holds up the event loop while it validates.
-    """
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[None, None, Response]]:
-        read = partial(_validated, get_type_hints(self.endpoint)["body"])
-
-        async def handle(request: Request) -> Response:
-            return await self.endpoint(await parsed(read, await body_of(request)))
-
-        return handle
-
-
 def add_routes(routes: APIRouter, library: Library) -> None:
     evaluation: Any = schemas.evaluate_request()
     interpolation: Any = schemas.lookup_request()
@@ -73,13 +34,13 @@ def add_routes(routes: APIRouter, library: Library) -> None:
     ) -> Response:
         """Run a calculation at points. Arrays broadcast; T is in K and P in GPa."""
         kernels = body.calculation, body.model, body.phases, body.outputs
-        return await respond(evaluate, body, lane=kernels)
+        return await respond(evaluate, body, queue=kernels)
 
     async def lookup_points(
-        body: Annotated[interpolation, Body(examples=lookups.examples(library))],
+        body: Annotated[interpolation, Body(examples=lookup_route.examples(library))],
     ) -> Response:
         """Interpolate one of this server's cubes."""
-        return await respond(lookups.lookup, library, body, lane=("lookup", body.cube))
+        return await respond(lookup_route.lookup, library, body, queue=("lookup", body.cube))
 
     values = schemas.values_reply()
     for name, endpoint in ("evaluate", evaluate_points), ("lookup", lookup_points):
@@ -90,8 +51,7 @@ def add_routes(routes: APIRouter, library: Library) -> None:
             operation_id=name,
             response_model=values,
             responses=_REFUSALS,
-            dependencies=[_TOKEN],
-            route_class_override=_JsonRoute,
+            openapi_extra={"security": [{"token": []}]},  # as `_TOKEN` says, without its time
         )
 
     cubes = list[schemas.FinishedCube | schemas.UnfinishedCube]

@@ -6,20 +6,20 @@ from importlib.resources import files
 from pathlib import Path
 from typing import cast
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Response
 from fastapi.middleware.trustedhost import TrustedHostMiddleware
 from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.routing import APIRoute
 from fastapi.staticfiles import StaticFiles
 
-from spinelgrid.base.errors import SpinelgridError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.version import __version__
 from spinelgrid.web import api
 from spinelgrid.web.access import RequireToken, chosen_token
 from spinelgrid.web.library import Library
+from spinelgrid.web.limits import LimitedBody
 from spinelgrid.web.page import calculator, slices, uploads
-from spinelgrid.web.replies import answer
+from spinelgrid.web.replies import add_refusals
 
 _STATIC = Path(__file__).parent / "static"
 _POLICY = (
@@ -50,16 +50,11 @@ def create_app(cubes: Sequence[PathLike] = ()) -> FastAPI:
         separate_input_output_schemas=False,
     )
     app.state.token = token
+    app.add_middleware(LimitedBody)
     app.add_middleware(RequireToken, token=token)
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
 
-    @app.exception_handler(SpinelgridError)
-    async def explain(request: Request, error: SpinelgridError) -> Response:
-        return answer(
-            {"detail": str(error), "field": getattr(error, "field", None)},
-            getattr(error, "status", 409),
-        )
-
+    add_refusals(app)
     api.add_routes(app.router, library)
 
     # The page's own routes, which are no part of the API.

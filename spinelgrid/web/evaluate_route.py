@@ -11,7 +11,8 @@ from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import Request, excluded_by
-from spinelgrid.web.replies import blamed_on, listed, refuse_if_too_many, within_limit
+from spinelgrid.web.limits import refuse_if_too_many, within_limit
+from spinelgrid.web.replies import blamed_on, listed
 from spinelgrid.web.schemas import EvaluateFields, null_is_absence
 from spinelgrid.web.turns import Job
 

@@ -17,10 +17,7 @@ from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.inspection import status
 from spinelgrid.cubes.store.reading import open_cube
 from spinelgrid.tables.table import unique_names
-from spinelgrid.web.replies import (
-    FieldError,
-    listed,
-)
+from spinelgrid.web.replies import FieldError, listed
 
 
 @lru_cache(16)

@@ -14,13 +14,8 @@ from spinelgrid.cubes.datasets.selection import outputs_of, select
 from spinelgrid.cubes.lookup.interpolant import WIDTHS
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.web.library import Library, opened, shown_in
-from spinelgrid.web.replies import (
-    FieldError,
-    blamed_on,
-    listed,
-    refuse_if_too_many,
-    within_limit,
-)
+from spinelgrid.web.limits import refuse_if_too_many, within_limit
+from spinelgrid.web.replies import FieldError, blamed_on, listed
 from spinelgrid.web.schemas import FinishedCube, LookupFields, null_is_absence
 from spinelgrid.web.turns import Job
 

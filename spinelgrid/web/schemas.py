@@ -42,6 +42,8 @@ def _array(value: object, _: object, info: ValidationInfo) -> Array | str | None
     """In place of pydantic's own check, which is slow for large arrays and allows ragged ones."""
     if value is None:
         return None
+    if isinstance(value, float):
+        return np.array(value)
     spec = INPUTS[str(info.field_name)]
     if spec.is_tied(value):
         return spec.same_as
@@ -102,7 +104,9 @@ class Points(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _in_any_letter_case(cls, content: dict[str, object]) -> dict[str, object]:
+    def _in_any_letter_case(cls, content: object) -> object:
+        if not isinstance(content, dict):
+            return content  # which pydantic refuses
         named: dict[str, object] = {}
         fields = cls.model_fields
         for key, value in content.items():

@@ -1,22 +1,31 @@
 """Sharing the machine between requests.
 
-No work runs in the event loop, since even one point may have to wait for a kernel to compile. Work
-of one kind queues in one lane, so however much of it arrives it holds up no other kind.
+No calculation runs in the event loop, since even one point may have to wait for a kernel to compile.
+Work of one kind waits in one queue, so however much of it arrives it holds up no other kind.
 """
 
 import asyncio
 import math
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
-from weakref import WeakValueDictionary
+from functools import lru_cache
+from typing import NamedTuple, TypeVarTuple
 
-Result = TypeVar("Result")
+from anyio import CapacityLimiter
+from fastapi import Response
+from pydantic_core import to_json
 
-_ABREAST = 2  # in one lane
+Arguments = TypeVarTuple("Arguments")
+
+_AT_ONCE = 2  # from one queue
 _QUICK = 0.01  # seconds
+# Handing work to these takes less time than to anyio's own: about a sixth of a one-point request.
 _threads = ThreadPoolExecutor(64, "request")
-_lanes: WeakValueDictionary[Hashable, asyncio.Semaphore] = WeakValueDictionary()
+
+
+@lru_cache(1024)
+def _limiter(queue: Hashable) -> CapacityLimiter:
+    return CapacityLimiter(_AT_ONCE)
 
 
 class Job(NamedTuple):
@@ -25,12 +34,26 @@ class Job(NamedTuple):
     seconds: float
     run: Callable[[], object]
 
-    @property
-    def lane(self) -> int | None:
-        """One for each power of ten of cost; none for what is too quick to queue again."""
-        return math.floor(math.log10(self.seconds)) if self.seconds > _QUICK else None
+
+async def respond(
+    work: Callable[[*Arguments], object], *arguments: *Arguments, queue: Hashable = None
+) -> Response:
+    """What `work` returns, as JSON or, if it is bytes, as a file. By default it has its own queue.
+
+    It may return a `Job`, which then waits among others of its power of ten in cost.
+    """
+    async with _limiter(work if queue is None else queue):
+        result = await asyncio.wrap_future(_threads.submit(lambda: _reply(work(*arguments))))
+    if isinstance(result, Job):
+        return await respond(result.run, queue=math.floor(math.log10(result.seconds)))
+    return result
 
 
-async def in_turn(lane: Hashable, work: Callable[[], Result]) -> Result:
-    async with _lanes.setdefault(lane, asyncio.Semaphore(_ABREAST)):
-        return await asyncio.get_running_loop().run_in_executor(_threads, work)
+def _reply(result: object) -> Response | Job:
+    if isinstance(result, Job):
+        return result if result.seconds > _QUICK else _reply(result.run())
+    if isinstance(result, bytes):
+        return Response(result, media_type="application/octet-stream")
+    # Ten times as fast as `json` with numbers, and no other thread runs while either works.
+    text = to_json(result, inf_nan_mode="null", fallback=str)
+    return Response(text, media_type="application/json")

@@ -17,6 +17,7 @@ from spinelgrid.calculations.properties.outputs import TITANIAN
 from spinelgrid.calculations.registry import CALCULATIONS, INPUTS
 from spinelgrid.calculations.stability.unmixing_temperature import Unmixing
 from spinelgrid.web.app import create_app
+from spinelgrid.web.page.sample import FORMS, Sample
 
 AT = {"T": "25", "P": "0", "T_order": "1000", "P_order": "2,0"}
 
@@ -85,6 +86,9 @@ def test_evaluate(web):
         ({"join": ["spinel"]}, 422, "join"),
         ({"model": str(ROOT / "spinelgrid/models/data/spinel.yaml")}, 422, "model"),
         ({"model": {"base": "spinel"}}, 422, "model"),
+        ({"x": 0.5}, 422, "x"),
+        ({"X_usp": 0.5}, 422, "X_usp"),
+        ({"model": "omphacite", "x": 0.5}, 422, "mg_number"),
         ({"T": [900, 901], "P": [1, 2, 3]}, 422, "P"),
         ({"T": [[900]] * 1000, "P": [1] * 1000}, 413, None),
     ],
@@ -118,13 +122,15 @@ def test_withheld_values_come_with_their_reason(tmp_path):
     def ask(route, **content):
         return asyncio.run(api.post(route, json={"mg_number": 0.5, "T": 900, **content})).json()
 
+    def reasons(reply):
+        return sum(note.endswith(TITANIAN) for note in reply.get("notes", []))
+
     for route in "/api/evaluate", "/api/lookup":
         found = ask(route, ti=0.4, outputs="vs")
         assert (found["vs"], found["flags"] & 128) == (None, 128)
-        assert found["notes"].count(str(TITANIAN)) == 1
-        assert str(TITANIAN) in ask(route, ti=[0, 0.4], outputs="vs")["notes"]
-        assert str(TITANIAN) not in ask(route, ti=0.05, outputs="vs")["notes"]
-        assert str(TITANIAN) not in ask(route, ti=0.4, outputs="density").get("notes", [])
+        assert reasons(found) == reasons(ask(route, ti=[0, 0.4], outputs="vs")) == 1
+        assert not reasons(ask(route, ti=0.05, outputs="vs"))
+        assert not reasons(ask(route, ti=0.4, outputs="density"))
 
 
 def test_a_lookup_takes_P_order_as_P(tmp_path):
@@ -150,6 +156,27 @@ def test_guards(web):
         == 403
     )
     assert "default-src 'self'" in web.get("/").headers["content-security-policy"]
+
+
+@pytest.mark.parametrize("route", ["/api/evaluate", "/api/lookup", "/page/calculator"])
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        (b"", 400),
+        (b"{", 400),
+        (b"\xff{}", 400),
+        (b"[" * 100_000, 400),
+        (b"[1]", 422),
+        (b'"T"', 422),
+        (b" " * 10_000_001, 413),
+        ([b" " * 1_000_000] * 11, 413),  # in chunks, with no length declared
+    ],
+    ids=lambda value: str(value)[:10],
+)
+def test_a_body_at_fault_is_refused_in_json(web, route, body, status):
+    found = web.post(route, content=body if isinstance(body, bytes) else iter(body))
+    assert (found.status_code, found.json()["field"]) == (status, None)
+    assert found.json()["detail"]
 
 
 def test_only_the_bare_page_is_served_without_the_token(web):
@@ -214,6 +241,7 @@ def test_lookup_explains_what_it_lacks(web):
         return web.post("/api/lookup", json={"cube": cube, "T": 900, **content}).json()
 
     assert lookup("a.zarr", mg_number=1)["field"] == "P"
+    assert lookup("a.zarr", mg_number=1, P=0, Fo=0.9)["field"] == "Fo"
     assert "damaged" in lookup("holed.zarr", mg_number=1, P=0, outputs=["volume"])["detail"]
     assert (
         lookup("samples.zarr")["field"] == lookup("samples.zarr", sample="c")["field"] == "sample"
@@ -239,9 +267,14 @@ def test_slices_read_only_their_chunks(web):
 @pytest.mark.parametrize("kind", ["oxides", "end-members", "sites"])
 def test_every_form_of_the_calculator_gives_the_same_spinel(web, kind):
     ratios = {"mg_number": 0.6, "cr_number": 0.5, "fe3_number": 0.2, "ti": 0.1}
-    first = web.post("/page/spinel", json={"kind": "ratios", **ratios, **AT}).json()
-    second = web.post("/page/spinel", json={"kind": kind, **first["forms"], **AT}).json()
-    assert second["forms"] == pytest.approx(first["forms"], abs=1e-10)
+    first = web.post("/page/calculator", json=ratios | AT).json()
+    measured = Sample.held_in(first["measured"])
+    form = {name: measured.views[name] for name in FORMS[kind]}
+    second = web.post("/page/calculator", json=form | AT).json()
+    again = Sample.held_in(second["measured"])
+    expected = ratios | measured.sites
+    assert {**again.ratios, **again.sites} == pytest.approx(expected, abs=1e-10)
+    assert again.oxides == pytest.approx(measured.oxides, abs=1e-10)
     density = next(entry["value"] for entry in second["properties"] if entry["name"] == "density")
     assert density == pytest.approx(
         sg.evaluate(**ratios, T=298.15, P=0, T_order=1273.15, P_order=2).density.item()
@@ -253,7 +286,7 @@ def test_every_form_of_the_calculator_gives_the_same_spinel(web, kind):
     [("1,100", "without the comma"), ("", "needs a number"), ("-50", "-23.15 to")],
 )
 def test_doubtful_temperature_is_refused(web, text, message):
-    found = web.post("/page/spinel", json={"kind": "ratios", **AT, "T_order": text}).json()
+    found = web.post("/page/calculator", json={**AT, "T_order": text}).json()
     assert (found["field"], message in found["detail"]) == ("T_order", True)
 
 

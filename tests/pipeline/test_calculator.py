@@ -1,5 +1,7 @@
 """The calculator's one sample, and what edits do to it."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -104,3 +106,16 @@ def test_stability_is_that_of_the_library():
     assert values["phase_cr_number"] == pytest.approx(list(phases.cr_number))
     limit = sg.evaluate(calculation="unmixing", **ratios, P=1).T_unmixing.item()
     assert values["T_unmixing"] == pytest.approx(limit, abs=0.05)
+
+
+def test_a_form_is_refused_with_its_reason_alone():
+    found = calculator(AT | {"X_spinel": "0.9"})
+    assert found["field"] == "end-members"
+    assert re.fullmatch(r"the fractions sum to [\d.]+, not 1", found["detail"])
+
+
+def test_the_note_leaves_stability_and_caveats_to_the_page():
+    unstable = {"mg_number": "0.3", "cr_number": "0.3", "fe3_number": "0.4", "T_order": "600"}
+    note = calculator(AT | unstable | {"T": "600"})["note"]
+    assert "stable" not in note
+    assert "estimated" not in note

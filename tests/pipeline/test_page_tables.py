@@ -157,3 +157,19 @@ def test_bad_option_names_its_field(field, text):
     with pytest.raises(FieldError) as refusal:
         ask(**{"thermometer": "olivine-opx-spinel", "pair_P": "1", "format": "svg", field: text})
     assert refusal.value.field == field
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        ("mg_number,cr_number\n0.5,0.1", {}),
+        ("mg_number,T\n0.5,900", {}),
+        ("mg_number,T [K],T [degC]\n0.5,900,600", {}),
+        ("X_usp,T [K]\n0.5,900", {"thermometer": "two-oxide"}),
+    ],
+)
+def test_a_refusal_names_the_users_file_and_no_argument(table, options):
+    with pytest.raises(FieldError, match=r"^upload\.table of mine") as refusal:
+        ask(table, name="upload.table of mine", **options)
+    assert "=VALUE" not in str(refusal.value)
+    assert ("the page's conditions" in str(refusal.value)) == (not options)

@@ -1,30 +1,31 @@
 """The calculator: one spinel in all its forms."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import ZERO_CELSIUS, heading
-from spinelgrid.calculations.declarations import Input, caveats_of
+from spinelgrid.calculations.declarations import Input, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.request import select
-from spinelgrid.chemistry.formulas import oxides_of
-from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS, Cations, end_member_fractions
+from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS
+from spinelgrid.samples.compositions import read_samples
 from spinelgrid.samples.rows import calc
-from spinelgrid.tables.writing import beside, result_column, write_table
+from spinelgrid.tables.table import Table
+from spinelgrid.tables.writing import beside, write_table
 from spinelgrid.web.page.calculator_stability import described, stability_of
-from spinelgrid.web.page.sample import FORMS, Sample, edits_in, entry, refusal, text_of, typed
-from spinelgrid.web.replies import FieldError, listed, object_of, respond, take_choice
+from spinelgrid.web.page.sample import FORMS, Sample, edits_in, read_as_form, text_of, typed
+from spinelgrid.web.replies import FieldError, listed, take_choice
+from spinelgrid.web.turns import respond
 
 router = APIRouter()
 
@@ -32,6 +33,7 @@ ASK_P_ORDER = (
     "give the pressure at which order was set, in GPa (0.0001 is 1 bar), or P if it was set at the "
     "P of measurement"
 )
+CONDITIONS = ("T", "P", "T_order", "P_order")
 PROPERTIES = (
     "volume_ideal",
     "volume_excess",
@@ -80,44 +82,35 @@ def as_file(frame: pd.DataFrame, form: str) -> bytes:
         return path.read_bytes()
 
 
-def one_spinel(
-    content: dict[str, object], names: Sequence[str] = PROPERTIES
-) -> dict[str, Any] | bytes:
-    kind, spinel = take_choice(content, "kind", FORMS), Properties()
-    row = {name: [entry(kind, name, content.get(name) or 0)] for name in FORMS[kind]}
-    at = conditions_in(content)
-    given: Any = {name: at[name] for name in ("T", "P")} if kind == "sites" else at
-    outputs = select(spinel, names, ())
-    try:
-        found = calc(pd.DataFrame(row), kind=kind, outputs=names, **given)
-    except InputError as error:
-        raise refusal(kind, error) from None
-
-    def value(name: str) -> float:
-        return found[result_column(found, name)][0]
-
-    ratios = {name: value(name) for name in RATIOS}
-    if take_choice(content, "format", ["json", "csv"], "json") == "csv":
+def _results(sample: Sample, state: dict[str, object]) -> dict[str, Any] | bytes:
+    """The sample's properties at the page's conditions, to show or as a CSV file."""
+    kind, spinel, sites = "sites" if sample.sites else "oxides", Properties(), FORMS["sites"]
+    table = Table.from_frame(pd.DataFrame([sample.sites or sample.oxides]))
+    at = conditions_in(state)
+    given: Any = {name: at[name] for name in ("T", "P")} if sample.sites else at
+    names = [*PROPERTIES, *(o.name for o in spinel.outputs.values() if o.estimate)]
+    with read_as_form(kind):
+        row = read_samples(table, spinel, given, kind=kind)
+    ratios = {name: row.inputs[name][0] for name in RATIOS}
+    activities = activities_of(ratios, at)
+    if take_choice(dict(state), "format", ["json", "csv"], "json") == "csv":
         ordering = {heading(n, INPUTS[n].units): at[n] for n in at if n not in given}
-        return as_file(beside(found, ordering | activities_of(ratios, at)), "csv")
-    activities = select(spinel, _ACTIVITIES, ())
-    sites = FORMS["sites"]
+        frame = calc(table, kind=kind, outputs=names, **given)
+        return as_file(beside(frame, ordering | activities), "csv")
+    outputs = select(spinel, names, ())
+    found = compute(spinel, row.inputs | given, [*names, *sites, "flags"])
+    # Not the notes of `calc`: the page gives the estimates' caveats and the stability in full.
+    row.notes.warn_of_flags(found["flags"])
+    for rows, reason in withholdings(outputs, found):
+        row.notes.warn(rows, reason)
     curves = compute(spinel, {**ratios, "T": _CURVE + ZERO_CELSIUS, "P": at["P_order"]}, sites)
-    forms = {
-        **dict.fromkeys(FORMS["oxides"], 0.0),
-        **oxides_of(Cations.from_ratios(**ratios)),
-        **{f"X_{name}": x for name, x in end_member_fractions(**ratios).items()},
-        **{name: value(name) for name in (*RATIOS, *sites)},
-    }
     return {
-        "forms": {name: float(x) for name, x in forms.items()},
-        "properties": described(
-            outputs, {o.name: value(heading(o.name, o.units)) for o in outputs}
-        ),
-        "activities": described(activities, activities_of(ratios, at)),
+        "sites": {name: float(found[name][0]) for name in sites},
+        "properties": described(outputs, {name: found[name][0] for name in names}),
+        "activities": described(select(spinel, _ACTIVITIES, ()), activities),
         "curves": {"celsius": listed(_CURVE), **{name: listed(curves[name]) for name in sites}},
-        "ordered_at": None if kind == "sites" else at["T_order"] - ZERO_CELSIUS,
-        "note": value("note"),
+        "ordered_at": None if sample.sites else at["T_order"] - ZERO_CELSIUS,
+        "note": row.notes.text[0],
     }
 
 
@@ -139,21 +132,15 @@ def calculator(state: dict[str, object]) -> dict[str, object] | bytes:
             "totals": [sum(sample.oxides.values()), sample.total],
             "losses": list(before.losses(kind, sample)),
         }
-        given = {"kind": "sites" if sample.sites else "oxides", **sample.oxides, **sample.sites}
-        estimates = [output for output in Properties().outputs.values() if output.estimate]
-        found = one_spinel(state | given, [*PROPERTIES, *(output.name for output in estimates)])
+        found = _results(sample, state)
     except FieldError as error:
         return view | {"detail": str(error), "field": error.field}
     if isinstance(found, bytes):
         return found
-    order = sample.sites or {name: found["forms"][name] for name in FORMS["sites"]}
-    measured = Sample(sample.oxides, order)
+    measured = Sample(sample.oxides, sample.sites or found["sites"])
     # What was typed in one field must not seem to move the others of its form, as normalising would.
     fields = _texts(measured.views) | (fields if texts else {})
-    # The page gives the caveats in full, and has no use for advice on the command line.
-    said = caveats_of(estimates, brief=True)
-    notes = [n for n in found["note"].split("; ") if n and n not in said and "--" not in n]
-    return found | view | {"fields": fields, "measured": measured.state, "note": "; ".join(notes)}
+    return found | view | {"fields": fields, "measured": measured.state}
 
 
 def stability(state: dict[str, object]) -> dict[str, object]:
@@ -162,15 +149,10 @@ def stability(state: dict[str, object]) -> dict[str, object]:
 
 
 @router.post("/calculator")
-async def calculator_route(request: Request) -> Response:
-    return await respond(calculator, await object_of(request))
+async def calculator_route(state: dict[str, Any]) -> Response:
+    return await respond(calculator, state)
 
 
 @router.post("/stability")
-async def stability_route(request: Request) -> Response:
-    return await respond(stability, await object_of(request))
-
-
-@router.post("/spinel")
-async def spinel_route(request: Request) -> Response:
-    return await respond(one_spinel, await object_of(request))
+async def stability_route(state: dict[str, Any]) -> Response:
+    return await respond(stability, state)

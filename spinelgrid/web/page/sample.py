@@ -1,6 +1,7 @@
 """The calculator's one sample, its views, and what an edit in each view does to it."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,10 +54,13 @@ def entry(kind: str, name: str, text: object) -> float:
     return typed(text, name, Input(name, name, "1", *limits))
 
 
-def refusal(kind: str, error: InputError) -> FieldError:
-    """Why a form was refused as a table of one row, without what is said of the table."""
-    reason = str(error).partition(": ")[2].partition("; the input")[0]
-    return FieldError(kind, reason.removesuffix("; no row can be used"))
+@contextmanager
+def read_as_form(kind: str) -> Iterator[None]:
+    """Blame the form that the block reads as a table of one row, and say nothing of that table."""
+    try:
+        yield
+    except InputError as error:
+        raise FieldError(kind, error.fields.get("reason", error.problem)) from None
 
 
 def text_of(name: str, value: float) -> str:
@@ -153,8 +157,6 @@ class Sample:
 
 def _read(kind: str, values: Mapping[str, float]) -> tuple[dict[str, float], str]:
     """The four ratios, and any note."""
-    try:
+    with read_as_form(kind):
         found = read_analyses(pd.DataFrame([values]), kind=kind)
-    except InputError as error:
-        raise refusal(kind, error) from None
     return {name: float(found[result_column(found, name)][0]) for name in RATIOS}, found.note[0]

@@ -23,7 +23,9 @@ from spinelgrid.cubes.datasets.selection import outputs_of, point_dims
 from spinelgrid.cubes.datasets.vetting import vetted, with_declarations
 from spinelgrid.exports.export import export
 from spinelgrid.web.library import Library, opened, shown_in, version_of
-from spinelgrid.web.replies import MAX_VALUES, FieldError, listed, respond, take_choice
+from spinelgrid.web.limits import MAX_VALUES
+from spinelgrid.web.replies import FieldError, listed, take_choice
+from spinelgrid.web.turns import respond
 
 _UNSOLVED = NO_SOLUTION | PARTIAL
 

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 
 from spinelgrid.base.bibliography import short
+from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.thermometers.methods import method_named, thermometers
 from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.samples.pairs.thermometry import Task, has_pressures, needs_oxides, prepare
 from spinelgrid.samples.uncertainty import MOST_DRAWS, MOST_PERCENT
+from spinelgrid.web.limits import MAX_SECONDS
 from spinelgrid.web.page.calculator import condition
 from spinelgrid.web.page.sample import typed
-from spinelgrid.web.replies import MAX_SECONDS, FieldError, blamed_on, take_choice
+from spinelgrid.web.replies import FieldError, blamed_on, take_choice
 
 _DRAWS = Input("draws", "", "1", 0, MOST_DRAWS)
 _PERCENT = Input("relative_error", "", "1", 0, MOST_PERCENT)
@@ -43,7 +44,9 @@ def _offer(method: Method) -> dict[str, object]:
     }
 
 
-def temperatures(source: Path, settings: dict[str, str], fe3: str, most_rows: int) -> pd.DataFrame:
+def temperatures(
+    source: PathLike, settings: dict[str, str], fe3: str, most_rows: int
+) -> pd.DataFrame:
     """What `thermometer` gives for the page's fields, unless that is too much work."""
     name = take_choice(settings, "thermometer", thermometers())
     with blamed_on("model"):

@@ -1,9 +1,9 @@
 """Pasted rows and dropped files."""
 
-import re
 import tempfile
-from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import pandas as pd
 from fastapi import APIRouter, Request, Response
 
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.request import select
@@ -23,9 +24,10 @@ from spinelgrid.tables.analyses.ferric import CONVENTIONS
 from spinelgrid.tables.columns import input_columns
 from spinelgrid.tables.table import cell_text
 from spinelgrid.tables.writing import beside, result_column
-from spinelgrid.web.page import thermometer_form as pairs
+from spinelgrid.web.page import thermometer_form
 from spinelgrid.web.page.calculator import (
     ASK_P_ORDER,
+    CONDITIONS,
     PROPERTIES,
     activities_of,
     as_file,
@@ -33,7 +35,8 @@ from spinelgrid.web.page.calculator import (
     pressure_of_order,
 )
 from spinelgrid.web.page.pictures import FORMATS, picture, pictures_of
-from spinelgrid.web.replies import FieldError, answer, blamed_on, body_of, respond, take_choice
+from spinelgrid.web.replies import FieldError, answer, blamed_on, take_choice
+from spinelgrid.web.turns import respond
 
 router = APIRouter()
 
@@ -41,7 +44,20 @@ MAX_ROWS = 20_000
 PREVIEW_ROWS = 200
 
 _OWN_P_ORDER = "own_P_order"  # the field for a table whose other conditions are its own
-_NO_SUCH_FIELD = re.compile(r", or (set )?\w+=VALUE$")  # advice that suits only the command line
+
+
+@dataclass(frozen=True)
+class _Upload:
+    """A file that is opened at `path`, and that messages and reports call by the user's `name`."""
+
+    path: Path
+    name: str
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Results(NamedTuple):
@@ -79,40 +95,34 @@ def _results(data: bytes, options: frozenset[tuple[str, str]]) -> Results:
     label = settings.get("name") or "the table"  # only ever shown
     fe3 = take_choice(settings, "fe3", CONVENTIONS, "balance")
     with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder, "upload.cif" if label.lower().endswith(".cif") else "upload.table")
-
-        def relabelled(text: str) -> str:
-            return label.join(re.split(f"{re.escape(str(source))}|{re.escape(source.name)}", text))
-
-        source.write_bytes(data)
+        path = Path(folder, "upload.cif" if label.lower().endswith(".cif") else "upload.table")
+        path.write_bytes(data)
+        read = _of_pairs if settings.get("thermometer") else _of_spinels
         try:
-            if settings.get("thermometer"):
-                results = _of_pairs(source, settings, fe3)
-            else:
-                results = _of_spinels(source, label, settings, fe3)
+            return read(_Upload(path, label), settings, fe3)
         except FieldError:
             raise
         except InputError as error:
-            message = relabelled(str(error)).replace("NAME=VALUE", "use the page's conditions")
-            raise FieldError("table", _NO_SUCH_FIELD.sub("", message)) from None
-    results.frame.attrs["report"] = relabelled(results.frame.attrs["report"])
-    return results
+            message = ": ".join(filter(None, [error.place, error.problem]))  # without its hint
+            if read is _of_spinels and error.hint and error.fields.get("field") in CONDITIONS:
+                message += ", or use the page's conditions"
+            raise FieldError("table", message) from None
 
 
-def _of_pairs(source: Path, settings: dict[str, str], fe3: str) -> Results:
-    frame = pairs.temperatures(source, settings, fe3, MAX_ROWS)
+def _of_pairs(source: PathLike, settings: dict[str, str], fe3: str) -> Results:
+    frame = thermometer_form.temperatures(source, settings, fe3, MAX_ROWS)
     added = set(frame.attrs["columns"].values())
     return Results(
-        frame, [name for name in frame.columns if name not in added], pairs.headline(frame)
+        frame,
+        [name for name in frame.columns if name not in added],
+        thermometer_form.headline(frame),
     )
 
 
-def _of_spinels(source: Path, label: str, settings: Mapping[str, str], fe3: str) -> Results:
+def _of_spinels(source: PathLike, settings: Mapping[str, str], fe3: str) -> Results:
     at = conditions_in(settings) if "T" in settings else {}
     sheet, mineral, kind = (settings.get(name) or None for name in ("sheet", "mineral", "kind"))
     table = open_table(source, sheet)
-    if source.suffix == ".cif":
-        table.cells[:, table.headers.index("file")] = label
     if len(table) > MAX_ROWS:
         raise FieldError(
             "table", f"past the limit of {MAX_ROWS:,} rows here; use 'spinelgrid calc'", 413
@@ -123,11 +133,10 @@ def _of_spinels(source: Path, label: str, settings: Mapping[str, str], fe3: str)
     if lacking and (text := settings.get(_OWN_P_ORDER, "").strip()):
         given["P_order"] = pressure_of_order(text, _OWN_P_ORDER)
     given = {n: v for n, v in given.items() if not (measured and n.endswith("_order"))}
-    run = partial(calc, table, outputs=PROPERTIES, mineral=mineral, kind=kind, fe3=fe3)
     try:
-        frame = run(**given)
-    except InputError:
-        if lacking and not given and _succeeds(partial(run, P_order="P")):
+        frame = calc(table, outputs=PROPERTIES, mineral=mineral, kind=kind, fe3=fe3, **given)
+    except InputError as error:
+        if lacking and (error.code, error.fields.get("field")) == ("required", "P_order"):
             problem = "the table has T_order and a P above 1 atm, but no P_order"
             raise FieldError(_OWN_P_ORDER, f"{problem}; {ASK_P_ORDER}") from None
         raise
@@ -139,14 +148,6 @@ def _of_spinels(source: Path, label: str, settings: Mapping[str, str], fe3: str)
         frame.attrs["report"] += "\nactivities are at equilibrium at T_order and P_order"
     titles = (heading(o.name, o.units) for o in select(Properties(), PROPERTIES, ()))
     return Results(frame, list(table.frame().columns), [result_column(frame, t) for t in titles])
-
-
-def _succeeds(run: Callable[[], object]) -> bool:
-    try:
-        run()
-    except InputError:
-        return False
-    return True
 
 
 def _preview(results: Results) -> dict[str, object]:
@@ -162,9 +163,9 @@ def _preview(results: Results) -> dict[str, object]:
 
 @router.post("/table")
 async def table_route(request: Request) -> Response:
-    return await respond(many_rows, await body_of(request), request.query_params)
+    return await respond(many_rows, await request.body(), request.query_params)
 
 
 @router.get("/thermometers")
 async def thermometers_route() -> Response:
-    return answer(pairs.offered())
+    return answer(thermometer_form.offered())
