@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from spinelgrid import accessor as _accessor
+from spinelgrid.base import startup as _startup
 
 # Each name is imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -85,4 +85,5 @@ else:
         return __all__
 
 
-_accessor.install()
+if _startup.runs_users_code():
+    import_module("spinelgrid.accessor")
