@@ -12,19 +12,20 @@ from typing import Annotated
 import typer
 
 from spinelgrid.base.errors import SpinelgridError
+from spinelgrid.base.startup import starting_own_processes
 from spinelgrid.base.version import __version__
 from spinelgrid.cli import (
-    calc as points,
-    cite as citations,
-    config_commands as grids,
-    cube_commands as lookups,
-    fit as fits,
-    gap_commands as gaps,
-    run_commands as runs,
-    serve as web,
-    thermometer_command as thermometers,
+    calc,
+    cite,
+    config_commands,
+    cube_commands,
+    fit,
+    gap_commands,
+    run_commands,
+    serve,
+    thermometer_command,
 )
-from spinelgrid.cli.arguments import say
+from spinelgrid.cli.printing import say
 from spinelgrid.cubes.runner.clusters.processes import YOUNG_OBJECTS
 
 app = typer.Typer(
@@ -35,10 +36,24 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(grids.init, points.models, grids.plan, runs.run, runs.status, runs.verify),
-    *(lookups.query, lookups.error, lookups.export, lookups.plot, points.calc),
-    *(gaps.solvus, gaps.unmix, gaps.section, thermometers.thermometer, fits.fit),
-    *(citations.cite, web.serve),
+    config_commands.init,
+    calc.models,
+    config_commands.plan,
+    run_commands.run,
+    run_commands.status,
+    run_commands.verify,
+    cube_commands.query,
+    cube_commands.error,
+    cube_commands.export,
+    cube_commands.plot,
+    calc.calc,
+    gap_commands.solvus,
+    gap_commands.unmix,
+    gap_commands.section,
+    thermometer_command.thermometer,
+    fit.fit,
+    cite.cite,
+    serve.serve,
 ):
     app.command()(command)
 
@@ -84,13 +99,14 @@ def main(arguments: list[str] | None = None) -> None:
         log.setLevel(logging.INFO)
     log.getChild("kernels").setLevel(logging.INFO)  # a log, too, should say why a first use is slow
     try:
-        app(arguments, prog_name="spinelgrid")
+        with starting_own_processes():
+            app(arguments, prog_name="spinelgrid")
     except SpinelgridError as error:
-        print(f"error: {error}", file=sys.stderr)
+        say(f"error: {error}")
         sys.exit(error.exit_status)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        say(f"error: {place}{error.strerror or error}")
         sys.exit(1)
     finally:
         log.removeHandler(handler)

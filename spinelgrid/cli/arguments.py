@@ -1,20 +1,16 @@
-"""Arguments that several commands share, and printing."""
+"""Arguments that several commands share."""
 
 import os
-import sys
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Iterable
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import counted
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Assignments = Annotated[
-    list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Such as T=1200degC.")
+    list[str] | None,
+    Argument(metavar="[NAME=VALUE]...", help="Inputs with their units, such as T=1200degC."),
 ]
 Join = Annotated[
     tuple[str, str] | None, Option(metavar="A B", help="Let x run between two spinels.")
@@ -30,31 +26,23 @@ Ferric = Annotated[
 RelativeError = Annotated[
     float | None, Option(metavar="PERCENT", help="The error of oxides that have no error column.")
 ]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Outputs = Annotated[str | None, Option(metavar="A,B", help="Which outputs to give.")]
 SheetName = Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook.")]
 TableOut = Annotated[
     str | None,
     Option(
-        "-o", "--output", metavar="TABLE", help="csv, tsv, xlsx or parquet. Default: CSV, printed."
+        "-o",
+        "--output",
+        metavar="TABLE",
+        help="A csv, tsv, xlsx or parquet file to write. Default: print a table, or CSV in a pipe.",
     ),
 ]
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Replace a workbook that has sheets of your own.")
 ]
 Config = Annotated[str, Argument(metavar="CONFIG", help="A YAML file that defines the grid.")]
-CubePath = Annotated[str, Argument(metavar="CUBE", help="A path or URL.")]
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
-def print_rows(rows: Iterable[Sequence[object]], indent: str = "") -> None:
-    """Rows in aligned columns."""
-    cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        print(indent + "  ".join(map(str.ljust, row, widths)).rstrip())
+CubePath = Annotated[str, Argument(metavar="CUBE", help="The cube's path or URL.")]
 
 
 def table_and_rest(arguments: list[str]) -> tuple[str | None, list[str]]:
@@ -87,14 +75,3 @@ def assignments(arguments: Iterable[str] | None) -> dict[str, Any]:
         spec = input_named(name)
         values[spec.name] = text if spec.is_tied(text) else spec.scalar(text)
     return values
-
-
-def show_table(frame: "pd.DataFrame", path: str | None, overwrite: bool) -> None:
-    """Write a result, and say how its input was read."""
-    from spinelgrid.tables.writing import write_table
-
-    if report := frame.attrs.get("report"):
-        say(report)
-    write_table(frame, path, overwrite)
-    if path is not None:
-        say(f"wrote {counted(len(frame), 'row')} to {path}")

@@ -12,15 +12,14 @@ from spinelgrid.cli.arguments import (
     Outputs,
     Overwrite,
     RelativeError,
+    Seed,
     SheetName,
     TableOut,
     assignments,
-    print_rows,
-    say,
-    show_table,
     table_and_rest,
     texts,
 )
+from spinelgrid.cli.printing import print_prose, print_rows, say, show_table
 
 
 def models(
@@ -37,33 +36,39 @@ def models(
         print_rows([(name, ", ".join(methods)) for name, methods in thermometers().items()], "  ")
         print("\nmodels of minerals")
         for name, found in describe_models().items():
-            print(f"{name}: {found['description']}")
+            print_prose(f"{name}: {found['description']}")
             print_rows(
                 [(key, ", ".join(found[key])) for key in ("inputs", "default_outputs")], "  "
             )
         return
     (name, found), *others = describe_models(model).items()
-    print(f"{name}: {found['description']}")
+    print_prose(f"{name}: {found['description']}")
     if others:
-        print(f"other models: {', '.join(other for other, _ in others)}")
+        print_prose(f"other models: {', '.join(other for other, _ in others)}")
     for title, entry in [(name, found), *others]:
         if "method" in entry:
-            print(f"\n{title}, after {entry['sources'][0]}")
+            print_prose(f"\n{title}, after {entry['sources'][0]}")
             facts = ("method", "range", "uncertainty", "buffers", "not_checked")
             print_rows([(key.replace("_", " "), entry[key]) for key in facts if entry[key]], "  ")
     print("\ninputs")
     print_rows([(n, i["range"], i["long_name"]) for n, i in found["inputs"].items()], "  ")
-    print(f"\noutputs (by default {', '.join(found['default_outputs'])})")
+    print_prose(f"\noutputs (by default {', '.join(found['default_outputs'])})")
     print_rows([(n, o["units"], o["long_name"]) for n, o in found["outputs"].items()], "  ")
     estimates = {o["comment"]: o["references"] for o in found["outputs"].values() if "comment" in o}
     for caveat in estimates:
-        print(f"\nnote: {caveat}")
+        print_prose(f"\nnote: {caveat}")
     print("\nsources")
     print_rows([[source] for source in (*found["sources"], *estimates.values())], "  ")
 
 
 def calc(
-    arguments: Annotated[list[str], Argument(metavar="[TABLE_OR_CIF] [NAME=VALUE]...")],
+    arguments: Annotated[
+        list[str],
+        Argument(
+            metavar="[TABLE_OR_CIF] [NAME=VALUE]...",
+            help="A file of samples, and inputs such as T=1200degC.",
+        ),
+    ],
     output: TableOut = None,
     picture: Annotated[
         str | None, Option("--plot", metavar="PICTURE", help="Also draw the analyses.")
@@ -73,7 +78,7 @@ def calc(
     ] = None,
     colour: Annotated[
         str | None,
-        Option("--colour", "--color", metavar="COLUMN", help="Colour the points by this."),
+        Option("--colour", "--color", metavar="COLUMN", help="Colour the points by this column."),
     ] = None,
     calculation: Annotated[
         str, Option(metavar="NAME", help="What to compute; 'spinelgrid models' lists them.")
@@ -95,9 +100,11 @@ def calc(
         Option(metavar="oxides|sites|ratios|end-members|formula", help="Which columns to read."),
     ] = None,
     fe3: Ferric = "balance",
-    draws: Annotated[int | None, Option(metavar="N", help="Add Monte Carlo uncertainties.")] = None,
+    draws: Annotated[
+        int | None, Option(metavar="N", help="Add uncertainties from this many Monte Carlo draws.")
+    ] = None,
     relative_error: RelativeError = None,
-    seed: int = 0,
+    seed: Seed = 0,
     overwrite: Overwrite = False,
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""

@@ -5,14 +5,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.units import counted, heading
-from spinelgrid.cli.arguments import Config, print_rows, say
+from spinelgrid.cli.arguments import Config
+from spinelgrid.cli.printing import print_rows, say
 from spinelgrid.cubes.grid import examples
 from spinelgrid.cubes.runner.progress import show_bytes, show_time
 
 
 def init(
     example: Annotated[str, Argument(help=f"One of: {', '.join(examples.examples())}.")] = "mantle",
-    output: Annotated[str | None, Option("-o", "--output", help="Default: EXAMPLE.yaml.")] = None,
+    output: Annotated[
+        str | None, Option("-o", "--output", help="The file to write. Default: EXAMPLE.yaml.")
+    ] = None,
 ) -> None:
     """Write an example config."""
     print(examples.init(example, output))

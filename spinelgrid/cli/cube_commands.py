@@ -11,25 +11,27 @@ from spinelgrid.cli.arguments import (
     CubePath,
     Outputs,
     Overwrite,
+    Seed,
     SheetName,
     TableOut,
-    say,
-    show_table,
     texts,
 )
+from spinelgrid.cli.printing import say, show_table
 
-Method = Annotated[str, Option(metavar="linear|cubic")]
+Method = Annotated[str, Option(metavar="linear|cubic", help="How to interpolate.")]
 
 
 def query(
     cube: CubePath,
     arguments: Assignments = None,
-    points: Annotated[str | None, Option(metavar="TABLE", help="One point in each row.")] = None,
+    points: Annotated[
+        str | None, Option(metavar="TABLE", help="A table with one point in each row.")
+    ] = None,
     output: TableOut = None,
     outputs: Outputs = None,
     method: Method = "linear",
     outside: Annotated[
-        str, Option(metavar="error|nan|clamp", help="For points beyond an axis.")
+        str, Option(metavar="error|nan|clamp", help="What to do with a point beyond an axis.")
     ] = "error",
     solve: Annotated[
         str | None,
@@ -42,7 +44,7 @@ def query(
     from spinelgrid.calculations.registry import INPUTS
     from spinelgrid.cubes.datasets.publishing import refuse_if_input
     from spinelgrid.cubes.datasets.selection import as_dataset
-    from spinelgrid.cubes.lookup import query_rows as queries
+    from spinelgrid.cubes.lookup import query_rows
     from spinelgrid.tables.writing import check_table_name
 
     check_table_name(output)
@@ -51,7 +53,7 @@ def query(
     known = dict.fromkeys([*INPUTS, *map(str, dataset.variables)])
     values = {choose("name", name, known): text for name, text in texts(arguments).items()}
     with producing(output, source=points, overwrite=overwrite):
-        frame = queries.query(
+        frame = query_rows.query(
             dataset,
             points,
             outputs=outputs,
@@ -61,7 +63,7 @@ def query(
             sheet=sheet,
             **values,
         )
-    if points is None and solve is not None and frame["note"][0].startswith("no "):
+    if points is None and frame.attrs["unsolved"]:
         raise RunError(frame["note"][0])
     show_table(frame, output, overwrite)
 
@@ -71,8 +73,8 @@ def error(
     arguments: Assignments = None,
     outputs: Outputs = None,
     method: Method = "linear",
-    points: Annotated[int, Option(metavar="N", help="How many random points.")] = 100_000,
-    seed: int = 0,
+    points: Annotated[int, Option(metavar="N", help="How many random points to test.")] = 100_000,
+    seed: Seed = 0,
     output: TableOut = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -95,15 +97,22 @@ def error(
 
 def export(
     cube: CubePath,
-    output: Annotated[str, Option("-o", "--output", metavar="FILE")],
+    output: Annotated[str, Option("-o", "--output", metavar="FILE", help="The file to write.")],
     arguments: Assignments = None,
     kind: Annotated[
         str | None,
-        Option("--format", metavar="netcdf|csv|parquet|perplex|aspect", help="Default: by suffix."),
+        Option(
+            "--format",
+            metavar="netcdf|csv|parquet|perplex|aspect",
+            help="The kind of file. Default: as its suffix says.",
+        ),
     ] = None,
     poisson: Annotated[
         float | None,
-        Option(metavar="RATIO", help="For wave speeds, in place of the estimated shear modulus."),
+        Option(
+            metavar="RATIO",
+            help="Give wave speeds from this Poisson's ratio, in place of the estimated shear modulus.",
+        ),
     ] = None,
     outputs: Outputs = None,
     interpolate: Annotated[
@@ -113,11 +122,11 @@ def export(
 ) -> None:
     """Write a cube, or a slice of it, for another program."""
     from spinelgrid.cubes.datasets.selection import as_dataset, axis_named
-    from spinelgrid.exports import export as exports
+    from spinelgrid.exports.export import export
 
     dataset = as_dataset(cube)
     values = {axis_named(dataset, name): text for name, text in texts(arguments).items()}
-    exports.export(
+    export(
         dataset,
         output,
         kind,
@@ -132,13 +141,21 @@ def export(
 
 def plot(
     cube: CubePath,
-    name: Annotated[str, Argument(metavar="OUTPUT")],
-    output: Annotated[str, Option("-o", "--output", metavar="PICTURE", help="png, pdf, svg, ...")],
+    name: Annotated[str, Argument(metavar="OUTPUT", help="What to draw, such as density.")],
+    output: Annotated[
+        str,
+        Option(
+            "-o",
+            "--output",
+            metavar="PICTURE",
+            help="The picture to write, such as a png, pdf or svg.",
+        ),
+    ],
     arguments: Assignments = None,
 ) -> None:
     """Draw lines, a contour map or a Cr-Al-Fe3+ triangle."""
     from spinelgrid.cubes.datasets.selection import select
-    from spinelgrid.plotting import cube_plots as cubes
+    from spinelgrid.plotting.cube_plots import plot_cube
 
-    cubes.plot_cube(select(cube, texts(arguments)), name, output)
+    plot_cube(select(cube, texts(arguments)), name, output)
     say(f"wrote {output}")

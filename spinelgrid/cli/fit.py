@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.files import check_picture, producing
-from spinelgrid.cli.arguments import Overwrite, SheetName, say
+from spinelgrid.cli.arguments import Overwrite, Seed, SheetName
+from spinelgrid.cli.printing import print_frame, print_prose, say
 
 if TYPE_CHECKING:
     from spinelgrid.calibration.fitting import Fit
@@ -14,16 +15,24 @@ if TYPE_CHECKING:
 
 def fit(
     table: Annotated[
-        str, Argument(metavar="TABLE", help="Measured cells, or a folder of CIF files.")
+        str,
+        Argument(metavar="TABLE", help="A table of measured unit cells, or a folder of CIF files."),
     ],
-    output: Annotated[str, Option("-o", "--output", metavar="MODEL.yaml")],
+    output: Annotated[
+        str, Option("-o", "--output", metavar="MODEL.yaml", help="The model file to write.")
+    ],
     free: Annotated[
         str | None, Option(metavar="A,B", help="Parameters to fit. Default: W, the paper's nine.")
     ] = None,
-    select: Annotated[bool, Option("--select", help="Choose excess terms by BIC.")] = False,
+    select: Annotated[
+        bool,
+        Option("--select", help="Choose the excess terms by the Bayesian information criterion."),
+    ] = False,
     sigma: Annotated[float, Option(metavar="CM3", help="The nominal error of a volume.")] = 0.05,
-    rounds: Annotated[int, Option(metavar="N", help="Of the bootstrap.")] = 2000,
-    seed: int = 0,
+    rounds: Annotated[
+        int, Option(metavar="N", help="How many bootstrap resamples give the errors.")
+    ] = 2000,
+    seed: Seed = 0,
     picture: Annotated[
         str | None, Option("--plot", metavar="PICTURE", help="Draw the residuals.")
     ] = None,
@@ -68,25 +77,27 @@ def fit(
 def _print(found: "Fit", sigma: float) -> None:
     print(f"{len(found.rows):,} rows fitted, {len(found.excluded):,} excluded")
     if len(found.excluded):
-        print(found.excluded.to_string(index=False))
-    print(f"\nParameters\n{found.parameters.to_string(float_format='{:.5g}'.format, na_rep='')}")
-    print(f"\nCorrelation\n{found.correlation.to_string(float_format='{:.2f}'.format)}")
-    studies = found.studies.rename(
-        index=lambda name: name if len(name) < 60 else f"{name[:20]}...{name[-37:]}"
-    )
-    print(
-        f"\nResiduals by study, in cm3/mol\n{studies.to_string(float_format='{:.3f}'.format, na_rep='')}"
-    )
-    print(
+        print_frame(found.excluded, index=False)
+    print("\nParameters")
+    print_frame(found.parameters, "{:.5g}")
+    print("\nCorrelation")
+    print_frame(found.correlation, "{:.2f}")
+    print("\nResiduals by study, in cm3/mol")
+    print_frame(found.studies, "{:.3f}")
+    print_prose(
         f"\nreduced chi-square {found.reduced_chi_square:.3g}, for a nominal error of {sigma:g} cm3/mol; "
         f"BIC {found.bic:.1f}"
     )
-    print(
+    print_prose(
         "RMS error in cm3/mol: "
         + ", ".join(f"{name} {x:.4f}" for name, x in found.rms.items() if not math.isnan(x))
     )
     if math.isnan(unseen := found.rms["cross-validated"]):
-        print("There is only one study, so nothing was cross-validated; --study names the column.")
+        print_prose(
+            "There is only one study, so nothing was cross-validated; --study names the column."
+        )
     else:
         verdict = "better" if unseen < found.rms["spinel"] else "NO better"
-        print(f"On studies that it has not seen, the refit is {verdict} than the published model.")
+        print_prose(
+            f"On studies that it has not seen, the refit is {verdict} than the published model."
+        )

@@ -16,15 +16,20 @@ from spinelgrid.cli.arguments import (
     Overwrite,
     TableOut,
     assignments,
-    say,
-    show_table,
 )
+from spinelgrid.cli.printing import say, show_table
 
 if TYPE_CHECKING:
     from spinelgrid import Section, Solvus
 
 TableOrPicture = Annotated[
-    str | None, Option("-o", "--output", metavar="TABLE_OR_PICTURE", help="The suffix decides.")
+    str | None,
+    Option(
+        "-o",
+        "--output",
+        metavar="TABLE_OR_PICTURE",
+        help="A table or a picture to write, as its suffix says.",
+    ),
 ]
 
 
@@ -60,11 +65,11 @@ def solvus(
     overwrite: Overwrite = False,
 ) -> None:
     """Binodal, spinodal and critical points of a binary."""
-    from spinelgrid.calculations.stability import solvus as gaps
+    from spinelgrid.calculations.stability.solvus import solvus
 
     _check_name(output)
     with producing(output, overwrite=overwrite):
-        found = gaps.solvus(model, join, **_only(assignments(arguments), "T", "P"))
+        found = solvus(model, join, **_only(assignments(arguments), "T", "P"))
     if not found.tie_lines:
         say("there is no miscibility gap at these conditions")
     if as_json:
@@ -82,18 +87,20 @@ def unmix(
     overwrite: Overwrite = False,
 ) -> None:
     """The coexisting phases of a bulk composition."""
-    from spinelgrid.calculations.stability import unmix as unmixing
+    from spinelgrid.calculations.stability.unmix import unmix
     from spinelgrid.tables.writing import check_table_name
 
     check_table_name(output)
     with producing(output, overwrite=overwrite):
-        frame = unmixing.unmix(model=model, join=join, outputs=outputs, **assignments(arguments))
+        frame = unmix(model=model, join=join, outputs=outputs, **assignments(arguments))
     show_table(frame, output, overwrite)
 
 
 def section(
     arguments: Assignments = None,
-    triangle: Annotated[str, Option(metavar="Cr-Al-Fe3|Cr-Al-Ti")] = "Cr-Al-Fe3",
+    triangle: Annotated[
+        str, Option(metavar="Cr-Al-Fe3|Cr-Al-Ti", help="The corners of the section.")
+    ] = "Cr-Al-Fe3",
     model: ModelOption = "spinel",
     output: TableOrPicture = None,
     overwrite: Overwrite = False,

@@ -16,18 +16,22 @@ from spinelgrid.cubes.runner.options import Options, parse_part
 from spinelgrid.cubes.runner.progress import show_rate, show_time
 from spinelgrid.cubes.runner.signals import stoppable
 
-Workers = Annotated[int | None, Option(metavar="N", help="Local processes. Default: one per core.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="How many local processes to use. Default: one per core.")
+]
 _MOST_SHOWN = 50
-_ALWAYS_COUNTED = 3  # the flags after these are mentioned only if some point has them
 
 
 def run(
     config: Config,
-    output: Annotated[str, Option("-o", "--output", metavar="CUBE", help="A path or URL.")],
+    output: Annotated[
+        str, Option("-o", "--output", metavar="CUBE", help="The cube to write: a path or URL.")
+    ],
     workers: Workers = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing cube.")] = False,
     part: Annotated[
-        str | None, Option(metavar="I/N", help="Do share I of N, from 0, for a job array.")
+        str | None,
+        Option(metavar="I/N", help="Compute only part I of N, counted from 0, as in a job array."),
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS_OR_FILE", help="Use a running Dask cluster.")
@@ -41,7 +45,10 @@ def run(
     ] = None,
     stall_timeout: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="Give up without progress. Default: 600; --cluster: 3600."),
+        Option(
+            metavar="SECONDS",
+            help="Stop after this long without progress. Default: 600, or 3600 with --cluster.",
+        ),
     ] = None,
     no_disk_check: Annotated[
         bool, Option("--no-disk-check", help="Start even if the cube may not fit.")
@@ -85,8 +92,8 @@ def run(
         work = f"{work + ', and ' if outcome.points else ''}{earlier:,} points were already done"
     flagged = outcome.cube.flagged()
     print(f"{output}: finished, {work}")
-    shown = [(name, n) for i, (name, n) in enumerate(flagged.items()) if n or i < _ALWAYS_COUNTED]
-    print(", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in shown))
+    counts = [f"{count:,} {name.replace('_', ' ')}" for name, count in flagged.items() if count]
+    print(", ".join(counts) or "no point is flagged")
     if flagged["not_converged"]:
         raise RunError("some points did not converge; they have bit 4 set in 'flags'")
 

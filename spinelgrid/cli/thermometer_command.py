@@ -4,55 +4,68 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from spinelgrid.base.files import check_picture, is_picture, producing
+from spinelgrid.base.files import check_picture, producing
 from spinelgrid.cli.arguments import (
     Ferric,
     Overwrite,
+    Seed,
     SheetName,
     TableOut,
-    say,
-    show_table,
     table_and_rest,
     texts,
 )
+from spinelgrid.cli.printing import say, show_table
 
 
 def thermometer(
     name: Annotated[
         str, Argument(help="olivine-spinel, olivine-opx-spinel, al-in-olivine or two-oxide.")
     ],
-    arguments: Annotated[list[str], Argument(metavar="[TABLE] [NAME=VALUE]...")],
+    arguments: Annotated[
+        list[str],
+        Argument(
+            metavar="[TABLE] [NAME=VALUE]...", help="A file of analyses, and inputs such as P=1GPa."
+        ),
+    ],
     output: TableOut = None,
     picture: Annotated[
         str | None, Option("--plot", metavar="PICTURE", help="Also draw the results.")
     ] = None,
     model: Annotated[
         str | None,
-        Option(metavar="NAME[,NAME...]|all", help="'spinelgrid models NAME' lists them."),
+        Option(
+            metavar="NAME[,NAME...]|all",
+            help="Which methods to use; 'spinelgrid models NAME' lists them.",
+        ),
     ] = None,
     sheet: SheetName = None,
     sample: Annotated[
-        str | None, Option(metavar="COLUMN", help="Pair single grains within this.")
+        str | None,
+        Option(
+            metavar="COLUMN",
+            help="The column that names samples; single grains are paired within each.",
+        ),
     ] = None,
     fe3: Ferric = "balance",
-    draws: Annotated[int, Option(metavar="N", help="For uncertainties; 0 for none.")] = 200,
+    draws: Annotated[
+        int,
+        Option(metavar="N", help="How many Monte Carlo draws give the uncertainties; 0 for none."),
+    ] = 200,
     relative_error: Annotated[
-        float, Option(metavar="PERCENT", help="Of oxides with no error column.")
+        float, Option(metavar="PERCENT", help="The error of oxides that have no error column.")
     ] = 1.0,
-    seed: int = 0,
+    seed: Seed = 0,
     overwrite: Overwrite = False,
 ) -> None:
     """Temperature, and oxygen fugacity, from pairs of minerals."""
-    from spinelgrid.samples.pairs import thermometry as tables
+    from spinelgrid.samples.pairs import thermometry
     from spinelgrid.tables.writing import check_table_name
 
     source, rest = table_and_rest(arguments)
-    if picture is None and is_picture(output):
-        output, picture = None, output
     check_table_name(output)
     check_picture(picture)
     with producing(output, picture, source=source, overwrite=overwrite):
-        frame = tables.thermometer(
+        frame = thermometry.thermometer(
             name,
             source,
             model=model,

@@ -53,7 +53,7 @@ def test_single_grains_are_paired_within_samples(cli, tmp_path):
     assert found["log(Mg/Mn)_Mt"].item() == pytest.approx(
         np.log10(1.9 / 40.304 / (0.52 / 70.937)), abs=1e-4
     )
-    assert cli("thermometer", "two-oxide", "grains.csv", "-o", "b.png").status == 0
+    assert cli("thermometer", "two-oxide", "grains.csv", "--plot", "b.png").status == 0
     assert len(list(tmp_path.glob("*.png"))) == 2
     assert "--sample" in cli("thermometer", "two-oxide", "grains.csv", "--sample", "Grain").err
 
