@@ -13,6 +13,7 @@ from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
 from spinelgrid.base.errors import RunError
+from spinelgrid.base.startup import starting_own_processes
 from spinelgrid.cubes.runner.clusters.jobqueue import batch_cluster, read_cluster_file
 from spinelgrid.cubes.runner.clusters.security import LOOPBACK_DASHBOARD, NO_PAGES, new_security
 from spinelgrid.cubes.runner.options import Options, scheduler_address
@@ -75,7 +76,7 @@ def local_cluster(workers: int, start_method: str = "spawn") -> Iterator[Client]
         stack.enter_context(dask.config.set(_SETTINGS | NO_PAGES | method))
         stack.enter_context(_without_rerunning_main())
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        with deaf_to_signals():
+        with deaf_to_signals(), starting_own_processes():
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
