@@ -100,6 +100,9 @@ class MineralCalculation(Calculation):
             if name.lower() == text.strip().lower():
                 hint = " (x needs a join or a binary model)" if name == "x" else ""
                 takes = ", ".join(self.model.composition_inputs)
-                message = f"{name} is not an input here: composition is given by {takes}{hint}"
-                raise InputError(message, "unknown-name", name=name)
+                raise InputError(
+                    f"{name} is not an input here: composition is given by {takes}{hint}",
+                    "unavailable",
+                    field=name,
+                )
         return super().input_named(text)

@@ -27,7 +27,7 @@ from spinelgrid.calculations.declarations import Input, Output
 from spinelgrid.calculations.flags import LOOKUP_FLAGS
 from spinelgrid.calculations.registry import CALCULATIONS, INPUTS, calculation_for, input_named
 from spinelgrid.calculations.request import select
-from spinelgrid.web.requests import FieldError, blamed_on
+from spinelgrid.web.replies import FieldError, blamed_on
 
 _MAX_DIMENSIONS, _MAX_NAMES, _MAX_TEXT = 12, 1000, 10_000
 
@@ -42,6 +42,8 @@ def _array(value: object, _: object, info: ValidationInfo) -> Array | str | None
     """In place of pydantic's own check, which is slow for large arrays and allows ragged ones."""
     if value is None:
         return None
+    if isinstance(value, float):
+        return np.array(value)
     spec = INPUTS[str(info.field_name)]
     if spec.is_tied(value):
         return spec.same_as
@@ -102,7 +104,9 @@ class Points(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _in_any_letter_case(cls, content: dict[str, object]) -> dict[str, object]:
+    def _in_any_letter_case(cls, content: object) -> object:
+        if not isinstance(content, dict):
+            return content  # which pydantic refuses
         named: dict[str, object] = {}
         fields = cls.model_fields
         for key, value in content.items():
