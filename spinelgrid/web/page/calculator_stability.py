@@ -4,19 +4,17 @@ from collections.abc import Iterable, Mapping
 
 from numpy.typing import ArrayLike
 
-from spinelgrid.calculations.declarations import TEMPERATURE, Output
+from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import FLAGS, NO_SOLUTION, PARTIAL
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
 from spinelgrid.calculations.request import select
+from spinelgrid.calculations.stability.unmixing_temperature import exsolution_temperature
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.web.replies import listed
 
 _OF_PHASES = tuple(f"phase_{name}" for name in ("amount", *RATIOS))
-_UNDERCOOLING = (
-    50.0  # K below the temperature of unmixing, where a stable spinel's products are shown
-)
 
 
 def described(
@@ -45,7 +43,7 @@ def stability_of(point: Mapping[str, float]) -> dict[str, object]:
             limit = float(values.get("T_unmixing", limit))
             flags |= int(values["flags"]) & ~(NO_SOLUTION | PARTIAL)  # a null says as much
     if count == 1 and limit < T:
-        T = max(limit - _UNDERCOOLING, TEMPERATURE.low)
+        T = exsolution_temperature(limit)
         found = compute(stable, {**point, "T": T}, _OF_PHASES)
     phases = {name: found[name][found["phase_amount"] > 0] for name in _OF_PHASES}
     return {
