@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from string import Formatter
 
 from spinelgrid.base.documents import own_yaml
 
@@ -92,6 +93,25 @@ def short(key: str) -> str:
     return works()[key].short
 
 
-def cited_in(text: str) -> list[Work]:
-    """The works that `text` names, in alphabetical order."""
-    return [work for _, work in sorted(works().items()) if work.short in text]
+def keys_in(template: str) -> list[str]:
+    """Those that our own text has in braces."""
+    return [key for _, key, _, _ in Formatter().parse(template) if key]
+
+
+class Cited:
+    """Names works in running text, and keeps them for its list of references."""
+
+    def __init__(self) -> None:
+        self._keys: set[str] = set()
+
+    def __getitem__(self, key: str) -> str:
+        self._keys.add(key)
+        return short(key)
+
+    def within(self, template: str) -> str:
+        """Our own text, with keys in braces."""
+        return template.format_map(self)
+
+    @property
+    def works(self) -> list[Work]:
+        return [works()[key] for key in sorted(self._keys)]

@@ -1,6 +1,5 @@
 """The contract between a calculation and the grids, lookups, tables and requests that use it."""
 
-import json
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -80,27 +79,20 @@ class Calculation(ABC):
         """The arguments of `calculation_for` that give this calculation again, on any machine."""
         return {"calculation": self.name, "model": self.model_name}
 
-    def briefest_model(self) -> Json:
-        """The model's name if that is enough to find it again, or else its definition."""
-        return self.model_name
-
     def identity(self) -> dict[str, object]:
         """Whatever decides the results, under names that a user would know."""
         return dict(self.settings())
 
     @property
-    def attrs(self) -> dict[str, Json]:
-        """The settings, briefly."""
-        brief = self.settings() | {"model": self.model_name}
-        return {key: value for key, value in brief.items() if value is not None}
+    def model_label(self) -> str:
+        """Stands for this model and no other. It is one of `models` only if this is that one."""
+        return self.model_name
 
-    def provenance(self) -> dict[str, Json]:
-        """The attributes from which `calculation_of` rebuilds this."""
-        return self.attrs | {
-            "title": f"{self.description}, with the model {self.model_name}",
-            "model_definition": json.dumps(self.settings()["model"]),
-            "references": "; ".join(self.references),
-        }
+    @property
+    def model_title(self) -> str:
+        """The model's name, unless it could pass for a built-in model's."""
+        borrowed = self.model_name.strip().lower() in self.models
+        return self.model_label if borrowed else self.model_name
 
     def describe(self) -> dict[str, Json]:
         """What `describe_models` shows."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.base.bibliography import short
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.notes import Note
 from spinelgrid.base.units import ONE_BAR, Unit, magnitude, quantity, stated_unit
@@ -135,7 +136,11 @@ class Estimate(NamedTuple):
     label: str  # goes with the name of each such output
     statement: str  # goes in each row of a table that holds one
     quality: str
-    source: str
+    sources: tuple[str, ...]  # keys of the bibliography
+
+    @property
+    def source(self) -> str:
+        return "; ".join(map(short, self.sources))
 
     @property
     def caveat(self) -> str:
@@ -147,7 +152,7 @@ SHEAR_ESTIMATE = Estimate(
     "the shear modulus is an estimate",
     "it is good to about 5% for Mg-rich aluminate, but may be wrong by a third for chromite and "
     "magnetite (20% in Vs)",
-    "Stixrude & Lithgow-Bertelloni (2024); Antao et al. (2007)",
+    ("stixrude2024", "antao2007"),
 )
 
 

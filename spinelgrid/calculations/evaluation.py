@@ -13,7 +13,6 @@ from spinelgrid.calculations.labelled import Value, named
 from spinelgrid.calculations.labelled_request import LabelledRequest
 from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import Names, Request, ties_in
-from spinelgrid.models.buffers import BUFFER_SOURCE
 from spinelgrid.models.catalogue import ModelLike
 
 _labelled = lru_cache(64)(LabelledRequest)
@@ -51,6 +50,7 @@ def evaluate(
     -------
     xarray.Dataset
         The outputs, each with its `units`, and `flags`. A NaN input gives NaN at that point.
+        The inputs and the `model` are coordinates.
 
     Examples
     --------
@@ -63,20 +63,14 @@ def evaluate(
     tied = ties_in(chosen, given)
     given = {name: value for name, value in given.items() if name not in tied}
     request = Request.of(chosen, given, outputs, tied)
-    labelled = _labelled(request)
-    result = labelled.at(given)
-    result.attrs = chosen.attrs | labelled.record
+    result = _labelled(request).at(given)
     if notes := request.input_notes:
         logging.getLogger("spinelgrid").warning("\n".join(notes))
-    if said := [*request.notes, *labelled.reasons(result)]:
-        result.attrs["notes"] = "\n".join(said)
     return result
 
 
 def _solved(calculation: Calculation, **given: Value) -> xr.Dataset:
-    labelled = _labelled(Request.of(calculation, given, "all"))
-    found = labelled.at(given)
-    found.attrs = calculation.attrs | labelled.record
+    found = _labelled(Request.of(calculation, given, "all")).at(given)
     found["roots"] = found["roots"].fillna(0).astype(np.uint8)
     return found
 
@@ -167,5 +161,4 @@ def two_oxide_conditions(
     >>> round(found["T"].item()), round(found.log_fO2.item(), 1)
     (1184, -12.2)
     """
-    found = _solved(calculation_for("two-oxide", model), X_usp=X_usp, X_ilm=X_ilm, P=P)
-    return found.assign_attrs(buffers=BUFFER_SOURCE)
+    return _solved(calculation_for("two-oxide", model), X_usp=X_usp, X_ilm=X_ilm, P=P)

@@ -11,9 +11,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.base.units import magnitude
+from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Dimension, Input, Output
 from spinelgrid.calculations.flags import FLAG_ATTRS
+from spinelgrid.calculations.recording import model_attrs
 
 T = TypeVar("T")
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
@@ -34,6 +37,12 @@ def declare(outputs: Iterable[Output]) -> dict[str, Declared]:
     return declared | {"flags": Declared(np.uint8, FLAG_ATTRS)}
 
 
+def model_coordinate(calculation: Calculation) -> xr.Variable:
+    # xarray refuses to add a variable to a stored cube if its label is text of a fixed width.
+    label = np.array(calculation.model_label, np.dtypes.StringDType())
+    return xr.Variable((), label, model_attrs(calculation))
+
+
 def named(inputs: Mapping[str, T | None], find: Callable[[str], Input]) -> dict[str, T]:
     """The inputs that are not None, under their proper names."""
     given: dict[str, T] = {}
@@ -50,9 +59,16 @@ def apply_to_points(
     given: Mapping[str, object],
     specs: Mapping[str, Input],
     declared: Mapping[str, Declared],
+    model: xr.Variable | None = None,
 ) -> xr.Dataset:
-    """The results of `function`, with the inputs as coordinates."""
+    """The results of `function`, with the inputs as coordinates, and the label of its `model`."""
     dims, variables, coords = _label({n: numeric(n, v, specs.get(n)) for n, v in given.items()})
+    if MODEL not in dims:
+        coords.pop(MODEL, None)  # an input that another model gave brings that one's label
+    elif model is not None:
+        raise InputError(
+            f"the inputs have a dimension '{MODEL}', which labels the results; rename it"
+        )
     # Length-one axes stand for absent dimensions, so the function sees what each input varies along.
     arrays = [variable.set_dims(dims).data for variable in variables.values()]
     call = partial(_call, function, tuple(variables), tuple(declared))
@@ -64,6 +80,8 @@ def apply_to_points(
         if name not in dims or (name not in coords and variable.dims == (name,)):
             meaning = specs[name].attrs if name in specs else {}
             coords[name] = xr.Variable(variable.dims, variable.data, meaning)
+    if model is not None:
+        coords[MODEL] = xr.Variable((), model.data.copy(), model.attrs)
     data = {}
     for (name, (_, attrs, along)), result in zip(declared.items(), results, strict=True):
         if along and along.name in dims:
@@ -159,7 +177,8 @@ def _label(
     labelled = [value for value in values.values() if isinstance(value, xr.DataArray)]
     plain = [value.shape for value in values.values() if not isinstance(value, xr.DataArray)]
     try:
-        xr.align(*labelled, join="exact", copy=False)
+        if len(labelled) > 1:
+            xr.align(*labelled, join="exact", copy=False)
         sizes = {dim: n for array in labelled for dim, n in array.sizes.items()}
         shape = np.broadcast_shapes(tuple(sizes.values()), *plain)
         if shape[len(shape) - len(sizes) :] != tuple(sizes.values()):

@@ -1,17 +1,21 @@
 """A request at a user's points, as a labelled Dataset."""
 
-import json
 from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.version import __version__
+from spinelgrid.base.documents import Json
+from spinelgrid.base.notes import Note
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
-from spinelgrid.calculations.labelled import apply_to_points, declare, numeric
+from spinelgrid.calculations.labelled import apply_to_points, declare, model_coordinate, numeric
+from spinelgrid.calculations.recording import record_of, result_attrs
 from spinelgrid.calculations.request import Request
 
 _SCALARS = (float, int, str, np.number)
@@ -28,17 +32,23 @@ class LabelledRequest:
         )
         self._declared = declare(self._outputs)
         self._withheld = [output.name for output in self._outputs if output.withheld]
-        # For `cite`. A model file may bear a built-in name, and a reduction drops coordinates.
-        self.record = {
-            "spinelgrid_version": __version__,
-            "model_used": json.dumps(self._calculation.briefest_model()),
-            "inputs": " ".join(request.given),
-        }
+        self._model = model_coordinate(self._calculation)
+        self._record = replace(record_of(request), labelled=True)
+        self._attrs: dict[tuple[Note, ...], dict[str, Json]] = {}
 
     def at(self, given: Mapping[str, object]) -> xr.Dataset:
+        found = self._values(given)
+        reasons = self._reasons(found)
+        if reasons not in self._attrs:
+            record = replace(self._record, notes=(*self._record.notes, *reasons))
+            self._attrs[reasons] = result_attrs(self._calculation, record)
+        found.attrs = {key: copy(value) for key, value in self._attrs[reasons].items()}
+        return found
+
+    def _values(self, given: Mapping[str, object]) -> xr.Dataset:
         complete, specs = {**given, **self._request.defaults}, self._calculation.inputs
         if not all(isinstance(value, _SCALARS) for value in given.values()):
-            return apply_to_points(self._compute, complete, specs, self._declared)
+            return apply_to_points(self._compute, complete, specs, self._declared, self._model)
         point = {n: np.asarray(numeric(n, value, specs[n])) for n, value in complete.items()}
         self._request.check(point)
         results = compute_point(self._calculation, point, self._outputs)
@@ -46,15 +56,16 @@ class LabelledRequest:
         variables = dataset.variables
         for name in point.keys() - results.keys():
             variables[name].data = point[name]
+        variables[MODEL].data = self._model.data.copy()
         return dataset
 
-    def reasons(self, found: xr.Dataset) -> list[str]:
+    def _reasons(self, found: xr.Dataset) -> tuple[Note, ...]:
         """Why values of a result are withheld. A lazy one has that only in its outputs' attributes."""
         variables = found.variables
         if not self._withheld or variables["flags"].chunks is not None:
-            return []
+            return ()
         results = {name: variables[name].values for name in (*self._withheld, "flags")}
-        return [str(reason) for _, reason in withholdings(self._outputs, results)]
+        return tuple(reason for _, reason in withholdings(self._outputs, results))
 
     def _compute(self, given: Mapping[str, Array]) -> Mapping[str, Array]:
         self._request.check(given)
@@ -65,4 +76,6 @@ class LabelledRequest:
         """The labels of one point. xarray copies a dataset several times faster than it builds one."""
         zeros = {o.name: np.zeros(o.shape) for o in self._outputs} | {"flags": np.zeros(())}
         origin = dict.fromkeys(self._request.inputs, 0.0)
-        return apply_to_points(lambda _: zeros, origin, self._calculation.inputs, self._declared)
+        return apply_to_points(
+            lambda _: zeros, origin, self._calculation.inputs, self._declared, self._model
+        )

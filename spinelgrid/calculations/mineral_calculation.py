@@ -3,6 +3,7 @@
 import copy
 import json
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -11,7 +12,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import COMPOSITIONS, Input
 from spinelgrid.kernels.assemblage.landscape import MAX_AMOUNTS
-from spinelgrid.models.catalogue import ModelLike, built_in_names, load_model
+from spinelgrid.models.catalogue import ModelLike, built_in_names, label_of, load_model
 
 
 class MineralCalculation(Calculation):
@@ -64,13 +65,9 @@ class MineralCalculation(Calculation):
     def settings(self) -> dict[str, Json]:
         return self._options() | {"model": self.model.definition()}
 
-    def briefest_model(self) -> Json:
-        built_in = self.model_name in self.models and self.whole is load_model(self.model_name)
-        return self.model_name if built_in else self.whole.definition()
-
-    @property
-    def attrs(self) -> dict[str, Json]:
-        return {key: value for key, value in self._options().items() if value is not None}
+    @cached_property
+    def model_label(self) -> str:
+        return label_of(self.whole)
 
     def identity(self) -> dict[str, object]:
         model = self.model.definition()

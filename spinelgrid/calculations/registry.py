@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, choose
@@ -13,7 +16,7 @@ from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.stability.unmixing_temperature import Unmixing
 from spinelgrid.calculations.thermometers.built_in import BUILT_IN
-from spinelgrid.models.catalogue import ModelLike
+from spinelgrid.models.catalogue import ModelLike, label_of, load_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +83,8 @@ def calculation_for(
     phases: str | None = None,
 ) -> Calculation:
     kind = kind_named(calculation)
+    if hasattr(model, "dims"):
+        model = _from_coordinate(model)
     built_in = model is None or (isinstance(model, str) and model in kind.models)
     plain = join is None or (
         isinstance(join, list | tuple) and all(isinstance(end, str) for end in join)
@@ -100,21 +105,16 @@ def _build(
 _kept: Callable[..., Calculation] = lru_cache(32)(_build)
 
 
-def calculation_of(attrs: Mapping[str, Json]) -> Calculation:
-    """The calculation that made a cube or a result of `evaluate`, from its attributes."""
-    if (definition := attrs.get("model_definition", attrs.get("model_used"))) is None:
-        raise InputError(
-            "this dataset has lost the attribute 'model_definition' that a cube carries"
-        )
-    join = None if attrs.get("join") is None else tuple(attrs["join"])
-    return _recorded(attrs.get("calculation"), definition, join, attrs.get("phases"))
-
-
-@lru_cache(32)
-def _recorded(
-    calculation: str | None, definition: str, join: tuple[str, ...] | None, phases: str | None
-) -> Calculation:
-    return calculation_for(calculation, json.loads(definition), join, phases)
+def _from_coordinate(coordinate: Any) -> ModelLike:
+    """The model that a result's coordinate names, as in `evaluate(**cube.coords)`."""
+    labels = list(dict.fromkeys(map(str, np.ravel(coordinate.values))))
+    if len(labels) != 1:
+        raise InputError(f"model must be one model, not {', '.join(labels)}", field="model")
+    if definition := coordinate.attrs.get("definition"):
+        model = load_model(json.loads(definition))
+        if label_of(model) == labels[0]:  # the attribute may be that of another, after a concat
+            return model
+    return labels[0]
 
 
 def input_named(name: str, held: Iterable[str] = ()) -> Input:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from spinelgrid.base.bibliography import bibtex_entry, cited_in, short
+from spinelgrid.base.bibliography import Cited, bibtex_entry
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.citations.mineral_sentences import mineral_sentences
 from spinelgrid.citations.prose import listed, lowered
@@ -26,8 +26,9 @@ def cite(result: Subject, *, bibtex: bool = False) -> str:
     Parameters
     ----------
     result : Dataset, DataFrame, path or str
-        What `evaluate`, `calc`, `thermometer` or `open_cube` gave; the path of a cube, its netCDF
-        export or a model file; or the name of a model, calculation or method, as used by default.
+        What `evaluate`, `calc`, `thermometer`, `open_cube` or a lookup gave; the path of a cube,
+        its netCDF export or a model file; or the name of a model, calculation or method, as used by
+        default.
     bibtex : bool
         Give only the references, as BibTeX.
 
@@ -46,11 +47,13 @@ def cite(result: Subject, *, bibtex: bool = False) -> str:
       author = {Kurepin, V. A.},
     ...
     """
-    usage = usage_for(result)
-    paragraph = " ".join(_sentences(usage))
-    works = cited_in(paragraph)
+    usage, cited = usage_for(result), Cited()
+    paragraph = " ".join(_sentences(usage, cited))
+    works = cited.works
     if bibtex:
-        version = re.sub(r"[^A-Za-z0-9.+-]", "", usage.version)  # a file's text must not become TeX
+        version = re.sub(
+            r"[^A-Za-z0-9.+-]", "", usage.record.version
+        )  # a file's text must not become TeX
         fields = {"key": "spinelgrid", "title": "{spinelgrid}", "note": f"Version {version}"}
         return "\n\n".join(
             [*(w.bibtex() for w in works), bibtex_entry("misc", "spinelgrid", fields)]
@@ -64,24 +67,24 @@ def cite(result: Subject, *, bibtex: bool = False) -> str:
     return "\n\n".join([paragraph, *sections])
 
 
-def _sentences(usage: Usage) -> Iterator[str]:
+def _sentences(usage: Usage, cited: Cited) -> Iterator[str]:
     if isinstance(usage.calculation, MineralCalculation):
-        yield from mineral_sentences(usage, usage.calculation)
+        yield from mineral_sentences(usage, usage.calculation, cited)
     elif usage.methods:
-        yield from thermometer_sentences(usage)
+        yield from thermometer_sentences(usage, cited)
     elif usage.calculation:
         aim, sources = lowered(usage.calculation.description), listed(usage.calculation.references)
         yield f"The program {usage.program} was used to calculate {aim}, after {sources}."
     else:
         yield f"Spinel analyses were recalculated to three cations with {usage.program}."
-    if usage.fe3:
-        yield _IRON[usage.fe3]
-    if usage.fe3 and (usage.calculation or not usage.methods):  # pairs say this by method
-        yield f"Minor elements were assigned to the major components after {short('hamecher2012')}."
-    if usage.draws:
+    if usage.record.fe3:
+        yield _IRON[usage.record.fe3]
+    if usage.record.fe3 and (usage.calculation or not usage.methods):  # pairs say this by method
+        yield f"Minor elements were assigned to the major components after {cited['hamecher2012']}."
+    if usage.record.draws:
         yield (
-            f"Analytical uncertainties were propagated with {usage.draws} Monte Carlo draws, and "
+            f"Analytical uncertainties were propagated with {usage.record.draws} Monte Carlo draws, and "
             "are given as one standard deviation."
         )
-    if usage.interpolated:
-        yield f"The computed grid was {usage.interpolated}."
+    if usage.record.interpolated:
+        yield f"The computed grid was {usage.record.interpolated}."

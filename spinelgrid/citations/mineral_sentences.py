@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from spinelgrid.base.bibliography import cited_in, short
+from spinelgrid.base.bibliography import Cited
 from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import PRESSURE, SHEAR_ESTIMATE
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.calculations.properties.mineral_properties import Properties
-from spinelgrid.citations.prose import listed, lowered
+from spinelgrid.citations.prose import listed
 from spinelgrid.citations.usage import Usage
 from spinelgrid.models.base import Model
 from spinelgrid.models.catalogue import built_in_names, load_model
@@ -15,19 +15,15 @@ from spinelgrid.models.spinel.composition import MEASURED
 
 _ONE_BAR = PRESSURE.show(ONE_BAR)
 _NAMED = 6  # changed parameters that a sentence can list
-_ORDERING = f"the cation-ordering and mixing model of {short('sack1991')}"
-_SPINELS = {
-    "spinel": f"{_ORDERING} and the volume model of {short('hamecher2012')}",
-    "spinel-melts": f"{_ORDERING} and the older volume model of MELTS",
-}
 
 
-def mineral_sentences(usage: Usage, calculation: MineralCalculation) -> Iterator[str]:
+def mineral_sentences(usage: Usage, calculation: MineralCalculation, cited: Cited) -> Iterator[str]:
     mineral = "spinel" if calculation.whole.header.kind == "spinel" else "the solid solution"
     if calculation.join:
         mineral += " along the join {}–{}".format(*calculation.join)
     subject = "Properties" if isinstance(calculation, Properties) else "Unmixing temperatures"
-    yield f"{subject} of {mineral} were calculated with {usage.program}, using {_model(calculation.whole)}."
+    model = _model(calculation.whole, cited)
+    yield f"{subject} of {mineral} were calculated with {usage.program}, using {model}."
     if not isinstance(calculation, Properties):
         yield (
             "They are the highest temperatures at which one phase, with equilibrium cation order, "
@@ -39,7 +35,7 @@ def mineral_sentences(usage: Usage, calculation: MineralCalculation) -> Iterator
     if "Fo" in usage.inputs:
         yield (
             "The Mg/(Mg + Fe2+) of the spinel was set by Fe–Mg exchange with olivine, at 1 bar, after "
-            f"{short('sack1991')}, with end-member properties from {short('berman1988')}."
+            f"{cited['sack1991']}, with end-member properties from {cited['berman1988']}."
         )
     yield _phases(usage, calculation)
     if any(
@@ -47,7 +43,7 @@ def mineral_sentences(usage: Usage, calculation: MineralCalculation) -> Iterator
     ):
         yield (
             "The shear modulus, with any wave speed or Poisson's ratio, is an estimate from the end "
-            f"members of {listed(w.short for w in cited_in(SHEAR_ESTIMATE.source))}, and no part of "
+            f"members of {listed(cited[key] for key in SHEAR_ESTIMATE.sources)}, and no part of "
             f"the published model; {SHEAR_ESTIMATE.quality}."
         )
 
@@ -86,7 +82,7 @@ def _phases(usage: Usage, calculation: Properties) -> str:
     return "Results are for a single phase, whether or not it is stable against unmixing."
 
 
-def _model(model: Model) -> str:
+def _model(model: Model, cited: Cited) -> str:
     """A model is known by its numbers, since a file may bear any name and quote any source."""
     relatives = {
         name: _changes(model, other)
@@ -96,13 +92,14 @@ def _model(model: Model) -> str:
     nearest = min(relatives, key=lambda name: len(relatives[name]), default=None)
     changed = relatives[nearest] if nearest else []
     if nearest and not changed:
-        return _published(nearest)
+        return cited.within(load_model(nearest).header.citation)
     if not nearest or set(changed) >= _values(load_model(nearest)).keys():
         return f"a user-defined model ('{model.name}'), whose parameters are given with this work"
     how = "refitted" if "covariance" in model.features else "modified"
     names = f" ({listed(changed)})" if len(changed) <= _NAMED else ""
+    published = cited.within(load_model(nearest).header.citation)
     return (
-        f"a {how} version ('{model.name}') of {_published(nearest)}; it differs from the published "
+        f"a {how} version ('{model.name}') of {published}; it differs from the published "
         f"model in {counted(len(changed), 'parameter')}{names}"
     )
 
@@ -118,12 +115,3 @@ def _values(model: Model) -> dict[str, float]:
 def _changes(model: Model, published: Model) -> list[str]:
     ours, theirs = _values(model), _values(published)
     return [name for name in theirs | ours if ours.get(name, 0.0) != theirs.get(name, 0.0)]
-
-
-def _published(name: str) -> str:
-    if name in _SPINELS:
-        return _SPINELS[name]
-    header = load_model(name).header
-    sources = " ".join(entry["source"] for entry in header.parameters.definition().values())
-    mineral = lowered(header.description.partition(";")[0].partition(" after ")[0])
-    return f"the model of {listed(work.short for work in cited_in(sources))} for {mineral}"

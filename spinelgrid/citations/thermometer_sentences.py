@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from spinelgrid.base.bibliography import short
+from spinelgrid.base.bibliography import Cited, keys_in
 from spinelgrid.calculations.thermometers.methods import thermometers
 from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.citations.prose import listed, lowered
@@ -11,7 +11,7 @@ from spinelgrid.citations.usage import Usage
 from spinelgrid.samples.pairs.equilibrium import VERDICT
 
 
-def thermometer_sentences(usage: Usage) -> Iterator[str]:
+def thermometer_sentences(usage: Usage, cited: Cited) -> Iterator[str]:
     opening = f"The program {usage.program} was used"
     for _, group in groupby(usage.methods, lambda method: method.name):
         methods = list(group)
@@ -20,35 +20,37 @@ def thermometer_sentences(usage: Usage) -> Iterator[str]:
             aim = "Mg/(Mg + Fe2+) of spinel in equilibrium with olivine"
         way = "method" if len(methods) == 1 else "methods"
         works = dict.fromkeys(method.sources[0] for method in methods)
-        credits = (_credit([m for m in methods if m.sources[0] == work]) for work in works)
+        credits = (_credit([m for m in methods if m.sources[0] == work], cited) for work in works)
         yield f"{opening} to calculate the {aim}, by the {way} of {listed(credits)}."
         opening = "It was also used"
     for method in usage.methods:
-        if data := [name for name in map(short, method.sources[1:]) if name not in method.buffers]:
-            yield f"The method of {short(method.sources[0])} also uses data from {listed(data)}."
+        if data := [
+            cited[key] for key in method.sources[1:] if key not in keys_in(method.buffers_cited)
+        ]:
+            yield f"The method of {cited[method.sources[0]]} also uses data from {listed(data)}."
     yield from _conditions(usage)
     if any(map(usage.has, ("log_fO2", "delta_FMQ", "delta_NNO"))):
-        yield from _buffers(usage)
+        yield from _buffers(usage, cited)
     counted_in = [method for method in usage.methods if method.projection_source]
-    if usage.fe3 and counted_in and not usage.calculation:
-        which = f"For {listed(short(m.sources[0]) for m in counted_in)}, minor"
+    if usage.record.fe3 and counted_in and not usage.calculation:
+        which = f"For {listed(cited[m.sources[0]] for m in counted_in)}, minor"
         yield (
             f"{'Minor' if len(counted_in) == len(usage.methods) else which} elements were assigned to "
-            f"the major components after {short(counted_in[0].projection_source)}."
+            f"the major components after {cited[counted_in[0].projection_source]}."
         )
     if usage.has(VERDICT):
-        yield f"Pairs were checked for equilibrium with the Mg/Mn test of {short('bacon1988')}."
+        yield f"Pairs were checked for equilibrium with the Mg/Mn test of {cited['bacon1988']}."
 
 
-def _credit(methods: list[Method]) -> str:
+def _credit(methods: list[Method], cited: Cited) -> str:
     """The work that `methods` share, and which of its methods they are if it has several."""
     work, offered = methods[0].sources[0], thermometers()[methods[0].name].values()
     several = sum(method.sources[0] == work for method in offered) > 1
     details = []
     for method in methods:
-        stated = [f"stated uncertainty {method.uncertainty}"] * method.uncertainty[:1].isdigit()
+        stated = [f"stated uncertainty {method.uncertainty}"] * bool(method.uncertainty)
         details.append(", ".join([method.summary] * several + stated))
-    return f"{short(work)} ({'; '.join(details)})" if any(details) else short(work)
+    return f"{cited[work]} ({'; '.join(details)})" if any(details) else cited[work]
 
 
 def _conditions(usage: Usage) -> Iterator[str]:
@@ -62,14 +64,9 @@ def _conditions(usage: Usage) -> Iterator[str]:
         yield f"The barometer's temperature{unless} was from the same authors' Fe-Mg exchange thermometer."
 
 
-def _buffers(usage: Usage) -> Iterator[str]:
-    used = [method for method in usage.methods if method.buffers]
-    for buffers in dict.fromkeys(method.buffers for method in used):
-        users = [short(method.sources[0]) for method in used if method.buffers == buffers]
+def _buffers(usage: Usage, cited: Cited) -> Iterator[str]:
+    used = [method for method in usage.methods if method.buffers_cited]
+    for buffers in dict.fromkeys(method.buffers_cited for method in used):
+        users = [cited[method.sources[0]] for method in used if method.buffers_cited == buffers]
         whose = "" if len(users) == len(used) else f" from {listed(users)}"
-        named = (
-            buffers.replace("; ", ", and to ")
-            if " after " in buffers
-            else f"the buffers of {buffers}"
-        )
-        yield f"Oxygen fugacity{whose} is referred to {named}."
+        yield f"Oxygen fugacity{whose} is referred to {cited.within(buffers)}."

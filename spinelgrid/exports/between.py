@@ -7,6 +7,7 @@ which is only ever asked for at its nodes.
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from spinelgrid.cubes.datasets.slabs import Cuts, deferred, pieces
 from spinelgrid.cubes.datasets.vetting import refuse_if_partial
 from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, Exact, ExactAtJumps, Points
 from spinelgrid.cubes.lookup.interpolant import SEAM, Interpolant
+from spinelgrid.cubes.store.migrations import provenance_in
 
 _ROW = "row"
 
@@ -74,7 +76,10 @@ def interpolated(dataset: xr.Dataset, values: Mapping[str, float]) -> xr.Dataset
     )
     fixed = {name: xr.Variable((), x, dataset[name].attrs) for name, x in values.items()}
     found = corner.assign(variables).assign_coords(fixed)
-    return found.assign_attrs(interpolated=f"interpolated linearly to {', '.join(places)}")
+    how = f"interpolated linearly to {', '.join(places)}"
+    record = provenance_in(dataset.attrs)
+    recorded = replace(record, interpolated=how).attrs if record else {}
+    return found.assign_attrs(recorded, interpolated=how)
 
 
 def _around(axis: Array, value: float) -> list[int]:

@@ -15,7 +15,7 @@ from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RAT
 from spinelgrid.calculations.properties.outputs import RELAXED
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.origin import recorded_inputs
-from spinelgrid.cubes.datasets.selection import outputs_of, show
+from spinelgrid.cubes.datasets.selection import fixed_values, outputs_of, show
 from spinelgrid.cubes.datasets.slabs import Columns, rows, widest
 from spinelgrid.exports.derivation import Derivation
 from spinelgrid.exports.statements import statements
@@ -121,7 +121,7 @@ def _rising(dataset: xr.Dataset) -> xr.Dataset:
 
 def _described(dataset: xr.Dataset, slopes: str, waves: str, derivation: Derivation) -> list[str]:
     """The parts of a title. `slopes` and `waves` name the columns that depend on whether order moves."""
-    fixed = [f"{n}={show(str(n), c.values)}" for n, c in dataset.coords.items() if not c.ndim]
+    fixed = [f"{name}={value}" for name, value in fixed_values(dataset).items()]
     order = f"{'frozen' if 'T_order' in dataset.coords else 'relaxed'} cation order"
     if "T_closure" in dataset.coords:
         order += " (frozen below T_closure)"

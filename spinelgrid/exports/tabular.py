@@ -12,6 +12,7 @@ import pyarrow as pa
 import xarray as xr
 
 from spinelgrid.base.files import start_writeback
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.base.units import heading
 from spinelgrid.cubes.datasets.slabs import rows, widest
 from spinelgrid.tables.writing import as_text
@@ -50,6 +51,10 @@ def _tables(
 ) -> Iterator[pa.Table]:
     """With the last axis varying fastest."""
     names = dict.fromkeys(map(str, [*widest(dataset).dims, *dataset.coords, *dataset]))
+    if (
+        MODEL in dataset.coords and not dataset[MODEL].ndim
+    ):  # a column only where it tells rows apart
+        del names[MODEL]
     headings = {name: heading(name, dataset[name].attrs.get("units")) for name in names}
     variables = {name: dataset[name].variable.to_base_variable() for name in names}
     for name, variable in variables.items():

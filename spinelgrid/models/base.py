@@ -155,6 +155,8 @@ class Header:
     description: str
     calibrated: Mapping[str, tuple[float, float]]  # outside these ranges, results are flagged
     parameters: Parameters
+    # How a methods paragraph names a built-in model, with keys of the bibliography in braces.
+    citation: str = ""
 
 
 class Model(ABC):

@@ -1,5 +1,7 @@
 """Finding a model by name, and reading model files."""
 
+import hashlib
+import json
 import os
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -18,7 +20,16 @@ from spinelgrid.models.spinel.spinel_model import SpinelModel
 ModelLike = PathLike | Model | Mapping[str, object]
 
 _DATA = Path(__file__).parent / "data"
-_COMMON_KEYS = ("format_version", "name", "kind", "base", "description", "calibrated", "parameters")
+_COMMON_KEYS = (
+    "format_version",
+    "name",
+    "kind",
+    "base",
+    "description",
+    "citation",
+    "calibrated",
+    "parameters",
+)
 _KINDS: dict[str, tuple[Callable[[Header, dict[str, Node]], Model], tuple[str, ...]]] = {
     "spinel": (SpinelModel, ("equation_of_state", "covariance")),
     **dict.fromkeys(ENERGIES, (SiteMixingModel, ("sites", "end_members"))),
@@ -48,6 +59,20 @@ def load_model(model: ModelLike, folder: Path = Path()) -> Model:
     if is_path and text.lower() not in built_in_names():
         return _parse(read_yaml(path))
     return _built_in(choose("model", text, built_in_names()))
+
+
+def label_of(model: Model) -> str:
+    """A built-in model's name. Any other gets a digest of its numbers too, since a file may bear any name."""
+    built_in = _built_in(model.name) if model.name in built_in_names() else None
+    if built_in and (model is built_in or _digest(model) == _digest(built_in)):
+        return model.name
+    return f"{model.name}-custom-{_digest(model)}"
+
+
+def _digest(model: Model) -> str:
+    values = {name: p["value"] for name, p in model.header.parameters.definition().items()}
+    content = [model.header.kind, dict(model.header.calibrated), dict(model.structure()), values]
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8]
 
 
 @cache
@@ -82,6 +107,7 @@ def _parse(document: Node) -> Model:
         description=entries["description"].text() if "description" in entries else "",
         calibrated=_calibrated(entries["calibrated"]) if "calibrated" in entries else {},
         parameters=Parameters(parameters, parameters.mapping(), base_parameters),
+        citation=own["citation"].text() if "citation" in own else "",
     )
     model = build(header, entries)
     header.parameters.refuse_unused()

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.plotting.result_columns import column_named
 from spinelgrid.plotting.style import drawing_on, figure_of, name_corners, say_omitted, typeset
 from spinelgrid.plotting.symbols import scatter
@@ -112,6 +113,8 @@ def plot_analyses(
 def _with_ratios(frame: pd.DataFrame, names: tuple[str, str]) -> tuple[pd.DataFrame, Array]:
     """The table, recalculated unless it is a result already, and a row for each ratio."""
     if not all(result_column(frame, name) in frame for name in names):
-        frame = read_analyses(frame, fe3=frame.attrs.get("fe3", "balance"))
+        frame = read_analyses(
+            frame, fe3=(Provenance.read(frame.attrs) or Provenance()).fe3 or "balance"
+        )
     columns = [pd.to_numeric(frame[result_column(frame, n)], errors="coerce") for n in names]
     return frame, np.array([column.to_numpy(float, na_value=np.nan) for column in columns])

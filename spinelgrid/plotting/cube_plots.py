@@ -21,10 +21,11 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.colours import FIELDS
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike, check_picture
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.flags import EXTRAPOLATED, FLAGS
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.publishing import refuse_if_input
-from spinelgrid.cubes.datasets.selection import CubeLike, long_name, select, show
+from spinelgrid.cubes.datasets.selection import CubeLike, fixed_values, long_name, select, show
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, vetted
 from spinelgrid.plotting.style import drawing, label, triangle
 
@@ -74,11 +75,9 @@ def plot_cube(
             _lines(figure, data, beyond, str(shortest))
         else:
             _map(figure, data, beyond)
-        fixed = [
-            f"{n}\u00a0=\u00a0{show(str(n), c.values)}"
-            for n, c in data.coords.items()
-            if not c.ndim
-        ]
+        fixed = [f"{name}\u00a0=\u00a0{value}" for name, value in fixed_values(data).items()]
+        if MODEL in selection:
+            fixed.append(f"{MODEL}\u00a0=\u00a0{dataset[MODEL].values}")
         title = ", ".join(text.replace(" ", "\u00a0") for text in fixed)
         figure.suptitle(textwrap.fill(title, 75), fontsize=8)
     return figure

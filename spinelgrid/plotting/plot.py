@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from spinelgrid.base.errors import InputError, unknown
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.calculations.stability.sections import Section
 from spinelgrid.calculations.stability.solvus import Solvus
 from spinelgrid.calibration.fitting import Fit
@@ -68,7 +69,8 @@ def plot(
             raise InputError(unknown("argument", next(iter(selection)), ["path", "ax", "colour"]))
         # One of a thermometer's own results names no diagram, and gets its usual picture.
         usual = output is None or bool(columns_named(subject, output))
-        if "thermometer" in subject.attrs and usual and ax is None and colour is None:
+        of_pairs = (Provenance.read(subject.attrs) or Provenance()).columns
+        if of_pairs and usual and ax is None and colour is None:
             return plot_thermometer(subject, path)
         return plot_analyses(subject, output, path, ax, colour).figure
     if ax is not None or colour is not None:

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from spinelgrid.base.bibliography import short
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.base.units import ZERO_CELSIUS
 from spinelgrid.calculations.evaluation import equilibrium_mg_number, two_oxide_conditions
 from spinelgrid.calculations.thermometers.andersen_lindsley import MAGNETITE_MODELS, OxidePair
@@ -53,10 +54,10 @@ def plot_thermometer(frame: pd.DataFrame, path: PathLike | None) -> Figure:
 
 def _results(frame: pd.DataFrame) -> dict[Method, pd.DataFrame]:
     """Each method's columns, under the headings that they have when it stands alone."""
-    stated, found = frame.attrs, {}
-    for name, own in stated["results"].items():
-        columns = {key: frame[c] for key, c in (stated["columns"] | own).items() if c in frame}
-        found[method_named(stated["thermometer"], name)] = pd.DataFrame(columns)
+    record, found = Provenance.read(frame.attrs) or Provenance(), {}
+    for name, own in record.columns.items():
+        columns = {key: frame[c] for key, c in (frame.attrs["columns"] | own).items() if c in frame}
+        found[method_named(str(record.calculation), name)] = pd.DataFrame(columns)
     return found
 
 

@@ -8,13 +8,14 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array, Real
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.base.units import heading
-from spinelgrid.base.version import __version__
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Output, caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.calculations.recording import record_of, result_attrs
 from spinelgrid.calculations.registry import INPUTS, calculation_for
 from spinelgrid.calculations.request import Request, select, ties_in
 from spinelgrid.calculations.thermometers.record import Method
@@ -72,7 +73,9 @@ def read_analyses(
     samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
     defaults = {name: samples.notes.blank(0.0) for name in RATIOS}
     columns = _composition(samples, defaults | samples.inputs)
-    return keep_index(_frame(samples, samples.table.frame(), columns, []), source)
+    frame = _frame(samples, samples.table.frame(), columns, [])
+    frame.attrs |= Provenance(fe3=samples.analysis.fe3 if samples.analysis else None).attrs
+    return keep_index(frame, source)
 
 
 def calc(
@@ -166,7 +169,7 @@ def calc(
         composition = _composition(samples, values)
         columns = composition | {name: v for name, v in columns.items() if name not in composition}
     # The oxides and the cells are let go once they have served, since they take as much room as the results.
-    attrs = {"fe3": samples.analysis.fe3} if samples.analysis else {}
+    made = replace(record_of(request), fe3=samples.analysis.fe3 if samples.analysis else None)
     if draws is None and relative_error is None:
         samples.analysis = None
     own = samples.table.frame()
@@ -187,6 +190,7 @@ def calc(
     if draws is not None or relative_error is not None:
         uncertain = [o for o in (reported if outputs else asked) if not (o.along or o.discrete)]
         monte_carlo = MonteCarlo(_DRAWS if draws is None else draws, seed)
+        made = replace(made, draws=monte_carlo.draws)
         columns |= _deviations(samples, chosen, values, uncertain, monte_carlo, relative_error)
         for output in uncertain:  # no value, no error
             columns[heading(f"{output.name}_sd", output.units)][np.isnan(results[output.name])] = (
@@ -197,8 +201,7 @@ def calc(
     remarks += [f"{name} is each row's own {specs[name].same_as}" for name in tied if remarks]
     columns["flags"] = results["flags"]
     frame = _frame(samples, own, columns, [*remarks, *request.input_notes], reported)
-    made = {"inputs": list(values), "outputs": [output.name for output in reported]}
-    frame.attrs |= attrs | chosen.provenance() | made
+    frame.attrs |= result_attrs(chosen, made)
     return keep_index(frame, source)
 
 
@@ -272,7 +275,5 @@ def _frame(
     for caveat in caveats_of(outputs, brief=True):  # after the report, which counts the warnings
         samples.notes.warn(~samples.notes.rejected, caveat)
     frame = beside(own, columns | {"note": samples.notes.text}, copy=False)
-    frame.attrs = {"report": "\n".join(report), "spinelgrid_version": __version__}
-    if samples.analysis:
-        frame.attrs["fe3"] = samples.analysis.fe3
+    frame.attrs = {"report": "\n".join(report)}
     return frame

@@ -11,11 +11,15 @@ import xarray as xr
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.flags import FLAGS
-from spinelgrid.cubes.datasets.selection import long_name, outputs_of, show
+from spinelgrid.cubes.datasets.selection import (
+    as_dataset,
+    fixed_values,
+    long_name,
+    outputs_of,
+)
 from spinelgrid.cubes.store.cube import storage_at
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.inspection import status
-from spinelgrid.cubes.store.reading import open_cube
 from spinelgrid.tables.table import unique_names
 from spinelgrid.web.replies import FieldError, listed
 
@@ -23,7 +27,7 @@ from spinelgrid.web.replies import FieldError, listed
 @lru_cache(16)
 def opened(location: str, root: bytes | None) -> xr.Dataset:
     """`root` is part of the key, so that a cube that is replaced is opened afresh."""
-    return open_cube(location, chunks=None)
+    return as_dataset(location)
 
 
 def shown_in(cube: xr.Dataset) -> list[str]:
@@ -86,9 +90,7 @@ class Library:
                 }
                 for dim in dims
             ],
-            "fixed": [
-                f"{n} = {show(str(n), c.values)}" for n, c in cube.coords.items() if not c.ndim
-            ],
+            "fixed": [f"{n} = {value}" for n, value in fixed_values(cube).items()],
             "outputs": [
                 {"name": n, "units": v.attrs.get("units"), "long_name": v.attrs.get("long_name")}
                 | {key: v.attrs[key] for key in ("comment", "where_withheld") if key in v.attrs}

@@ -38,7 +38,9 @@ def test_command_writes_a_cube_that_plain_xarray_reads(config, tmp_path):
     cube = xr.open_zarr(tmp_path / "grid.zarr")
     assert cube.volume.dims == ("mg_number", "cr_number", "P", "T")
     assert cube.sel(cr_number=0.15, T=1173.15, P=1).fe3_number == 0.1
-    assert all({"units", "long_name"} <= v.attrs.keys() for v in cube.variables.values())
+    numbers = cube.drop_vars("model").variables.values()
+    assert all({"units", "long_name"} <= v.attrs.keys() for v in numbers)
+    assert cube["model"] == "spinel"
     assert cube.attrs["format_version"] == 3
     assert cube.attrs["spinelgrid_version"] == sg.__version__
     assert sg.plan(json.loads(cube.attrs["config"])).points == 2835

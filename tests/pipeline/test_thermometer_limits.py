@@ -39,7 +39,7 @@ def test_ballhaus_requires_pressure(name):
 def test_all_leaves_out_only_ballhaus_without_pressure():
     assert [m.model_name for m in RECORDS if m.requires_pressure] == ["ballhaus"] * 2
     found = sg.thermometer("olivine-spinel", XENOLITHS, model="all", draws=0)
-    assert found.attrs["models"] == ["sack-ghiorso", "li", "fabries"]
+    assert list(found.attrs["results"]) == ["sack-ghiorso", "li", "fabries"]
     assert "ballhaus is left out: it requires P" in found.attrs["report"]
     assert "Ballhaus" not in sg.cite(found)
     for name, model in ("olivine-opx-spinel", "all"), ("olivine-spinel", "li,ballhaus"):

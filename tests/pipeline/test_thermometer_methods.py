@@ -9,6 +9,7 @@ from helpers import DATA
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+from spinelgrid.base.provenance import Provenance
 
 PAIRS = pd.read_csv(DATA / "thermobarometers.csv").loc[:, :"NiO_sp"]
 
@@ -18,7 +19,7 @@ def test_side_by_side_is_each_alone(cli, tmp_path):
     done = cli("thermometer", "olivine-spinel", "a.csv", "--model", "li, Ballhaus")
     both = sg.thermometer("olivine-spinel", PAIRS, model=["li", "ballhaus"])
     printed = pd.read_csv(io.StringIO(done.out))
-    assert both.attrs["models"] == ["li", "ballhaus"]
+    assert list(both.attrs["results"]) == ["li", "ballhaus"]
     for model, columns in both.attrs["results"].items():
         alone = sg.thermometer("olivine-spinel", PAIRS, model=model)
         assert columns["T [degC]"] == f"T_{model} [degC]"
@@ -70,7 +71,7 @@ def test_measured_ferric_iron():
     assert found.delta_FMQ[9] < balanced.delta_FMQ[9]
     assert found.delta_FMQ[0] == balanced.delta_FMQ[0]
     assert ["no measured" in note for note in found.note[8:10]] == [True, False]
-    assert found.attrs["fe3"] == "measured"
+    assert Provenance.read(found.attrs).fe3 == "measured"
 
     oxides = {
         "TiO2_Mt": 14.7,

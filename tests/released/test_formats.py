@@ -45,7 +45,8 @@ def test_cube_format_2(name, format_2):
     assert cube.attrs["format_version"] == 2
     assert sg.verify(path).ok
     xr.testing.assert_identical(cube, xr.open_zarr(path))
-    xr.testing.assert_allclose(cube, sg.run(config, format_2 / "afresh", part=(0, 1)), rtol=1e-7)
+    afresh = sg.run(config, format_2 / "afresh", part=(0, 1)).drop_vars("model")
+    xr.testing.assert_allclose(cube, afresh, rtol=1e-7)
 
 
 def test_lookups_in_format_2(format_2):

@@ -128,7 +128,7 @@ def solvus(
         if len(temperatures) > MAX_TEMPERATURES:
             raise InputError(f"more than the limit of {MAX_TEMPERATURES:,} temperatures")
     return Solvus(
-        binary.mineral.model_name,
+        binary.mineral.model_title,
         binary.ends,
         binary.P,
         critical,

@@ -6,13 +6,14 @@ import pandas as pd
 
 from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.units import heading
-from spinelgrid.base.version import __version__
 from spinelgrid.calculations.declarations import caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED
 from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.properties.mineral_properties import Properties, is_quenched
-from spinelgrid.calculations.request import defaults_for, select
+from spinelgrid.calculations.recording import record_of, result_attrs
+from spinelgrid.calculations.registry import calculation_for
+from spinelgrid.calculations.request import Request, defaults_for, select
 from spinelgrid.models.catalogue import ModelLike
 
 
@@ -47,10 +48,12 @@ def unmix(
     >>> phases.amount.round(2).tolist()
     [0.58, 0.42]
     """
-    single = Properties(model) if join is None else Properties(model).along(join)
+    single = calculation_for(Properties.name, model, join)
+    assert isinstance(single, Properties)
     given = {n: single.inputs[n].scalar(x) for n, x in named(inputs, single.input_named).items()}
     if is_quenched(given):
         raise InputError("unmixing is an equilibrium, so T_order and T_closure cannot be set")
+    stated = list(given)
     given |= defaults_for(single, given)
     stable = single.with_phases("stable")
     chosen = [o for o in select(single, outputs, given) if f"phase_{o.name}" in stable.outputs]
@@ -64,7 +67,8 @@ def unmix(
     properties = {title: found[f"phase_{name}"][present] for name, title in headings.items()}
     conditions = {"T [K]": given["T"], "P [GPa]": given["P"]}
     frame = pd.DataFrame({**columns, **conditions, **properties, "flags": found["flags"][()]})
-    frame.attrs = stable.provenance() | {"spinelgrid_version": __version__, "inputs": list(given)}
+    request = Request.of(stable, stated, [f"phase_{name}" for name in composition | headings])
+    frame.attrs = result_attrs(stable, record_of(request))
     own = {name: found[f"phase_{name}"][present] for name in headings}
     said = [caveats_of(chosen, brief=True) for _ in frame.index]
     for where, reason in withholdings(chosen, own | {"flags": frame["flags"].to_numpy()}):

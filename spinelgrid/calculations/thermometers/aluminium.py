@@ -215,5 +215,6 @@ ZHANG = replace(
         ),
         Remark("Eq. 5 gives no possible T", lambda v: np.isnan(v["T_eq5"])),
     ),
-    uncertainty="that of the chosen equation",
+    uncertainty="",
+    instead_of_uncertainty="that of the chosen equation",
 )

@@ -122,9 +122,10 @@ def _method(name: str, summary: str, seconds: float) -> Method:
                 lambda v: v["T"] > hottest,
             ),
         ),
-        uncertainty="",
+        instead_of_uncertainty="",
         unchecked="the projection of analyses was not checked against Stormer (1983)",
         buffers=BUFFER_SOURCE,
+        buffers_cited="the buffers of {frost1991}",
         remarks=(f"spinel model: {model}",),
         seconds=seconds,
     )

@@ -165,6 +165,7 @@ BALLHAUS_OXYGEN = replace(
     uncertainty="0.4 log units, as one program quotes it",
     unchecked=f"{FROM_PROGRAMS}; nor is it confirmed that the authors used this very FMQ",
     buffers="FMQ after O'Neill (1987)",
+    buffers_cited="FMQ after {oneill1987}",
     remarks=("the rock must hold orthopyroxene, or fO2 comes out too high",),
     seconds=7e-8,
 )

@@ -139,6 +139,7 @@ GHIORSO_EVANS = Method(
     obstacles=_OBSTACLES,
     unchecked=f"{record.FROM_PROGRAMS}; its range of calibration is not confirmed",
     buffers=f"NNO as in the program of Ghiorso & Evans (2008); FMQ after {BUFFER_SOURCE}",
+    buffers_cited="NNO as in the program of {ghiorso2008}, and to FMQ after {frost1991}",
     remarks=(f"models: {SPINEL} and {ILMENITE}; the authors' calculator assumes 0.2 GPa",),
     seconds=12e-6,
 )

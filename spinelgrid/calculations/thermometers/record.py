@@ -95,9 +95,13 @@ class Method(Calculation):
     cautions: tuple[Remark, ...] = ()  # said beside a result
     obstacles: tuple[Remark, ...] = ()  # why there is no result: the first that holds is said
     failure: str = ""  # why a closed form itself gives NaN, if none of them does
-    uncertainty: str = "not confirmed"  # as the authors state it
+    uncertainty: str = ""  # the figure that the authors state
+    instead_of_uncertainty: str = "not confirmed"  # what is shown where there is none
     unchecked: str = ""
     buffers: str = ""  # those that the results refer to, with their source
+    buffers_cited: str = (
+        ""  # the same for a methods paragraph, with keys of the bibliography in braces
+    )
     remarks: tuple[str, ...] = ()  # said once for a table
     seconds: float = 4e-8
     branch_type: DTypeLike | None = None
@@ -240,7 +244,7 @@ class Method(Calculation):
             "minerals": list(self.minerals),
             "range": f"{calibrated}; a solution only {self._span}",
             "possible_T": list(self.possible_T),
-            "uncertainty": self.uncertainty,
+            "uncertainty": self.uncertainty or self.instead_of_uncertainty,
             "buffers": self.buffers,
             "not_checked": self.unchecked,
         }

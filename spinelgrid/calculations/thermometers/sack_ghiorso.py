@@ -63,7 +63,7 @@ _REVERSE = Method(
     # One may ask for the equilibrium in the cold, though no rock reaches it: that is only flagged.
     possible_T=(TEMPERATURE.low, OLIVINE_T[1]),
     limits=(CALIBRATED,),
-    uncertainty="",
+    instead_of_uncertainty="",
     seconds=1.2e-6,
 )
 SACK_GHIORSO = replace(

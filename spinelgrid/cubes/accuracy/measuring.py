@@ -9,8 +9,7 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.calculations.engine import compute
-from spinelgrid.calculations.registry import calculation_of
-from spinelgrid.cubes.datasets.origin import lost_inputs
+from spinelgrid.cubes.datasets.origin import calculation_behind, lost_inputs
 from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, outputs_of
 from spinelgrid.cubes.datasets.vetting import refuse_other_units, vetted
 from spinelgrid.cubes.lookup.interpolant import WIDTHS, Interpolant
@@ -62,7 +61,7 @@ def interpolation_error(
     if not 1 <= points <= MAX_POINTS or seed < 0:
         raise InputError(f"points must be from 1 to {MAX_POINTS:,}, and the seed not negative")
     dataset = as_dataset(cube)
-    calculation, names = calculation_of(dataset.attrs), outputs_of(dataset, outputs)
+    calculation, names = calculation_behind(dataset), outputs_of(dataset, outputs)
     if outputs is None:  # a variable that the user added has no model
         names = [name for name in names if name in calculation.outputs]
     refuse_other_units(dataset, names, "a comparison with the model")

@@ -1,6 +1,5 @@
 """The calculation that made a dataset, as far as its attributes and coordinates still tell."""
 
-import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -8,18 +7,26 @@ import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.provenance import PROVENANCE, Provenance
 from spinelgrid.calculations.contract import Calculation
-from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Output
-from spinelgrid.calculations.registry import INPUTS, calculation_for, calculation_of
+from spinelgrid.calculations.declarations import Output
+from spinelgrid.calculations.recording import calculation_of
+from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import defaults_for
 from spinelgrid.cubes.grid.grid import compute_nodes
+from spinelgrid.cubes.store.migrations import provenance_in
+
+
+def calculation_behind(dataset: xr.Dataset) -> Calculation:
+    if (record := provenance_in(dataset.attrs)) is None:
+        raise InputError(f"this dataset has lost the attribute '{PROVENANCE}' that a cube carries")
+    return calculation_of(record)
 
 
 def recorded_calculation(dataset: xr.Dataset) -> Calculation | None:
     try:
-        return calculation_of(dataset.attrs)
+        return calculation_behind(dataset)
     except InputError:
         return None
 
@@ -31,19 +38,14 @@ def declared_outputs(dataset: xr.Dataset) -> Mapping[str, Output]:
 
 def notes_of(dataset: xr.Dataset) -> list[str]:
     """What the run had to say. The caveat of an estimate goes with the outputs that rest on it."""
-    notes = str(dataset.attrs.get("notes", "")).splitlines()
-    return [f"of the whole cube: {note}" for note in notes if note != SHEAR_ESTIMATE.caveat]
+    record = provenance_in(dataset.attrs) or Provenance()
+    return [f"of the whole cube: {note}" for note in record.notes if note.code != "estimate"]
 
 
 def recorded_inputs(dataset: xr.Dataset) -> set[str]:
     """The inputs that had values, even if the user has since dropped their coordinates."""
-    config = json.loads(dataset.attrs.get("config", "{}"))
-    axes: Json = next((axes for key, axes in config.items() if key.strip().lower() == "axes"), {})
-    axes = {name.strip().lower(): value for name, value in axes.items()}
-    given = {
-        n for n, spec in INPUTS.items() if n.lower() in axes and not spec.is_tied(axes[n.lower()])
-    }
-    return given | {*str(dataset.attrs.get("inputs", "")).split(), *map(str, dataset.coords)}
+    record = provenance_in(dataset.attrs) or Provenance()
+    return {*record.given, *map(str, dataset.coords)}
 
 
 def lost_inputs(dataset: xr.Dataset, calculation: Calculation) -> list[str]:
@@ -60,7 +62,7 @@ def lost_inputs(dataset: xr.Dataset, calculation: Calculation) -> list[str]:
 
 @dataclass(frozen=True)
 class Origin:
-    record: Mapping[str, Json]  # a calculation cannot be pickled, and this can
+    record: Provenance  # a calculation cannot be pickled, and this can
     inputs: Mapping[str, xr.Variable]
     outputs: Collection[str]  # those of the dataset's variables that it can give
     picked: Mapping[str, Array]  # what is left of a dimension of outputs, such as `phase`
@@ -68,8 +70,8 @@ class Origin:
     @classmethod
     def of(cls, dataset: xr.Dataset) -> "Origin | None":
         """None if the record or an input has been lost, or the inputs are no longer valid."""
-        calculation = recorded_calculation(dataset)
-        if calculation is None or lost_inputs(dataset, calculation):
+        record, calculation = provenance_in(dataset.attrs), recorded_calculation(dataset)
+        if record is None or calculation is None or lost_inputs(dataset, calculation):
             return None
         coords = {str(name): c.variable.to_base_variable() for name, c in dataset.coords.items()}
         inputs = {name: c for name, c in coords.items() if name in calculation.inputs}
@@ -86,7 +88,6 @@ class Origin:
             if all(dim in coords and coords[dim].dtype.kind == "i" for dim in output.dims)
         ]
         picked = {dim: coords[dim].values for output in outputs for dim in output.dims}
-        record = {str(key): value for key, value in dataset.attrs.items()}
         return cls(record, inputs, [output.name for output in outputs], picked)
 
     @property

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from contextvars import Context
 from pathlib import Path
 
@@ -12,19 +11,7 @@ import xarray as xr
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, has_content_of, is_same_file, is_users_workbook
 from spinelgrid.cubes.grid.sources import SOURCE_FILES, file_name, paths_in, without_folders
-
-# Formats 1 and 2 hold the whole report and notes, in words that can no longer change.
-_OF_WHAT_WAS_USED = (
-    "columns read: ",
-    "total iron: ",
-    "Fe3+ is ",
-    "fractions that sum to 100 ",
-    "order is taken as measured",
-    "the sites give only ",
-    "see the notes: ",
-)
-_UNUSED_COLUMN = re.compile(r"(?<=counts as 0, since )'.*?'(?= was not used)")
-_UNREAD_FILE = re.compile(r"^.*: (?=cannot be read: |larger than the limit )")
+from spinelgrid.cubes.store.migrations import public_note, public_report
 
 
 def refuse_if_input(dataset: xr.Dataset, path: PathLike | None) -> None:
@@ -50,14 +37,10 @@ def fit_to_publish(dataset: xr.Dataset) -> xr.Dataset:
     if "config" in dataset.attrs:
         attrs["config"] = without_folders(json.loads(dataset.attrs["config"]))
     if "samples_report" in dataset.attrs:
-        lines = dataset.attrs["samples_report"].splitlines()
-        attrs["samples_report"] = "\n".join(x for x in lines if x.startswith(_OF_WHAT_WAS_USED))
+        attrs["samples_report"] = public_report(dataset.attrs["samples_report"])
     if "note" in dataset.coords:
         note = dataset["note"].variable
-        texts = [
-            _UNREAD_FILE.sub("", _UNUSED_COLUMN.sub("a column", str(text)))
-            for text in note.values.ravel()
-        ]
+        texts = [public_note(str(text)) for text in note.values.ravel()]
         dataset = dataset.assign_coords(note=note.copy(data=np.reshape(texts, note.shape)))
     return dataset.assign_attrs(attrs)
 

@@ -7,10 +7,13 @@ import xarray as xr
 
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.labelled import dequantified
-from spinelgrid.calculations.registry import INPUTS, calculation_of
+from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.cubes.datasets.attribution import attributed
+from spinelgrid.cubes.datasets.origin import recorded_calculation
 from spinelgrid.cubes.store.reading import open_cube
 
 CubeLike = xr.Dataset | PathLike
@@ -22,8 +25,9 @@ def as_dataset(cube: CubeLike) -> xr.Dataset:
     if isinstance(cube, xr.DataArray):
         cube = cube.to_dataset(name=cube.name or "values")
     if not isinstance(cube, xr.Dataset):
-        return open_cube(cube, chunks=None)  # Dask's graph alone is slow for a very large cube
-    cube = _with_record(dequantified(cube))
+        # Dask's graph alone is slow for a very large cube.
+        return attributed(open_cube(cube, chunks=None))
+    cube = attributed(_with_record(dequantified(cube)))
     for name, spec in INPUTS.items():
         if name in cube.coords and (converted := spec.converted(coord := cube[name])) is not coord:
             cube = cube.assign_coords({name: converted.variable})
@@ -56,8 +60,8 @@ def outputs_of(
 
 def long_name(cube: xr.Dataset, name: str) -> str:
     """What an axis or output is, in words. The ends of a join or binary are named."""
-    if name in INPUTS and name in cube.coords and "model_definition" in cube.attrs:
-        return calculation_of(cube.attrs).long_name(name)
+    if name in INPUTS and name in cube.coords and (calculation := recorded_calculation(cube)):
+        return calculation.long_name(name)
     return cube[name].attrs.get("long_name", name)
 
 
@@ -80,6 +84,12 @@ def show(name: str, value: float | str) -> str:
     return INPUTS[name].show(float(value)) if name in INPUTS else str(value)
 
 
+def fixed_values(dataset: xr.Dataset | xr.DataArray) -> dict[str, str]:
+    """What a slice was taken at, as text. Its model is said apart."""
+    scalars = {str(name): c for name, c in dataset.coords.items() if not c.ndim and name != MODEL}
+    return {name: show(name, c.values) for name, c in scalars.items()}
+
+
 def axis_named(dataset: xr.Dataset, text: str) -> str:
     return choose("axis of this cube:", text, map(str, dataset.coords))
 
@@ -91,7 +101,7 @@ def node_at(dataset: xr.Dataset, name: str, value: float | str) -> int:
         number = INPUTS[name].scalar(value)
         matches = np.flatnonzero(np.abs(nodes - number) <= 1e-12 * abs(number))
     else:
-        matches = np.flatnonzero([str(node) == str(value) for node in nodes])
+        matches = np.flatnonzero([str(node) == str(np.asarray(value)) for node in nodes])
     return int(matches[0]) if matches.size else -1
 
 
@@ -115,4 +125,4 @@ def select(cube: CubeLike, values: Mapping[str, float | str]) -> xr.Dataset:
             raise InputError(
                 f"{name} is not an axis of this cube; select by {dataset[name].dims[0]}"
             )
-    return dataset
+    return attributed(dataset) if values else dataset

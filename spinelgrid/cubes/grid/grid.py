@@ -1,14 +1,16 @@
 """A grid: a request at every node of some axes, and how a cube is to store the results."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.base.notes import Note
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.calculations.branches import BRANCH, BRANCH_ATTRS
 from spinelgrid.calculations.contract import Calculation, Survey
 from spinelgrid.calculations.declarations import Output
@@ -52,6 +54,15 @@ class Grid:
     @property
     def output_names(self) -> tuple[str, ...]:
         return tuple(output.name for output in self.outputs)
+
+    @property
+    def provenance(self) -> Provenance:
+        """What the cube is to record. It is empty for a cube that an earlier release began."""
+        return Provenance.read(self.attrs) or Provenance()
+
+    def with_notes(self, notes: Iterable[Note]) -> "Grid":
+        record = replace(self.provenance, notes=tuple(notes))
+        return replace(self, attrs={**self.attrs, **record.attrs_with_notes})
 
     @cached_property
     def meaning(self) -> Meaning:
@@ -112,7 +123,7 @@ class Grid:
         found = Survey(0.0)
         if usable.any():
             found = self.calculation.survey(sample, self.output_names)
-        return Survey(found.seconds, [*self.attrs.get("notes", "").splitlines(), *found.notes])
+        return Survey(found.seconds, [*self.provenance.notes, *found.notes])
 
     def evaluate(self, block: Region) -> dict[str, Array]:
         """Every variable on one block of the grid, in the type in which it is stored."""

@@ -16,8 +16,8 @@ from spinelgrid.tables.table import Table, cell_text, unique_names
 
 def read_sample_axis(
     node: Node, folder: Path, calculation: Calculation, axes: Collection[str]
-) -> tuple[SampleAxis, str, str]:
-    """The axis, and how the file was read: in full, and as the cube keeps it.
+) -> tuple[SampleAxis, str, str, str | None]:
+    """The axis; how the file was read, in full and as the cube keeps it; and any convention for Fe3+.
 
     `axes` win over columns.
     """
@@ -40,7 +40,8 @@ def read_sample_axis(
         samples.recorded_notes(),
     )
     record = samples.record(file_name(options["file"]))
-    return axis, "\n".join(samples.report()), "\n".join(record)
+    fe3 = samples.analysis.fe3 if samples.analysis else None
+    return axis, "\n".join(samples.report()), "\n".join(record), fe3
 
 
 def _labels(table: Table, used: Collection[int]) -> list[str]:

@@ -1,12 +1,14 @@
 """Interpolating a cube at scattered points."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.declarations import Dimension, Input
 from spinelgrid.calculations.flags import LOOKUP_FLAG_ATTRS, WITHHELD
@@ -26,6 +28,7 @@ from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, ExactAtJumps
 from spinelgrid.cubes.lookup.interpolant import SEAM, WIDTHS, Interpolant
 from spinelgrid.cubes.lookup.inverse import Jumps, roots
 from spinelgrid.cubes.lookup.slopes import labelled_slopes
+from spinelgrid.cubes.store.migrations import provenance_in
 
 _FLAG_ATTRS = LOOKUP_FLAG_ATTRS | {"where_withheld": f"the output's own reason, or {ACROSS_A_JUMP}"}
 
@@ -87,6 +90,7 @@ class LookupTable:
         exact = origin.compute if origin and not origin.varies_with(dims) else None
         self._lookup = ExactAtJumps(self._interpolant, self.outputs, exact)
         self._notes = notes_of(dataset)
+        self._model, self._attrs = _provenance(dataset, self.method)
         self._rejected = any(np.isnan(span.low) for span in self._interpolant.spans.values())
         if self._rejected and "note" in dataset.coords:
             self._notes.append(f"the sample is rejected: {dataset['note'].values}")
@@ -129,9 +133,8 @@ class LookupTable:
         return self._explained(self._at(inputs))[0]
 
     def _at(self, inputs: Mapping[str, Value]) -> xr.Dataset:
-        return apply_to_points(
-            self._lookup.values, self._given(inputs), self._specs, self._declared
-        )
+        given = self._given(inputs)
+        return apply_to_points(self._lookup.values, given, self._specs, self._declared, self._model)
 
     def _explained(self, found: xr.Dataset) -> tuple[xr.Dataset, dict[str, Mask]]:
         """With its notes, and flags fit for a user. Also where each reason for withholding holds."""
@@ -148,6 +151,7 @@ class LookupTable:
             reasons = {reason: where for reason, where in reasons.items() if where.any()}
         if lazy or reasons:
             flags.data = flags.data & ~np.uint16(SEAM)
+        found.attrs = dict(self._attrs)
         if notes := [*self._notes, *reasons]:
             found.attrs["notes"] = "\n".join(notes)
         return found, reasons
@@ -186,7 +190,7 @@ class LookupTable:
             raise InputError("this table has no axis, so it has no slopes")
         given = self._given(inputs)
         found = labelled_slopes(
-            self._lookup.slopes, given, self._declared, self._specs, list(self.axes)
+            self._lookup.slopes, given, self._declared, self._specs, list(self.axes), self._model
         )
         return self._explained(found)[0]
 
@@ -218,7 +222,7 @@ class LookupTable:
         targets = {name: values.pop(name) for name in self.outputs if name in values}
         if len(targets) != 1:
             raise InputError(f"give the value of exactly one of {', '.join(self.outputs)}")
-        given = self._untied(named(values, self._input_named))
+        given = self._named(values)
         if axis in given:
             raise InputError(f"{axis} is being solved for, so it cannot also be given")
         self._check_names({axis: None, **given})
@@ -232,7 +236,9 @@ class LookupTable:
         # Broadcast and label the inputs in the usual way, then work on plain columns.
         declared = {f"_{name}": Declared(np.float64, {}) for name in (*given, output)}
         specs = {**self._specs, output: as_input(output, self._declared[output].attrs)}
-        spread = apply_to_points(_broadcast, given | targets, specs, declared).compute()
+        spread = apply_to_points(
+            _broadcast, given | targets, specs, declared, self._model
+        ).compute()
         like = spread[f"_{output}"]
         points = {name: spread[f"_{name}"].values.reshape(-1, 1) for name in given}
 
@@ -275,7 +281,14 @@ class LookupTable:
             *(f"roots may be missing where {output} is {r}" for r in reasons if r),
         ]
         coords = like.drop_vars(axis, errors="ignore").coords  # a target may bring its own
-        return xr.Dataset(data, coords, {"notes": "\n".join(notes)} if notes else {})
+        return xr.Dataset(
+            data, coords, self._attrs | ({"notes": "\n".join(notes)} if notes else {})
+        )
+
+    def _named(self, inputs: Mapping[str, Value]) -> dict[str, Value]:
+        """The coordinates of a result may be passed whole, though its model is no input."""
+        kept = {n: x for n, x in inputs.items() if n != MODEL or not isinstance(x, xr.DataArray)}
+        return self._untied(named(kept, self._input_named))
 
     def _input_named(self, text: str) -> Input:
         return (
@@ -283,7 +296,7 @@ class LookupTable:
         )
 
     def _given(self, inputs: Mapping[str, Value]) -> Mapping[str, object]:
-        given = self._untied(named(inputs, self._input_named))
+        given = self._named(inputs)
         self._check_names(given)
         return given or {name: span.low for name, span in self._interpolant.spans.items()}
 
@@ -318,6 +331,24 @@ class LookupTable:
             raise InputError(
                 f"this cube needs a value for {', '.join(missing)}", "required", field=missing[0]
             )
+
+
+def _provenance(dataset: xr.Dataset, method: str) -> tuple[xr.Variable | None, dict[str, str]]:
+    """The coordinate and the attributes that let a lookup's result be cited."""
+    if (record := provenance_in(dataset.attrs)) is None or record.calculation is None:
+        return None, {}
+    fixed = {
+        str(n): float(c.values) for n, c in dataset.coords.items() if n in INPUTS and not c.ndim
+    }
+    how = f"interpolated by the {method} method"
+    model = dataset.variables[MODEL].compute() if MODEL in dataset.coords else None
+    record = replace(
+        record,
+        fixed={name: x for name, x in fixed.items() if not np.isnan(x)},
+        labelled=model is not None,
+        interpolated=" and then ".join(filter(None, [record.interpolated, how])),
+    )
+    return model, record.attrs
 
 
 def _broadcast(inputs: dict[str, Array]) -> dict[str, Array]:

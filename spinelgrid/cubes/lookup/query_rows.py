@@ -9,10 +9,12 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.provenance import MODEL, Provenance
 from spinelgrid.base.units import heading
-from spinelgrid.calculations.declarations import SHEAR_ESTIMATE, Input
+from spinelgrid.calculations.declarations import Input, caveats_of
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, NEAREST_NODE, NO_SOLUTION, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.cubes.datasets.origin import declared_outputs
 from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, as_input, outputs_of, select
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
@@ -66,7 +68,8 @@ def query(
     labels = {
         name: values.pop(name)
         for name in list(values)
-        if name in dataset.dims and name not in INPUTS
+        if (name in dataset.dims and name not in INPUTS)
+        or (name == MODEL and name in dataset.coords)
     }
     dataset = select(dataset, labels)
     held = outputs_of(dataset, None)
@@ -121,10 +124,9 @@ def query(
 
     results = {heading(name, units[name]): given[name] for name in values}
     rows, unsolved = np.arange(len(table)), 0
-    comments = (
-        dataset[name].attrs.get("comment") for name in outputs_of(dataset, targets or outputs)
-    )
-    caveats = [SHEAR_ESTIMATE.caveat] if SHEAR_ESTIMATE.caveat in comments else []
+    declared = declared_outputs(dataset)
+    shown = [declared[name] for name in lookup.outputs if name in declared]
+    caveats = caveats_of(shown)
     if solve is None:
         found, reasons = lookup._explained(lookup._at(given | tied))
         for reason, where in reasons.items():
@@ -150,14 +152,16 @@ def query(
         results |= {
             heading(n, units.get(n)): found[n].values[rows, which] for n in (solve, "flags")
         }
-    if caveats:
-        notes.warn(~notes.rejected, SHEAR_ESTIMATE.statement)
+    for statement in caveats_of(shown, brief=True):
+        notes.warn(~notes.rejected, statement)
     frame = beside(
         table.frame().iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
     )
     if isinstance(points, pd.DataFrame):  # several roots each have their row's label
         frame.index = points.index[rows]
     said = found.attrs.get("notes", "").splitlines()
+    if record := Provenance.read(found.attrs):
+        frame.attrs |= record.attrs
     frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
     frame.attrs["unsolved"] = unsolved  # rows for which `solve` found no root
     return frame

@@ -15,6 +15,7 @@ def labelled_slopes(
     declared: Mapping[str, Declared],
     specs: Mapping[str, Input],
     axes: list[str],
+    model: xr.Variable | None,
 ) -> xr.Dataset:
     """Apply `slopes`, which gives each of the `declared` outputs with its phases and axes as one."""
     outputs = {name: output for name, output in declared.items() if name != "flags"}
@@ -24,7 +25,7 @@ def labelled_slopes(
         )
         for name, (dtype, _, along) in outputs.items()
     }
-    found = apply_to_points(slopes, given, specs, {**declared, **joined})
+    found = apply_to_points(slopes, given, specs, {**declared, **joined}, model)
     coords = {
         "axis": xr.Variable("axis", axes, {"long_name": "axis along which the slope is taken"}),
         "axis_units": xr.Variable("axis", [specs[axis].units for axis in axes]),

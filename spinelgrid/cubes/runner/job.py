@@ -133,7 +133,7 @@ def execute(
         _refuse_if_different(grid, existing)
         grid = replace(existing.grid, origin=grid.origin)
     elif notes := (grid := with_sized_axes(grid)).survey().notes:
-        grid = replace(grid, attrs={**grid.attrs, "notes": "\n".join(notes)})
+        grid = grid.with_notes(notes)
     for note in grid.attrs.get("notes", "").splitlines():
         level = logging.WARNING if options.progress else logging.INFO
         logging.getLogger("spinelgrid").log(level, "note: %s", note)

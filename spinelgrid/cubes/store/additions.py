@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from spinelgrid.base.provenance import PROVENANCE
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.digests import checked, with_digest
 from spinelgrid.cubes.store.encoding import ROOT
@@ -27,7 +28,8 @@ class Additions:
     def updated(self, root: Root, run: str | None) -> "Additions":
         """With those of a root that Zarr has rewritten."""
         # An array from another cube, or from `evaluate`, brings attributes that are false of this one.
-        borrowed = "spinelgrid_version" in root.attrs and root.attrs.get(RUN) != run
+        ours = not root.attrs.keys().isdisjoint({"spinelgrid_version", PROVENANCE})
+        borrowed = ours and (root.attrs.get(RUN) != run or "created" not in root.attrs)
         return replace(self, attrs={} if borrowed else root.attrs, listed=list(root.nodes))
 
     def joined(self, storage: Storage, attrs: Mapping[str, Any], nodes: Mapping[str, Any]) -> bytes:

@@ -23,6 +23,7 @@ from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import CubeError, InputError, RunError
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.flags import STORED_FLAGS
+from spinelgrid.calculations.recording import cube_attrs
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.additions import Additions, keep_additions
@@ -190,7 +191,7 @@ class Cube:
     def attrs(self, flagged: Mapping[str, int]) -> dict[str, Json]:
         origin = "format_version", "spinelgrid_version", "created", RUN
         return {
-            **self.grid.calculation.provenance(),
+            **cube_attrs(self.grid.calculation),
             **{name: value for name, value in self.manifest.record.items() if name in origin},
             **self.grid.attrs,
             **({"interpolation_error": json.dumps(self.grid.errors)} if self.grid.errors else {}),

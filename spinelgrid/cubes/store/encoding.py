@@ -13,6 +13,8 @@ from numcodecs import blosc
 from zlib_ng.zlib_ng import crc32
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.base.provenance import MODEL
+from spinelgrid.calculations.recording import model_attrs
 from spinelgrid.cubes.grid.grid import Coordinate, Grid
 from spinelgrid.cubes.grid.layout import Layout
 
@@ -128,6 +130,10 @@ def metadata_files(grid: Grid, layout: Layout) -> dict[str, bytes]:
         d.name: Coordinate(d.name, np.arange(d.size)) for d in extra.values()
     }
     described = grid.coordinate_attrs | {d.name: {"long_name": d.long_name} for d in extra.values()}
+    labels = [MODEL] if grid.provenance.labelled else []
+    if labels:
+        coords[MODEL] = Coordinate(None, np.array(grid.calculation.model_label))
+        described[MODEL] = model_attrs(grid.calculation)
     for name, (dim, values) in coords.items():
         create(
             name,
@@ -137,7 +143,7 @@ def metadata_files(grid: Grid, layout: Layout) -> dict[str, bytes]:
             dimension_names=[dim] if dim else [],
             attributes=described[name],
         )[...] = values
-    auxiliary = " ".join(name for name in grid.coords if name not in grid.sizes)
+    auxiliary = " ".join(name for name in (*grid.coords, *labels) if name not in grid.sizes)
     described |= grid.variable_attrs
     for name, error in grid.errors.items():
         measured = {f"interpolation_{key}": error[key] for key in ("max_error", "rms_error")}

@@ -2,6 +2,7 @@ format_version: 1
 name: cummingtonite-two-site
 kind: symmetric
 description: Cummingtonite-grunerite, with Fe-Mg order between M4 and the rest; x is Fe/(Fe + Mg)
+citation: the model of {holland1996} for cummingtonite-grunerite, with Fe-Mg order between M4 and the rest
 sites: {M123: 5, M4: 2}
 end_members:
   cummingtonite: {M123: Mg, M4: Mg}

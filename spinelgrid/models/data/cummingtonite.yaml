@@ -2,6 +2,7 @@ format_version: 1
 name: cummingtonite
 kind: symmetric
 description: Cummingtonite-grunerite, with Fe-Mg order on M13, M2 and M4; x is Fe/(Fe + Mg)
+citation: the model of {holland1996} for cummingtonite-grunerite, with Fe-Mg order on M13, M2 and M4
 sites: {M13: 3, M2: 2, M4: 2}
 end_members:
   cummingtonite: {M13: Mg, M2: Mg, M4: Mg}

@@ -2,6 +2,7 @@ format_version: 1
 name: ilmenite-ghiorso-evans
 kind: rhombohedral
 description: Hematite, ilmenite, geikielite, pyrophanite and corundum, with order between the layers; x is FeTiO3
+citation: the model of {ghiorso2008} for hematite, ilmenite, geikielite, pyrophanite and corundum, with order between the layers
 # With h hematite, c corundum, and x and s the amount and order parameter of each titanate,
 #   H = W_hematite_corundum h c
 #     + sum of [W_hematite_titanate + W_hematite_skew (h - x)] x h

@@ -2,6 +2,7 @@ format_version: 1
 name: ilmenite-hematite
 kind: subregular
 description: Hematite-ilmenite, calibrated only near ilmenite; x is FeTiO3
+citation: the model of {andersen1988} for hematite-ilmenite, calibrated only near ilmenite
 sites: {A: 1, B: 1}
 end_members:
   hematite: {A: Fe3, B: Fe3}

@@ -2,6 +2,7 @@ format_version: 1
 name: kurepin
 kind: kurepin
 description: Magnetite-chromite after Kurepin (2005); x is Cr/(Cr + Fe3+)
+citation: the model of {kurepin2005} for magnetite-chromite
 sites: {tet: 1, oct: 2}
 end_members:
   magnetite: {tet: Fe2, oct: Fe3}  # in normal order

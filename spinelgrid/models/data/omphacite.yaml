@@ -2,6 +2,7 @@ format_version: 1
 name: omphacite
 kind: symmetric
 description: Diopside-jadeite, with convergent Mg-Al order; x is jadeite
+citation: the model of {holland1996} for diopside-jadeite, with convergent Mg-Al order
 # Ca and Na on the M2 sites follow Mg and Al.
 sites: {M1a: 1, M1b: 1}
 end_members:

@@ -2,6 +2,7 @@ format_version: 1
 name: orthopyroxene
 kind: symmetric
 description: Enstatite-ferrosilite, with Fe-Mg order on M1 and M2; x is Fe/(Fe + Mg)
+citation: the model of {holland1996} for enstatite-ferrosilite, with Fe-Mg order on M1 and M2
 sites: {M1: 1, M2: 1}
 end_members:
   enstatite: {M1: Mg, M2: Mg}

@@ -2,6 +2,7 @@ format_version: 1
 name: spinel-melts
 base: spinel
 description: The mixing of spinel with the older volume model of MELTS, in which order does not depend on pressure
+citation: the cation-ordering and mixing model of {sack1991} and the older volume model of MELTS
 # Magnetite's polynomial turns round at 16.6 GPa.
 calibrated: {T: [250 K, 1873.15 K], P: [0 GPa, 16 GPa]}
 equation_of_state: polynomial

@@ -2,6 +2,7 @@ format_version: 1
 name: spinel
 kind: spinel
 description: Mg-Fe-Al-Cr-Ti spinel, with Sack & Ghiorso's (1991) ordering and Hamecher et al.'s (2012) volume
+citation: the cation-ordering and mixing model of {sack1991} and the volume model of {hamecher2012}
 calibrated: {T: [250 K, 1873.15 K], P: [0 GPa, 34.4 GPa]}
 equation_of_state: vinet
 parameters:

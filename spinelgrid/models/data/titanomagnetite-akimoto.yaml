@@ -2,6 +2,7 @@ format_version: 1
 name: titanomagnetite-akimoto
 kind: subregular
 description: Magnetite-ulvospinel with Akimoto's cation distribution; x is Fe2TiO4
+citation: the model of {andersen1988} for magnetite-ulvospinel with Akimoto's cation distribution
 # oct1 is one of the two octahedral positions; the other always holds Fe2+.
 sites: {tet: 1, oct1: 1}
 end_members:

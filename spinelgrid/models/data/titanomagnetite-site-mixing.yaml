@@ -2,6 +2,7 @@ format_version: 1
 name: titanomagnetite-site-mixing
 kind: andersen-lindsley
 description: Magnetite-ulvospinel with equilibrium Fe2+-Fe3+ order; x is Fe2TiO4
+citation: the model of {andersen1988} for magnetite-ulvospinel with equilibrium Fe2+-Fe3+ order
 sites: {tet: 1, oct: 2}
 end_members:
   magnetite: {tet: Fe2, oct: Fe3}  # in normal order

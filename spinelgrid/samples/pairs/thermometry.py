@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.notes import Note
-from spinelgrid.base.version import __version__
+from spinelgrid.base.provenance import Provenance
+from spinelgrid.base.units import ONE_BAR
 from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.thermometers.methods import method_named, thermometers
@@ -101,7 +103,6 @@ class Task:
     conditions: dict[str, Array]
     monte_carlo: MonteCarlo | None
     several: bool
-    fe3: str
 
     @property
     def seconds_a_draw(self) -> float:
@@ -109,21 +110,37 @@ class Task:
         return len(self.pairs.own) * sum(method.seconds + _RECALCULATION for method in self.methods)
 
     def run(self) -> pd.DataFrame:
-        pairs, first = self.pairs, self.methods[0]
+        pairs = self.pairs
         outcomes = [
             apply(m, pairs, self.conditions, self.monte_carlo, self.several) for m in self.methods
         ]
         frame = _side_by_side(pairs, outcomes, self.several)
         frame.attrs |= {
             "report": "\n".join(pairs.report),
-            "thermometer": first.name,
-            "model": first.model_name,
-            "models": [method.model_name for method in self.methods],
-            "fe3": self.fe3,
             "analysed": [side.mineral.name for side in pairs.sides if side.analysis],
-            "spinelgrid_version": __version__,
+            **self._record(frame.attrs["results"]).attrs,
         }
         return frame
+
+    def _record(self, columns: Mapping[str, Mapping[str, str]]) -> Provenance:
+        notes = [line for line in self.pairs.report if isinstance(line, Note)]
+
+        def said(code: str) -> list[dict[str, Any]]:
+            return [note.fields for note in notes if note.code == code]
+
+        fixed = {each["field"]: each["value"] for each in said("condition-given")}
+        if any(each["field"] == "P" for each in said("condition-assumed")):
+            fixed["P"] = ONE_BAR
+        return Provenance(
+            calculation=self.methods[0].name,
+            models={method.model_name: method.model_name for method in self.methods},
+            given=(*fixed, *(each["field"] for each in said("condition-from-column"))),
+            fixed=fixed,
+            notes=tuple(notes),
+            fe3=next((each["fe3"] for each in said("fe3")), None),
+            draws=self.monte_carlo.draws if self.monte_carlo else 0,
+            columns=columns,
+        )
 
 
 def prepare(
@@ -182,7 +199,7 @@ def prepare(
         line = f"_sd: one standard deviation in {draws} draws; {others}"
         pairs.report.append(Note(line, "draws", draws=draws, relative_error=relative_error))
     pairs.report += _remarks(methods, table, given, several)
-    return Task(pairs, methods, conditions, monte_carlo, several, fe3)
+    return Task(pairs, methods, conditions, monte_carlo, several)
 
 
 def _is_heading(text: str) -> bool:

@@ -19,7 +19,7 @@ _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all
 def pictures_of(frame: pd.DataFrame) -> dict[str, str]:
     """The title of each picture that suits the results, by its name."""
     diagrams = {name: diagram.title for name, diagram in DIAGRAMS.items()}
-    if not (models := frame.attrs.get("models")):
+    if not (models := list(frame.attrs.get("results", ()))):
         return diagrams
     title = "The methods compared" if len(models) > 1 else f"The pairs, by {models[0]}"
     analysed = {MINERALS[name].kind for name in frame.attrs["analysed"]}

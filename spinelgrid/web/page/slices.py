@@ -10,6 +10,7 @@ from fastapi import APIRouter, Request, Response
 
 from spinelgrid.base.colours import FIELDS
 from spinelgrid.base.documents import Json
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.calculations.flags import (
     BEYOND_SHEAR_DATA,
     FLAGS,
@@ -21,6 +22,7 @@ from spinelgrid.calculations.flags import (
 from spinelgrid.calculations.registry import kind_named
 from spinelgrid.cubes.datasets.selection import outputs_of, point_dims
 from spinelgrid.cubes.datasets.vetting import vetted, with_declarations
+from spinelgrid.cubes.store.migrations import provenance_in
 from spinelgrid.exports.export import export
 from spinelgrid.web.library import Library, opened, shown_in, version_of
 from spinelgrid.web.limits import MAX_VALUES
@@ -81,14 +83,10 @@ def _for_page(library: Library, described: dict[str, Json]) -> dict[str, object]
     title = cube.attrs.get("title", f"Model: {described['model']}")
     if join := cube.attrs.get("join"):
         title += f", from {' to '.join(join)}"
-    comments = {
-        variable.attrs.get("comment") for variable in cube.values()
-    }  # go with their outputs
+    notes = (provenance_in(cube.attrs) or Provenance()).notes
     return described | {
         "title": title,
-        "notes": [
-            note for note in cube.attrs.get("notes", "").splitlines() if note not in comments
-        ],
+        "notes": [note for note in notes if note.code != "estimate"],  # it goes with its outputs
         "axes": [axis for axis in described["axes"] if axis["name"] in point_dims(cube)],
         "parts": [axis for axis in described["axes"] if axis["name"] not in point_dims(cube)],
         "outputs": [_guide_to(cube, name) for name in shown_in(cube)],

@@ -1,0 +1,67 @@
+"""Making a dataset's attributes true of the model, or models, that its values are labelled with."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.provenance import MODEL, Provenance
+from spinelgrid.calculations.branches import BRANCH
+from spinelgrid.calculations.labelled import model_coordinate
+from spinelgrid.calculations.recording import calculation_of, cube_attrs
+from spinelgrid.calculations.registry import kind_named
+from spinelgrid.cubes.store.manifest import RUN
+from spinelgrid.cubes.store.migrations import provenance_in
+
+_OF_ONE_MODEL = ("model", "title", "model_definition", "references")
+_OF_ONE_RUN = ("created", RUN, "config", "interpolation_error", "notes")
+
+
+def attributed(dataset: xr.Dataset) -> xr.Dataset:
+    """xarray gives joined datasets the attributes of the first, and keeps them through any slicing."""
+    if (record := provenance_in(dataset.attrs)) is None or record.calculation is None:
+        return dataset
+    if MODEL in dataset.data_vars:  # as after reset_coords
+        dataset = dataset.set_coords(MODEL)
+    labels = _labels(dataset, record)
+    if labels != list(record.models):
+        built_in = kind_named(record.calculation).models
+        models = {x: record.models.get(x, x if x in built_in else None) for x in labels}
+        # What a survey found is true only of the model that it surveyed.
+        notes = tuple(note for note in record.notes if note.code in ("no-effect", "estimate"))
+        dataset = _redescribed(dataset, record := replace(record, models=models, notes=notes))
+    if len(labels) != 1 or record.models[labels[0]] is None:
+        return dataset
+    if MODEL not in dataset.coords:  # an older cube, which may bear a built-in name falsely
+        calculation = calculation_of(record)
+        honest = calculation.model_title == dataset.attrs.get("model")
+        return dataset if honest else dataset.assign_attrs(cube_attrs(calculation))
+    if dataset[MODEL].ndim and MODEL not in dataset.dims:
+        return dataset.assign_coords({MODEL: model_coordinate(calculation_of(record))})
+    return dataset
+
+
+def _labels(dataset: xr.Dataset, record: Provenance) -> list[str]:
+    if MODEL in dataset.coords:
+        return list(dict.fromkeys(map(str, np.ravel(dataset[MODEL].values))))
+    return [] if record.labelled else list(record.models)
+
+
+def _redescribed(dataset: xr.Dataset, record: Provenance) -> xr.Dataset:
+    attrs = {
+        key: value
+        for key, value in dataset.attrs.items()
+        if key not in (*_OF_ONE_MODEL, *_OF_ONE_RUN) and not str(key).startswith("points_")
+    }
+    try:
+        attrs |= cube_attrs(calculation_of(record))
+    except InputError:
+        if record.models:
+            attrs["model"] = ", ".join(record.models)
+    found = dataset.copy()
+    found.attrs = attrs | record.attrs_with_notes
+    if record.models:  # the jumps that were stored are the first cube's
+        for encoding in (found.encoding, *(v.encoding for v in found.variables.values())):
+            encoding.pop(BRANCH, None)
+    return found
