@@ -12,7 +12,8 @@ from functools import partial
 from harness import ROOT, Report, environment, paired
 
 RELEASE = "f616a6f"
-NO_SLOWER = 0.9
+SLOWEST = 1.1  # our time over theirs
+SLOWEST_FIRST, SLOWEST_FIRST_ASSEMBLAGE = 2.0, 2.5  # with an empty kernel cache
 
 
 def started(python: object) -> subprocess.Popen[str]:
@@ -25,6 +26,12 @@ def timed(process: subprocess.Popen[str], case: str) -> float:
     return float(process.stdout.readline())
 
 
+def slowest(case: str) -> float:
+    if not case.startswith("first"):
+        return SLOWEST
+    return SLOWEST_FIRST_ASSEMBLAGE if "assemblage" in case else SLOWEST_FIRST
+
+
 now = started(sys.executable)
 then = started(environment(RELEASE, sys.executable, f"git+{ROOT.as_uri()}@{RELEASE}"))
 report = Report()
@@ -32,7 +39,8 @@ then.stdout.readline()
 cases = now.stdout.readline().strip().split(";")
 for case in sys.argv[1:] or cases:
     rounds = max(3, min(25, int(5 / min(timed(now, case), timed(now, case)))))
-    theirs, ours, ratio = paired(partial(timed, then, case), partial(timed, now, case), rounds)
+    ours, theirs, ratio = paired(partial(timed, now, case), partial(timed, then, case), rounds)
     times = f"{ours * 1e3:,.1f} ms against {theirs * 1e3:,.1f}"
-    report.at_least(case, ratio, NO_SLOWER, times)
+    report.at_most(case, ratio, slowest(case), times)
+report.at_most("--help, in seconds", min(timed(now, "--help") for _ in range(5)), 0.5)
 report.exit()

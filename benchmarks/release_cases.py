@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -22,6 +23,10 @@ axes = {name: np.linspace(0.02, 0.95, count) for name, count in ratios.items()}
 axes |= {"P": np.linspace(0, 8, 17), "T": np.linspace(950, 1900, 41)}
 grid = {name: xr.DataArray(values, dims=name) for name, values in axes.items()}
 points = {name: draw(x[0], x[-1], 500_000) for name, x in axes.items()}
+unmixing_grid = {name: grid[name][::2] for name in ratios} | {
+    "T": xr.DataArray(axes["T"] / 2, dims="T")
+}
+unmixing_points = {name: x[:10_000] for name, x in points.items()} | {"T": points["T"][:10_000] / 2}
 draw = partial(draw, size=100_000)
 spinel = {"mg_number": draw(0.4, 0.8), "cr_number": draw(0.1, 0.8), "fe3_number": draw(0, 0.15)}
 oxides = {"X_usp": draw(0.2, 0.8), "X_ilm": draw(0.8, 0.97)}
@@ -58,8 +63,9 @@ def run(config: Path, **environment: str) -> None:
     command("run", config, "-o", Path(cubes, "a.zarr"), "--workers", 2, **environment)
 
 
-def first_run() -> None:
-    run(million, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder.name))
+def first(work: Callable[..., None], *arguments: object) -> None:
+    """With an empty kernel cache."""
+    work(*arguments, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder.name))
 
 
 CASES = {
@@ -70,6 +76,8 @@ CASES = {
     "a grid, every output": partial(sg.evaluate, **grid, outputs="all"),
     "scattered points": partial(sg.evaluate, **points),
     "scattered points, cold": partial(sg.evaluate, **points | {"T": points["T"] / 3}),
+    "assemblages, a grid": partial(sg.evaluate, **unmixing_grid, phases="stable"),
+    "assemblages, scattered": partial(sg.evaluate, **unmixing_points, phases="stable"),
     "one point, 100 times": lambda: [sg.evaluate(mg_number=0.5, T=1400.0 + i) for i in range(100)],
     "orthopyroxene": partial(sg.evaluate, model="orthopyroxene", x=oxides["X_usp"], T=1000),
     "olivine-spinel": partial(sg.olivine_spinel_temperature, Fo=draw(0.8, 0.93), **spinel),
@@ -85,9 +93,14 @@ CASES = {
     "lookup in a cube on disk": lambda: sg.LookupTable(stored)(**smooth),
     "calc on 100,000 rows": partial(command, "calc", analyses, "T=1400K", "-o", "out.csv"),
     "run of 104 million points": partial(run, large),
-    "first run of a million points": first_run,
+    "first run of a million points": partial(first, run, million),
+    "first calc": partial(first, command, "calc", "mg_number=0.5", "T=1400K"),
+    "first calc of an assemblage": partial(
+        first, command, "calc", "mg_number=0.3", "fe3_number=0.4", "T=700K", "--phases", "stable"
+    ),
 }
 print(";".join(CASES), flush=True)
+CASES["--help"] = partial(command, "--help")  # its target is a time, and not a ratio
 for line in sys.stdin:
     with tempfile.TemporaryDirectory() as cubes:  # removing a cube is no part of the time
         start = time.perf_counter()

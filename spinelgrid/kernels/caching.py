@@ -1,45 +1,37 @@
-"""Compiled kernels on disk, in place of numba's own files.
+"""numba's cache on disk, made safe to share.
 
-numba numbers its data files without a lock, and trusts an index to say what each holds. So processes
-on two kinds of CPU, or a write that fails after an upgrade, can leave the wrong code under a key. Here
-a file is named for all that went into it, and is sealed with that name.
-
-Processes that share a cache take turns at each kernel, so that one compiles it and the rest load it.
+By itself it misses a change in a helper's file, numbers its files without a lock, loads a damaged one,
+and fails on a full disk. So a kernel's files are named for all our sources and for the machine, are
+written under a lock, and have a checksum. The lock also lets one process compile while the rest wait.
 """
 
 import hashlib
+import inspect
 import logging
 import os
-import pickle
+import shutil
 import sys
 import time
-import uuid
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from functools import cache
-from importlib import import_module
+from functools import cache, cached_property
 from pathlib import Path
-from typing import IO, Any
+from types import FunctionType
+from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
+from llvmlite import binding
 from numba.core import event
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserWideCacheLocator
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 SPARE_FOLDER = "_SPINELGRID_SPARE_CACHE"  # in the environment of a run's local workers
 
 log = logging.getLogger("spinelgrid.kernels")
 
-_SEAL_BYTES = hashlib.sha256().digest_size
-_PATIENCE, _POLL = 180.0, 0.02  # seconds; the process that is compiling may have been suspended
-
-# What to do, once, in place of waiting for a kernel that another process is compiling.
-meanwhile: ContextVar[Callable[[], None] | None] = ContextVar("meanwhile", default=None)
+_TIMEOUT, _POLL = 180.0, 0.02  # seconds; the process that is compiling may have been suspended
+_CPU_SETTINGS = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX"
 
 
 @cache
@@ -50,172 +42,173 @@ def announce(level: int = logging.INFO) -> None:
     )
 
 
-def prepare_to_load() -> None:
-    """Do now what numba would do on loading its first kernel, so that forks of this process need not."""
-    import_module("numba.np.arrayobj")
-    rtsys.initialize(cpu_target.target_context)
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+# All that a kernel may call. It is read on import, before an upgrade can change it under this process.
+_SOURCES = _digest(*(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
 
 
 @cache
-def _sources() -> str:
-    """A digest of all that a kernel may call."""
-    paths = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:16]
+def _machine() -> str:
+    """A digest of the CPU that is compiled for, and of the compilers."""
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot tell on every platform
+        features = binding.get_host_cpu_features().flatten()
+    cpu = binding.get_host_cpu_name(), features, *map(os.environ.get, _CPU_SETTINGS)
+    return _digest(*cpu, numba.__version__, llvmlite.__version__, np.__version__, sys.version)
 
 
 class _Files:
-    """One file for each key of one function, with the methods of numba's `IndexDataCacheFile`."""
+    """Those of one kernel, for these sources and this machine."""
 
-    def __init__(self, folder: Callable[[], str], function: str, sources: str) -> None:
-        self._folder, self._function, self._sources = folder, function, sources
+    def __init__(self, folder: str, function: str) -> None:
+        self._folder, self._function = Path(folder), function
+        self._name = f"{function}.{_SOURCES}.{_machine()}"
+        self._record = self._folder / f"{self._name}.sha256"
 
-    def _path(self, key: object) -> Path:
-        """numba's `key` holds the signature, the CPU with its features, and the bytecode."""
-        makers = numba.__version__, llvmlite.__version__, np.__version__, sys.version
-        digest = hashlib.sha256(repr((key, makers)).encode()).hexdigest()[:32]
-        return Path(self._folder(), f"{self._function}.{self._sources}.{digest}.nbc")
+    def compiled(self) -> list[Path]:
+        return sorted(self._folder.glob(f"{self._name}*.nb[ic]"))
 
-    def load(self, key: object) -> object:
-        path = self._path(key)
-        data = path.read_bytes()
-        seal, code = data[:_SEAL_BYTES], data[_SEAL_BYTES:]
-        return pickle.loads(code) if seal == _seal(path, code) else None
+    def _checksum(self) -> bytes:
+        contents = (path.name.encode() + path.read_bytes() for path in self.compiled())
+        return hashlib.sha256(b"".join(contents)).digest()
 
-    def save(self, key: object, compiled: object) -> None:
-        path, code = self._path(key), dumps(compiled)
-        temporary = path.with_suffix(f".{uuid.uuid4().hex}.partial")
-        try:
-            temporary.write_bytes(_seal(path, code) + code)
-            os.replace(temporary, path)
-        finally:
-            temporary.unlink(missing_ok=True)
-        for other in path.parent.glob(f"{self._function}.*"):
-            if self._sources not in other.name:
-                other.unlink()
+    def _are_sound(self) -> bool:
+        with suppress(OSError):
+            return not self.compiled() or self._record.read_bytes() == self._checksum()
+        return False
 
-    def claim(self, key: object) -> IO[bytes] | None:
-        """The right to compile `key`, until the result is closed; None if another process has it."""
-        import fcntl
+    def _delete_if_damaged(self) -> None:
+        if not self._are_sound():
+            for path in self.compiled():
+                path.unlink(missing_ok=True)
 
-        with ExitStack() as stack, suppress(BlockingIOError):
-            file = stack.enter_context(self._path(key).with_suffix(".lock").open("ab"))
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            stack.pop_all()
-            return file
-        return None
+    def heal(self) -> None:
+        if not self._are_sound():
+            with self._locked():  # another process may be halfway through writing them
+                self._delete_if_damaged()
 
-    def flush(self) -> None:
-        """A file that fails its seal is simply written again."""
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        with self._locked():
+            self._delete_if_damaged()
+            yield
+            if not self._are_sound():  # numba has added to them
+                self._record.unlink(missing_ok=True)  # it may be another user's
+                self._record.write_bytes(self._checksum())
+                for path in self._folder.glob(f"{self._function}.*"):
+                    if _SOURCES not in path.name:
+                        path.unlink(missing_ok=True)
 
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        """Where there are no locks, each process compiles for itself."""
+        with ExitStack() as stack:
+            with suppress(ImportError, OSError):
+                import fcntl
 
-def _seal(path: Path, code: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + code).digest()
-
-
-class _SpareLocator(UserWideCacheLocator):
-    """Where nothing else can be written, the workers of one run still share a temporary folder."""
-
-    @classmethod
-    def from_function(cls, py_func: Any, py_file: str) -> "_SpareLocator":
-        return cls(py_func, py_file)
-
-    def get_cache_path(self) -> str:
-        return os.environ.get(SPARE_FOLDER, os.devnull)
-
-
-class _Locators(CompileResultCacheImpl):
-    _locator_classes = [*CompileResultCacheImpl._locator_classes, _SpareLocator]  # noqa: RUF012
+                file = stack.enter_context((self._folder / f"{self._name}.lock").open("ab"))
+                deadline = time.monotonic() + _TIMEOUT
+                while time.monotonic() < deadline:
+                    with suppress(BlockingIOError):
+                        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(_POLL)
+            yield
 
 
-class _Turns(event.Listener):
-    """The claims that this process holds, by function. numba compiles in one thread at a time."""
+class _CacheMiss(Exception):
+    """A kernel must be compiled, or is being compiled by another process."""
 
-    def __init__(self) -> None:
-        self.claims: dict[object, IO[bytes]] = {}
 
-    def end(self, function: object) -> None:
-        if claim := self.claims.pop(function, None):
-            claim.close()
+class _OnCompile(event.Listener):
+    """numba has found nothing in its cache. Stop it, unless this thread has its turn to compile."""
 
     def on_start(self, event: Any) -> None:
-        pass
+        if _SOURCES in event.data["dispatcher"].py_func.__qualname__:
+            if not _may_compile.get():
+                raise _CacheMiss
+            announce()
 
     def on_end(self, event: Any) -> None:
-        if sys.exception():  # it failed or was interrupted, so nothing will be saved
-            self.end(event.data["dispatcher"].py_func)
+        pass
 
 
-_turns = _Turns()
-event.register("numba:compile", _turns)
+_may_compile = ContextVar("may_compile", default=False)
+event.register("numba:compile", _OnCompile())
 
 
-class KernelCache(FunctionCache):
-    """Any fault in it costs a recompilation, and nothing else."""
-
-    _impl_class = _Locators
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        source = Path(function.__code__.co_filename)
-        # The sources are read on import, before an upgrade can change them under this process.
-        name, sources = f"{source.stem}.{function.__name__}", _sources()
-        self._cache_file: Any = _Files(self._impl.locator.get_cache_path, name, sources)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """None has numba compile the kernel, and then call `save_overload`."""
-        if (compiled := self._load(sig, target_context)) is not None:
-            return compiled
-        announce()
-        with suppress(Exception):  # without locks, each process compiles for itself
-            self._wait_for_turn(self._index_key(sig, target_context.codegen()))
-        if (compiled := self._load(sig, target_context)) is not None:
-            _turns.end(self._py_func)
-        return compiled
-
-    def _wait_for_turn(self, key: object) -> None:
-        deadline = time.monotonic() + _PATIENCE
-        while time.monotonic() < deadline:
-            if claim := self._cache_file.claim(key):
-                _turns.claims[self._py_func] = claim
-                return
-            if other_work := meanwhile.get():
-                meanwhile.set(None)
-                other_work()
-            time.sleep(_POLL)
-
-    def is_being_compiled(self, sig: Any, target_context: Any) -> bool:
-        claim = self._cache_file.claim(self._index_key(sig, target_context.codegen()))
-        if claim:
-            claim.close()
-        return claim is None
-
-    def _load(self, sig: Any, target_context: Any) -> Any:
-        # Compiled code needs only the runtime. numba would import its whole compiler, and SciPy.
-        with suppress(Exception):
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
-        _turns.end(self._py_func)
+def _named(function: Callable[..., Any], source: Path) -> Callable[..., Any]:
+    """A copy. numba names its files after a function, and chooses their folder by its source."""
+    code = function.__code__.replace(co_filename=str(source))
+    copy = FunctionType(code, function.__globals__)
+    copy.__qualname__ = f"{function.__name__}.{_SOURCES}.{_machine()}"
+    return copy
 
 
-def kept_on_disk(make: Callable[..., bytes]) -> Callable[..., bytes]:
-    """Keep code that `make` compiles without numba beside the kernels, under its arguments' repr."""
-    try:
-        files = KernelCache(make)._cache_file
-    except (RuntimeError, OSError):  # no writable cache directory
-        return make
-
-    def load(*key: object) -> bytes:
-        with suppress(Exception):
-            if code := files.load(key):
-                return code
-        code = make(*key)
+def _sources_to_try(source: Path) -> Iterator[Path]:
+    yield source
+    if folder := os.environ.get(SPARE_FOLDER):
         with suppress(OSError):
-            files.save(key, code)
-        return code
+            if not (spare := Path(folder, source.name)).exists():
+                Path(shutil.copy2(source, f"{spare}.{os.getpid()}")).replace(spare)
+            yield spare
 
-    return load
+
+def _find_cache(function: Callable[..., Any]) -> tuple[Callable[..., Any], _Files | None]:
+    """The function to give numba, and its files, which are sound; or None if none can be written."""
+    source = Path(inspect.getfile(function))
+    for place in _sources_to_try(source):
+        with suppress(RuntimeError, OSError):
+            named = _named(function, place)
+            folder = numba.njit(cache=True)(named).stats.cache_path
+            files = _Files(folder, f"{source.stem}.{function.__name__}")
+            files.heal()
+            return named, files
+    return _named(function, source), None
+
+
+class CachedKernel:
+    """`function`, compiled with numba's `options`. Any fault of the cache costs only a recompilation."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self._function, self._options = function, options
+        self._files: _Files | None = None
+
+    def __call__(self, *arguments: object) -> Any:
+        try:
+            return self.dispatcher(*arguments)
+        except (_CacheMiss, OSError):  # the second is for a file that cannot be read
+            pass
+        previous = _may_compile.set(True)
+        try:
+            if self._files:
+                self._compile(self._files, tuple(map(numba.typeof, arguments)))
+            return self.dispatcher(*arguments)
+        finally:
+            _may_compile.reset(previous)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        """numba's own object. It is made on first use, so that an import writes nothing."""
+        self._function, self._files = _find_cache(self._function)
+        return numba.njit(cache=bool(self._files), **self._options)(self._function)
+
+    def _compile(self, files: _Files, types: tuple[Any, ...]) -> None:
+        """Or load it, if another process has compiled it by the time that the lock is free."""
+        # If only the saving fails, as on a full disk, numba still has the code.
+        with suppress(OSError), files.writing():
+            self.dispatcher.compile(types)
+        if types not in self.dispatcher.signatures:
+            self.dispatcher, self._files = numba.njit(**self._options)(self._function), None
+
+
+def cached_cfunc(function: Callable[..., Any], signature: str, options: dict[str, Any]) -> Any:
+    """`numba.cfunc`, as safely cached. It is compiled at once."""
+    named, files = _find_cache(function)
+    if files:
+        with suppress(OSError), nullcontext() if files.compiled() else files.writing():
+            return numba.cfunc(signature, cache=True, **options)(named)
+    return numba.cfunc(signature, **options)(named)

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.simd.ufuncs import Chain, ufunc
+from spinelgrid.base.arrays import Array, room
+from spinelgrid.kernels.numerics.formulas import Chain, evaluate, evaluate_point, loop_of
+from spinelgrid.kernels.simd.operands import Operands, broadcast
+
+_ARRAYS = 16  # the kernel is given a multiple of this, so that it is compiled once
 
 
 @dataclass(eq=False)
@@ -56,15 +59,25 @@ class Fused:
         number = {value: i for i, value in enumerate([*inputs, *constants, *steps])}.__getitem__
         numbered = tuple(tuple(map(number, term.parts)) for term in steps)
         self._chain = Chain(count, len(constants), numbered, tuple(map(number, results)))
-        self._constants = list(constants)
+        self._constants = np.array(list(constants), np.float64)
 
     @cached_property
-    def _ufunc(self) -> np.ufunc:
-        return ufunc(self._chain, self._constants)
+    def _loop(self) -> Any:
+        return loop_of(self._chain)
 
-    def __call__(self, *values: ArrayLike, **out: Array | None) -> Any:
-        return self._ufunc(*values, **out)
+    def __call__(self, *values: ArrayLike, out: Array | None = None) -> Any:
+        """A single result is put in `out`, if that is contiguous and has its shape."""
+        points, count = np.broadcast(*values), len(self._chain.results)
+        found = room(out, points.shape) if count == 1 else np.empty((count, *points.shape))
+        if points.size == 1:
+            packed = np.concatenate(values, axis=None, dtype=np.float64)
+            evaluate_point(self._loop, self._constants, packed, found.ravel())
+        else:
+            (arrays, repeats, size), _ = broadcast(values)
+            given = Operands(arrays + arrays[:1] * (-len(arrays) % _ARRAYS), repeats, size)
+            evaluate(self._loop, self._constants, given, found.reshape(count, size))
+        return found[()] if count == 1 else tuple(found)
 
     def __getstate__(self) -> dict[str, object]:
         """Machine code does not travel."""
-        return {name: value for name, value in vars(self).items() if name != "_ufunc"}
+        return {name: value for name, value in vars(self).items() if name != "_loop"}

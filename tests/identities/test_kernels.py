@@ -1,4 +1,3 @@
-import gc
 import math
 import pickle
 
@@ -9,8 +8,6 @@ from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 
 from spinelgrid.calculations.registry import calculation_for
-from spinelgrid.kernels.compilation import KernelCompiler
-from spinelgrid.kernels.jit import inline
 from spinelgrid.kernels.numerics import vinet
 from spinelgrid.kernels.simd import elementary, lanes
 from spinelgrid.kernels.simd.operands import broadcast
@@ -19,24 +16,19 @@ from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.spinel.composition import Cations
 
 
-def test_a_helper_is_compiled_once_and_only_into_its_kernel():
-    scaled = inline(lambda x, n: x * n)
-    total = numba.njit(lambda x: scaled(x, 2) + scaled(x, 3), pipeline_class=KernelCompiler)
-    assert total(1.5) == 7.5
-    (compiled,) = scaled.overloads.values()
-    assert not compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
-    assert gc.isenabled()
+def compiled(function, x):
+    return list(map(numba.njit(lambda v: function(v), fastmath={"contract"}), x))
 
 
 def test_exp_and_log_match_the_c_library():
     x = np.linspace(-700, 700, 5001)
-    assert_allclose([elementary.exp(v) for v in x], np.exp(x), rtol=1e-15)
+    assert_allclose(compiled(elementary.exp, x), np.exp(x), rtol=1e-15)
     x = np.concatenate([np.geomspace(1e-300, 1e300, 3001), np.linspace(0.5, 2, 2001)])
-    assert_allclose([elementary.log(v) for v in x], np.log(x), rtol=1e-15)
+    assert_allclose(compiled(elementary.log, x), np.log(x), rtol=1e-15)
 
 
 def in_lanes(function, x):
-    @numba.njit(pipeline_class=KernelCompiler, fastmath={"contract"})
+    @numba.njit(fastmath={"contract"})
     def apply(x):
         for j in range(0, len(x), lanes.BYTES // x.itemsize):
             lanes.write(x, j, function(lanes.read(x, j)))
@@ -87,6 +79,14 @@ def test_fused_formulas_give_what_numpy_does():
     assert_allclose(found, np.broadcast_arrays(*formula(x, y)), rtol=1e-15)
     assert (fused(x[2, 0], y[5]) == found[:, 2, 5]).all()
     assert (pickle.loads(pickle.dumps(fused))(x, y[::-3]) == found[..., ::-3]).all()
+
+
+@pytest.mark.parametrize("length", [0, 1, 7, 8, 65, 1027])
+def test_a_formula_of_many_inputs_writes_only_into_its_result(length):
+    values = np.random.default_rng(0).integers(100, size=(20, length))
+    fused, memory = Fused(lambda *x: [sum(x)], len(values)), np.full(length + 16, -1.0)
+    assert (fused(*values, out=memory[8:-8]) == values.sum(axis=0)).all()
+    assert memory.tolist() == [-1] * 8 + values.sum(axis=0).tolist() + [-1] * 8
 
 
 @pytest.mark.parametrize(

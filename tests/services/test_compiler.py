@@ -18,27 +18,62 @@ import spinelgrid as sg
 PROBE = """
 from spinelgrid.kernels.ordering.derivatives import site_entropy
 import numpy as np
-print(round(site_entropy(np.full((8, 1), 0.5))[0], 6), sum(site_entropy.stats.cache_hits.values()))
+entropy = site_entropy(np.full((8, 1), 0.5))[0]
+print(entropy, sum(site_entropy.dispatcher.stats.cache_hits.values()))
 """
 
+FORMULA = """
+from spinelgrid.models.fusion import Fused
+print(Fused(lambda x: [x * x + 1.0], 1)(3.0))
+"""
 
-def probe(**environment):
-    command = [sys.executable, "-c", PROBE]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+# Like a full disk, this lets files be made, and their first bytes be written.
+FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))"
+
+
+def printed(script, cwd=None, **environment):
+    command = [sys.executable, "-B", "-W", "error", "-c", script]
+    env = os.environ | environment
+    done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    value, hits = done.stdout.split()
+    return done.stdout.split()
+
+
+def probe(before="", **environment):
+    value, hits = printed(before + PROBE, **environment)
     assert float(value) == pytest.approx(6 * np.log(2))
     return int(hits)
+
+
+def truncated(data):
+    return data[:50]
+
+
+def flipped(data):
+    at = len(data) // 2
+    return data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
 
 
 def test_cache_is_used_and_heals(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert [probe(**cache), probe(**cache)] == [0, 1]
-    (path,) = tmp_path.rglob("*.nbc")
-    sound = path.read_bytes()
-    for damaged in sound[:50], sound[:-900] + bytes([sound[-900] ^ 1]) + sound[-899:]:
-        path.write_bytes(damaged)
+    for files, damage in ("*.nbc", truncated), ("*.nbc", flipped), ("*.nbi", truncated):
+        (path,) = tmp_path.rglob(files)
+        path.write_bytes(damage(path.read_bytes()))
         assert [probe(**cache), probe(**cache)] == [0, 1]
+
+
+def test_formulas_are_cached_and_heal(tmp_path):
+    def written(before=""):
+        assert printed(before + FORMULA, NUMBA_CACHE_DIR=str(tmp_path)) == ["10.0"]
+        return {path: path.read_bytes() for path in tmp_path.rglob("*loop*.nbc")}
+
+    assert not written(FULL_DISK.format(2000))
+    ((path, sound),) = written().items()
+    saved = path.stat().st_mtime_ns
+    assert (written(), path.stat().st_mtime_ns) == ({path: sound}, saved)
+    path.write_bytes(flipped(sound))
+    assert written()[path] != flipped(sound)
 
 
 def test_code_for_another_cpu_is_never_loaded(tmp_path):
@@ -52,32 +87,39 @@ def test_code_for_another_cpu_is_never_loaded(tmp_path):
     assert [probe(**native), probe(**generic)] == [0, 0]
 
 
-UPGRADE = """
-import os, sys
-import numpy as np
-from spinelgrid.kernels.ordering.derivatives import site_entropy
-def replace(source, target, replace=os.replace):
-    if str(target).endswith(".nbc") and sys.argv[1] == "full":
-        raise OSError(28, "No space left on device")
-    replace(source, target)
-os.replace = replace
-print(site_entropy(np.full((8, 1), 0.5))[0])
-"""
-
-
-def test_a_failed_write_after_an_upgrade_leaves_no_old_code_in_use(tmp_path):
-    def entropy(disk):
-        command = [sys.executable, "-B", "-c", UPGRADE, disk]
-        return float(subprocess.check_output(command, cwd=tmp_path))
+def test_a_changed_helper_leaves_no_old_code_in_use_even_if_the_disk_is_full(tmp_path):
+    def entropy(before=""):
+        cache = str(tmp_path / "cache")
+        return float(printed(before + PROBE, cwd=tmp_path, NUMBA_CACHE_DIR=cache)[0])
 
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "spinelgrid", tmp_path / "spinelgrid", ignore=ignored)
-    before = entropy("free")
-    source = tmp_path / "spinelgrid/kernels/ordering/derivatives.py"
-    source.write_text(
-        source.read_text().replace("    return entropy\n", "    return entropy * 2\n")
-    )
-    assert [entropy("full"), entropy("free")] == [2 * before] * 2
+    assert entropy() == pytest.approx(6 * np.log(2))
+    source = tmp_path / "spinelgrid/kernels/simd/elementary.py"
+    source.write_text(source.read_text().replace("return k * _LN2 +", "return 1.0 + k * _LN2 +"))
+    found = [entropy(FULL_DISK.format(0)), entropy(FULL_DISK.format(2000)), entropy()]
+    assert found == pytest.approx([6 * np.log(2) - 4] * 3)
+    assert len(list(tmp_path.rglob("*.nbc"))) == 1
+
+
+def test_a_cache_that_is_replaced_by_a_file_during_a_job(tmp_path):
+    script = """
+import pathlib, shutil, os
+cache = pathlib.Path(os.environ["NUMBA_CACHE_DIR"])
+shutil.rmtree(cache)
+cache.touch()
+print(site_entropy(np.full((8, 2), 0.5, order="F"))[0])
+"""
+    first, _, second = printed(PROBE + script, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    assert float(second) == pytest.approx(float(first))
+
+
+def test_a_users_own_functions_are_cached_as_numba_would(tmp_path):
+    (tmp_path / "own.py").write_text("import numba\nf = numba.njit(cache=True)(lambda: 1)\n")
+    script = PROBE + "import own; print(own.f(), sum(own.f.stats.cache_hits.values()))"
+    runs = [printed(script, cwd=tmp_path, NUMBA_CACHE_DIR="")[2:] for _ in range(2)]
+    assert runs == [["1", "0"], ["1", "1"]]
+    assert len(list(tmp_path.glob("__pycache__/own.*.nbc"))) == 1
 
 
 UNCOMPILED = """
@@ -96,8 +138,8 @@ def test_kernels_give_the_same_with_the_compiler_off():
         {"model": "omphacite", "x": [0, 0.3], "T": 800, "outputs": "all"},
     ]
     command = [sys.executable, "-W", "error::RuntimeWarning", "-c", UNCOMPILED, json.dumps(cases)]
-    printed = subprocess.check_output(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
-    for arguments, line in zip(cases, printed.splitlines(), strict=True):
+    lines = subprocess.check_output(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    for arguments, line in zip(cases, lines.splitlines(), strict=True):
         for name, values in sg.evaluate(**arguments).items():
             assert_allclose(json.loads(line)[name], values, rtol=1e-7, atol=1e-8, err_msg=name)
 
@@ -106,8 +148,8 @@ def test_calc_with_the_compiler_off_on_a_windows_code_page(saved):
     table = saved("Sample,MgO,FeO,Al2O3,Cr2O3\nŁódź σ,14,18,28,39\n")
     surroundings = {"NUMBA_DISABLE_JIT": "1", "PYTHONIOENCODING": "cp1252"}
     command = [*COMMAND, "calc", table, "T=1000degC"]
-    printed = subprocess.check_output(command, env=os.environ | surroundings)
-    row = pd.read_csv(io.BytesIO(printed)).iloc[0]
+    csv = subprocess.check_output(command, env=os.environ | surroundings)
+    row = pd.read_csv(io.BytesIO(csv)).iloc[0]
     assert row["Sample"] == "Łódź σ"
     assert row["Fe3+/ΣFe"] == pytest.approx(sg.calc(table, T=1273.15)["Fe3+/ΣFe"][0])
 

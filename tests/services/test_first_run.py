@@ -1,13 +1,13 @@
 """Real processes that start with an empty kernel cache."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
-from helpers import contents, process
+from helpers import ROOT, contents, process
 
-from spinelgrid.cubes.runner.rehearsal import rehearse
 from spinelgrid.kernels.caching import SPARE_FOLDER
 
 pytestmark = pytest.mark.slow
@@ -16,34 +16,38 @@ HITS = """
 from spinelgrid.kernels.ordering.derivatives import site_entropy
 import numpy as np
 site_entropy(np.full((8, 1), 0.5))
-print(sum(site_entropy.stats.cache_hits.values()))
+print(sum(site_entropy.dispatcher.stats.cache_hits.values()))
 """
 
 FAILING = """
-from numba import TypingError, typeof
-from spinelgrid.kernels.ordering.derivatives import site_entropy as kernel
+import fcntl, os, pathlib
+from numba import TypingError
+from spinelgrid.kernels.ordering.derivatives import site_entropy
 try:
-    kernel(1.0)
+    site_entropy(1.0)
 except TypingError:
-    print(kernel._cache.is_being_compiled((typeof(1.0),), kernel.targetctx))
+    (lock,) = pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob("*.lock")
+    fcntl.flock(lock.open(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    print("free")
 """
 
-# Every process that imports this notes each kernel that it compiles.
+# Every process that imports this notes each kernel and formula that it compiles.
 SITE = """
 import os
 from numba.core import event
 
 class Note(event.Listener):
     def on_start(self, event):
-        kernel = event.data["dispatcher"]
-        if type(kernel._cache).__name__ == "KernelCache":
+        module, (name, *digests) = event.data["module"], event.data["qualname"].split(".")
+        is_kernel = str(module).startswith("spinelgrid.kernels") and len(digests) == 2
+        if is_kernel and "<locals>" not in digests and event.data["name"].startswith("nopython_backend"):
             with open(os.path.join(os.path.dirname(__file__), "compiled"), "a") as file:
-                print(os.getpid(), kernel.py_func.__module__, kernel.__name__, file=file)
+                print(module, name, file=file)
 
     def on_end(self, event):
         pass
 
-event.register("numba:compile", Note())
+event.register("numba:run_pass", Note())
 """
 
 GRID = """
@@ -68,13 +72,17 @@ def test_one_process_compiles_and_the_others_load(tmp_path):
 
 
 def test_workers_share_a_spare_folder_if_no_cache_can_be_written(tmp_path):
-    nowhere = "import numba.core.caching as c; c.CacheImpl._locator_classes = []" + HITS
-    assert at_once(nowhere, 2) == ["0", "0"]
-    assert at_once(nowhere, 2, **{SPARE_FOLDER: str(tmp_path)}) == ["0", "1"]
+    nowhere = {"NUMBA_CACHE_LOCATOR_CLASSES": "InTreeCacheLocator"}
+    package = tmp_path / "spinelgrid"
+    shutil.copytree(ROOT / "spinelgrid", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "kernels/ordering/__pycache__").touch()  # even root cannot write into a file
+    script = f"import sys; sys.path.insert(0, {str(tmp_path)!r})" + HITS
+    assert at_once(script, 2, **nowhere) == ["0", "0"]
+    assert at_once(script, 2, **nowhere, **{SPARE_FOLDER: str(tmp_path)}) == ["0", "1"]
 
 
 def test_a_failed_compilation_keeps_nobody_waiting(tmp_path):
-    assert at_once(FAILING, 1, NUMBA_CACHE_DIR=str(tmp_path)) == ["False"]
+    assert at_once(FAILING, 1, NUMBA_CACHE_DIR=str(tmp_path)) == ["free"]
 
 
 def test_a_first_run_says_so_once_and_compiles_each_kernel_once(tmp_path):
@@ -92,11 +100,9 @@ def test_a_first_run_says_so_once_and_compiles_each_kernel_once(tmp_path):
     ]
     assert contents(tmp_path / "first") == contents(tmp_path / "second")
 
-    notes = [line.split() for line in (tmp_path / "compiled").read_text().splitlines()]
-    compiled = sorted((module, name) for _, module, name in notes)
-    assert compiled == sorted(call[:2] for call in rehearse(str(tmp_path / "first"), 0))
-    assert not any("assemblage" in module for module, _ in compiled)
-    assert len({pid for pid, *_ in notes}) == 2
+    compiled = (tmp_path / "compiled").read_text().splitlines()
+    assert len(compiled) == len(set(compiled)) == len(list(tmp_path.rglob("*.nbc"))) > 0
+    assert not any("assemblage" in kernel for kernel in compiled)
 
 
 def test_calc_says_so_once_on_standard_error(tmp_path):

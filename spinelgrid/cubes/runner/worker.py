@@ -7,10 +7,9 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 
 from spinelgrid.base.errors import RunError
-from spinelgrid.cubes.runner.rehearsal import compile_ahead
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.kernels import caching
 
@@ -49,14 +48,11 @@ def write_task(
     """A task is three small values: the worker reads the grid from the cube, and writes to it."""
     _tune_process()
     cube = _cube(location, identity)
-    previous = caching.meanwhile.set(partial(compile_ahead, location, task))
     try:
         cube.write_task(task, computed)
     except FileNotFoundError:  # a second run, where there are no locks, swept the staged files
         cube.refuse_if_replaced()
         cube.write_task(task)
-    finally:
-        caching.meanwhile.reset(previous)
 
 
 class _TellDriver(logging.Handler):

@@ -11,7 +11,7 @@ import numpy as np
 
 from spinelgrid.kernels.assemblage.landscape import PHASES, Record
 from spinelgrid.kernels.assemblage.newton import reduced
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 
 # These decide between answers that are equally good: one phase too many, or a slope that nothing feels.
 _INERTIA, _GIVE = 1e-14, 1e-15
@@ -47,7 +47,7 @@ def _eliminate(work: Record, size: int) -> None:
         work.answer[j] = total
 
 
-@step
+@routine
 def balance(face: Record, work: Record, members: int, linear: np.bool_) -> None:
     """Solve the equalities for these phases. `answer` gets dslopes, the level, and their amounts.
 
@@ -86,7 +86,7 @@ def balance(face: Record, work: Record, members: int, linear: np.bool_) -> None:
     _eliminate(work, size)
 
 
-@step
+@routine
 def propose(face: Record, work: Record) -> None:
     """Put the new amounts into `proposed`, by exchanging phases until none is negative or below."""
     c, members = face.amounts, 0

@@ -16,7 +16,7 @@ from collections.abc import Callable
 import numpy as np
 
 from spinelgrid.kernels.assemblage.landscape import Record, enthalpy, tilt
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.simd.lanes import bits, exp, filled, get, log, maximum, minimum, put, where
 
 # Adding this much of A'A to H changes no step, and makes H positive where it is so along A y = a.
@@ -198,13 +198,13 @@ def _unrolled(body: Callable[..., None]) -> Callable[[Record, Record], None]:
         else:
             body(face, work, face.fractions, face.constraints, face.amounts)
 
-    return step(dispatch)
+    return routine(dispatch)
 
 
 measure, factorise, substitute = map(_unrolled, (_measure, _factorise, _substitute))
 
 
-@step
+@routine
 def factorise_safely(face: Record, work: Record, stride: float, lanes: int) -> None:
     """`factorise`, with more of the entropy's curvature in any of `lanes` that is not convex, or that would
     relax much further than `stride` (Levenberg's method). Such a lane's softness is 0.
@@ -226,7 +226,7 @@ def factorise_safely(face: Record, work: Record, stride: float, lanes: int) -> N
     put(work.spare, 0, where(shift > 0.1 * minimum(softness, 1.0), shift, 0.0))
 
 
-@step
+@routine
 def advance(face: Record, work: Record) -> None:
     """Take the part `stride` of each step. Fractions follow their logarithms, so traces stay exact."""
     stride, moved = get(work.stride, 0), filled(work.y, 0.0)

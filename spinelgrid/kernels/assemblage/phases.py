@@ -15,7 +15,7 @@ from spinelgrid.kernels.assemblage.newton import (
     measure,
     substitute,
 )
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.simd.lanes import put
 
 LAST_STEP, NOISE = 2e-5, 1e-12  # the first leaves an error of its square
@@ -46,7 +46,7 @@ def drop(face: Record, work: Record, p: int) -> None:
     work.amount[0, last] = 0.0
 
 
-@step
+@routine
 def merge(face: Record, work: Record) -> None:
     """Give a lane's amount to an earlier one that it has met."""
     p = 0
@@ -60,7 +60,7 @@ def merge(face: Record, work: Record) -> None:
         p += 1
 
 
-@step
+@routine
 def narrowest(face: Record, work: Record) -> float:
     """The largest difference in a fraction, for the two lanes that are most alike."""
     least = 1.0
@@ -73,7 +73,7 @@ def narrowest(face: Record, work: Record) -> float:
     return least
 
 
-@step
+@routine
 def start_alone(face: Record, work: Record) -> None:
     """The single phase, and the plane that is tangent to it."""
     n, r = face.fractions, face.constraints
@@ -118,7 +118,7 @@ def _is_exact(face: Record, work: Record) -> bool:
     return worst < NOISE
 
 
-@step
+@routine
 def settle(face: Record, work: Record, stride: float, steps: int) -> bool:
     """Newton's method on the lanes, their amounts and the plane. Lanes that end empty are dropped."""
     c = face.amounts

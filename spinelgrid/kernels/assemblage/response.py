@@ -6,7 +6,7 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.assemblage.amounts import balance
 from spinelgrid.kernels.assemblage.landscape import Record, enthalpy, weigh
 from spinelgrid.kernels.assemblage.newton import factorise, measure, substitute
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.simd.lanes import get, log, put
 
 
@@ -21,7 +21,7 @@ def _keep(work: Record, n: int, row: int, entropic: float) -> None:
     put(work.gradients, row + n, value)
 
 
-@step
+@routine
 def respond(face: Record, work: Record, T: float, forms: Array) -> None:
     """s.H^-1.s, s.H^-1.v and v.H^-1.v, with H the Hessian of the total G/RT, s the gradient of S/R, and
     v that of h by P, in J/(mol GPa). The phases must be at equilibrium.

@@ -6,7 +6,7 @@ from spinelgrid.kernels.assemblage.landscape import PHASES, SLOTS, STARTS, Recor
 from spinelgrid.kernels.assemblage.newton import advance, factorise_safely, measure, substitute
 from spinelgrid.kernels.assemblage.phases import LAST_STEP, NOISE, add_lane, drop, merge
 from spinelgrid.kernels.assemblage.sweeps import prepare, slide
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.simd.lanes import Lanes, bits, filled, get, maximum, minimum, put
 
 BELOW = 1e-11  # RT; how far a composition may lie below the plane
@@ -33,7 +33,7 @@ def _stride_near_soft(face: Record, work: Record, known: int, stride: float) -> 
     return longest
 
 
-@step
+@routine
 def _judge(face: Record, work: Record, known: int, stride: float) -> float:
     """Let the lanes from `known` on descend, under a fixed plane. Those that end below it are kept.
 
@@ -80,7 +80,7 @@ def _judge(face: Record, work: Record, known: int, stride: float) -> float:
     return np.nan
 
 
-@step
+@routine
 def _take_doubtful(face: Record, work: Record, rough: Record, doubtful: int, alike: float) -> int:
     """Fill the free lanes with the lowest of these starts, but no two alike. Returns the rest."""
     while doubtful and work.count < PHASES:
@@ -102,7 +102,7 @@ def _take_doubtful(face: Record, work: Record, rough: Record, doubtful: int, ali
     return doubtful
 
 
-@step
+@routine
 def _sweep(face: Record, work: Record, rough: Record, batch: int, stride: float) -> float:
     known, lowest = work.count, np.inf
     for attempt in range(2):  # the second is for when haste was mistaken
@@ -119,7 +119,7 @@ def _sweep(face: Record, work: Record, rough: Record, batch: int, stride: float)
     return lowest
 
 
-@step
+@routine
 def search(face: Record, work: Record, rough: Record, stride: float) -> float:
     """The least height of any other minimum, or NaN if that is not known.
 

@@ -17,7 +17,7 @@ from spinelgrid.kernels.assemblage.landscape import (
 from spinelgrid.kernels.assemblage.phases import narrowest, settle, start_alone
 from spinelgrid.kernels.assemblage.response import respond
 from spinelgrid.kernels.assemblage.search import BELOW, DEEP, search
-from spinelgrid.kernels.jit import inline, kernel, step
+from spinelgrid.kernels.jit import inline, kernel, routine
 from spinelgrid.kernels.simd.lanes import filled, get, maximum, put, where
 
 _STRIDES = (0.25, 0.1, 0.04, 0.015, 0.005, 0.002)  # the longest step in a fraction, at each attempt
@@ -30,7 +30,7 @@ _TIE = 1e-9  # in amounts
 _LEAST_AMOUNT, _LEAST_SOFTNESS = 1e-4, 0.01  # below these, the way there could decide the count
 
 
-@step
+@routine
 def _complete(face: Record, work: Record, rough: Record, stride: float) -> bool:
     """Add phases to those that are at equilibrium, until no other lies below their plane."""
     settled = True
@@ -89,7 +89,7 @@ def _copy(table: Array, row: int, kept: Array, place: int, back: np.bool_) -> No
     put(kept, place, get(table, row))
 
 
-@step
+@routine
 def _remember(face: Record, work: Record, recall: np.bool_) -> None:
     """Copy the phases and their plane to `kept`, or back from it."""
     n, r = face.fractions, face.constraints
@@ -113,7 +113,7 @@ def _is_evenly_spaced(given: Array, j: int) -> bool:
     return even
 
 
-@step
+@routine
 def _extrapolate(face: Record, work: Record, points: int) -> None:
     """Move on from the last point's phases, along the curve through the last `points`."""
     n, history = face.fractions, work.history

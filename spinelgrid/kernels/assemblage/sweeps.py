@@ -17,7 +17,7 @@ from spinelgrid.kernels.assemblage.landscape import (
     reach,
     weight,
 )
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.simd.lanes import (
     Lanes,
     bits,
@@ -96,7 +96,7 @@ def _occupy(rough: Record, kappa: Lanes, busy: int) -> Lanes:
     return kappa
 
 
-@step
+@routine
 def prepare(face: Record, work: Record, rough: Record) -> None:
     """Copy the landscape and the known phases into the slots."""
     n, slots, balanced = face.fractions, face.slots, face.constraints > len(SLOTS)
@@ -164,7 +164,7 @@ def _push(rough: Record, last: Lanes, plain: float) -> Lanes:
     return share
 
 
-@step
+@routine
 def slide(face: Record, work: Record, rough: Record, batch: int, hasty: bool) -> tuple[int, float]:
     """Returns the starts that are in doubt, as bits, and the least height of those at rest above the
     plane. If `hasty`, it ends as soon as any lie below the plane, with a least height below 0.

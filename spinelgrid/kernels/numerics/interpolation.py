@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.jit import inline, kernel, step
+from spinelgrid.kernels.jit import inline, kernel, routine
 from spinelgrid.kernels.simd.lanes import (
     BYTES,
     Lanes,
@@ -133,7 +133,7 @@ def _run(
     return total
 
 
-@step
+@routine
 def _read(
     data: Array,
     lines: Array,
@@ -157,7 +157,7 @@ def _read(
                 put(sums, target + n * count + i, _run(data, line, here, weights, i, flags))
 
 
-@step
+@routine
 def _fold(
     sums: Array, source: int, target: int, rest: int, count: int, weights: _Weights, flags: bool
 ) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.jit import inline, kernel, step
+from spinelgrid.kernels.jit import inline, kernel, routine
 from spinelgrid.kernels.numerics.interpolation import LANES, OVERLAP
 from spinelgrid.kernels.simd.lanes import (
     Lanes,
@@ -58,7 +58,7 @@ def _within_cell(ruler: Ruler, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     return cell, high - low, (x - low) / (high - low)
 
 
-@step
+@routine
 def _locate(ruler: Ruler, x: Array, count: int, work: Array, rows: int) -> None:
     """Add this axis's part to each point's node and cell. The cell becomes -inf if it is not inside."""
     for j in range(0, count, LANES):
@@ -87,7 +87,7 @@ def _fold(corners: Array, start: int, axes: int, work: Array, j: int) -> Lanes:
     return get(corners, start)
 
 
-@step
+@routine
 def _values(data: Array, lines: Array, axes: int, count: int, work: Array, corners: Array) -> None:
     for j in range(0, count, LANES):
         nodes, share = (
@@ -100,7 +100,7 @@ def _values(data: Array, lines: Array, axes: int, count: int, work: Array, corne
         write(work, _AXES + _RESULT + j, _fold(corners, 0, axes - 1, work, j))
 
 
-@step
+@routine
 def _slopes(data: Array, lines: Array, axes: int, count: int, work: Array, corners: Array) -> None:
     """Along each axis in turn, from the last, the rises are set aside and then it is summed over."""
     rises = 2 * len(lines)

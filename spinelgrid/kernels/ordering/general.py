@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.kernels.jit import inline, kernel, routine
+from spinelgrid.kernels.jit import allocating, inline, kernel
 from spinelgrid.kernels.simd.elementary import UNDERFLOW, exp, log
 
 Row = tuple[float, ...]
@@ -45,7 +45,7 @@ class Scratch(NamedTuple):
     trial: Array  # y, then d
 
 
-@routine
+@allocating
 def _scratch(B: Rows) -> Scratch:
     n, k = len(B), len(B[0])
     return Scratch(
@@ -209,7 +209,7 @@ def _descend(B: Rows, m: Row, b: Array, Q: Array, z: Array, s: Scratch) -> tuple
     return g, False
 
 
-@routine
+@allocating
 def _lowest(B: Rows, m: Row, b: Array, Q: Array, pushes: Array, z: Array, s: Scratch) -> bool:
     """Descend from z and from the corners towards which `pushes` lead; leave the lowest in z."""
     n, start, flat = len(B), z.copy(), np.zeros_like(Q)

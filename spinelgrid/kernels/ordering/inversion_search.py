@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.jit import inline, step
+from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.ordering.two_sites import (
     LARGEST_MOBILITY,
     SPECIES,
@@ -83,7 +83,7 @@ def _after(p: Problem, u: Vector4, sites: Sites, off: Residual, last: Vector4) -
     return _Stationary(advance(u, last, 1.0), g, t[2] + t[3] - moved[1] - moved[2], True)
 
 
-@step
+@routine
 def _converge(p: Problem, u: Vector4, patience: int, tolerance: float) -> _Stationary:
     """Newton's method with backtracking on the residual, for at most `patience` evaluations."""
     trial, onward, reach, least = u, u, 0.0, np.inf
@@ -129,7 +129,7 @@ def _spring(p: Problem) -> float:
     )
 
 
-@step
+@routine
 def _probe(p: Problem, k: float, anchor: float, start: Vector4, into: Array) -> bool:
     """Fill a row of probes. Returns whether it converged."""
     b, q = (p.b[0], p.b[1] - k * anchor, p.b[2] - k * anchor), _stiffened(p.q, k)
@@ -170,7 +170,7 @@ def _where_lower(left: Array, right: Array, k: float, best: float) -> float:
     return 0.0
 
 
-@step
+@routine
 def search(p: Problem, hint: Vector4, probes: Array) -> tuple[Vector4, bool]:
     """The logits of the global minimum, and whether every solve on the way converged.
 

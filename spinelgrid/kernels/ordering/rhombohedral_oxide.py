@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.kernels.jit import inline, kernel, step
+from spinelgrid.kernels.jit import inline, kernel, routine
 from spinelgrid.kernels.simd.elementary import exp, log
 
 Triple = tuple[float, float, float]
@@ -121,7 +121,7 @@ def _largest(v: Triple) -> float:
     return max(abs(v[0]), abs(v[1]), abs(v[2]))
 
 
-@step
+@routine
 def _descend(p: Problem, u: Triple) -> tuple[Point, bool]:
     """Go downhill from u. Returns where that ends, and whether it is stationary."""
     here = _at(p, u)
@@ -179,7 +179,7 @@ def _starts(p: Problem) -> int:
     return len(_STARTS) if _shortfall(_largest(minor), k) < 0.0 else 4
 
 
-@step
+@routine
 def _lowest(p: Problem) -> tuple[Point, bool]:
     t, half = p.x[0] + p.x[1] + p.x[2], (0.5 * p.x[0], 0.5 * p.x[1], 0.5 * p.x[2])
     random = t * (log(t) - 2.0 * _LN2)

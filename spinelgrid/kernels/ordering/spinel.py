@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.kernels.jit import inline, kernel, routine, step
+from spinelgrid.kernels.jit import allocating, inline, kernel, routine
 from spinelgrid.kernels.ordering.guesses import better_guess, first_guess
 from spinelgrid.kernels.ordering.inversion_search import PROBES, search
 from spinelgrid.kernels.ordering.two_sites import (
@@ -78,7 +78,7 @@ def _sites(tile: Array, j: int) -> Sites:
     return _get(tile, _T + j), _get(tile, _O + j), _get(tile, _W + j)
 
 
-@step
+@routine
 def _iterate(
     tile: Array, lanes: int, groups: int, hessian: Matrix, tolerance: float, rounds: int
 ) -> None:
@@ -117,7 +117,7 @@ def _advance(tile: Array, j: int, hessian: Matrix, tolerance: float) -> int:
     return bits(moving)
 
 
-@step
+@routine
 def _solve(tile: Array, rough: Array, groups: int, hessian: Matrix) -> None:
     """Both tiles hold the operands, for `groups` of singles."""
     for j in range(0, groups * _SINGLES, _SINGLES):
@@ -151,7 +151,7 @@ def _accept(tile: Array, j: int, hessian: Matrix, convex: float) -> int:
     return done | bits(fixed)
 
 
-@step
+@routine
 def _finish(tile: Array, blend: Array, row: Array) -> None:
     """Take the last step, which is small enough to be linear, and store the result."""
     x, of_t, of_o = tile[int(blend[0]) * _POINTS :], blend[1], blend[2]
@@ -160,7 +160,7 @@ def _finish(tile: Array, blend: Array, row: Array) -> None:
         row[j] = of_t * (x[_T + j] - moved) + of_o * (x[_O + j] + moved)
 
 
-@routine
+@allocating
 def _aligned(array: Array) -> Array:
     """From its first element at which no group straddles two cache lines."""
     return array[-np.int64(array.ctypes.data) % BYTES // array.itemsize :]

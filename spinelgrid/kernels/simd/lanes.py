@@ -4,6 +4,7 @@ LLVM keeps them in registers and never has to prove a loop fit to vectorise. A t
 shape (rows, lanes). With the compiler off, they are NumPy arrays.
 """
 
+import ctypes
 import math
 from typing import Any
 
@@ -16,6 +17,7 @@ from spinelgrid.kernels.simd import vectors
 from spinelgrid.kernels.simd.vectors import BYTES as BYTES, Vector, numbers, row_type, same, teach
 
 Lanes = Array
+_InMemory = ctypes.c_double * (BYTES // 8)
 
 _LN2 = math.log(2.0)
 _EXP_REACH = 80.0  # within the range of single precision
@@ -36,6 +38,20 @@ def read(array: Array, first: int) -> Lanes:
 
 def write(array: Array, first: int, values: Lanes | float) -> None:
     array[first : first + BYTES // array.itemsize] = values
+
+
+def read_address(address: int) -> Lanes:
+    """`read` doubles from an address in memory, which must belong to a live array."""
+    return np.array(_InMemory.from_address(int(address)))
+
+
+def write_address(address: int, values: Lanes | float) -> None:
+    np.ctypeslib.as_array(_InMemory.from_address(int(address)))[:] = values
+
+
+def call_loop(loop: Any, places: Array, constants: Array, groups: int) -> None:
+    """Call a `jit.callback` that takes two pointers and a count."""
+    loop(places, constants, groups)
 
 
 def prefetch(array: Array, first: int) -> None:
@@ -166,6 +182,14 @@ teach(
     lambda call: call.builder.select(call.values[0], *call.operands(1)),
     (types.Any,) * 3,
 )
+teach(read_address, lambda address: _DOUBLES, vectors.code_of_read_address, (types.Integer,))
+teach(
+    write_address,
+    lambda address, x: types.none,
+    vectors.code_of_write_address,
+    (types.Integer, types.Any),
+)
+teach(call_loop, lambda loop, a, b, count: types.none, vectors.code_of_call_loop, (types.Any,) * 4)
 teach(prefetch, lambda array, at: types.none, vectors.code_of_prefetch, _PLACE)
 teach(bits, lambda mask: types.int64, vectors.code_of_bits, _LANES)
 teach(take, lambda array, at, indices: _DOUBLES, lambda call: vectors.runs(call, 1)[0], _INDEXED)

@@ -25,7 +25,7 @@ class Operands(NamedTuple):
 def broadcast(values: Sequence[ArrayLike]) -> tuple[Operands, Shape]:
     """`values` as a kernel takes them, and their common shape."""
     arrays = [np.asarray(value, np.float64) for value in values]
-    shape, spans, repeats = _layout(tuple(array.shape for array in arrays))
+    shape, spans, repeats = _layout(tuple([array.shape for array in arrays]))
     for i, span in enumerate(spans):
         if span is not None:
             arrays[i] = np.broadcast_to(arrays[i], span)

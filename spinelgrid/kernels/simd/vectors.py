@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 BYTES = 64
+
+_INT32, _ADDRESS = ir.IntType(32), ir.IntType(8).as_pointer()
 
 
 class Vector(types.Type):
@@ -45,8 +46,8 @@ def same(x: Any) -> Vector | None:
 def repeated(builder: Any, number: Any, count: int) -> Any:
     """A vector with `number` in every lane."""
     empty = ir.Constant(ir.VectorType(number.type, count), ir.Undefined)
-    first = builder.insert_element(empty, number, cgutils.int32_t(0))
-    zeros = ir.Constant(ir.VectorType(cgutils.int32_t, count), None)
+    first = builder.insert_element(empty, number, _INT32(0))
+    zeros = ir.Constant(ir.VectorType(_INT32, count), None)
     return builder.shuffle_vector(first, empty, zeros)
 
 
@@ -75,27 +76,31 @@ class Call:
     def address(self) -> Any:
         """Of a row of a table, or of the lanes that start at an element of a flat array."""
         pointer = self.context.get_value_type(row_type(self.kinds[0])).as_pointer()
-        data, index = self.place()
+        data, index = self.data(0), self.integer(1)
         rows = data if self.kinds[0].ndim == 1 else self.builder.bitcast(data, pointer)
         return self.builder.bitcast(self.builder.gep(rows, [index], inbounds=True), pointer)
 
-    def place(self) -> tuple[Any, Any]:
-        array = self.context.make_array(self.kinds[0])(self.context, self.builder, self.values[0])
-        index = self.context.cast(self.builder, self.values[1], self.kinds[1], types.intp)
-        return array.data, index
+    def data(self, i: int) -> Any:
+        """The address of the first element of argument i."""
+        return self.context.make_array(self.kinds[i])(
+            self.context, self.builder, self.values[i]
+        ).data
+
+    def integer(self, i: int) -> Any:
+        return self.context.cast(self.builder, self.values[i], self.kinds[i], types.intp)
 
     def elements(self) -> list[Any]:
         """The address of each element that `take` reads."""
-        data, offset = self.place()
+        data, offset = self.data(0), self.integer(1)
         start, lanes = self.builder.gep(data, [offset]), range(self.kinds[2].count)
-        indices = (self.builder.extract_element(self.values[2], cgutils.int32_t(i)) for i in lanes)
+        indices = (self.builder.extract_element(self.values[2], _INT32(i)) for i in lanes)
         return [self.builder.gep(start, [index]) for index in indices]
 
     def intrinsic(self, name: str) -> Any:
         (x,) = self.values
         name = f"llvm.{name}.v{self.result.count}f{self.result.dtype.bitwidth}"
         signature = ir.FunctionType(x.type, [x.type])
-        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        function = self.builder.module.declare_intrinsic(name, fnty=signature)
         return self.builder.call(function, [x])
 
     def integers(self, value: int, width: int | None = None) -> Any:
@@ -149,11 +154,31 @@ def code_of_to_bits(call: Call) -> Any:
 
 
 def code_of_is_single(call: Call) -> Any:
-    return cgutils.bool_t(getattr(call.kinds[0], "dtype", None) == types.float32)
+    return ir.IntType(1)(getattr(call.kinds[0], "dtype", None) == types.float32)
 
 
 def code_of_get(call: Call) -> Any:
     return call.builder.load(call.address(), align=4)
+
+
+def code_of_read_address(call: Call) -> Any:
+    pointer = call.context.get_value_type(call.result).as_pointer()
+    return call.builder.load(call.builder.inttoptr(call.values[0], pointer), align=8)
+
+
+def code_of_write_address(call: Call) -> Any:
+    values = call.spread(1, Vector(types.float64, BYTES // 8))
+    call.builder.store(
+        values, call.builder.inttoptr(call.values[0], values.type.as_pointer()), align=8
+    )
+    return call.context.get_dummy_value()
+
+
+def code_of_call_loop(call: Call) -> Any:
+    arguments = [call.data(1), call.data(2), call.integer(3)]
+    signature = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+    call.builder.call(call.builder.inttoptr(call.values[0], signature.as_pointer()), arguments)
+    return call.context.get_dummy_value()
 
 
 def code_of_put(call: Call) -> Any:
@@ -162,11 +187,11 @@ def code_of_put(call: Call) -> Any:
 
 
 def code_of_prefetch(call: Call) -> Any:
-    build, whole = call.builder, cgutils.int32_t
-    signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, whole, whole, whole])
-    function = cgutils.get_or_insert_function(build.module, signature, "llvm.prefetch.p0")
-    data, index = call.place()
-    address = build.bitcast(build.gep(data, [index]), cgutils.voidptr_t)
+    build, whole = call.builder, _INT32
+    signature = ir.FunctionType(ir.VoidType(), [_ADDRESS, whole, whole, whole])
+    function = build.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
+    data, index = call.data(0), call.integer(1)
+    address = build.bitcast(build.gep(data, [index]), _ADDRESS)
     to_read, nearest, of_data = whole(0), whole(3), whole(1)
     build.call(function, [address, to_read, nearest, of_data])
     return call.context.get_dummy_value()
@@ -183,7 +208,7 @@ def runs(call: Call, length: int) -> list[Any]:
     run = ir.VectorType(call.context.get_data_type(dtype), length)
 
     def pick(a: Any, b: Any, lanes: Sequence[int]) -> Any:
-        mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(lanes)), list(lanes))
+        mask = ir.Constant(ir.VectorType(_INT32, len(lanes)), list(lanes))
         return build.shuffle_vector(a, b, mask)
 
     # Plain loads: on many CPUs they are faster than the gather instruction.

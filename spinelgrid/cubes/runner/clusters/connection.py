@@ -6,9 +6,9 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.machinery import ModuleSpec
+from multiprocessing import get_start_method
 
 import dask.config
-import distributed.utils
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
@@ -68,10 +68,11 @@ def _without_rerunning_main() -> Iterator[None]:
 @contextmanager
 def local_cluster(workers: int, start_method: str = "spawn") -> Iterator[Client]:
     """One process for each worker, on loopback, which other users can reach: hence the keys."""
-    if start_method == "forkserver":  # it is running, so Dask need not import pandas to prepare it
-        distributed.utils._forkserver_preload_set = True
     with ExitStack() as stack:
-        method = {"distributed.worker.multiprocessing-method": start_method}
+        # None is Python's own choice. Told "forkserver", Dask imports pandas to prepare a server,
+        # though ours is running already.
+        chosen = None if start_method == get_start_method(True) == "forkserver" else start_method
+        method = {"distributed.worker.multiprocessing-method": chosen}
         stack.enter_context(dask.config.set(_SETTINGS | NO_PAGES | method))
         stack.enter_context(_without_rerunning_main())
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))

@@ -18,7 +18,7 @@ def start_template() -> str:
     """
     if sys.platform != "linux":
         return "spawn"
-    from multiprocessing import forkserver
+    from multiprocessing import forkserver, set_start_method
 
     from spinelgrid.cubes.runner.signals import deaf_to_signals
 
@@ -30,6 +30,7 @@ def start_template() -> str:
     try:
         with suppress(OSError), deaf_to_signals():  # TMPDIR may be too long for a socket's name
             forkserver.ensure_running()
+            set_start_method("forkserver", force=True)
             return "forkserver"
     finally:
         for name in path:

@@ -10,5 +10,5 @@ gc.set_threshold(YOUNG_OBJECTS)
 atexit.register(gc.freeze)
 import_module("distributed")
 import_module("spinelgrid.cubes.runner.worker")
-import_module("spinelgrid.kernels.caching").prepare_to_load()
+import_module("numba").njit("void()")(lambda: None)  # numba imports most of itself on first use
 gc.freeze()  # or else each worker's first collection would copy every page
