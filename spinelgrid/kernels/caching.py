@@ -24,7 +24,7 @@ import llvmlite
 import numba
 import numpy as np
 from llvmlite import binding
-from numba.core import event
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
 
 SPARE_FOLDER = "_SPINELGRID_SPARE_CACHE"  # in the environment of a run's local workers
 
@@ -123,21 +123,17 @@ class _CacheMiss(Exception):
     """A kernel must be compiled, or is being compiled by another process."""
 
 
-class _OnCompile(event.Listener):
-    """numba has found nothing in its cache. Stop it, unless this thread has its turn to compile."""
-
-    def on_start(self, event: Any) -> None:
-        if _SOURCES in event.data["dispatcher"].py_func.__qualname__:
-            if not _may_compile.get():
-                raise _CacheMiss
-            announce()
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
 _may_compile = ContextVar("may_compile", default=False)
-event.register("numba:compile", _OnCompile())
+
+
+class _CompilerInTurn(CompilerBase):
+    """numba's own, which it asks for when its cache lacks a kernel. It refuses until it is our turn."""
+
+    def define_pipelines(self) -> list[Any]:
+        if not _may_compile.get():
+            raise _CacheMiss
+        announce()
+        return [DefaultPassBuilder.define_nopython_pipeline(self.state)]
 
 
 def _named(function: Callable[..., Any], source: Path) -> Callable[..., Any]:
@@ -174,7 +170,7 @@ class CachedKernel:
     """`function`, compiled with numba's `options`. Any fault of the cache costs only a recompilation."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        self._function, self._options = function, options
+        self._function, self._options = function, options | {"pipeline_class": _CompilerInTurn}
         self._files: _Files | None = None
 
     def __call__(self, *arguments: object) -> Any:

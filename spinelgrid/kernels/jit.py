@@ -13,7 +13,9 @@ from spinelgrid.kernels.caching import CachedKernel, cached_cfunc
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Fused multiply-add only: reassociation would undo the care taken over trace amounts.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+# A wrapper for C would compile each function a second time, and nothing calls it.
+_JIT_OPTIONS = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
 # As `register_jitable` documents. Counting references to arrays makes a grid half as slow again.
 _NO_ALLOCATION = {"_nrt": False}
 _callbacks: list[Any] = []  # the owners of their code
@@ -23,9 +25,7 @@ def kernel(function: F) -> F:
     """Compile an entry point on first use, and cache it on disk. Only Python may call it."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return np.errstate(all="ignore")(function)  # idle lanes overflow, as they do when compiled
-    return cast(
-        F, update_wrapper(CachedKernel(function, _OPTIONS | {"no_cfunc_wrapper": True}), function)
-    )
+    return cast(F, update_wrapper(CachedKernel(function, _JIT_OPTIONS), function))
 
 
 def callback(function: Any, signature: str) -> Any:
@@ -53,4 +53,4 @@ def allocating(function: F) -> F:
 
 def _helper(function: F, **options: bool) -> F:
     """Called from Python, it stays Python."""
-    return cast(F, register_jitable(**_OPTIONS, **options, no_cfunc_wrapper=True)(function))
+    return cast(F, register_jitable(**_JIT_OPTIONS, **options)(function))
