@@ -76,10 +76,9 @@ TRICKS: dict[str, tuple[str, str, Callable[[Path], float]]] = {
         "pass",
         partial(run, 5),
     ),
-    "template exit": ("\natexit.register(gc.freeze)", "", partial(run, 5)),
     "rare collections": ("gc.set_threshold(YOUNG_OBJECTS)", "pass", calc),
     "no last collection": ("atexit.register(gc.freeze)", "pass", calc),
-    "mallopt": ("    _tune_process()", "", partial(run, 13)),
+    "mallopt": ("    _keep_freed_memory()", "", partial(run, 13)),
     "one large block freed": (
         "np.empty(30_000_000, np.uint8)",
         "pass",

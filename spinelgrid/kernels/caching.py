@@ -159,7 +159,7 @@ def _find_cache(function: Callable[..., Any]) -> tuple[Callable[..., Any], _File
     for place in _sources_to_try(source):
         with suppress(RuntimeError, OSError):
             named = _named(function, place)
-            folder = numba.njit(cache=True)(named).stats.cache_path
+            folder: Any = numba.njit(cache=True)(named).stats.cache_path
             files = _Files(folder, f"{source.stem}.{function.__name__}")
             files.heal()
             return named, files
@@ -170,7 +170,8 @@ class CachedKernel:
     """`function`, compiled with numba's `options`. Any fault of the cache costs only a recompilation."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        self._function, self._options = function, options | {"pipeline_class": _CompilerInTurn}
+        self._function = function
+        self._options: dict[str, Any] = options | {"pipeline_class": _CompilerInTurn}
         self._files: _Files | None = None
 
     def __call__(self, *arguments: object) -> Any:

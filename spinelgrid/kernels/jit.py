@@ -53,4 +53,4 @@ def allocating(function: F) -> F:
 
 def _helper(function: F, **options: bool) -> F:
     """Called from Python, it stays Python."""
-    return cast(F, register_jitable(**_JIT_OPTIONS, **options)(function))
+    return register_jitable(**_JIT_OPTIONS, **options)(function)

@@ -1,8 +1,6 @@
 """What runs on a worker."""
 
-import atexit
 import ctypes
-import gc
 import logging
 import threading
 from collections.abc import Callable
@@ -21,10 +19,8 @@ _storing = threading.Semaphore()  # one task at a time, since an upload holds a 
 
 
 @cache
-def _tune_process() -> None:
-    # A last collection of all that numba holds would only delay the exit.
-    atexit.register(gc.freeze)
-    # Dask tells glibc to give freed memory back at once, which makes every temporary fault.
+def _keep_freed_memory() -> None:
+    """Dask tells glibc to give it back at once, which makes every temporary fault."""
     with suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
@@ -46,7 +42,7 @@ def write_task(
     location: str, identity: str, task: int, computed: Callable[[], None] = lambda: None
 ) -> None:
     """A task is three small values: the worker reads the grid from the cube, and writes to it."""
-    _tune_process()
+    _keep_freed_memory()
     cube = _cube(location, identity)
     try:
         cube.write_task(task, computed)

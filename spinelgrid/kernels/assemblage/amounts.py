@@ -9,25 +9,25 @@ with equality for every phase whose amount is positive. This is a convex quadrat
 
 import numpy as np
 
-from spinelgrid.kernels.assemblage.landscape import PHASES, Record
+from spinelgrid.kernels.assemblage.landscape import PHASES, Face, Phases
 from spinelgrid.kernels.assemblage.newton import reduced
 from spinelgrid.kernels.jit import inline, routine
 
 # These decide between answers that are equally good: one phase too many, or a slope that nothing feels.
-_INERTIA, _GIVE = 1e-14, 1e-15
+_AMOUNT_DAMPING, _SLOPE_DAMPING = 1e-14, 1e-15
 _ENTERS = 1e-13  # RT below the plane
 _EXCHANGES = 4 * PHASES
 
 
 @inline
-def relaxed_x(face: Record, work: Record, c: int, p: int) -> float:
+def relaxed_x(face: Face, work: Phases, c: int, p: int) -> float:
     return work.x[c, p] + work.matrix[reduced(face, face.amounts, c), p]
 
 
 @inline
-def _eliminate(work: Record, size: int) -> None:
-    """Solve the augmented system `outer` into `answer`, last unknown first, with partial pivoting."""
-    rows = work.outer
+def _eliminate(work: Phases, size: int) -> None:
+    """Solve `plane_system` into `plane_step`, last unknown first, with partial pivoting."""
+    rows = work.plane_system
     for j in range(size - 1, -1, -1):
         best = j
         for i in range(j):
@@ -43,17 +43,17 @@ def _eliminate(work: Record, size: int) -> None:
     for j in range(size):
         total = rows[j, 0]
         for k in range(j):
-            total -= rows[j, k + 1] * work.answer[k]
-        work.answer[j] = total
+            total -= rows[j, k + 1] * work.plane_step[k]
+        work.plane_step[j] = total
 
 
 @routine
-def balance(face: Record, work: Record, members: int, linear: np.bool_) -> None:
-    """Solve the equalities for these phases. `answer` gets dslopes, the level, and their amounts.
+def balance(face: Face, work: Phases, members: int, linear: np.bool_) -> None:
+    """Solve the equalities for these phases. The answer is `plane_step`.
 
     With `linear`, this is the response to a small force, whose value is `height`.
     """
-    c, rows = face.amounts, work.outer  # column 0 is the right-hand side
+    c, rows = face.amounts, work.plane_system  # column 0 is the right-hand side
     size = c + 1 + members
     for i in range(size):
         for j in range(size + 1):
@@ -65,7 +65,7 @@ def balance(face: Record, work: Record, members: int, linear: np.bool_) -> None:
             for p in range(work.count):
                 total -= work.amount[0, p] * work.matrix[reduced(face, i, j), p]
             rows[i, 1 + j], rows[j, 1 + i] = total * scale, total / work.bulk[j]
-        rows[i, 1 + i] += _GIVE
+        rows[i, 1 + i] += _SLOPE_DAMPING
         rows[i, 0] = 1.0
         for k in range(members):
             p = work.members[k]
@@ -76,9 +76,9 @@ def balance(face: Record, work: Record, members: int, linear: np.bool_) -> None:
     rows[c, 0] = 1.0
     for k in range(members):
         p, row = work.members[k], c + 1 + k
-        rows[c, c + 2 + k], rows[row, c + 1], rows[row, c + 2 + k] = 1.0, 1.0, -_INERTIA
+        rows[c, c + 2 + k], rows[row, c + 1], rows[row, c + 2 + k] = 1.0, 1.0, -_AMOUNT_DAMPING
         height = work.height[0, p] if linear else work.relaxed[0, p]
-        rows[row, 0] = height - _INERTIA * work.amount[0, p]
+        rows[row, 0] = height - _AMOUNT_DAMPING * work.amount[0, p]
     if linear:
         for i in range(c):
             rows[i, 0] -= 1.0
@@ -87,7 +87,7 @@ def balance(face: Record, work: Record, members: int, linear: np.bool_) -> None:
 
 
 @routine
-def propose(face: Record, work: Record) -> None:
+def propose(face: Face, work: Phases) -> None:
     """Put the new amounts into `proposed`, by exchanging phases until none is negative or below."""
     c, members = face.amounts, 0
     for p in range(work.count):
@@ -98,23 +98,23 @@ def propose(face: Record, work: Record) -> None:
         balance(face, work, members, np.bool_(False))
         part, leaving = 1.0, -1
         for k in range(members):
-            old, new = work.proposed[0, work.members[k]], work.answer[c + 1 + k]
+            old, new = work.proposed[0, work.members[k]], work.plane_step[c + 1 + k]
             if new < 0.0 and old < part * (old - new):
                 part, leaving = old / (old - new), k
         inside = 0
         for k in range(members):
             p = work.members[k]
-            work.proposed[0, p] += part * (work.answer[c + 1 + k] - work.proposed[0, p])
+            work.proposed[0, p] += part * (work.plane_step[c + 1 + k] - work.proposed[0, p])
             inside |= 1 << p
         if leaving >= 0:
             work.proposed[0, work.members[leaving]], members = 0.0, members - 1
             work.members[leaving] = work.members[members]
             continue
-        lowest, entering = work.answer[c] - _ENTERS, -1
+        lowest, entering = work.plane_step[c] - _ENTERS, -1
         for p in range(work.count):
             height = work.relaxed[0, p]
             for i in range(c):
-                height -= relaxed_x(face, work, i, p) * work.answer[i]
+                height -= relaxed_x(face, work, i, p) * work.plane_step[i]
             if height < lowest and not inside >> p & 1:
                 lowest, entering = height, p
         if entering < 0:

@@ -1,6 +1,6 @@
 """The solver's data, and the height of a phase above the plane. Energies are in units of RT."""
 
-from typing import Any
+from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 
 import numpy as np
 
@@ -8,98 +8,159 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline
 from spinelgrid.kernels.simd.lanes import BYTES, Lanes, filled, get, put
 
-Record = Any  # of one of the types below, whose fields mypy cannot see
-
 MAX_FRACTIONS, MAX_AMOUNTS, MAX_CUBICS, MAX_STARTS = 60, 5, 64, 64
 PHASES, STARTS = BYTES // 8, BYTES // 4  # lanes in double and single precision
 SLOTS = (4, 6)  # the most species on each of two sites that the quick search takes
-_N, _OUTER = MAX_FRACTIONS, MAX_AMOUNTS + PHASES + 2
+_N, _UNKNOWNS = MAX_FRACTIONS, MAX_AMOUNTS + PHASES + 2
 _RARE: Any = np.float32(0.1)  # differences in rarer fractions count no more than they do in this
 _BORDERED = 2 * _N + MAX_AMOUNTS + 4
 
 
-def _record(**fields: tuple[Any, ...]) -> np.dtype[np.void]:
-    # One record holds a working set, so one pointer reaches it. Tables come first, to be aligned.
-    return np.dtype((np.record, [(name, *layout) for name, layout in fields.items()]), align=True)
+class _Table(NamedTuple):
+    """So many rows, with a column for each lane."""
+
+    rows: int
 
 
-def _landscape(real: str, lanes: int, **tables: int) -> dict[str, tuple[Any, ...]]:
-    return {
-        **{name: (real, (rows, lanes)) for name, rows in {"y": _N, "slope": _N, **tables}.items()},
-        "quadratic": (real, (_N, _N)),
-        "linear": (real, (_N,)),  # h's own term, less the plane
-        "cubic": (real, (MAX_CUBICS,)),
-        "m": (real, (_N,)),
-        "cubics": ("i8",),
-        "factors": ("i8", (MAX_CUBICS, 3)),
-    }
+class _Reals(NamedTuple):
+    """In the record's own precision."""
+
+    shape: tuple[int, ...]
 
 
-# A model on one face of its composition space, where every fraction can be positive.
-FACE = _record(
-    slot_starts=("f4", (2 * sum(SLOTS), STARTS)),
-    fractions=("i8",),
-    constraints=("i8",),
-    amounts=("i8",),
-    cubics=("i8",),
-    starts=("i8",),
-    quick=("?",),  # whether it fits the `SLOTS`, with at most one balance, as the first row of A
-    slots=("i8", (_N,)),
-    m=("f8", (_N,)),
-    A=("f8", (_N, _N)),
-    a=("f8", (_N,)),
-    stiffness=("f8", (_N, _N)),  # A'A
-    C=("f8", (MAX_AMOUNTS, _N)),
-    multipliers=("f8", (_N + MAX_AMOUNTS, _N)),  # from a gradient, those of A and then of C
-    traded=("f8", (_N,)),  # the amount that has a price, and is not conserved
-    # The three parts of h, in J/mol: by itself, times T, and times P - 1 bar.
-    linear=("f8", (3, _N)),
-    quadratic=("f8", (3, _N, _N)),
-    cubic=("f8", (3, MAX_CUBICS)),
-    factors=("i8", (MAX_CUBICS, 3)),
-    start=("f8", (_N, MAX_STARTS)),
-)
-EXACT = _record(
-    **_landscape(
-        "f8",
-        PHASES,
-        matrix=_BORDERED**2,
-        scaled=_BORDERED,
-        pivots=_BORDERED,
-        change=_BORDERED,
-        force=_BORDERED,
-        alpha=_N,  # the multipliers of A
-        trial=_N,  # the step in ln y
-        history=2 * (_N + 1 + MAX_AMOUNTS),  # for extrapolating from one point to the next
-        kept=2 * _N + 1,  # y, alpha and the amounts, for the next row of a grid to start from
-        gradients=2 * (_N + 1),  # of the entropy and the volume, each followed by its value
-        x=MAX_AMOUNTS,
-        **dict.fromkeys(
-            ("height", "relaxed", "residual", "softness", "curvature", "shift", "spare"), 1
-        ),
-        **dict.fromkeys(("amount", "proposed", "stride", "longest", "relative", "moved"), 1),
-    ),
-    own_linear=("f8", (_N,)),
-    single=("f8", (_N,)),
-    bulk=("f8", (MAX_AMOUNTS,)),
-    slopes=("f8", (MAX_AMOUNTS,)),
-    beta=("f8",),  # 1/RT in mol/J
-    compression=("f8",),  # P - 1 bar in GPa
-    kept_slopes=("f8", (MAX_AMOUNTS,)),
-    kept_count=("i8",),
-    level=("f8",),
-    count=("i8",),  # of lanes in use
-    outer=("f8", (_OUTER, _OUTER + 1)),
-    answer=("f8", (_OUTER,)),
-    members=("i8", (PHASES,)),
-)
-ROUGH = _record(
-    **_landscape("f4", STARTS, force=_N, pull=_N, before=_N, height=1),
-    known=("f4", (PHASES, _N)),
-    weights=("f4", (PHASES, _N)),
-    **dict.fromkeys(("charge", "plus", "minus", "per_m"), ("f4", (_N,))),
-    unbalanced=("f4",),
-)
+_Row = Annotated[Array, _Table(1)]
+_PerFraction = Annotated[Array, _Table(_N)]
+_Count = Annotated[int, "i8"]
+_Number = Annotated[float, _Reals(())]
+_Vector = Annotated[Array, _Reals((_N,))]
+_Slopes = Annotated[Array, _Reals((MAX_AMOUNTS,))]
+_Square = Annotated[Array, _Reals((_N, _N))]
+_Factors = Annotated[Array, ("i8", (MAX_CUBICS, 3))]
+
+
+class Face:
+    """A model on one face of its composition space, where every fraction can be positive.
+
+    Like the classes below, it describes a NumPy record, so that one pointer reaches all its fields.
+    """
+
+    slot_starts: Annotated[Array, ("f4", (2 * sum(SLOTS), STARTS))]  # `start`, in the slots
+    fractions: _Count
+    constraints: _Count
+    amounts: _Count
+    cubics: _Count
+    starts: _Count
+    quick: Annotated[
+        bool, "?"
+    ]  # whether it fits the `SLOTS`, with any balance as the first row of A
+    slots: Annotated[Array, ("i8", (_N,))]  # of each fraction
+    m: _Vector
+    A: _Square
+    a: _Vector
+    stiffness: _Square  # A'A
+    C: Annotated[Array, _Reals((MAX_AMOUNTS, _N))]
+    multipliers: Annotated[Array, _Reals((_N + MAX_AMOUNTS, _N))]  # of A and C, from a gradient
+    traded: _Vector  # the amount that has a price, and is not conserved
+    # The three parts of h, in J/mol: by itself, times T in K, and times P - 1 bar in GPa.
+    linear: Annotated[Array, _Reals((3, _N))]
+    quadratic: Annotated[Array, _Reals((3, _N, _N))]
+    cubic: Annotated[Array, _Reals((3, MAX_CUBICS))]
+    factors: _Factors  # the fractions in each cubic term
+    start: Annotated[Array, _Reals((_N, MAX_STARTS))]  # the y from which the search begins
+
+
+class Landscape:
+    """h less the plane at one T and P, and a composition in each lane."""
+
+    y: _PerFraction
+    slope: _PerFraction  # the gradient of h less the plane
+    height: _Row  # g less the plane's slopes
+    quadratic: _Square
+    linear: _Vector  # h's own term, less the plane
+    cubic: Annotated[Array, _Reals((MAX_CUBICS,))]
+    m: _Vector
+    cubics: _Count
+    factors: _Factors
+
+
+class Phases(Landscape):
+    """The phases, one to a lane in double precision, and their plane."""
+
+    count: _Count  # of phases
+    amount: _Row  # in moles for a mole of the bulk
+    x: Annotated[Array, _Table(MAX_AMOUNTS)]
+    alpha: _PerFraction  # the multipliers of A
+    slopes: _Slopes
+    level: _Number
+
+    # The point.
+    beta: _Number  # 1/RT in mol/J
+    compression: _Number  # P - 1 bar in GPa
+    own_linear: _Vector  # h's own term
+    single: _Vector  # y of the single phase
+    bulk: _Slopes  # its x
+
+    # Each phase's step; see `newton`. `response` puts a force of its own in `force` and `height`.
+    matrix: Annotated[Array, _Table(_BORDERED**2)]
+    pivots: Annotated[Array, _Table(_BORDERED)]  # their reciprocals
+    force: Annotated[Array, _Table(_BORDERED)]  # r, then e
+    residual: _Row  # the largest of those
+    change: Annotated[Array, _Table(_BORDERED)]  # the step in y, then in alpha
+    log_step: _PerFraction  # the step in ln y
+    longest: _Row  # the largest step in a fraction
+    relative: _Row  # and in its logarithm
+    step_share: _Row  # how much of the step to take
+    moved: _Row  # the largest change in a fraction that this made
+    relaxed: _Row  # the height after the step
+    curvature: _Row  # of g over that of its entropy; negative inside the spinodal
+    convexity: _Row  # the least of that and x over dx/dslope; 0 where g is not convex
+    shift: _Row  # the multiple of the entropy's curvature that is added
+    next_shift: _Row
+
+    # The plane's step; see `amounts`.
+    members: Annotated[Array, ("i8", (PHASES,))]  # the phases that touch the plane
+    plane_system: Annotated[Array, _Reals((_UNKNOWNS, _UNKNOWNS + 1))]
+    plane_step: Annotated[Array, _Reals((_UNKNOWNS,))]  # dslopes, the level, the members' amounts
+    proposed: _Row  # the amounts after the step
+
+    # Starts for later points.
+    history: Annotated[Array, _Table(2 * (_N + 1 + MAX_AMOUNTS))]  # the last values and changes
+    kept: Annotated[Array, _Table(2 * _N + 1)]  # y, alpha and the amounts, for a grid's next row
+    kept_slopes: _Slopes
+    kept_count: _Count
+
+    gradients: Annotated[Array, _Table(2 * (_N + 1))]  # of S and V, each followed by its value
+    scratch: Annotated[Array, _Table(_BORDERED)]  # holds nothing from one function to the next
+
+
+class Starts(Landscape):
+    """The starts of the quick search, one to a lane in single precision; see `sweeps`."""
+
+    force: _PerFraction  # f
+    pull: _PerFraction  # the gradient of h/m, less f
+    before: _PerFraction  # y before the last sweep
+    known: Annotated[Array, _Reals((PHASES, _N))]  # y of each phase
+    weights: Annotated[Array, _Reals((PHASES, _N))]  # for the `distance` from it
+    charge: _Vector  # q
+    plus: _Vector  # the positive terms of the balance
+    minus: _Vector  # and the negative ones
+    per_m: _Vector  # 1/m
+    unbalanced: _Number  # 1 if there is no balance to meet, and otherwise nearly 0
+
+
+def _record(described: type, real: str) -> np.dtype[np.void]:
+    """Tables come first, to be aligned for lanes."""
+    tables, rest = [], []
+    for name, hint in get_type_hints(described, include_extras=True).items():
+        (layout,) = get_args(hint)[1:]
+        if isinstance(layout, _Table):
+            tables.append((name, (real, (layout.rows, BYTES // np.dtype(real).itemsize))))
+        else:
+            rest.append((name, (real, layout.shape) if isinstance(layout, _Reals) else layout))
+    return np.dtype((np.record, tables + rest), align=True)
+
+
+FACE, EXACT, ROUGH = _record(Face, "f8"), _record(Phases, "f8"), _record(Starts, "f4")
 
 
 def allocate(layout: np.dtype[np.void]) -> Array:
@@ -110,7 +171,9 @@ def allocate(layout: np.dtype[np.void]) -> Array:
 
 
 @inline
-def weigh(face: Record, work: Record, own: float, by_T: float, by_P: float, price: float) -> None:
+def set_energy(
+    face: Face, work: Phases, own: float, by_T: float, by_P: float, price: float
+) -> None:
     """Make h this sum of its three parts, less `price` times the traded amount."""
     n, quadratic, linear, cubic = face.fractions, face.quadratic, face.linear, face.cubic
     for i in range(n):
@@ -131,7 +194,7 @@ def weigh(face: Record, work: Record, own: float, by_T: float, by_P: float, pric
 
 
 @inline
-def tilt(face: Record, work: Record, n: int, amounts: int) -> None:
+def subtract_plane(face: Face, work: Phases, n: int, amounts: int) -> None:
     """Measure h from the plane."""
     for i in range(n):
         total = work.own_linear[i]
@@ -141,7 +204,7 @@ def tilt(face: Record, work: Record, n: int, amounts: int) -> None:
 
 
 @inline
-def enthalpy(work: Record, n: int) -> Lanes:
+def enthalpy(work: Landscape, n: int) -> Lanes:
     """h less the plane's slopes, in either precision. Its gradient goes into `work.slope`."""
     y, slope = work.y, work.slope
     total = filled(y, 0.0)
@@ -167,7 +230,7 @@ def weight(m: float, y: float) -> float:
 
 
 @inline
-def distance(work: Record, n: int, phase: Array) -> Lanes:
+def distance(work: Landscape, n: int, phase: Array) -> Lanes:
     """From the fractions `phase` to each lane: about the Kullback-Leibler divergence."""
     total = filled(work.y, 0.0)
     for i in range(n):
@@ -177,9 +240,9 @@ def distance(work: Record, n: int, phase: Array) -> Lanes:
 
 
 @inline
-def reach(softness: float) -> float:
+def basin_radius(convexity: float) -> float:
     """The `distance` from a minimum within which there is no other.
 
-    Near a consolute point, the barrier to the next lies at about 0.75 of its softness.
+    Near a consolute point, the barrier to the next lies at about 0.75 of its convexity.
     """
-    return min(0.1 * softness, 0.05)
+    return min(0.1 * convexity, 0.05)

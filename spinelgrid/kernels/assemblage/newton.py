@@ -15,9 +15,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spinelgrid.kernels.assemblage.landscape import Record, enthalpy, tilt
+from spinelgrid.kernels.assemblage.landscape import Face, Phases, enthalpy, subtract_plane
 from spinelgrid.kernels.jit import inline, routine
-from spinelgrid.kernels.simd.lanes import bits, exp, filled, get, log, maximum, minimum, put, where
+from spinelgrid.kernels.simd.lanes import (
+    approximate_exp,
+    bits,
+    filled,
+    get,
+    maximum,
+    minimum,
+    put,
+    vector_log,
+    where,
+)
 
 # Adding this much of A'A to H changes no step, and makes H positive where it is so along A y = a.
 _PENALTY = 1e7
@@ -29,25 +39,25 @@ _COMMONEST = np.int64(10), np.int64(3), np.int64(4)  # fractions, constraints an
 
 
 @inline
-def width(face: Record) -> int:
+def width(face: Face) -> int:
     return face.fractions + face.constraints + face.amounts + 1
 
 
 @inline
-def reduced(face: Record, i: int, j: int) -> int:
+def reduced(face: Face, i: int, j: int) -> int:
     """The row of `matrix` for the entry (i, j) of what elimination leaves, for j <= i."""
     first = face.fractions + face.constraints
     return (first + i) * width(face) + first + j
 
 
 @inline
-def _measure(face: Record, work: Record, n: int, r: int, c: int) -> None:
+def _measure(face: Face, work: Phases, n: int, r: int, c: int) -> None:
     """Fill in each phase's x, height and residual, and `force`, which is r and then e."""
     y = work.y
-    tilt(face, work, n, c)
+    subtract_plane(face, work, n, c)
     height, worst = enthalpy(work, n), filled(y, 0.0)
     for i in range(n):
-        logarithm = log(get(y, i))
+        logarithm = vector_log(get(y, i))
         height += work.m[i] * get(y, i) * logarithm
         force = get(work.slope, i) + work.m[i] * (logarithm + 1.0)
         for k in range(r):
@@ -71,14 +81,14 @@ def _measure(face: Record, work: Record, n: int, r: int, c: int) -> None:
 
 
 @inline
-def _bend(work: Record, size: int, i: int, j: int, k: int, coefficient: float) -> None:
+def _add_cubic_term(work: Phases, size: int, i: int, j: int, k: int, coefficient: float) -> None:
     """Add the second derivative by y_i and y_j of a cubic term, for j <= i."""
     row, times = i * size + j, 2.0 if i == j else 1.0
     put(work.matrix, row, get(work.matrix, row) + times * coefficient * get(work.y, k))
 
 
 @inline
-def _assemble(face: Record, work: Record, n: int, r: int, c: int) -> None:
+def _assemble(face: Face, work: Phases, n: int, r: int, c: int) -> None:
     """The lower triangle."""
     size, y, matrix = n + r + c + 1, work.y, work.matrix
     entropic = 1.0 + get(work.shift, 0)
@@ -88,9 +98,9 @@ def _assemble(face: Record, work: Record, n: int, r: int, c: int) -> None:
         put(matrix, i * size + i, get(matrix, i * size + i) + work.m[i] * entropic / get(y, i))
     for t in range(work.cubics):
         i, j, k = face.factors[t, 0], face.factors[t, 1], face.factors[t, 2]  # rising
-        _bend(work, size, j, i, k, work.cubic[t])
-        _bend(work, size, k, i, j, work.cubic[t])
-        _bend(work, size, k, j, i, work.cubic[t])
+        _add_cubic_term(work, size, j, i, k, work.cubic[t])
+        _add_cubic_term(work, size, k, i, j, work.cubic[t])
+        _add_cubic_term(work, size, k, j, i, work.cubic[t])
     for k in range(r):
         row, scale = (n + k) * size, filled(y, 0.0)
         for i in range(n):
@@ -112,14 +122,14 @@ def _assemble(face: Record, work: Record, n: int, r: int, c: int) -> None:
 
 
 @inline
-def _factorise(face: Record, work: Record, n: int, r: int, c: int) -> None:
+def _factorise(face: Face, work: Phases, n: int, r: int, c: int) -> None:
     """Eliminate, as L D L' with L D stored.
 
     This fills in `relaxed`, the height after the step; `curvature`, the least pivot over the entropy's
-    part of it, which is negative inside the spinodal; and `softness`, the least x over dx/dslope.
+    part of it, which is negative inside the spinodal; and `convexity`, the least x over dx/dslope.
     """
     _assemble(face, work, n, r, c)
-    size, matrix, scaled = n + r + c + 1, work.matrix, work.scaled
+    size, matrix, scratch = n + r + c + 1, work.matrix, work.scratch
     inner, last = n + r, (size - 1) * size
     penalty, curvature = filled(matrix, 0.0), 1.0 + get(work.shift, 0)
     for k in range(r):
@@ -128,7 +138,7 @@ def _factorise(face: Record, work: Record, n: int, r: int, c: int) -> None:
     for j in range(size):
         depth = min(j, inner)
         for p in range(depth):
-            put(scaled, p, get(matrix, j * size + p) * get(work.pivots, p))
+            put(scratch, p, get(matrix, j * size + p) * get(work.pivots, p))
         # Three rows at once share their loads. The rows beyond the last are scratch.
         for i in range(j, size, 3):
             top, middle, bottom = i * size, (i + 1) * size, (i + 2) * size
@@ -138,7 +148,7 @@ def _factorise(face: Record, work: Record, n: int, r: int, c: int) -> None:
                 get(matrix, bottom + j),
             )
             for p in range(depth):
-                factor = get(scaled, p)
+                factor = get(scratch, p)
                 first -= get(matrix, top + p) * factor
                 second -= get(matrix, middle + p) * factor
                 third -= get(matrix, bottom + p) * factor
@@ -155,22 +165,22 @@ def _factorise(face: Record, work: Record, n: int, r: int, c: int) -> None:
     yielding = filled(matrix, 0.0)
     for k in range(c):
         yielding = maximum(-get(matrix, (inner + k) * (size + 1)) / get(work.x, k), yielding)
-    softness = minimum(1.0 / (yielding + _SMALLEST), curvature)
-    put(work.softness, 0, maximum(softness, 0.0))
+    convexity = minimum(1.0 / (yielding + _SMALLEST), curvature)
+    put(work.convexity, 0, maximum(convexity, 0.0))
     put(work.curvature, 0, curvature)
     put(work.relaxed, 0, get(work.height, 0) + 0.5 * (get(matrix, last + size - 1) - penalty))
 
 
 @inline
-def _substitute(face: Record, work: Record, n: int, r: int, c: int) -> None:
-    """Put each phase's step into `change`, for the change of slopes that `answer` begins with.
+def _substitute(face: Face, work: Phases, n: int, r: int, c: int) -> None:
+    """Put each phase's step into `change`, for the change of slopes that `plane_step` begins with.
 
     `longest` is the largest step in a fraction, and `relative` the largest in its logarithm.
     """
     size, matrix, change = n + r + c + 1, work.matrix, work.change
     inner = n + r
     for a in range(c):
-        put(change, inner + a, -work.answer[a])
+        put(change, inner + a, -work.plane_step[a])
     put(change, size - 1, 1.0)
     largest, relative = filled(matrix, 0.0), filled(matrix, 0.0)
     for j in range(inner - 1, -1, -1):
@@ -180,19 +190,21 @@ def _substitute(face: Record, work: Record, n: int, r: int, c: int) -> None:
         total *= get(work.pivots, j)
         put(change, j, total)
         if j < n:
-            put(work.trial, j, total / get(work.y, j))
+            put(work.log_step, j, total / get(work.y, j))
             largest = maximum(abs(total), largest)
-            relative = maximum(abs(get(work.trial, j)), relative)
+            relative = maximum(abs(get(work.log_step, j)), relative)
     for k in range(r):  # the step in alpha, less what the penalty put into it
         put(change, n + k, _PENALTY * get(work.force, n + k) - get(change, n + k))
     put(work.longest, 0, largest)
     put(work.relative, 0, relative)
 
 
-def _unrolled(body: Callable[..., None]) -> Callable[[Record, Record], None]:
+def _unrolled(
+    body: Callable[..., None],
+) -> Callable[[Face, Phases], None]:
     """`body`, with a copy for the commonest shape, in which LLVM knows the length of every loop."""
 
-    def dispatch(face: Record, work: Record) -> None:
+    def dispatch(face: Face, work: Phases) -> None:
         if (face.fractions, face.constraints, face.amounts) == _COMMONEST:
             body(face, work, _COMMONEST[0], _COMMONEST[1], _COMMONEST[2])
         else:
@@ -205,34 +217,34 @@ measure, factorise, substitute = map(_unrolled, (_measure, _factorise, _substitu
 
 
 @routine
-def factorise_safely(face: Record, work: Record, stride: float, lanes: int) -> None:
+def factorise_safely(face: Face, work: Phases, stride: float, lanes: int) -> None:
     """`factorise`, with more of the entropy's curvature in any of `lanes` that is not convex, or that would
-    relax much further than `stride` (Levenberg's method). Such a lane's softness is 0.
+    relax much further than `stride` (Levenberg's method). Such a phase's convexity is 0.
     """
-    put(work.shift, 0, 0.3 * get(work.spare, 0))
+    put(work.shift, 0, 0.3 * get(work.next_shift, 0))
     for attempt in range(_SHIFTS):
         factorise(face, work)
-        shift, softness = get(work.shift, 0), get(work.softness, 0)
+        shift, convexity = get(work.shift, 0), get(work.convexity, 0)
         gain = get(work.height, 0) - get(work.relaxed, 0)
-        allowed = 2.0 * stride * stride * softness
-        safety = minimum(allowed - gain, softness)
+        allowed = 2.0 * stride * stride * convexity
+        safety = minimum(allowed - gain, convexity)
         if not ~bits(safety > 0.0) & lanes:
             break
         more = where(shift > 0.0, (2.0 + 2.0 * attempt) * shift, _FIRST_SHIFT)
         put(work.shift, 0, where(safety > 0.0, shift, more))
-    shift, softness = get(work.shift, 0), get(work.softness, 0)
-    put(work.softness, 0, where(shift > 0.0, 0.0, softness))
+    shift, convexity = get(work.shift, 0), get(work.convexity, 0)
+    put(work.convexity, 0, where(shift > 0.0, 0.0, convexity))
     # Where the shift is a small part of the curvature, the next step will do without it.
-    put(work.spare, 0, where(shift > 0.1 * minimum(softness, 1.0), shift, 0.0))
+    put(work.next_shift, 0, where(shift > 0.1 * minimum(convexity, 1.0), shift, 0.0))
 
 
 @routine
-def advance(face: Record, work: Record) -> None:
-    """Take the part `stride` of each step. Fractions follow their logarithms, so traces stay exact."""
-    stride, moved = get(work.stride, 0), filled(work.y, 0.0)
+def advance(face: Face, work: Phases) -> None:
+    """Take the part `step_share` of each step. Fractions follow their logarithms, so traces stay exact."""
+    stride, moved = get(work.step_share, 0), filled(work.y, 0.0)
     for i in range(face.fractions):
-        y, growth = get(work.y, i), stride * get(work.trial, i)
-        new = minimum(y * exp(growth), y * (1.0 + maximum(growth, 0.0)) + _OVERSHOOT)
+        y, growth = get(work.y, i), stride * get(work.log_step, i)
+        new = minimum(y * approximate_exp(growth), y * (1.0 + maximum(growth, 0.0)) + _OVERSHOOT)
         put(work.y, i, maximum(new, _SMALLEST))
         moved = maximum(abs(new - y), moved)
     for k in range(face.constraints):

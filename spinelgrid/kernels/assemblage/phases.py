@@ -4,9 +4,10 @@ import math
 
 from spinelgrid.kernels.assemblage.amounts import propose
 from spinelgrid.kernels.assemblage.landscape import (
-    Record,
+    Face,
+    Phases,
+    basin_radius,
     distance,
-    reach,
 )
 from spinelgrid.kernels.assemblage.newton import (
     advance,
@@ -20,20 +21,20 @@ from spinelgrid.kernels.simd.lanes import put
 
 LAST_STEP, NOISE = 2e-5, 1e-12  # the first leaves an error of its square
 _SLOPE_STRIDE = 12.0  # the longest step in a slope, over that in a fraction
-_SAME = 1e-12  # the `distance` within which two lanes are one phase, however soft
+_SAME = 1e-12  # the `distance` within which two phases are one, however flat
 
 
 @inline
-def add_lane(face: Record, work: Record) -> int:
+def add_phase(face: Face, work: Phases) -> int:
     p, work.count = work.count, work.count + 1
-    work.spare[0, p] = 0.0
+    work.next_shift[0, p] = 0.0
     for k in range(face.constraints):
         work.alpha[k, p] = work.alpha[k, 0]
     return p
 
 
 @inline
-def drop(face: Record, work: Record, p: int) -> None:
+def drop(face: Face, work: Phases, p: int) -> None:
     """Move the last lane in use to p."""
     work.count -= 1
     last = work.count
@@ -41,28 +42,28 @@ def drop(face: Record, work: Record, p: int) -> None:
         work.y[i, p] = work.y[i, last]
     for k in range(face.constraints):
         work.alpha[k, p] = work.alpha[k, last]
-    work.amount[0, p], work.softness[0, p] = work.amount[0, last], work.softness[0, last]
-    work.shift[0, p], work.spare[0, p] = work.shift[0, last], work.spare[0, last]
+    work.amount[0, p], work.convexity[0, p] = work.amount[0, last], work.convexity[0, last]
+    work.shift[0, p], work.next_shift[0, p] = work.shift[0, last], work.next_shift[0, last]
     work.amount[0, last] = 0.0
 
 
 @routine
-def merge(face: Record, work: Record) -> None:
-    """Give a lane's amount to an earlier one that it has met."""
+def merge(face: Face, work: Phases) -> None:
+    """Give a phase's amount to an earlier one that it has met."""
     p = 0
     while p < work.count - 1:
-        put(work.scaled, 0, distance(work, face.fractions, work.y[:, p]))
+        put(work.scratch, 0, distance(work, face.fractions, work.y[:, p]))
         for q in range(work.count - 1, p, -1):
-            near = 0.2 * reach(min(work.softness[0, p], work.softness[0, q]))
-            if work.scaled[0, q] < near + _SAME:
+            near = 0.2 * basin_radius(min(work.convexity[0, p], work.convexity[0, q]))
+            if work.scratch[0, q] < near + _SAME:
                 work.amount[0, p] += work.amount[0, q]
                 drop(face, work, q)
         p += 1
 
 
 @routine
-def narrowest(face: Record, work: Record) -> float:
-    """The largest difference in a fraction, for the two lanes that are most alike."""
+def narrowest(face: Face, work: Phases) -> float:
+    """The largest difference in a fraction, for the two phases that are most alike."""
     least = 1.0
     for p in range(work.count):
         for q in range(p):
@@ -74,7 +75,7 @@ def narrowest(face: Record, work: Record) -> float:
 
 
 @routine
-def start_alone(face: Record, work: Record) -> None:
+def start_alone(face: Face, work: Phases) -> None:
     """The single phase, and the plane that is tangent to it."""
     n, r = face.fractions, face.constraints
     for i in range(n):
@@ -97,14 +98,14 @@ def start_alone(face: Record, work: Record) -> None:
     for i in range(n):
         put(work.force, i, 0.0)
     put(work.shift, 0, 0.0)
-    put(work.spare, 0, 0.0)
+    put(work.next_shift, 0, 0.0)
     factorise(face, work)
     put(work.amount, 0, 0.0)
     work.amount[0, 0], work.count = 1.0, 1
 
 
 @inline
-def _is_exact(face: Record, work: Record) -> bool:
+def _is_exact(face: Face, work: Phases) -> bool:
     """Whether the phases are at equilibrium to rounding, though an ill-conditioned step be large."""
     worst = 0.0
     for c in range(face.amounts):
@@ -119,8 +120,8 @@ def _is_exact(face: Record, work: Record) -> bool:
 
 
 @routine
-def settle(face: Record, work: Record, stride: float, steps: int) -> bool:
-    """Newton's method on the lanes, their amounts and the plane. Lanes that end empty are dropped."""
+def converge(face: Face, work: Phases, stride: float, steps: int) -> bool:
+    """Newton's method on the phases, their amounts and the plane. Phases that end empty are dropped."""
     c = face.amounts
     for _ in range(steps):
         measure(face, work)
@@ -129,8 +130,8 @@ def settle(face: Record, work: Record, stride: float, steps: int) -> bool:
         substitute(face, work)
         part, largest = 1.0, 0.0
         for i in range(c):
-            part = min(part, _SLOPE_STRIDE * stride / (abs(work.answer[i]) + NOISE))
-            largest += abs(work.answer[i])
+            part = min(part, _SLOPE_STRIDE * stride / (abs(work.plane_step[i]) + NOISE))
+            largest += abs(work.plane_step[i])
         for p in range(work.count):
             old, new = work.amount[0, p], work.proposed[0, p]
             if new + old > 0.0:
@@ -142,13 +143,13 @@ def settle(face: Record, work: Record, stride: float, steps: int) -> bool:
         done = largest < LAST_STEP or _is_exact(face, work)
         if done and largest > math.sqrt(LAST_STEP):
             part = 0.0
-        put(work.stride, 0, 0.0)
+        put(work.step_share, 0, 0.0)
         for p in range(work.count):
-            work.stride[0, p] = min(part, stride / (work.longest[0, p] + NOISE))
+            work.step_share[0, p] = min(part, stride / (work.longest[0, p] + NOISE))
             work.amount[0, p] += part * (work.proposed[0, p] - work.amount[0, p])
-        work.level = work.level if part == 0.0 else work.answer[c]
+        work.level = work.level if part == 0.0 else work.plane_step[c]
         for i in range(c):
-            work.slopes[i] += part * work.answer[i]
+            work.slopes[i] += part * work.plane_step[i]
         advance(face, work)
         for p in range(work.count - 1, -1, -1):
             if work.amount[0, p] == 0.0 and (done or work.shift[0, p] > 0.0):

@@ -4,25 +4,25 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.assemblage.amounts import balance
-from spinelgrid.kernels.assemblage.landscape import Record, enthalpy, weigh
+from spinelgrid.kernels.assemblage.landscape import Face, Phases, enthalpy, set_energy
 from spinelgrid.kernels.assemblage.newton import factorise, measure, substitute
 from spinelgrid.kernels.jit import inline, routine
-from spinelgrid.kernels.simd.lanes import get, log, put
+from spinelgrid.kernels.simd.lanes import get, put, vector_log
 
 
 @inline
-def _keep(work: Record, n: int, row: int, entropic: float) -> None:
+def _store_gradient(work: Phases, n: int, row: int, entropic: float) -> None:
     """Store h, plus this much of the configurational entropy, and the gradient of that."""
     value = enthalpy(work, n)
     for i in range(n):
         y, weight = get(work.y, i), entropic * work.m[i]
-        put(work.gradients, row + i, get(work.slope, i) - weight * (log(y) + 1.0))
-        value -= weight * y * log(y)
+        put(work.gradients, row + i, get(work.slope, i) - weight * (vector_log(y) + 1.0))
+        value -= weight * y * vector_log(y)
     put(work.gradients, row + n, value)
 
 
 @routine
-def respond(face: Record, work: Record, T: float, forms: Array) -> None:
+def susceptibilities(face: Face, work: Phases, T: float, forms: Array) -> None:
     """s.H^-1.s, s.H^-1.v and v.H^-1.v, with H the Hessian of the total G/RT, s the gradient of S/R, and
     v that of h by P, in J/(mol GPa). The phases must be at equilibrium.
     """
@@ -34,9 +34,9 @@ def respond(face: Record, work: Record, T: float, forms: Array) -> None:
     for k in range(face.constraints):
         put(work.force, n + k, 0.0)
     for force in range(2):
-        weigh(face, work, 0.0, -work.beta * T * (1 - force), force, 0.0)
-        _keep(work, n, force * (n + 1), 1.0 - force)
-    weigh(face, work, work.beta, work.beta * T, work.beta * work.compression, 0.0)
+        set_energy(face, work, 0.0, -work.beta * T * (1 - force), force, 0.0)
+        _store_gradient(work, n, force * (n + 1), 1.0 - force)
+    set_energy(face, work, work.beta, work.beta * T, work.beta * work.compression, 0.0)
     for force in range(2):
         for i in range(n):
             put(work.force, i, get(work.gradients, force * (n + 1) + i))
@@ -47,7 +47,7 @@ def respond(face: Record, work: Record, T: float, forms: Array) -> None:
         for other in range(force, 2):
             row, total = other * (n + 1), 0.0
             for p in range(work.count):
-                total += work.answer[c + 1 + p] * work.gradients[row + n, p]
+                total += work.plane_step[c + 1 + p] * work.gradients[row + n, p]
                 for i in range(n):
                     total += work.amount[0, p] * work.gradients[row + i, p] * work.change[i, p]
             forms[force + other] = -total

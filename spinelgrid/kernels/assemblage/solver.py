@@ -1,7 +1,8 @@
 """The kernels: the search and Newton's method in turn, until nothing lies below the plane.
 
 The rows of `given` are 1/RT in mol/J, T in K, P - 1 bar in GPa, the price of the traded amount in J/mol,
-and then the site fractions of the single phase at equilibrium.
+and then the site fractions of the single phase at equilibrium. `records` are a `Face`, and `Phases` and
+`Starts` to work in, each as an array of one.
 """
 
 import math
@@ -11,59 +12,61 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.assemblage.landscape import (
     PHASES,
-    Record,
-    weigh,
+    Face,
+    Phases,
+    Starts,
+    set_energy,
 )
-from spinelgrid.kernels.assemblage.phases import narrowest, settle, start_alone
-from spinelgrid.kernels.assemblage.response import respond
+from spinelgrid.kernels.assemblage.phases import converge, narrowest, start_alone
+from spinelgrid.kernels.assemblage.response import susceptibilities
 from spinelgrid.kernels.assemblage.search import BELOW, DEEP, search
 from spinelgrid.kernels.jit import inline, kernel, routine
 from spinelgrid.kernels.simd.lanes import filled, get, maximum, put, where
 
 _STRIDES = (0.25, 0.1, 0.04, 0.015, 0.005, 0.002)  # the longest step in a fraction, at each attempt
 _ROUNDS = 16
-_SETTLING, _WARM_SETTLING = 12.0, 2.5  # the steps allowed, times their stride
+_NEWTON_STEPS, _WARM_NEWTON_STEPS = 12.0, 2.5  # the steps allowed, times their stride
 _TOLERATED = 1e-8  # RT, as a last resort, for a phase that keeps coming out at no amount
 _NEIGHBOUR = 0.15  # the relative change in T, and the change in y, within which a start is warm
 _PART_OF_GAP = 0.25
 _TIE = 1e-9  # in amounts
-_LEAST_AMOUNT, _LEAST_SOFTNESS = 1e-4, 0.01  # below these, the way there could decide the count
+_LEAST_AMOUNT, _LEAST_CONVEXITY = 1e-4, 0.01  # below these, the way there could decide the count
 
 
 @routine
-def _complete(face: Record, work: Record, rough: Record, stride: float) -> bool:
+def _complete(face: Face, work: Phases, starts: Starts, stride: float) -> bool:
     """Add phases to those that are at equilibrium, until no other lies below their plane."""
-    settled = True
+    converged = True
     for attempt in range(_ROUNDS):
         known, convex = work.count, True
         for p in range(known):
-            convex &= work.softness[0, p] > 0.0
-        # Phases that would not settle may lack a partner, so the search goes ahead for them too.
-        lowest = search(face, work, rough, stride) if known < PHASES - 1 else np.nan
+            convex &= work.convexity[0, p] > 0.0
+        # Phases that would not converge may lack a partner, so the search goes ahead for them too.
+        lowest = search(face, work, starts, stride) if known < PHASES - 1 else np.nan
         last = stride == _STRIDES[-1]
         if not lowest < (-_TOLERATED if last and attempt > _ROUNDS // 2 else -BELOW):
             work.count = known
             # Something must lie below a phase that is not convex, if only by too little to be seen.
-            return settled and not math.isnan(lowest) and (convex or last)
+            return converged and not math.isnan(lowest) and (convex or last)
         # Near a consolute point, a step as long as the gap is wide would throw the phases across it.
         short = min(stride, _PART_OF_GAP * narrowest(face, work)) if lowest > -DEEP else stride
-        settled = settle(face, work, short, int(_SETTLING / stride))
+        converged = converge(face, work, short, int(_NEWTON_STEPS / stride))
     return False
 
 
 @inline
-def _is_clear(work: Record) -> bool:
+def _is_clear(work: Phases) -> bool:
     """Whether the phases are several, and so plainly so that any start would find the same."""
     clear = work.count > 1
     for p in range(work.count):
-        clear &= work.amount[0, p] > _LEAST_AMOUNT and work.softness[0, p] > _LEAST_SOFTNESS
+        clear &= work.amount[0, p] > _LEAST_AMOUNT and work.convexity[0, p] > _LEAST_CONVEXITY
     return clear
 
 
 @inline
-def _load(face: Record, work: Record, given: Array, j: int) -> None:
+def _load(face: Face, work: Phases, given: Array, j: int) -> None:
     beta = given[0, j]
-    weigh(face, work, beta, beta * given[1, j], beta * given[2, j], beta * given[3, j])
+    set_energy(face, work, beta, beta * given[1, j], beta * given[2, j], beta * given[3, j])
     work.beta, work.compression = beta, given[2, j]
     for i in range(face.fractions):
         work.single[i] = given[4 + i, j]
@@ -90,7 +93,7 @@ def _copy(table: Array, row: int, kept: Array, place: int, back: np.bool_) -> No
 
 
 @routine
-def _remember(face: Record, work: Record, recall: np.bool_) -> None:
+def _remember(face: Face, work: Phases, recall: np.bool_) -> None:
     """Copy the phases and their plane to `kept`, or back from it."""
     n, r = face.fractions, face.constraints
     for i in range(n):
@@ -114,7 +117,7 @@ def _is_evenly_spaced(given: Array, j: int) -> bool:
 
 
 @routine
-def _extrapolate(face: Record, work: Record, points: int) -> None:
+def _extrapolate(face: Face, work: Phases, points: int) -> None:
     """Move on from the last point's phases, along the curve through the last `points`."""
     n, history = face.fractions, work.history
     for i in range(n + 1 + face.amounts):
@@ -131,12 +134,12 @@ def _extrapolate(face: Record, work: Record, points: int) -> None:
         elif points > 1 and i == n:
             put(work.amount, 0, where(now > 0.0, maximum(ahead, 0.1 * now), 0.0))
         elif points > 1:
-            put(work.scaled, 0, ahead)
-            work.slopes[i - n - 1] = work.scaled[0, 0]
+            put(work.scratch, 0, ahead)
+            work.slopes[i - n - 1] = work.scratch[0, 0]
 
 
 @inline
-def _store(face: Record, work: Record, amounts: Array, conserved: Array, held: Array) -> None:
+def _store(face: Face, work: Phases, amounts: Array, conserved: Array, held: Array) -> None:
     """The phases, most abundant first."""
     for p in range(work.count):
         rank = 0
@@ -159,10 +162,11 @@ def coexist(
 ) -> tuple[Array, Array, Array, Array]:
     """The stable phases of each point. A point starts from a neighbour's, if it has one.
 
+    `conserved` gives atoms per formula unit from the site fractions. A point may have `most` phases.
     Returns their count, or 0 on failure; their amounts; each one's `conserved` amounts; and with
-    `responses`, the three numbers of `respond` wherever there are several phases.
+    `responses`, the three numbers of `susceptibilities` wherever there are several phases.
     """
-    face, work, rough = records[0][0], records[1][0], records[2][0]
+    face, work, starts = records[0][0], records[1][0], records[2][0]
     size = given.shape[1]
     counts, amounts = np.zeros(size, np.int64), np.zeros((size, most))
     held, forms = np.empty((size, most, len(conserved))), np.zeros((size, 3))
@@ -177,13 +181,15 @@ def coexist(
         count, stride, solved = work.count, _STRIDES[0], False
         if warm:
             _extrapolate(face, work, run)
-            solved = settle(face, work, stride, int(_WARM_SETTLING / stride)) and _is_clear(work)
-            solved = solved and _complete(face, work, rough, stride) and _is_clear(work)
+            solved = converge(face, work, stride, int(_WARM_NEWTON_STEPS / stride)) and _is_clear(
+                work
+            )
+            solved = solved and _complete(face, work, starts, stride) and _is_clear(work)
         run = run if solved and work.count == count and not begins else 0
         for stride in _STRIDES:
             if not solved:
                 start_alone(face, work)
-                solved = _complete(face, work, rough, stride) and work.count <= most
+                solved = _complete(face, work, starts, stride) and work.count <= most
         warm = solved and _is_clear(work)
         if begins:
             first = j if warm else -1
@@ -192,7 +198,7 @@ def coexist(
             counts[j] = work.count
             _store(face, work, amounts[j], conserved, held[j])
             if responses and work.count > 1:
-                respond(face, work, given[1, j], forms[j])
+                susceptibilities(face, work, given[1, j], forms[j])
     return counts, amounts, held, forms
 
 
@@ -201,9 +207,9 @@ def margins(records: tuple[Array, Array, Array], given: Array, searching: bool) 
     """How far each single phase is from being unstable: negative if it is, and NaN if not known.
 
     This is its curvature, relative to that of the entropy. If `searching`, it is the least of that,
-    its softness, and the height in RT of any other minimum.
+    its convexity, and the height in RT of any other minimum.
     """
-    face, work, rough = records[0][0], records[1][0], records[2][0]
+    face, work, starts = records[0][0], records[1][0], records[2][0]
     found = np.empty(given.shape[1])
     for j in range(len(found)):
         _load(face, work, given, j)
@@ -211,8 +217,8 @@ def margins(records: tuple[Array, Array, Array], given: Array, searching: bool) 
             start_alone(face, work)
             found[j] = work.curvature[0, 0]
             if searching and found[j] > 0.0:
-                softness, height = work.softness[0, 0], search(face, work, rough, stride)
-                found[j] = softness if softness < height else height
+                convexity, height = work.convexity[0, 0], search(face, work, starts, stride)
+                found[j] = convexity if convexity < height else height
             if not math.isnan(found[j]):
                 break
     return found

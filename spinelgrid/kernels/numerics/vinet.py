@@ -71,7 +71,11 @@ def _sum(c: Array, t: float) -> float:
 
 @kernel
 def _from_series(conditions: Operands, table: Array, result: Array) -> int:
-    """Each row of `table` is V0, stress per GPa and per K, and a `_series`. Counts the NaNs left."""
+    """Fill `result` as `volumes` does, and count the NaNs left.
+
+    The `conditions` are T - T0 in K and P in GPa. Each row of `table` is V0, stress per GPa and per
+    K, and a `_series`.
+    """
     work, missed = np.empty((3, _TILE)), 0
     for first in range(0, conditions.size, _TILE):
         heating, pressure, t = work[0], work[1], work[2]

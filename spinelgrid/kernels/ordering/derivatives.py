@@ -1,6 +1,6 @@
 """Entropy of an arrangement on two sites, and how equilibrium order answers a change of P or T.
 
-See `exchange` for the notation. The rows of `sites` are t_0 to t_3, then o_0 to o_3, in atoms per
+See `two_sites` for the notation. The rows of `sites` are t_0 to t_3, then o_0 to o_3, in atoms per
 formula unit.
 """
 

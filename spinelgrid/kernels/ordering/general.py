@@ -242,6 +242,7 @@ def equilibrate(given: Array, B: Rows, m: Row, pushes: Array) -> tuple[Array, Ma
     """The rows y and d of the lowest state at each point, and whether it converged.
 
     The rows of `given` are a starting y, positive wherever it can be; then b and Q, in units of RT.
+    Each row of `pushes` is a b that leads to a corner, from which to look for another minimum.
     """
     n, k, size = len(B), len(B[0]), given.shape[1]
     result, converged = np.empty((n + k, size)), np.empty(size, np.bool_)
@@ -268,7 +269,7 @@ def relaxation(given: Array, B: Rows, m: Row) -> Array:
     """The heat capacity of re-ordering in units of R: s.H^-1.s, with H the Hessian of g.
 
     s is the gradient of the whole entropy over R.
-    The rows of `given` are y; the derivative by order of the vibrational entropy over R; then Q.
+    The rows of `given` are y; the derivative by order of the vibrational entropy over R; then Q in RT.
     """
     n, k = len(B), len(B[0])
     result = np.zeros(given.shape[1])
@@ -291,7 +292,7 @@ def relaxation(given: Array, B: Rows, m: Row) -> Array:
 
 @kernel
 def is_convex(given: Array, B: Array, m: Array) -> Mask:
-    """Whether g curves upwards along all the columns of B. The rows of `given` are y, then Q."""
+    """Whether g curves upwards along all the columns of B. The rows of `given` are y, then Q in RT."""
     n, k = B.shape
     result, matrix = np.empty(given.shape[1], np.bool_), np.empty((k, k))
     for j in range(len(result)):

@@ -9,7 +9,7 @@ is a convex problem at each anchor a, and F has the same minima as g. F - k a**2
 bounds F from below between any two anchors, and y rises with a, which rules out most intervals
 at once. The search is therefore exhaustive.
 
-F and k are in units of RT, and y and a in atoms per formula unit. See `exchange` for the rest.
+F and k are in units of RT, and y and a in atoms per formula unit. See `two_sites` for the rest.
 """
 
 from typing import NamedTuple
@@ -22,11 +22,10 @@ from spinelgrid.kernels.ordering.two_sites import (
     LARGEST_MOBILITY,
     SPECIES,
     Matrix,
-    Problem,
     Residual,
     Sites,
+    TwoSites,
     Vector4,
-    advance,
     apply,
     determinant,
     disordered,
@@ -41,6 +40,7 @@ from spinelgrid.kernels.ordering.two_sites import (
     scaled,
     shares,
     significant,
+    stepped,
     times,
 )
 from spinelgrid.kernels.simd.elementary import clamp, log
@@ -56,7 +56,7 @@ _LEAST_SHARE = 0.1  # of an interval, on either side of a probe
 _FIRM = 0.1  # the determinant that the spring must bring `jacobian` up to
 _STAGES = (8, 64, 512)  # of annealing; each is tried if the last failed
 # The evaluations allowed for the hint, a probe, a stage of annealing, and the final minimum.
-_HINT_PATIENCE, _PROBE_PATIENCE, _STAGE_PATIENCE, _FINAL_PATIENCE = 13, 40, 100, 1000
+_HINT_EVALUATIONS, _PROBE_EVALUATIONS, _STAGE_EVALUATIONS, _FINAL_EVALUATIONS = 13, 40, 100, 1000
 _LEEWAY = 10 * _RESOLUTION  # RT; how far the final minimum may lie above the best probe
 
 # A probe is a row: its anchor, F, the inversion and the logits.
@@ -72,27 +72,27 @@ class _Stationary(NamedTuple):
 
 
 @inline
-def _after(p: Problem, u: Vector4, sites: Sites, off: Residual, last: Vector4) -> _Stationary:
+def _after(p: TwoSites, u: Vector4, sites: Sites, off: Residual, last: Vector4) -> _Stationary:
     """Where the `last` step leads. The energy is that of the Lagrangian, to second order."""
     t, o, w = sites
     moved = w[0] * last[0], w[2] * last[2], w[3] * last[3]
     g = dot(p.b, free(t)) + 0.5 * (dot(free(t), apply(p.q, free(t))) - dot(off.exchange, moved))
-    g += (off.room - off.displaced) * (u[1] + 0.5 * last[1])
+    g += (off.capacity - off.displaced) * (u[1] + 0.5 * last[1])
     for i in range(SPECIES):
         g += p.n[i] * log(max(t[i], o[i])) - min(t[i], o[i]) * abs(u[i])  # t ln t + o ln o
-    return _Stationary(advance(u, last, 1.0), g, t[2] + t[3] - moved[1] - moved[2], True)
+    return _Stationary(stepped(u, last, 1.0), g, t[2] + t[3] - moved[1] - moved[2], True)
 
 
 @routine
-def _converge(p: Problem, u: Vector4, patience: int, tolerance: float) -> _Stationary:
-    """Newton's method with backtracking on the residual, for at most `patience` evaluations."""
+def _converge(p: TwoSites, u: Vector4, evaluations: int, tolerance: float) -> _Stationary:
+    """Newton's method with backtracking on the residual, for at most so many `evaluations`."""
     trial, onward, reach, least = u, u, 0.0, np.inf
-    for _ in range(patience):
+    for _ in range(evaluations):
         sites = occupy(p.n, trial)
-        r, displaced, room, imbalance = residual(p, trial, sites, 1.0)
+        r, displaced, capacity, imbalance = residual(p, trial, sites, 1.0)
         if abs(imbalance) > _NEARLY_BALANCED:
-            imbalance = log(displaced / room)
-        off = Residual(r, displaced, room, significant(imbalance))
+            imbalance = log(displaced / capacity)
+        off = Residual(r, displaced, capacity, significant(imbalance))
         found, squared = newton(p.q, 1.0, sites[2], off, -np.inf), dot(r, r) + imbalance**2
         last = length(found) < tolerance and squared < tolerance
         # At a critical point the Hessian vanishes, and only the residual can become small.
@@ -103,7 +103,7 @@ def _converge(p: Problem, u: Vector4, patience: int, tolerance: float) -> _Stati
             reach = min(1.0, _LONGEST_STEP / length(found))
         else:
             reach *= 0.5
-        trial = advance(u, onward, reach)
+        trial = stepped(u, onward, reach)
     return _Stationary(u, np.inf, np.nan, False)
 
 
@@ -113,7 +113,7 @@ def _stiffened(q: Matrix, k: float) -> Matrix:
 
 
 @inline
-def _spring(p: Problem) -> float:
+def _spring(p: TwoSites) -> float:
     """A k that makes the problem convex; the determinant that decides this is linear in k."""
     d = (
         LARGEST_MOBILITY * p.n[0],
@@ -130,18 +130,18 @@ def _spring(p: Problem) -> float:
 
 
 @routine
-def _probe(p: Problem, k: float, anchor: float, start: Vector4, into: Array) -> bool:
+def _probe(p: TwoSites, k: float, anchor: float, start: Vector4, into: Array) -> bool:
     """Fill a row of probes. Returns whether it converged."""
     b, q = (p.b[0], p.b[1] - k * anchor, p.b[2] - k * anchor), _stiffened(p.q, k)
-    found = _converge(Problem(p.n, p.surplus, b, q), start, _PROBE_PATIENCE, _PROBE_TOLERANCE)
+    found = _converge(TwoSites(p.n, p.surplus, b, q), start, _PROBE_EVALUATIONS, _PROBE_TOLERANCE)
     for stages in _STAGES:
         if found.converged:
             break
         # Follow the one minimum down from infinite temperature.
         start = disordered(p)
         for stage in range(1, stages + 1):
-            hotter = Problem(p.n, p.surplus, times(b, stage / stages), scaled(q, stage / stages))
-            found = _converge(hotter, start, _STAGE_PATIENCE, _PROBE_TOLERANCE)
+            hotter = TwoSites(p.n, p.surplus, times(b, stage / stages), scaled(q, stage / stages))
+            found = _converge(hotter, start, _STAGE_EVALUATIONS, _PROBE_TOLERANCE)
             start = found.u
     into[_ANCHOR], into[_F], into[_INVERSION] = (
         anchor,
@@ -171,13 +171,13 @@ def _where_lower(left: Array, right: Array, k: float, best: float) -> float:
 
 
 @routine
-def search(p: Problem, hint: Vector4, probes: Array) -> tuple[Vector4, bool]:
+def global_minimum(p: TwoSites, hint: Vector4, probes: Array) -> tuple[Vector4, bool]:
     """The logits of the global minimum, and whether every solve on the way converged.
 
-    `hint` is as far as the fast pass got. `probes` is room to work in, of the shape `PROBES`.
+    `hint` is as far as the fast pass got. `probes` is scratch, of the shape `PROBES`.
     """
     # The nearest minimum may carry its own proof, and otherwise prunes the search.
-    best_u, best, _, converged = _converge(p, hint, _HINT_PATIENCE, _TOLERANCE)
+    best_u, best, _, converged = _converge(p, hint, _HINT_EVALUATIONS, _TOLERANCE)
     if converged and is_global_minimum(p, best_u, occupy(p.n, best_u)):
         return best_u, True
     k, left, sound = _spring(p), probes[-1], True
@@ -195,11 +195,11 @@ def search(p: Problem, hint: Vector4, probes: Array) -> tuple[Vector4, bool]:
             for i in range(len(left)):
                 left[i] = right[i]
             continue
-        start = advance(advance(_logits(left), _logits(left), -share), _logits(right), share)
+        start = stepped(stepped(_logits(left), _logits(left), -share), _logits(right), share)
         top += 1
         anchor = left[_ANCHOR] + share * (right[_ANCHOR] - left[_ANCHOR])
         sound &= _probe(p, k, anchor, start, probes[top])
         if probes[top, _F] < best:
             best, best_u = probes[top, _F], _logits(probes[top])
-    u, g, _, converged = _converge(p, best_u, _FINAL_PATIENCE, _TOLERANCE)
+    u, g, _, converged = _converge(p, best_u, _FINAL_EVALUATIONS, _TOLERANCE)
     return u, sound and converged and g < best + _LEEWAY

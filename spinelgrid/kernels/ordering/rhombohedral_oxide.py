@@ -37,9 +37,9 @@ _STARTS = np.array(
 ) * np.array([1.0, 0.97, 0.94])  # unequal, so that equal amounts do not lead straight to a saddle
 
 
-class Problem(NamedTuple):
-    x: Triple
-    own: Triple  # the diagonal of Q
+class Titanates(NamedTuple):
+    x: Triple  # in atoms per formula unit
+    own: Triple  # the diagonal of Q, in RT as the rest are
     cross: Triple  # Q01, Q02 and Q12
     quartic: float
 
@@ -62,7 +62,7 @@ def _layers(x: float, u: float) -> Triple:
 
 
 @inline
-def _at(p: Problem, u: Triple) -> Point:
+def _at(p: Titanates, u: Triple) -> Point:
     a0, b0, f0 = _layers(p.x[0], u[0])
     a1, b1, f1 = _layers(p.x[1], u[1])
     a2, b2, f2 = _layers(p.x[2], u[2])
@@ -102,7 +102,7 @@ def _slope(a: float, b: float) -> float:
 
 
 @inline
-def _newton(p: Problem, here: Point, weight: float) -> tuple[bool, Triple]:
+def _newton(p: Titanates, here: Point, weight: float) -> tuple[bool, Triple]:
     """Whether the step is downhill with the energy's curvature scaled by `weight`, and its reverse."""
     a, b, bend = here.a, here.b, 12.0 * p.quartic
     ti = 0.25 / (a[0] + a[1] + a[2]) + 0.25 / (b[0] + b[1] + b[2])
@@ -122,7 +122,7 @@ def _largest(v: Triple) -> float:
 
 
 @routine
-def _descend(p: Problem, u: Triple) -> tuple[Point, bool]:
+def _descend(p: Titanates, u: Triple) -> tuple[Point, bool]:
     """Go downhill from u. Returns where that ends, and whether it is stationary."""
     here = _at(p, u)
     for _ in range(_ROUNDS):
@@ -149,7 +149,7 @@ def _descend(p: Problem, u: Triple) -> tuple[Point, bool]:
 
 
 @inline
-def _positive(p: Problem, extra: Triple, free: Triple) -> bool:
+def _positive(p: Titanates, extra: Triple, free: Triple) -> bool:
     """Whether Q, the least curvature of entropy and `extra` are together positive definite.
 
     `free` is x, but 0 for a cation that is held still.
@@ -166,7 +166,7 @@ def _shortfall(x: float, quartic: float) -> float:
 
 
 @inline
-def _starts(p: Problem) -> int:
+def _starts(p: Titanates) -> int:
     """How many of `_STARTS` a search must try."""
     (x0, x1, x2), k = p.x, p.quartic
     if _positive(p, (_shortfall(x0, k), _shortfall(x1, k), _shortfall(x2, k)), p.x):
@@ -180,33 +180,33 @@ def _starts(p: Problem) -> int:
 
 
 @routine
-def _lowest(p: Problem) -> tuple[Point, bool]:
+def _lowest(p: Titanates) -> tuple[Point, bool]:
     t, half = p.x[0] + p.x[1] + p.x[2], (0.5 * p.x[0], 0.5 * p.x[1], 0.5 * p.x[2])
     random = t * (log(t) - 2.0 * _LN2)
-    best, settled = Point(random, (0.0, 0.0, 0.0), half, half), True
+    best, converged = Point(random, (0.0, 0.0, 0.0), half, half), True
     count = _starts(p) if t > _ABSENT else 0
     for u in max(1.5, 0.6 * t * _largest(p.own)), _SLIGHT:  # first, nearly as ordered as can be
         for i in range(count):
             found, done = _descend(p, (u * _STARTS[i, 0], u * _STARTS[i, 1], u * _STARTS[i, 2]))
-            settled &= done
+            converged &= done
             if found.g < best.g - _TIE:
                 best = found
         if best.g < random - _SHALLOW or _positive(p, (0.0, 0.0, 0.0), p.x):
             break
-    return best, settled
+    return best, converged
 
 
 @kernel
 def equilibrate(given: Array) -> tuple[Array, Mask]:
     """The rows a and b of the lowest state at each point, and whether it converged.
 
-    The rows of `given` are the fields of `Problem`. Of two mirror images, sum(a) >= sum(b).
+    The rows of `given` are the fields of `Titanates`. Of two mirror images, sum(a) >= sum(b).
     """
     result, converged = np.empty((6, given.shape[1])), np.empty(given.shape[1], np.bool_)
     for j in range(given.shape[1]):
         x = given[0, j], given[1, j], given[2, j]
         own = given[3, j], given[4, j], given[5, j]
-        p = Problem(x, own, (given[6, j], given[7, j], given[8, j]), given[9, j])
+        p = Titanates(x, own, (given[6, j], given[7, j], given[8, j]), given[9, j])
         best, converged[j] = _lowest(p)
         a, b = best.a, best.b
         if a[0] + a[1] + a[2] < b[0] + b[1] + b[2]:

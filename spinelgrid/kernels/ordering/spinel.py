@@ -5,7 +5,7 @@ finish in double. A cold point then has to prove that it is the global minimum; 
 are searched one by one. A point's arithmetic never depends on its neighbours, so results are the same
 however the work is split.
 
-What is minimised is g = b.t + t.q.t / 2 + sum(t ln t + o ln o), in units of RT; see `exchange`.
+What is minimised is g = b.t + t.q.t / 2 + sum(t ln t + o ln o), in units of RT; see `two_sites`.
 """
 
 from collections.abc import Sequence
@@ -16,12 +16,12 @@ import numpy as np
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.kernels.jit import allocating, inline, kernel, routine
 from spinelgrid.kernels.ordering.guesses import better_guess, first_guess
-from spinelgrid.kernels.ordering.inversion_search import PROBES, search
+from spinelgrid.kernels.ordering.inversion_search import PROBES, global_minimum
 from spinelgrid.kernels.ordering.two_sites import (
     SPECIES,
     Matrix,
-    Problem,
     Sites,
+    TwoSites,
     Vector4,
     has_no_freedom,
     in_thermal_units,
@@ -37,8 +37,8 @@ from spinelgrid.kernels.simd.operands import Operands, load
 
 # Steps and tolerances are in logits. A step leaves an error of about a tenth of its squared length.
 _LONGEST_STEP = 3.0
-_ROUGH_TOLERANCE, _TOLERANCE = 2e-2, 3e-5
-_ROUGH_ROUNDS, _ROUNDS = 10, 3  # a lane that needs more is left to `search`
+_SINGLE_TOLERANCE, _TOLERANCE = 2e-2, 3e-5
+_SINGLE_ROUNDS, _ROUNDS = 10, 3  # a lane that needs more is left to `global_minimum`
 _NEARLY_SINGULAR = 0.02  # a determinant of `jacobian`, which is 1 if q = 0
 
 # A tile is a flat array with a row for each quantity. It stays in the fastest cache.
@@ -67,10 +67,10 @@ def _put(tile: Array, at: int, values: Vector4) -> None:
 
 
 @inline
-def _problem(tile: Array, j: int, hessian: Matrix) -> tuple[Problem, Any]:
+def _problem(tile: Array, j: int, hessian: Matrix) -> tuple[TwoSites, Any]:
     """In J/mol, and 1/RT."""
     (b0, b1, b2, beta), surplus = _get(tile, _B + j), _get(tile, _SURPLUS + j)[0]
-    return Problem(_get(tile, _N + j), surplus, (b0, b1, b2), hessian), beta
+    return TwoSites(_get(tile, _N + j), surplus, (b0, b1, b2), hessian), beta
 
 
 @inline
@@ -118,17 +118,17 @@ def _advance(tile: Array, j: int, hessian: Matrix, tolerance: float) -> int:
 
 
 @routine
-def _solve(tile: Array, rough: Array, groups: int, hessian: Matrix) -> None:
+def _solve(tile: Array, singles: Array, groups: int, hessian: Matrix) -> None:
     """Both tiles hold the operands, for `groups` of singles."""
     for j in range(0, groups * _SINGLES, _SINGLES):
-        p, beta = _problem(rough, j, hessian)
-        _put(rough, _U + j, first_guess(p, beta))
+        p, beta = _problem(singles, j, hessian)
+        _put(singles, _U + j, first_guess(p, beta))
     for j in range(0, groups * _SINGLES, _SINGLES):
-        p, beta = _problem(rough, j, hessian)
-        _put(rough, _U + j, better_guess(p, beta, _get(rough, _U + j)))
-    _iterate(rough, _SINGLES, groups, hessian, _ROUGH_TOLERANCE, _ROUGH_ROUNDS)
+        p, beta = _problem(singles, j, hessian)
+        _put(singles, _U + j, better_guess(p, beta, _get(singles, _U + j)))
+    _iterate(singles, _SINGLES, groups, hessian, _SINGLE_TOLERANCE, _SINGLE_ROUNDS)
     for j in range(SPECIES * _POINTS):
-        tile[_U + j] = rough[_U + j] + rough[_STEP + j]
+        tile[_U + j] = singles[_U + j] + singles[_STEP + j]
     _iterate(tile, _DOUBLES, 2 * groups, hessian, _TOLERANCE, _ROUNDS)
 
 
@@ -167,11 +167,11 @@ def _aligned(array: Array) -> Array:
 
 
 @inline
-def _lay_out(given: Operands, first: int, count: int, tile: Array, rough: Array) -> None:
+def _lay_out(given: Operands, first: int, count: int, tile: Array, singles: Array) -> None:
     for i in range(_OPERANDS):
         if _POINTS <= first % given.repeats[i] <= given.repeats[i] - _POINTS:
             continue  # on a grid, this is often as it was in the last tile
-        row, single = tile[i * _POINTS :], rough[i * _POINTS :]
+        row, single = tile[i * _POINTS :], singles[i * _POINTS :]
         load(given, i, first, count, row)
         for j in range(count, _POINTS):
             row[j] = row[0]
@@ -183,14 +183,17 @@ def _lay_out(given: Operands, first: int, count: int, tile: Array, rough: Array)
 def _side_by_side(
     given: Operands, hessian: Matrix, convex: float, blends: Array, found: Rows
 ) -> tuple[Mask, Array]:
-    """Fills `found`. Returns which points are done, and the logits that the others have reached."""
+    """Returns which points are done, and the logits that the others have reached.
+
+    The arguments are those of `equilibrate`, with `found` for `out`.
+    """
     done, hints = np.ones(given.size, np.bool_), np.empty((given.size, SPECIES))
     tile = _aligned(np.empty(_SIZE + _DOUBLES))
-    rough = _aligned(np.empty(_SIZE + _SINGLES, np.float32))
+    singles = _aligned(np.empty(_SIZE + _SINGLES, np.float32))
     for first in range(0, given.size, _POINTS):
         count = min(_POINTS, given.size - first)
-        _lay_out(given, first, count, tile, rough)
-        _solve(tile, rough, -(-count // _SINGLES), hessian)
+        _lay_out(given, first, count, tile, singles)
+        _solve(tile, singles, -(-count // _SINGLES), hessian)
         for group in range(0, count, _DOUBLES):
             accepted = _accept(tile, group, hessian, convex)
             if accepted == 2**_DOUBLES - 1:
@@ -208,15 +211,16 @@ def _side_by_side(
 def _one_by_one(
     given: Operands, hessian: Matrix, blends: Array, found: Rows, done: Mask, hints: Array
 ) -> None:
+    """Finish what `_side_by_side` has not `done`, from the logits `hints` that it reached."""
     x, probes = np.empty(_OPERANDS), np.empty(PROBES)
     for j in range(given.size):
         if done[j]:
             continue
         for i in range(_OPERANDS):
             load(given, i, j, 1, x[i:])
-        p = Problem((x[0], x[1], x[2], x[3]), x[4], (x[5], x[6], x[7]), hessian)
+        p = TwoSites((x[0], x[1], x[2], x[3]), x[4], (x[5], x[6], x[7]), hessian)
         hint = hints[j, 0], hints[j, 1], hints[j, 2], hints[j, 3]
-        u, done[j] = search(in_thermal_units(p, x[8]), hint, probes)
+        u, done[j] = global_minimum(in_thermal_units(p, x[8]), hint, probes)
         t, o, _ = occupy(p.n, u)
         for k in range(len(blends)):
             i = int(blends[k, 0])

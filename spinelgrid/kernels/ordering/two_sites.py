@@ -31,7 +31,7 @@ _ROUNDING = 1e-15  # the relative imbalance of a site that rounding can cause
 _NEARLY_EVEN = 1e-3  # a logit below which (o - t)/2u is taken at its limit
 
 
-class Problem(NamedTuple):
+class TwoSites(NamedTuple):
     n: Vector4
     surplus: float  # n_0 + n_1 - 1, given apart because it may be too small to get by subtraction
     b: Vector3
@@ -54,9 +54,9 @@ def scaled(m: Matrix, factor: float) -> Matrix:
 
 
 @inline
-def in_thermal_units(p: Problem, beta: float) -> Problem:
+def in_thermal_units(p: TwoSites, beta: float) -> TwoSites:
     """From energies in J/mol, and 1/RT."""
-    return Problem(p.n, p.surplus, times(p.b, beta), scaled(p.q, beta))
+    return TwoSites(p.n, p.surplus, times(p.b, beta), scaled(p.q, beta))
 
 
 @inline
@@ -71,7 +71,7 @@ def free(a: Vector4) -> Vector3:
 
 
 @inline
-def advance(u: Vector4, step: Vector4, by: float) -> Vector4:
+def stepped(u: Vector4, step: Vector4, by: float) -> Vector4:
     return u[0] + by * step[0], u[1] + by * step[1], u[2] + by * step[2], u[3] + by * step[3]
 
 
@@ -145,17 +145,17 @@ def jacobian(q: Matrix, w: Vector3, v: Vector3) -> Matrix:
 class Residual(NamedTuple):
     """How far from equilibrium a point is.
 
-    The site's balance is written as displaced = room, in relative terms, to keep traces exact.
+    The site's balance is written as displaced = capacity, in relative terms, to keep traces exact.
     """
 
     exchange: Vector3  # in units of RT
     displaced: float  # the divalent atoms on the second site
-    room: float  # for them
-    imbalance: float  # ln(displaced/room), or something close
+    capacity: float  # that site's, for them
+    imbalance: float  # ln(displaced/capacity), or something close
 
 
 @inline
-def potentials(p: Problem, t: Vector3, unit: float) -> Vector3:
+def potentials(p: TwoSites, t: Vector3, unit: float) -> Vector3:
     """(b + q.t) times `unit`, which lets points at different temperatures share one q."""
     return (
         (p.b[0] + p.q[0][0] * t[0] + p.q[0][1] * t[1] + p.q[0][2] * t[2]) * unit,
@@ -165,13 +165,13 @@ def potentials(p: Problem, t: Vector3, unit: float) -> Vector3:
 
 
 @inline
-def residual(p: Problem, u: Vector4, sites: Sites, unit: float) -> Residual:
+def residual(p: TwoSites, u: Vector4, sites: Sites, unit: float) -> Residual:
     t, o, _ = sites
     e = potentials(p, free(t), unit)
     exchange = e[0] - (u[0] - u[1]), e[1] - (u[2] - u[1]), e[2] - (u[3] - u[1])
-    displaced, room = o[0] + o[1], p.surplus + t[2] + t[3]
-    gap = displaced - room
-    return Residual(exchange, displaced, room, (gap + gap) / (displaced + room))
+    displaced, capacity = o[0] + o[1], p.surplus + t[2] + t[3]
+    gap = displaced - capacity
+    return Residual(exchange, displaced, capacity, (gap + gap) / (displaced + capacity))
 
 
 @inline
@@ -187,11 +187,11 @@ def newton(q: Matrix, unit: float, w: Vector4, off: Residual, floor: float) -> V
     Where the determinant of `jacobian` is below `floor` it would head for a saddle, so a plain
     fixed-point step is given instead.
     """
-    r, displaced, room, imbalance = off
-    per_slope = 1.0 / ((w[0] + w[1]) * room + (w[2] + w[3]) * displaced)
-    divalent, trivalent = room * per_slope, displaced * per_slope
+    r, displaced, capacity, imbalance = off
+    per_slope = 1.0 / ((w[0] + w[1]) * capacity + (w[2] + w[3]) * displaced)
+    divalent, trivalent = capacity * per_slope, displaced * per_slope
     v = w[0] * divalent, w[2] * trivalent, w[3] * trivalent
-    shift = imbalance * room * trivalent
+    shift = imbalance * capacity * trivalent
 
     mobility = times(free(w), unit)
     qw, m = apply(q, mobility), jacobian(q, mobility, v)
@@ -203,12 +203,12 @@ def newton(q: Matrix, unit: float, w: Vector4, off: Residual, floor: float) -> V
 
 
 @inline
-def _softness(n: float, t: float, o: float, u: float) -> float:
+def _mobility_bound(n: float, t: float, o: float, u: float) -> float:
     return where(abs(u) < _NEARLY_EVEN, LARGEST_MOBILITY * n, (o - t) / (2.0 * u))
 
 
 @inline
-def is_global_minimum(p: Problem, u: Vector4, sites: Sites) -> bool:
+def is_global_minimum(p: TwoSites, u: Vector4, sites: Sites) -> bool:
     """A sufficient test that the stationary point u is the lowest of all.
 
     From a stationary point, g changes by d.q.d / 2 plus a Kullback-Leibler divergence for each
@@ -218,10 +218,10 @@ def is_global_minimum(p: Problem, u: Vector4, sites: Sites) -> bool:
     """
     t, o, _ = sites
     d = (
-        _softness(p.n[0], t[0], o[0], u[0]),
-        _softness(p.n[1], t[1], o[1], u[1]),
-        _softness(p.n[2], t[2], o[2], u[2]),
-        _softness(p.n[3], t[3], o[3], u[3]),
+        _mobility_bound(p.n[0], t[0], o[0], u[0]),
+        _mobility_bound(p.n[1], t[1], o[1], u[1]),
+        _mobility_bound(p.n[2], t[2], o[2], u[2]),
+        _mobility_bound(p.n[3], t[3], o[3], u[3]),
     )
     # Real eigenvalues are all positive if the characteristic polynomial's coefficients are.
     m = jacobian(p.q, free(d), shares(d))
@@ -230,13 +230,13 @@ def is_global_minimum(p: Problem, u: Vector4, sites: Sites) -> bool:
 
 
 @inline
-def disordered(p: Problem) -> Vector4:
+def disordered(p: TwoSites) -> Vector4:
     """The logits of the random distribution."""
     u = log(p.surplus + p.n[2] + p.n[3])
     return u, u, u, u
 
 
 @inline
-def has_no_freedom(p: Problem) -> bool:
-    """Whether the second site has no room at all, so that only one arrangement is possible."""
+def has_no_freedom(p: TwoSites) -> bool:
+    """Whether the second site has no space at all, so that only one arrangement is possible."""
     return p.surplus + p.n[2] + p.n[3] < _NOTHING

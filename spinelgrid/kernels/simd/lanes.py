@@ -14,7 +14,14 @@ from numba import types
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline
 from spinelgrid.kernels.simd import vectors
-from spinelgrid.kernels.simd.vectors import BYTES as BYTES, Vector, numbers, row_type, same, teach
+from spinelgrid.kernels.simd.vectors import (
+    BYTES as BYTES,
+    Vector,
+    numbers,
+    register,
+    row_type,
+    same,
+)
 
 Lanes = Array
 _InMemory = ctypes.c_double * (BYTES // 8)
@@ -141,7 +148,7 @@ def minimum(a: Lanes, b: Lanes | float) -> Lanes:
 
 
 @inline
-def exp(x: Lanes) -> Lanes:
+def approximate_exp(x: Lanes) -> Lanes:
     """e**x to 3e-6 relative, and to rounding near 0. It is constant beyond 80 either way."""
     held = minimum(maximum(x, -_EXP_REACH), _EXP_REACH)
     k = rint(held * (1 / _LN2))
@@ -151,7 +158,7 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inline
-def log(x: Lanes) -> Lanes:
+def vector_log(x: Lanes) -> Lanes:
     """ln x to rounding, for normal x > 0, from the series of artanh."""
     k = _exponent(x * math.sqrt(2.0))
     mantissa = x * _power_of_two(-k)
@@ -167,45 +174,47 @@ def log(x: Lanes) -> Lanes:
 _LANES, _PLACE = (Vector,), (types.Array, types.Integer)
 _DOUBLES, _INDEXED = Vector(types.float64, BYTES // 8), (*_PLACE, Vector)
 for _load in get, read:
-    teach(_load, lambda array, at: row_type(array), vectors.code_of_get, _PLACE)
+    register(_load, lambda array, at: row_type(array), vectors.code_of_get, _PLACE)
 for _store in put, write:
-    teach(_store, lambda array, at, x: types.none, vectors.code_of_put, (*_PLACE, types.Any))
-teach(
+    register(_store, lambda array, at, x: types.none, vectors.code_of_put, (*_PLACE, types.Any))
+register(
     filled,
     lambda table, value: row_type(table),
     lambda call: call.spread(1, call.result),
     (types.Array, types.Number),
 )
-teach(
+register(
     where,
     lambda mask, yes, no: numbers(yes, no) or types.float64,
     lambda call: call.builder.select(call.values[0], *call.operands(1)),
     (types.Any,) * 3,
 )
-teach(read_address, lambda address: _DOUBLES, vectors.code_of_read_address, (types.Integer,))
-teach(
+register(read_address, lambda address: _DOUBLES, vectors.code_of_read_address, (types.Integer,))
+register(
     write_address,
     lambda address, x: types.none,
     vectors.code_of_write_address,
     (types.Integer, types.Any),
 )
-teach(call_loop, lambda loop, a, b, count: types.none, vectors.code_of_call_loop, (types.Any,) * 4)
-teach(prefetch, lambda array, at: types.none, vectors.code_of_prefetch, _PLACE)
-teach(bits, lambda mask: types.int64, vectors.code_of_bits, _LANES)
-teach(take, lambda array, at, indices: _DOUBLES, lambda call: vectors.runs(call, 1)[0], _INDEXED)
-teach(
+register(
+    call_loop, lambda loop, a, b, count: types.none, vectors.code_of_call_loop, (types.Any,) * 4
+)
+register(prefetch, lambda array, at: types.none, vectors.code_of_prefetch, _PLACE)
+register(bits, lambda mask: types.int64, vectors.code_of_bits, _LANES)
+register(take, lambda array, at, indices: _DOUBLES, lambda call: vectors.runs(call, 1)[0], _INDEXED)
+register(
     take_pair,
     lambda array, at, indices: types.UniTuple(_DOUBLES, 2),
     lambda call: call.context.make_tuple(call.builder, call.result, vectors.runs(call, 2)),
     _INDEXED,
 )
-teach(whole, lambda x: Vector(types.int64, x.count), vectors.code_of_whole, _LANES)
-teach(advanced, lambda a, b, c: a, vectors.code_of_advanced, (Vector, Vector, types.Integer))
-teach(either, lambda a, b: a, vectors.code_of_either, (Vector, Vector))
-teach(is_single, lambda x: types.boolean, vectors.code_of_is_single, (types.Any,))
-teach(as_exponent, lambda x: x, vectors.code_of_as_exponent, _LANES, (types.float64,))
-teach(from_bits, same, vectors.code_of_from_bits, _LANES)
-teach(to_bits, same, vectors.code_of_to_bits, _LANES)
-teach(rint, same, lambda call: call.intrinsic("rint"), _LANES)
-teach(_exponent, same, vectors.code_of_exponent, _LANES)
-teach(_power_of_two, same, vectors.code_of_power, _LANES)
+register(whole, lambda x: Vector(types.int64, x.count), vectors.code_of_whole, _LANES)
+register(advanced, lambda a, b, c: a, vectors.code_of_advanced, (Vector, Vector, types.Integer))
+register(either, lambda a, b: a, vectors.code_of_either, (Vector, Vector))
+register(is_single, lambda x: types.boolean, vectors.code_of_is_single, (types.Any,))
+register(as_exponent, lambda x: x, vectors.code_of_as_exponent, _LANES, (types.float64,))
+register(from_bits, same, vectors.code_of_from_bits, _LANES)
+register(to_bits, same, vectors.code_of_to_bits, _LANES)
+register(rint, same, lambda call: call.intrinsic("rint"), _LANES)
+register(_exponent, same, vectors.code_of_exponent, _LANES)
+register(_power_of_two, same, vectors.code_of_power, _LANES)

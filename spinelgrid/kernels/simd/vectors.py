@@ -24,7 +24,7 @@ class Vector(types.Type):
 
 
 @register_model(Vector)
-class _Register(models.PrimitiveModel):
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Vector) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, kind.count))
@@ -108,12 +108,13 @@ class Call:
         return ir.Constant(ir.VectorType(element, self.result.count), [value] * self.result.count)
 
 
-def teach(
+def register(
     function: Callable[..., object],
     typer: Callable[..., Any],
     code: Callable[[Call], Any],
     *signatures: tuple[Any, ...],
 ) -> None:
+    """Give numba the type of `function`'s result, and its `code` for each of the `signatures`."""
     type_callable(function)(lambda context: typer)
     for signature in signatures:
         lower_builtin(function, *signature)(lambda *call: code(Call(*call)))
@@ -239,7 +240,7 @@ def code_of_either(call: Call) -> Any:
     return call.builder.sitofp(call.builder.or_(a, b), call.values[0].type)
 
 
-def _teach_operator(function: Callable[..., object], instruction: str) -> None:
+def _register_operator(function: Callable[..., object], instruction: str) -> None:
     def typer(a: Any, b: Any) -> Vector | None:
         kind = numbers(a, b)
         return Vector(types.boolean, kind.count) if kind and instruction in "<>" else kind
@@ -249,17 +250,19 @@ def _teach_operator(function: Callable[..., object], instruction: str) -> None:
             return call.builder.fcmp_ordered(instruction, *call.operands())
         return getattr(call.builder, instruction)(*call.operands(), flags=["contract"])
 
-    teach(function, typer, code, (Vector, Vector), (Vector, types.Number), (types.Number, Vector))
+    register(
+        function, typer, code, (Vector, Vector), (Vector, types.Number), (types.Number, Vector)
+    )
 
 
 for _name, _instruction in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv"):
-    _teach_operator(getattr(operator, _name), _instruction)
-    _teach_operator(getattr(operator, f"i{_name}"), _instruction)
-_teach_operator(operator.lt, "<")
-_teach_operator(operator.gt, ">")
-teach(operator.neg, same, lambda call: call.builder.fneg(call.values[0]), (Vector,))
-teach(abs, same, lambda call: call.intrinsic("fabs"), (Vector,))
-teach(
+    _register_operator(getattr(operator, _name), _instruction)
+    _register_operator(getattr(operator, f"i{_name}"), _instruction)
+_register_operator(operator.lt, "<")
+_register_operator(operator.gt, ">")
+register(operator.neg, same, lambda call: call.builder.fneg(call.values[0]), (Vector,))
+register(abs, same, lambda call: call.intrinsic("fabs"), (Vector,))
+register(
     operator.and_,
     lambda a, b: numbers(a, b),
     lambda call: call.builder.and_(*call.values),

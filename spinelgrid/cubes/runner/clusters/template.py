@@ -1,13 +1,11 @@
 """Importing this makes a process the template from which local workers are forked."""
 
-import atexit
 import gc
 from importlib import import_module
 
 from spinelgrid.cubes.runner.clusters.processes import YOUNG_OBJECTS
 
 gc.set_threshold(YOUNG_OBJECTS)
-atexit.register(gc.freeze)
 import_module("distributed")
 import_module("spinelgrid.cubes.runner.worker")
 import_module("numba").njit("void()")(lambda: None)  # numba imports most of itself on first use
