@@ -24,26 +24,23 @@ import sys, time, numpy as np, xarray as xr, spinelgrid as sg
 ratios = dict(mg_number=11, cr_number=11, fe3_number=6, ti=5)
 axes = {name: np.linspace(0.02, 0.95, count) for name, count in ratios.items()}
 axes |= dict(P=np.linspace(0, 8, 17), T=np.linspace(950, 1900, 41))
-if sys.argv[1] == "grid":
-    inputs = {name: xr.DataArray(x, dims=name) for name, x in axes.items()}
-else:
-    inputs = {name: np.random.uniform(x[0], x[-1], 500_000) for name, x in axes.items()}
+inputs = {name: xr.DataArray(x, dims=name) for name, x in axes.items()}
 times = []
 for _ in range(6):
     start = time.process_time()
-    sg.evaluate(**inputs, outputs=sys.argv[2] or None)
+    sg.evaluate(**inputs, outputs=sys.argv[1] or None)
     times.append(time.process_time() - start)
 print(min(times))
 """
 
 
-def evaluate(points: str, outputs: str, package: Path) -> float:
-    line = [sys.executable, "-c", EVALUATE, points, outputs]
+def evaluate(outputs: str, package: Path) -> float:
+    line = [sys.executable, "-c", EVALUATE, outputs]
     return float(subprocess.check_output(line, cwd=package, env=surroundings(package)))
 
 
-def command(package: Path, *arguments: object) -> float:
-    line, env = [*COMMAND, *map(str, arguments)], surroundings(package)
+def command(package: Path, *arguments: object, **environment: str) -> float:
+    line, env = [*COMMAND, *map(str, arguments)], surroundings(package) | environment
     return seconds(
         lambda: subprocess.run(line, check=True, capture_output=True, cwd=package, env=env)
     )
@@ -57,14 +54,20 @@ def calc(package: Path) -> float:
     return command(package, "calc", "mg_number=0.5", "T=1400K")
 
 
-def run(nodes: int, package: Path) -> float:
+def run(nodes: int, package: Path, *where: object, **environment: str) -> float:
     """configs/large.yaml, with so many nodes along each axis of composition."""
     config = yaml.safe_load((ROOT / "configs/large.yaml").read_text())
     for name in "mg_number", "cr_number", "fe3_number", "ti":
         config["axes"][name] = {"start": 0, "stop": 1, "num": nodes}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "grid.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
-        return command(package, "run", f"{folder}/grid.yaml", "-o", f"{folder}/a", "--workers", 2)
+        arguments = "run", f"{folder}/grid.yaml", "-o", f"{folder}/a", *(where or ("--workers", 2))
+        return command(package, *arguments, **environment)
+
+
+def as_a_worker(package: Path) -> float:
+    """Dask starts its workers with this setting, unless they are forks."""
+    return run(13, package, "--part", "0/1", MALLOC_TRIM_THRESHOLD_="65536")
 
 
 # The code of each trick, what stands in its place when it is cut, and the work that it speeds up.
@@ -78,14 +81,9 @@ TRICKS: dict[str, tuple[str, str, Callable[[Path], float]]] = {
     ),
     "rare collections": ("gc.set_threshold(YOUNG_OBJECTS)", "pass", calc),
     "no last collection": ("atexit.register(gc.freeze)", "pass", calc),
-    "mallopt": ("    _keep_freed_memory()", "", partial(run, 13)),
-    "one large block freed": (
-        "np.empty(30_000_000, np.uint8)",
-        "pass",
-        partial(evaluate, "scattered", ""),
-    ),
-    "small ufunc buffers": ("np.setbufsize(256)", "pass", partial(evaluate, "grid", "all")),
-    "huge pages": ("if length < _HUGE_PAGE:", "if True:", partial(evaluate, "scattered", "")),
+    "mallopt": ("    _keep_freed_memory()", "", as_a_worker),
+    "small ufunc buffers": ("np.setbufsize(256)", "pass", partial(evaluate, "all")),
+    "huge pages": ("if length < _HUGE_PAGE:", "if True:", partial(evaluate, "")),
 }
 
 
