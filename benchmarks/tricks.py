@@ -20,7 +20,7 @@ from harness import COMMAND, ROOT, Report, paired, seconds
 GAIN = 1.05
 
 EVALUATE = """
-import time, numpy as np, xarray as xr, spinelgrid as sg
+import sys, time, numpy as np, xarray as xr, spinelgrid as sg
 ratios = dict(mg_number=11, cr_number=11, fe3_number=6, ti=5)
 axes = {name: np.linspace(0.02, 0.95, count) for name, count in ratios.items()}
 axes |= dict(P=np.linspace(0, 8, 17), T=np.linspace(950, 1900, 41))
@@ -28,14 +28,14 @@ inputs = {name: xr.DataArray(x, dims=name) for name, x in axes.items()}
 times = []
 for _ in range(6):
     start = time.process_time()
-    sg.evaluate(**inputs)
+    sg.evaluate(**inputs, outputs=sys.argv[1] or None)
     times.append(time.process_time() - start)
 print(min(times))
 """
 
 
-def evaluate(package: Path) -> float:
-    line = [sys.executable, "-c", EVALUATE]
+def evaluate(outputs: str, package: Path) -> float:
+    line = [sys.executable, "-c", EVALUATE, outputs]
     return float(subprocess.check_output(line, cwd=package, env=surroundings(package)))
 
 
@@ -82,7 +82,8 @@ TRICKS: dict[str, tuple[str, str, Callable[[Path], float]]] = {
     "rare collections": ("gc.set_threshold(YOUNG_OBJECTS)", "pass", calc),
     "no last collection": ("atexit.register(gc.freeze)", "pass", calc),
     "mallopt": ("    _keep_freed_memory()", "", as_a_worker),
-    "huge pages": ("if length < _HUGE_PAGE:", "if True:", evaluate),
+    "huge pages": ("if length < _HUGE_PAGE:", "if True:", partial(evaluate, "")),
+    "one large block freed": ("np.empty(30_000_000, np.uint8)", "pass", partial(evaluate, "all")),
 }
 
 
