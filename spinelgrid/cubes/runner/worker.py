@@ -1,16 +1,13 @@
 """What runs on a worker."""
 
-import atexit
 import ctypes
-import gc
 import logging
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 
 from spinelgrid.base.errors import RunError
-from spinelgrid.cubes.runner.rehearsal import compile_ahead
 from spinelgrid.cubes.store.cube import Cube, storage_at
 from spinelgrid.kernels import caching
 
@@ -22,10 +19,8 @@ _storing = threading.Semaphore()  # one task at a time, since an upload holds a 
 
 
 @cache
-def _tune_process() -> None:
-    # A last collection of all that numba holds would only delay the exit.
-    atexit.register(gc.freeze)
-    # Dask tells glibc to give freed memory back at once, which makes every temporary fault.
+def _keep_freed_memory() -> None:
+    """Dask tells glibc to give it back at once, which makes every temporary fault."""
     with suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
@@ -47,16 +42,13 @@ def write_task(
     location: str, identity: str, task: int, computed: Callable[[], None] = lambda: None
 ) -> None:
     """A task is three small values: the worker reads the grid from the cube, and writes to it."""
-    _tune_process()
+    _keep_freed_memory()
     cube = _cube(location, identity)
-    previous = caching.meanwhile.set(partial(compile_ahead, location, task))
     try:
         cube.write_task(task, computed)
     except FileNotFoundError:  # a second run, where there are no locks, swept the staged files
         cube.refuse_if_replaced()
         cube.write_task(task)
-    finally:
-        caching.meanwhile.reset(previous)
 
 
 class _TellDriver(logging.Handler):
