@@ -95,7 +95,7 @@ def _model(model: Model, cited: Cited) -> str:
         return cited.within(load_model(nearest).header.citation)
     if not nearest or set(changed) >= _values(load_model(nearest)).keys():
         return f"a user-defined model ('{model.name}'), whose parameters are given with this work"
-    how = "refitted" if "covariance" in model.features else "modified"
+    how = "refitted" if "covariance" in model.structure() else "modified"
     names = f" ({listed(changed)})" if len(changed) <= _NAMED else ""
     published = cited.within(load_model(nearest).header.citation)
     return (

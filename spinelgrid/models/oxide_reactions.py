@@ -6,7 +6,6 @@ from typing import NamedTuple, cast
 from spinelgrid.base.arrays import Array
 from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.constants import parameters
-from spinelgrid.models.spinel.composition import INDEPENDENT
 from spinelgrid.models.spinel.equation_of_state import Vinet
 from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.standard_state import StandardState
@@ -26,7 +25,7 @@ class Oxides(NamedTuple):
 @cache
 def _constants() -> tuple[dict[str, StandardState], Vinet]:
     p, spinel = parameters("ghiorso_evans"), cast(SpinelModel, load_model(SPINEL))
-    states = dict(zip(INDEPENDENT, spinel.physics.standard_states, strict=True))
+    states = spinel.standard_states
     own = "hematite", "ilmenite", "ulvospinel_extra", "O2"
     return states | {name: StandardState(p, name) for name in own}, Vinet(p, Oxides._fields)
 

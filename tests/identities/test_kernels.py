@@ -112,11 +112,11 @@ def test_vinet_volume_gives_the_pressure_back():
 
 
 def test_energy_is_convex_as_far_as_the_solver_assumes_and_little_further():
-    physics = calculation_for("properties", None, None, None).model.physics
+    energy = calculation_for("properties", None, None, None).model.energy
     ratios = np.random.default_rng(0).uniform(1e-4, 1 - 1e-4, (4, 20_000))
     n = np.stack(Cations.from_ratios(ratios[0], ratios[1] ** 9, *ratios[2:])[:4], axis=-1)
     # t ln t + o ln o curves least, by 4/n, at t = o. The site's total fixes species 1.
     entropic = np.eye(3) * 4 / n[:, [0, 2, 3], None] + 4 / n[:, 1, None, None]
-    energetic = np.array(physics.hessian) * physics.convex_to
+    energetic = np.array(energy.hessian) * energy.convex_to
     assert np.linalg.eigvalsh(entropic + energetic).min() > 0
     assert np.linalg.eigvalsh(entropic + 1.1 * energetic).min() < 0
