@@ -43,7 +43,7 @@ def positive(values: Array) -> Array:
     return np.where((values > 0) & (values < np.inf), values, np.nan)
 
 
-def room(offered: Array | None, shape: tuple[int, ...]) -> Array:
+def output_array(offered: Array | None, shape: tuple[int, ...]) -> Array:
     """An array for a kernel to fill: the one `offered` if it will do, and otherwise a new one."""
     if offered is None or offered.shape != shape or not offered.flags.c_contiguous:
         return np.empty(shape)

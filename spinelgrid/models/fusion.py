@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spinelgrid.base.arrays import Array, room
+from spinelgrid.base.arrays import Array, output_array
 from spinelgrid.kernels.numerics.formulas import Chain, evaluate, evaluate_point, loop_of
 from spinelgrid.kernels.simd.operands import Operands, broadcast
 
@@ -68,7 +68,7 @@ class Fused:
     def __call__(self, *values: ArrayLike, out: Array | None = None) -> Any:
         """A single result is put in `out`, if that is contiguous and has its shape."""
         points, count = np.broadcast(*values), len(self._chain.results)
-        found = room(out, points.shape) if count == 1 else np.empty((count, *points.shape))
+        found = output_array(out, points.shape) if count == 1 else np.empty((count, *points.shape))
         if points.size == 1:
             packed = np.concatenate(values, axis=None, dtype=np.float64)
             evaluate_point(self._loop, self._constants, packed, found.ravel())

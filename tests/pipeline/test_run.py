@@ -88,7 +88,7 @@ def test_a_flipped_bit_is_an_error_in_plain_xarray(config, tmp_path, client):
 
 
 def test_points_that_fail_are_flagged_and_counted(config, tmp_path, client, monkeypatch):
-    solve = state.equilibrate
+    solve = state.spinel_order
 
     def failing_when_cold(given, *rest):
         beta = np.empty(given.size)
@@ -96,7 +96,7 @@ def test_points_that_fail_are_flagged_and_counted(config, tmp_path, client, monk
         solve(given, *rest)
         return beta < 1 / (8.3143 * 400)
 
-    monkeypatch.setattr(state, "equilibrate", failing_when_cold)
+    monkeypatch.setattr(state, "spinel_order", failing_when_cold)
     cube = sg.run(config, tmp_path / "a.zarr", client)
     assert cube.attrs["points_not_converged"] == (cube.flags & 4 != 0).sum() == 315
 

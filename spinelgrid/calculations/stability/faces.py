@@ -9,7 +9,14 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, stack_rows
 from spinelgrid.base.units import GAS_CONSTANT, ONE_BAR
-from spinelgrid.kernels.assemblage.landscape import EXACT, FACE, MAX_STARTS, ROUGH, STARTS, allocate
+from spinelgrid.kernels.assemblage.landscape import (
+    FACE_RECORD,
+    MAX_STARTS,
+    PHASES_RECORD,
+    STARTS,
+    STARTS_RECORD,
+    allocate,
+)
 from spinelgrid.models.mixing import State
 from spinelgrid.models.site_form import SiteForm, independent
 
@@ -38,7 +45,7 @@ def by_face(
     T, P = single.conditions.T_order, single.conditions.P_order
     conditions = 1 / (GAS_CONSTANT * T), T, P - ONE_BAR, 0.0 if exchange is None else exchange
     given, shape = stack_rows([*conditions, *map(single.site_fraction, form.names)])
-    y, workspaces = given[len(conditions) :], (allocate(EXACT), allocate(ROUGH))
+    y, workspaces = given[len(conditions) :], (allocate(PHASES_RECORD), allocate(STARTS_RECORD))
     batches = []
     for face, fractions, points in _faces(form, y, () if exchange is None else (0, 1)):
         rows = [*range(len(conditions)), *(len(conditions) + fractions)]
@@ -75,7 +82,7 @@ def _face(
     form: SiteForm, present: tuple[int, ...], major: tuple[bool, ...], traded: tuple[int, ...]
 ) -> Array:
     """The kernels' record of the model where only the fractions `present` are positive."""
-    records, live, n = allocate(FACE), list(present), len(present)
+    records, live, n = allocate(FACE_RECORD), list(present), len(present)
     face, sites = records[0], form.sites[:, live]
     # With the sites' sums first, a balance that is kept says something new.
     minor_first = [i for i in np.argsort(major, kind="stable") if i not in traded]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, read_only
-from spinelgrid.kernels.numerics.interpolation import LANES, gather, locate, weigh
-from spinelgrid.kernels.numerics.multilinear import Ruler
+from spinelgrid.kernels.numerics.interpolation import LANES, gather, lagrange_weights, locate
+from spinelgrid.kernels.numerics.multilinear import StridedAxis
 
 _BUCKETS_PER_NODE, _MOST_BUCKETS = 128, 2**20
 _EVEN = 1e-12  # of a cell: how far from evenly spaced the nodes may be, and count as so
@@ -31,9 +31,9 @@ class Nodes:
             self._below = np.searchsorted(nodes[1:-1], edges).astype(np.int32)
         self._scale = buckets / span if span else 0.0
 
-    def ruler(self, node_stride: int, cell_stride: int) -> Ruler:
+    def ruler(self, node_stride: int, cell_stride: int) -> StridedAxis:
         sign, strides = -1.0 if self._falls else 1.0, (float(node_stride), float(cell_stride))
-        return Ruler(self._nodes, self._below, float(self._scale), sign, *strides)
+        return StridedAxis(self._nodes, self._below, float(self._scale), sign, *strides)
 
     def fill(self, x: Array, width: int, first: Array, weights: Array) -> None:
         """This axis's part of `Stencils`, for whole groups of points that lie within it."""
@@ -47,7 +47,7 @@ class Nodes:
         locate(self._nodes, self._below, self._scale, self._end, x, first, linear)
         if width > 2:
             np.clip(first - 1, 0, self.size - width, out=first)
-            weigh(self._nodes, x, first, width, len(weights), rows)
+            lagrange_weights(self._nodes, x, first, width, len(weights), rows)
         if width < weights.shape[1]:
             weights[:, :width] = used
         if self._falls:

@@ -160,7 +160,11 @@ def _record(described: type, real: str) -> np.dtype[np.void]:
     return np.dtype((np.record, tables + rest), align=True)
 
 
-FACE, EXACT, ROUGH = _record(Face, "f8"), _record(Phases, "f8"), _record(Starts, "f4")
+FACE_RECORD, PHASES_RECORD, STARTS_RECORD = (
+    _record(Face, "f8"),
+    _record(Phases, "f8"),
+    _record(Starts, "f4"),
+)
 
 
 def allocate(layout: np.dtype[np.void]) -> Array:

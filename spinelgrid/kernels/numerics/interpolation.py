@@ -74,7 +74,9 @@ def locate(
 
 
 @kernel
-def weigh(nodes: Array, x: Array, first: Array, width: int, orders: int, weights: Array) -> None:
+def lagrange_weights(
+    nodes: Array, x: Array, first: Array, width: int, orders: int, weights: Array
+) -> None:
     """Fill in `weights`, (orders, width, groups), of the stencils that start at the nodes `first`.
 
     At a node, L is exactly 1 and 0.

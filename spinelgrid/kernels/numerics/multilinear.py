@@ -35,7 +35,7 @@ _NODE, _CELL, _AXES = (row * _POINTS for row in range(1, 4))  # row 0 holds an i
 _SHARE, _WIDTH, _RESULT, _AXIS = (row * _POINTS for row in range(4))  # and then these for each axis
 
 
-class Ruler(NamedTuple):
+class StridedAxis(NamedTuple):
     """An axis, as `interpolation.locate` takes it, and how far a step along it goes in each table."""
 
     nodes: Array
@@ -47,27 +47,27 @@ class Ruler(NamedTuple):
 
 
 @inline
-def _within_cell(ruler: Ruler, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _within_cell(axis: StridedAxis, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """A cell of the axis, its width, and x's share of the way across: in (0, 1) if x is inside it."""
-    place = (x - ruler.nodes[0]) * ruler.scale
-    if not len(ruler.below):
-        cell = minimum(maximum(rint(place - 0.5), 0.0), len(ruler.nodes) - 2)
-        return cell, filled(ruler.nodes, 1.0 / ruler.scale), place - cell
-    cell = take(ruler.below, 0, whole(minimum(maximum(place, 0.0), len(ruler.below) - 1)))
-    low, high = take_pair(ruler.nodes, 0, whole(cell))
+    place = (x - axis.nodes[0]) * axis.scale
+    if not len(axis.below):
+        cell = minimum(maximum(rint(place - 0.5), 0.0), len(axis.nodes) - 2)
+        return cell, filled(axis.nodes, 1.0 / axis.scale), place - cell
+    cell = take(axis.below, 0, whole(minimum(maximum(place, 0.0), len(axis.below) - 1)))
+    low, high = take_pair(axis.nodes, 0, whole(cell))
     return cell, high - low, (x - low) / (high - low)
 
 
 @routine
-def _locate(ruler: Ruler, x: Array, count: int, work: Array, rows: int) -> None:
+def _locate(axis: StridedAxis, x: Array, count: int, work: Array, rows: int) -> None:
     """Add this axis's part to each point's node and cell. The cell becomes -inf if it is not inside."""
     for j in range(0, count, LANES):
         prefetch(x, j + _POINTS)  # for the next round
-        cell, width, share = _within_cell(ruler, read(x, j) * ruler.sign)
+        cell, width, share = _within_cell(axis, read(x, j) * axis.sign)
         write(work, rows + _SHARE + j, share)
-        write(work, rows + _WIDTH + j, width * ruler.sign)
-        write(work, _NODE + j, read(work, _NODE + j) + cell * ruler.node_stride)
-        onward = read(work, _CELL + j) + cell * ruler.cell_stride
+        write(work, rows + _WIDTH + j, width * axis.sign)
+        write(work, _NODE + j, read(work, _NODE + j) + cell * axis.node_stride)
+        onward = read(work, _CELL + j) + cell * axis.cell_stride
         write(work, _CELL + j, where(abs(share - 0.5) < 0.5 - OVERLAP, onward, -np.inf))
 
 
@@ -123,7 +123,7 @@ def _slopes(data: Array, lines: Array, axes: int, count: int, work: Array, corne
 @kernel
 def interpolate(
     points: Operands,
-    rulers: tuple[Ruler, ...],
+    strided: tuple[StridedAxis, ...],
     data: Array,
     lines: Array,
     cell_flags: Array,
@@ -136,7 +136,7 @@ def interpolate(
     A point that is not inside gets the first of `cell_flags`; the cells' own follow that. `data` is
     flattened, with `lines` as for `interpolation.gather`.
     """
-    axes = len(rulers)
+    axes = len(strided)
     work, corners = np.zeros(_AXES + axes * _AXIS), np.empty((3 * len(lines), LANES))
     for first in range(0, points.size, _POINTS):
         count = min(_POINTS, points.size - first)
@@ -147,7 +147,7 @@ def interpolate(
             if len(points.arrays[axis]) < points.size or count < _POINTS:
                 load(points, axis, first, count, work)
                 x = work
-            _locate(rulers[axis], x, count, work, _AXES + axis * _AXIS)
+            _locate(strided[axis], x, count, work, _AXES + axis * _AXIS)
         inside = False
         for j in range(count):
             cell = np.uint64(np.int64(max(work[_CELL + j], 0.0)))

@@ -238,7 +238,7 @@ def _load(given: Array, j: int, n: int, k: int, z: Array, b: Array, Q: Array) ->
 
 
 @kernel
-def equilibrate(given: Array, B: Rows, m: Row, pushes: Array) -> tuple[Array, Mask]:
+def general_order(given: Array, B: Rows, m: Row, pushes: Array) -> tuple[Array, Mask]:
     """The rows y and d of the lowest state at each point, and whether it converged.
 
     The rows of `given` are a starting y, positive wherever it can be; then b and Q, in units of RT.

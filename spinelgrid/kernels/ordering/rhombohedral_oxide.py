@@ -197,7 +197,7 @@ def _lowest(p: Titanates) -> tuple[Point, bool]:
 
 
 @kernel
-def equilibrate(given: Array) -> tuple[Array, Mask]:
+def titanate_order(given: Array) -> tuple[Array, Mask]:
     """The rows a and b of the lowest state at each point, and whether it converged.
 
     The rows of `given` are the fields of `Titanates`. Of two mirror images, sum(a) >= sum(b).

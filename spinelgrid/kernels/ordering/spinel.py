@@ -185,7 +185,7 @@ def _side_by_side(
 ) -> tuple[Mask, Array]:
     """Returns which points are done, and the logits that the others have reached.
 
-    The arguments are those of `equilibrate`, with `found` for `out`.
+    The arguments are those of `spinel_order`, with `found` for `out`.
     """
     done, hints = np.ones(given.size, np.bool_), np.empty((given.size, SPECIES))
     tile = _aligned(np.empty(_SIZE + _DOUBLES))
@@ -227,7 +227,7 @@ def _one_by_one(
             found[k][j] = blends[k, 1] * t[i] + blends[k, 2] * o[i]
 
 
-def equilibrate(
+def spinel_order(
     given: Operands, hessian: Matrix, convex: float, blends: Array, out: Sequence[Array]
 ) -> Mask:
     """Put the amounts on the sites at the global minimum in `out`. Returns which points converged.

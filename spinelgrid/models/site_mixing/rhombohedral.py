@@ -14,7 +14,7 @@ from spinelgrid.base.arrays import Array, Mask, stack_rows
 from spinelgrid.base.documents import Node, from_python
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
-from spinelgrid.kernels.ordering.rhombohedral_oxide import equilibrate
+from spinelgrid.kernels.ordering.rhombohedral_oxide import titanate_order
 from spinelgrid.models.base import Header
 from spinelgrid.models.gibbs_energy import GibbsEnergy
 from spinelgrid.models.parameters import Parameters
@@ -118,7 +118,7 @@ class RhombohedralState(SiteMixingState):
             values = {**self.variables, "T": c.T_order, "dP": c.P_order - ONE_BAR}
             beta = 1.0 / (R * c.T_order)
             given, shape = stack_rows([*x, *(term(values) * beta for term in model.coefficients)])
-            layers, converged = equilibrate(given)
+            layers, converged = titanate_order(given)
             self.converged = converged.reshape(shape)
         else:
             layers = np.zeros((6, *shape))

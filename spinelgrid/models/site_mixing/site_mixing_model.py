@@ -9,7 +9,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array, Mask, Real, quotient, stack_rows
 from spinelgrid.base.documents import Node
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
-from spinelgrid.kernels.ordering.general import equilibrate, relaxation
+from spinelgrid.kernels.ordering.general import general_order, relaxation
 from spinelgrid.models.base import Conditions, Header, Hints, Model
 from spinelgrid.models.gibbs_energy import Arrangement, GibbsEnergy
 from spinelgrid.models.mixing import State
@@ -146,7 +146,7 @@ class SiteMixingState(State):
         values = {**self.variables, **start, "T": T, "dP": self.conditions.P_order - ONE_BAR}
         terms = [term(values) / (R * T) for term in (*model.slopes, *model.hessian)]
         given, shape = stack_rows([*y.reshape(-1, *shape), *terms])
-        result, converged = equilibrate(given, model.rows, lattice.multiplicities, model.pushes)
+        result, converged = general_order(given, model.rows, lattice.multiplicities, model.pushes)
         self.converged, result = converged.reshape(shape), result.reshape(-1, *shape)
         self.variables |= {
             name: q + d for (name, q), d in zip(start.items(), result[len(y) :], strict=True)

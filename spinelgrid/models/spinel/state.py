@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spinelgrid.base.arrays import Array, Mask, room, stack_rows
+from spinelgrid.base.arrays import Array, Mask, output_array, stack_rows
 from spinelgrid.base.units import GAS_CONSTANT as R, ONE_BAR
 from spinelgrid.kernels.ordering.derivatives import minima, site_entropy, susceptibilities
-from spinelgrid.kernels.ordering.spinel import equilibrate
+from spinelgrid.kernels.ordering.spinel import spinel_order
 from spinelgrid.kernels.simd.elementary import exponentiate
 from spinelgrid.kernels.simd.operands import Operands, Shape, broadcast
 from spinelgrid.models.base import Conditions, Hints
@@ -55,7 +55,9 @@ class SpinelState(State):
             self.sites = sites
         elif hints.volume_only:
             given, shape = self._problem()
-            self._order = {name: room(hints.out.get(name), shape) for name in ORDER_PARAMETERS}
+            self._order = {
+                name: output_array(hints.out.get(name), shape) for name in ORDER_PARAMETERS
+            }
             self._equilibrate(given, _ORDER, list(self._order.values()))
         else:
             self.sites = self._equilibrium()
@@ -85,7 +87,7 @@ class SpinelState(State):
 
     def _equilibrate(self, given: Operands, blends: Array, out: Sequence[Array]) -> None:
         rows = [row.reshape(-1) for row in out]
-        done = equilibrate(
+        done = spinel_order(
             given, self.model.energy.hessian, self.model.energy.convex_to, blends, rows
         )
         self.converged = done.reshape(out[0].shape)
