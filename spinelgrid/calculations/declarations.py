@@ -12,7 +12,7 @@ from spinelgrid.base.bibliography import short
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.notes import Note
 from spinelgrid.base.units import ONE_BAR, Unit, magnitude, quantity, stated_unit
-from spinelgrid.calculations.flags import WITHHELD
+from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, WITHHELD
 
 
 @dataclass(frozen=True)
@@ -136,6 +136,8 @@ class Estimate(NamedTuple):
     statement: str  # goes in each row of a table that holds one
     quality: str
     sources: tuple[str, ...]  # keys of the bibliography
+    flag: int  # the bit that is set beyond its data
+    column: str  # marks a file that has no other place to say so
 
     @property
     def source(self) -> str:
@@ -152,6 +154,8 @@ SHEAR_ESTIMATE = Estimate(
     "it is good to about 5% for Mg-rich aluminate, but may be wrong by a third for chromite and "
     "magnetite (20% in Vs)",
     ("stixrude2024", "antao2007"),
+    BEYOND_SHEAR_DATA,
+    "shear_is_estimated",
 )
 
 

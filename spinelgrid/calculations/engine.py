@@ -48,9 +48,7 @@ def compute(
     if branch and calculation.branch_type:
         results[BRANCH] = empty(padded, calculation.branch_type)
     if math.prod(shape):
-        with np.errstate():  # restores the buffer size
-            np.setbufsize(256)  # otherwise NumPy copies broadcast operands, at half the speed
-            _fill(calculation, arrays, results)
+        _fill(calculation, arrays, results)
     for points in missing:
         for values in results.values():
             where = points if values.ndim == len(padded) else points[..., None]

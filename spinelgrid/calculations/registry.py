@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -157,5 +158,8 @@ def describe_models(
         else:
             calculation = next((n for n, kind in CALCULATIONS.items() if name in kind.models), None)
     kind = kind_named(calculation)
-    found = [kind(entry, Path()) for entry in (kind.models if model is None else [model])]
+    found = [] if model is None else [kind(model, Path())]
+    for name in kind.models if model is None else ():
+        with suppress(InputError):  # a mineral that cannot be unmixed is no model of that
+            found.append(kind(name, Path()))
     return {entry.model_name: entry.describe() | {"models": list(kind.models)} for entry in found}

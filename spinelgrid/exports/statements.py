@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from spinelgrid.calculations.declarations import Estimate
-from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, FLAGS, WITHHELD
+from spinelgrid.calculations.flags import FLAGS, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.origin import declared_outputs, notes_of
 from spinelgrid.cubes.datasets.selection import outputs_of
@@ -31,9 +31,11 @@ def annotated(dataset: xr.Dataset, estimates: Collection[Estimate]) -> xr.Datase
         totals = np.zeros(256, np.int64)
         for slab in slabs(dataset[["flags"]]):
             totals += np.bincount(slab["flags"].values.astype(np.uint8).ravel(), minlength=256)
+        unused = set(estimates_behind(dataset, declared_outputs(dataset))) - set(estimates)
+        irrelevant = {estimate.flag for estimate in unused}
         for name, (bit, _) in FLAGS.items():
             count = int(totals[np.arange(256) & bit > 0].sum())
-            if count and (estimates or bit != BEYOND_SHEAR_DATA):
+            if count and bit not in irrelevant:
                 attrs[f"points_{name}"] = count
         if "points_withheld" in attrs and (reasons := _reasons(dataset)):
             attrs["withheld"] = "; or ".join(reasons)

@@ -14,17 +14,20 @@ import xarray as xr
 from spinelgrid.base.files import start_writeback
 from spinelgrid.base.provenance import MODEL
 from spinelgrid.base.units import heading
+from spinelgrid.cubes.datasets.selection import outputs_of
 from spinelgrid.cubes.datasets.slabs import rows, widest
+from spinelgrid.exports.statements import estimates_behind
 from spinelgrid.tables.writing import as_text
-
-# CSV has no metadata, and comments would break its readers. A column of ones stands for each of these.
-_MARKS = {"estimate": "shear_is_estimated", "interpolated": "interpolated"}
 
 
 def write_csv(dataset: xr.Dataset, path: Path) -> None:
     from pyarrow import csv as arrow_csv
 
-    marks = {column: np.uint8(1) for key, column in _MARKS.items() if key in dataset.attrs}
+    # CSV has no metadata, and comments would break its readers. A column of ones stands for each.
+    columns = [estimate.column for estimate in estimates_behind(dataset, outputs_of(dataset, None))]
+    marks = dict.fromkeys(
+        columns + ["interpolated"] * ("interpolated" in dataset.attrs), np.uint8(1)
+    )
     with open(path, "wb") as file:
         for i, table in enumerate(_tables(dataset.assign(marks), as_text, path.parent)):
             if i == 0:  # Arrow would put quotes around every name

@@ -1,14 +1,14 @@
 """The ways in which CIF files write valences, conditions and cells."""
 
-from pathlib import Path
 
 import gemmi
 import numpy as np
 import pytest
+from helpers import ROOT
 
 import spinelgrid as sg
 
-WHOLE_CELL = Path(__file__).parents[1] / "data/faults/27-written-in-p1.cif"
+WHOLE_CELL = ROOT / "tests" / "data/faults/27-written-in-p1.cif"
 SPINEL = "Mg Mg 0.125 1\nAl Al 0.5 1"
 
 

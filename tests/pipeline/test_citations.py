@@ -2,19 +2,19 @@
 
 import re
 import zipfile
-from pathlib import Path
 
 import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+from helpers import ROOT
 
 import spinelgrid as sg
 from spinelgrid.base.bibliography import short, works
 from spinelgrid.calculations.thermometers.methods import thermometers
 from spinelgrid.models.catalogue import built_in_names, load_model
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = ROOT / "tests" / "data"
 POINT = {"mg_number": 0.8, "cr_number": 0.2, "T": 1400}
 PROBE = pd.DataFrame({"Al2O3": [54.0], "Cr2O3": [13.5], "FeO": [12.0], "MgO": [20.0]})
 SPINEL = {"sack1991", "hamecher2012"}

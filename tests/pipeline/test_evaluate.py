@@ -138,3 +138,8 @@ def test_changing_a_result_changes_no_other():
         variable.attrs["units"] = "furlong"
     xr.testing.assert_identical(second, expected)
     xr.testing.assert_identical(sg.evaluate(**arguments), expected)
+
+
+def test_the_models_of_unmixing_are_those_that_can_unmix():
+    models = sg.describe_models(calculation="unmixing")
+    assert ("spinel" in models, "ilmenite-ghiorso-evans" in models) == (True, False)

@@ -2,18 +2,18 @@
 
 import json
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from helpers import ROOT
 
 import spinelgrid as sg
 from spinelgrid.base.provenance import Provenance
 from spinelgrid.models.catalogue import load_model
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = ROOT / "tests" / "data"
 FIXED = {"mg_number": 0.8, "cr_number": 0.2}
 AXES = {**FIXED, "T": ["900 K", "1200 K"], "P": ["1 GPa", "2 GPa"]}
 MELTS = "the older volume model of MELTS"
