@@ -19,7 +19,7 @@ from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.samples.compositions import Samples, Source, kinds_in, open_table, read_samples
 from spinelgrid.tables.columns import input_columns, read_input
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, cell_text
 from spinelgrid.tables.vocabulary import plain
 

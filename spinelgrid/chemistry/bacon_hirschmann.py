@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask, quotient
-from spinelgrid.chemistry.formulas import moles_of
+from spinelgrid.chemistry.recalculation import moles_of
 
 
 def log_mg_mn(oxides: Mapping[str, Array]) -> Array:

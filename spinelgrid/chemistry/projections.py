@@ -9,7 +9,14 @@ from collections.abc import Callable, Collection, Mapping
 import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
-from spinelgrid.chemistry.formulas import OXIDES, Amounts, Formula, formula_from, moles_of, project
+from spinelgrid.chemistry.recalculation import (
+    OXIDES,
+    Amounts,
+    Formula,
+    formula_from,
+    moles_of,
+    project,
+)
 from spinelgrid.models.spinel.composition import Cations
 
 Projection = Callable[[Mapping[str, Array]], Amounts]

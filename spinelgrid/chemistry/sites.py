@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Real
-from spinelgrid.chemistry.formulas import CHARGE, Amounts, project
+from spinelgrid.chemistry.recalculation import CHARGE, Amounts, project
 from spinelgrid.models.spinel.composition import MOBILE, Cations
 
 _CHARGE = CHARGE | {"Fe2": 2, "Fe3": 3, "Mn2": 2, "Mn3": 3}

@@ -16,7 +16,7 @@ from spinelgrid.base.units import counted
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.request import excluded_by
 from spinelgrid.calculations.thermometers.record import Method
-from spinelgrid.chemistry.formulas import CHARGE, FERRIC, ferric_share, formula_of, project
+from spinelgrid.chemistry.recalculation import CHARGE, FERRIC, ferric_share, formula_of, project
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.measured_sites import recast
 from spinelgrid.tables.analyses import headers
@@ -35,7 +35,7 @@ from spinelgrid.tables.columns import (
     refuse_near_miss,
 )
 from spinelgrid.tables.finding import read_table
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, summary_line
 
 Key = TypeVar("Key")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.chemistry.formulas import MINOR, Amounts
+from spinelgrid.chemistry.recalculation import MINOR, Amounts
 from spinelgrid.chemistry.sites import ferric_by_balance, project_sites, total_charge
 from spinelgrid.tables.analyses.spinels import MOST_SI, warn_of_minor_elements
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 
 SITES = {"tet": 1, "oct": 2}
 _UNBALANCED = (

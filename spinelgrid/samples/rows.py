@@ -26,7 +26,7 @@ from spinelgrid.samples.compositions import Samples, Source, describe, open_tabl
 from spinelgrid.samples.uncertainty import MonteCarlo, Values, check_percent
 from spinelgrid.tables.analyses.ferric import convention
 from spinelgrid.tables.frames import keep_index
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside, in_columns
 

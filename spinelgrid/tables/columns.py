@@ -13,7 +13,7 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.notes import Note
 from spinelgrid.calculations.registry import INPUTS
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import bases_in, meaning_of, mentions, plain, split_bases
 

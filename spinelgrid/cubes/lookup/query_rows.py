@@ -20,7 +20,7 @@ from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
 from spinelgrid.tables.columns import header_among, input_columns, read_input
 from spinelgrid.tables.finding import read_table
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import plain
 from spinelgrid.tables.writing import beside, in_columns

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.chemistry.formulas import (
+from spinelgrid.chemistry.projections import without_silica
+from spinelgrid.chemistry.recalculation import (
     FERRIC,
     formula_of,
     moles_of,
     recalculated_total,
 )
-from spinelgrid.chemistry.projections import without_silica
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.tables.analyses.oxides import Analysis
 from spinelgrid.tables.analyses.spinels import (
@@ -21,7 +21,7 @@ from spinelgrid.tables.analyses.spinels import (
     warn_of_ferric,
     warn_of_total,
 )
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 
 
 class Mineral(NamedTuple):

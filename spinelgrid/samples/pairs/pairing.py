@@ -26,8 +26,8 @@ from spinelgrid.tables.analyses.names import (
 )
 from spinelgrid.tables.analyses.oxides import Analysis
 from spinelgrid.tables.columns import in_percent, input_header, refuse_near_miss
-from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.numbers import Numbers
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import plain
 

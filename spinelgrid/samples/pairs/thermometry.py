@@ -20,8 +20,8 @@ from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.samples.compositions import Source
 from spinelgrid.samples.pairs.equilibrium import equilibrium_columns
 from spinelgrid.samples.pairs.minerals import MINERALS, OLIVINE, Mineral
+from spinelgrid.samples.pairs.outcomes import Outcome, apply, named_for
 from spinelgrid.samples.pairs.pairing import Pairs, find_pairs, fraction_header
-from spinelgrid.samples.pairs.results import Outcome, apply, named_for
 from spinelgrid.samples.uncertainty import MonteCarlo, check_percent
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
 from spinelgrid.tables.analyses.headers import is_known
@@ -29,7 +29,7 @@ from spinelgrid.tables.analyses.repeats import arrange
 from spinelgrid.tables.columns import input_columns, input_header, read_input
 from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.frames import keep_index
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
-from spinelgrid.chemistry.formulas import FOREIGN, OXIDES
+from spinelgrid.chemistry.recalculation import FOREIGN, OXIDES
 from spinelgrid.tables.analyses.headers import Column
 from spinelgrid.tables.table import Table
 

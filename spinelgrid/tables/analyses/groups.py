@@ -8,7 +8,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.notes import Note
-from spinelgrid.chemistry.formulas import OXIDES
+from spinelgrid.chemistry.recalculation import OXIDES
 from spinelgrid.tables.analyses.bases import BY_MASS, grouped, majors, metals, species_columns
 from spinelgrid.tables.analyses.copies import SLIGHT, WORKING, as_written, is_copy
 from spinelgrid.tables.analyses.ferric import ratio_columns
@@ -25,8 +25,8 @@ from spinelgrid.tables.analyses.names import heed_names
 from spinelgrid.tables.analyses.oxides import Analysis
 from spinelgrid.tables.analyses.spinels import recalculate
 from spinelgrid.tables.blocks import is_number
-from spinelgrid.tables.notes import Notes
 from spinelgrid.tables.numbers import parse_cell, parse_column
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import meaning_of
 

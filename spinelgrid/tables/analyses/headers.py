@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from spinelgrid.chemistry.formulas import CHARGE, OXIDES, SITE_SPECIES, Oxide
+from spinelgrid.chemistry.recalculation import CHARGE, OXIDES, SITE_SPECIES, Oxide
 from spinelgrid.models.spinel.composition import ARRANGEMENTS
 from spinelgrid.tables.columns import input_header
 from spinelgrid.tables.vocabulary import meaning_of, plain, split_bases

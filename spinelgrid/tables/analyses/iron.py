@@ -7,13 +7,13 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import counted
-from spinelgrid.chemistry.formulas import (
+from spinelgrid.chemistry.recalculation import (
     FEO_PER_FE2O3,
     ferric_share,
     formula_from,
     recalculated_total,
 )
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 
 AS_FEO = {"FeOT": 1.0, "FeO": 1.0, "Fe2O3T": FEO_PER_FE2O3, "Fe2O3": FEO_PER_FE2O3}
 

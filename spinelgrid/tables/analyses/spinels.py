@@ -3,7 +3,7 @@
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.chemistry.formulas import (
+from spinelgrid.chemistry.recalculation import (
     FERRIC,
     FOREIGN,
     MINOR,
@@ -13,7 +13,7 @@ from spinelgrid.chemistry.formulas import (
     recalculated_total,
 )
 from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.notes import Notes
+from spinelgrid.tables.row_notes import Notes
 
 GOOD_TOTALS = (97.0, 103.0)  # wt%, after recalculation
 _NOTABLE_CAO, _TRACE_CAO = 0.5, 0.1  # wt%

@@ -9,7 +9,7 @@ from gemmi.cif import Block, as_number, as_string
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.chemistry.formulas import SITE_SPECIES
+from spinelgrid.chemistry.recalculation import SITE_SPECIES
 
 _MAX_ATOMS = 1000  # in P 1, where a spinel has 56 positions
 _NOT_THE_CELL = (

@@ -15,7 +15,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, decode, read_bytes, refuse_if_output
 from spinelgrid.base.units import ONE_BAR, heading
 from spinelgrid.calculations.registry import INPUTS
-from spinelgrid.chemistry.formulas import SITE_SPECIES
+from spinelgrid.chemistry.recalculation import SITE_SPECIES
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.tables.cif.crystal import read_crystal, text, texts
 from spinelgrid.tables.table import Table, summary_line

@@ -10,8 +10,8 @@ import pandas as pd
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.declarations import Input
-from spinelgrid.chemistry.formulas import formula_from, oxides_keeping, recalculated_total
 from spinelgrid.chemistry.projections import spinel_ratios
+from spinelgrid.chemistry.recalculation import formula_from, oxides_keeping, recalculated_total
 from spinelgrid.models.spinel.composition import (
     ARRANGEMENTS,
     RATIOS,

@@ -1,6 +1,5 @@
 """The ways in which CIF files write valences, conditions and cells."""
 
-
 import gemmi
 import numpy as np
 import pytest
