@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.kernels.jit import inline, kernel, routine
+from spinelgrid.kernels.jit import allocating, inline, kernel
 from spinelgrid.kernels.simd.elementary import UNDERFLOW, exp, log
 
 Row = tuple[float, ...]
@@ -45,7 +45,7 @@ class Scratch(NamedTuple):
     trial: Array  # y, then d
 
 
-@routine
+@allocating
 def _scratch(B: Rows) -> Scratch:
     n, k = len(B), len(B[0])
     return Scratch(
@@ -209,7 +209,7 @@ def _descend(B: Rows, m: Row, b: Array, Q: Array, z: Array, s: Scratch) -> tuple
     return g, False
 
 
-@routine
+@allocating
 def _lowest(B: Rows, m: Row, b: Array, Q: Array, pushes: Array, z: Array, s: Scratch) -> bool:
     """Descend from z and from the corners towards which `pushes` lead; leave the lowest in z."""
     n, start, flat = len(B), z.copy(), np.zeros_like(Q)
@@ -242,6 +242,7 @@ def equilibrate(given: Array, B: Rows, m: Row, pushes: Array) -> tuple[Array, Ma
     """The rows y and d of the lowest state at each point, and whether it converged.
 
     The rows of `given` are a starting y, positive wherever it can be; then b and Q, in units of RT.
+    Each row of `pushes` is a b that leads to a corner, from which to look for another minimum.
     """
     n, k, size = len(B), len(B[0]), given.shape[1]
     result, converged = np.empty((n + k, size)), np.empty(size, np.bool_)
@@ -268,7 +269,7 @@ def relaxation(given: Array, B: Rows, m: Row) -> Array:
     """The heat capacity of re-ordering in units of R: s.H^-1.s, with H the Hessian of g.
 
     s is the gradient of the whole entropy over R.
-    The rows of `given` are y; the derivative by order of the vibrational entropy over R; then Q.
+    The rows of `given` are y; the derivative by order of the vibrational entropy over R; then Q in RT.
     """
     n, k = len(B), len(B[0])
     result = np.zeros(given.shape[1])
@@ -291,7 +292,7 @@ def relaxation(given: Array, B: Rows, m: Row) -> Array:
 
 @kernel
 def is_convex(given: Array, B: Array, m: Array) -> Mask:
-    """Whether g curves upwards along all the columns of B. The rows of `given` are y, then Q."""
+    """Whether g curves upwards along all the columns of B. The rows of `given` are y, then Q in RT."""
     n, k = B.shape
     result, matrix = np.empty(given.shape[1], np.bool_), np.empty((k, k))
     for j in range(len(result)):
