@@ -32,9 +32,8 @@ class Input:
     same_as: str | None = None  # another input, whose name may be given as this one's value
     note: str = ""  # said to whoever gives this input
     hidden: bool = False  # readers of files set it, and users cannot
-    local: bool = (
-        False  # a header such as X2 or X_py means this only to a calculation that takes it
-    )
+    # A header such as X2 or X_py means this only to a calculation that takes it.
+    local: bool = False
 
     @property
     def rivals(self) -> tuple[str, ...]:
@@ -172,6 +171,7 @@ class Output:
     estimate: Estimate | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)
     withheld: Note | None = None  # why it is NaN, at points that have the flag "withheld"
+    relaxed: bool = False  # a second derivative of G that takes in any change of order or of phases
 
     @property
     def attrs(self) -> dict[str, str]:

@@ -32,7 +32,7 @@ class MineralCalculation(Calculation):
         self.inputs = {
             name: spec
             for name, spec in type(self).inputs.items()
-            if name not in foreign and (name != "Fo" or "olivine" in self.model.features)
+            if name not in foreign and spec.instead_of not in foreign
         }
 
     def along(self, join: Sequence[str]) -> Self:

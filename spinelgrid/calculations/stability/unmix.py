@@ -10,7 +10,8 @@ from spinelgrid.calculations.declarations import caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED
 from spinelgrid.calculations.labelled import named
-from spinelgrid.calculations.properties.mineral_properties import Properties, is_quenched
+from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.calculations.properties.quenching import is_quenched
 from spinelgrid.calculations.recording import record_of, result_attrs
 from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import Request, defaults_for, select
