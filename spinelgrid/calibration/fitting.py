@@ -83,9 +83,9 @@ def fit(
     sigma : float
         The nominal error of a volume, in cm3/mol.
     rounds, seed : int
-        Of the bootstrap.
+        How many bootstrap resamples give the errors, and their random seed.
     sheet : str, optional
-        Of a workbook.
+        The sheet to read, if the table is a workbook.
     study : str, optional
         The column to cross-validate by.
 

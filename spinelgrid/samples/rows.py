@@ -112,7 +112,7 @@ def calc(
     relative_error : float, optional
         The error, in per cent, of oxides that have no error column. It also turns the draws on.
     seed : int
-        Of the draws.
+        The random seed of the Monte Carlo draws.
     **inputs : float or str
         In K and GPa, or as text with a unit. They apply to every row, and win over columns.
         `P_order` may be "P", as in `evaluate`.

@@ -43,7 +43,7 @@ def is_heading(corner: str) -> bool:
 
 
 def _of_bases(notes: list[str]) -> list[str]:
-    """The sentences that give a basis and say nothing else."""
+    """Those sentences of the footnotes that state only a unit, such as 'All values in wt%'."""
     parts = (
         part for note in notes for part in re.split(r"(?<=[%)]|[a-z]\b)\.? *[.;] +(?!%)", note)
     )

@@ -41,7 +41,7 @@ def interpolation_error(
         How many random points to try. The cell centres are tried too, or as many of them. Points
         at which the table or the model has no solution are left out.
     seed : int
-        Of the points.
+        The seed from which the random points are drawn.
 
     Returns
     -------

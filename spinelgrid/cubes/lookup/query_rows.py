@@ -48,7 +48,7 @@ def query(
     solve : str, optional
         An axis to solve for. The value of one output is given in its place, and each root gets a row.
     sheet : str, optional
-        Of a workbook.
+        The sheet to read, if the table is a workbook.
     **values : float or str
         In K and GPa, or as text with a unit. They apply to every row.
 

@@ -20,7 +20,8 @@ from spinelgrid.cubes.grid.layout import Layout
 
 ROOT = "zarr.json"
 
-_LEVEL, _BLOCK_BYTES = 1, 2**18  # a quarter faster than the defaults, for 1 % more disk
+# A quarter faster than the defaults, for 1 % more disk. Smaller blocks gain under 5 %.
+_LEVEL, _BLOCK_BYTES = 1, 2**18
 _ABSENT = 2**64 - 1
 
 blosc.use_threads = False  # threads would order the compressed blocks at random

@@ -3,7 +3,7 @@
 Points go through Newton's method side by side, in `lanes`. They get near in single precision, and
 finish in double. A cold point then has to prove that it is the global minimum; the few that cannot
 are searched one by one. A point's arithmetic never depends on its neighbours, so results are the same
-however the work is split.
+however the work is split. So do not start a point from its neighbour's result.
 
 What is minimised is g = b.t + t.q.t / 2 + sum(t ln t + o ln o), in units of RT; see `two_sites`.
 """
@@ -42,7 +42,7 @@ _SINGLE_ROUNDS, _ROUNDS = 10, 3  # a lane that needs more is left to `global_min
 _NEARLY_SINGULAR = 0.02  # a determinant of `jacobian`, which is 1 if q = 0
 
 # A tile is a flat array with a row for each quantity. It stays in the fastest cache.
-_POINTS = 128
+_POINTS = 128  # other sizes gain under 5 %, and so does aligning the stack
 _SINGLES, _DOUBLES = BYTES // 4, BYTES // 8  # in a group of lanes
 _OPERANDS = 9
 _N, _SURPLUS, _B, _BETA = (row * _POINTS for row in (0, 4, 5, 8))
@@ -126,6 +126,7 @@ def _solve(tile: Array, singles: Array, groups: int, hessian: Matrix) -> None:
     for j in range(0, groups * _SINGLES, _SINGLES):
         p, beta = _problem(singles, j, hessian)
         _put(singles, _U + j, better_guess(p, beta, _get(singles, _U + j)))
+    # A further guess, or a last step in mixed precision, gains under 5 %.
     _iterate(singles, _SINGLES, groups, hessian, _SINGLE_TOLERANCE, _SINGLE_ROUNDS)
     for j in range(SPECIES * _POINTS):
         tile[_U + j] = singles[_U + j] + singles[_STEP + j]

@@ -45,7 +45,7 @@ def clamp(x: float, low: float, high: float) -> float:
 
 @inline
 def exp(x: float) -> float:
-    """e**x, in the precision of x."""
+    """e**x, in the precision of x. A cheaper one gains the ordering solver under 5 %."""
     top, bottom = exp_quotient(x)
     return top / bottom
 

@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+# Wider groups of lanes gain under 5 %.
 BYTES = 64
 
 _INT32, _ADDRESS = ir.IntType(32), ir.IntType(8).as_pointer()

@@ -61,7 +61,7 @@ def thermometer(
         One of the thermometer's models, by default its first. Several, or "all", are set side by
         side, in columns such as `T_ballhaus [degC]`.
     sheet : str, optional
-        Of a workbook.
+        The sheet to read, if the table is a workbook.
     sample : str, optional
         The column within whose values a list of grains is paired.
     fe3 : {"balance", "measured"}
