@@ -36,7 +36,7 @@ class Interior:
         """Each output, or its `slopes` along a last axis, and `flags`, at the broadcast `columns`."""
         points, shape = broadcast(columns)
         last = (len(columns),) if slopes else ()
-        flags, found = np.empty(points.size, np.uint8), {}
+        flags, found = np.empty(points.size, np.uint16), {}
         for name, data in self._tables.items():
             rows = empty((math.prod(last), points.size), np.float64)
             interpolate(points, self._rulers, data, self._lines, self._cells, slopes, rows, flags)

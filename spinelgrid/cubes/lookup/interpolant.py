@@ -78,15 +78,15 @@ class Interpolant:
         if not self._has_interior(inputs, orders):
             return self._general(inputs, orders)
         found = self._interior.at([inputs[name] for name in self._varying], slopes=orders == 2)
+        if found["flags"].max(initial=0) < LEFT:
+            return found
         left = found["flags"] == LEFT
-        found["flags"] = found["flags"].astype(np.uint16)
         if left.all():
             return self._general(inputs, orders)
-        if left.any():
-            where = np.nonzero(left)
-            rest = {name: np.broadcast_to(x, left.shape)[where] for name, x in inputs.items()}
-            for name, values in self._general(rest, orders).items():
-                found[name][where] = values
+        where = np.nonzero(left)
+        rest = {name: np.broadcast_to(x, left.shape)[where] for name, x in inputs.items()}
+        for name, values in self._general(rest, orders).items():
+            found[name][where] = values
         return found
 
     def _has_interior(self, inputs: Mapping[str, Array], orders: int) -> bool:
