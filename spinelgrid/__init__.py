@@ -78,7 +78,8 @@ else:
     def __getattr__(name: str) -> object:
         for home, names in _HOMES.items():
             if name in names:
-                return getattr(import_module(f"spinelgrid.{home}"), name)
+                found = globals()[name] = getattr(import_module(f"spinelgrid.{home}"), name)
+                return found
         raise AttributeError(f"module 'spinelgrid' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

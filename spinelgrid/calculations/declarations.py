@@ -212,16 +212,15 @@ def withholdings(
     outputs: Iterable[Output], results: Mapping[str, Array]
 ) -> Iterator[tuple[Mask, Note]]:
     """Each reason for which some of `results` are withheld, and at which points."""
-    flagged = results["flags"] & WITHHELD != 0
-    if not flagged.any():
-        return
+    flags = results["flags"]
     found: dict[Note, Mask] = {}
-    for output in outputs:
+    for output in outputs if flags.max(initial=0) >= WITHHELD else ():
         if output.withheld and np.isnan(results[output.name].min()):
             missing = np.isnan(results[output.name])
             if output.along:  # an absent phase is NaN too
                 missing = np.asarray(missing.any(axis=-1))
-            found[output.withheld] = found.get(output.withheld, False) | (missing & flagged)
+            missing = missing & (flags & WITHHELD != 0)
+            found[output.withheld] = found.get(output.withheld, False) | missing
     yield from ((where, why) for why, where in found.items() if where.any())
 
 

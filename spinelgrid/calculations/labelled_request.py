@@ -11,7 +11,6 @@ import xarray as xr
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Json
 from spinelgrid.base.notes import Note
-from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.labelled import apply_to_points, declare, model_coordinate, numeric
@@ -33,6 +32,7 @@ class LabelledRequest:
         self._declared = declare(self._outputs)
         self._withheld = [output.name for output in self._outputs if output.withheld]
         self._model = model_coordinate(self._calculation)
+        self._model.data.setflags(write=False)  # results share it
         self._record = replace(record_of(request), labelled=True)
         self._attrs: dict[tuple[Note, ...], dict[str, Json]] = {}
 
@@ -56,7 +56,6 @@ class LabelledRequest:
         variables = dataset.variables
         for name in point.keys() - results.keys():
             variables[name].data = point[name]
-        variables[MODEL].data = self._model.data.copy()
         return dataset
 
     def _reasons(self, found: xr.Dataset) -> tuple[Note, ...]:
@@ -65,7 +64,11 @@ class LabelledRequest:
         if not self._withheld or variables["flags"].chunks is not None:
             return ()
         results = {name: variables[name].values for name in (*self._withheld, "flags")}
-        return tuple(reason for _, reason in withholdings(self._outputs, results))
+        reasons: dict[Note, None] = {}
+        for output in self._outputs:
+            if output.withheld and output.withheld not in reasons:
+                reasons |= {reason: None for _, reason in withholdings([output], results)}
+        return tuple(reasons)
 
     def _compute(self, given: Mapping[str, Array]) -> Mapping[str, Array]:
         self._request.check(given)

@@ -8,10 +8,21 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.documents import own_yaml
+from spinelgrid.models.fusion import Fused, Term
 from spinelgrid.models.parameters import Parameters
 
 _MEMBERS = ("spinel", "hercynite", "magnesiochromite", "magnesioferrite", "magnetite")
 _ROUNDING = 1e-12  # so that a node meant to lie on a limit is not past it
+
+
+def _mixed(m: Term, c: Term, f: Term, *members: Term) -> list[Term]:
+    spinel, hercynite, magnesiochromite, magnesioferrite, magnetite = members
+    without_ferric = hercynite + m * (spinel - hercynite) + c * (magnesiochromite - spinel)
+    ferrite = magnetite + m * (magnesioferrite - magnetite)
+    return [without_ferric + f * (ferrite - without_ferric)]
+
+
+_MIXED = Fused(_mixed, 3 + len(_MEMBERS))
 
 
 class ShearEstimate:
@@ -34,14 +45,9 @@ class ShearEstimate:
 
         Chromite's is assumed: G(MgCr2O4) G(FeAl2O4) / G(MgAl2O4).
         """
-        m, c, f = ratios["mg_number"], ratios["cr_number"], ratios["fe3_number"]
-        spinel, hercynite, magnesiochromite, magnesioferrite, magnetite = (
-            np.log(G0 + by_P * P + by_T * (T - self._T0)) for G0, by_P, by_T in self._lines
-        )
-        without_ferric = hercynite + m * (spinel - hercynite) + c * (magnesiochromite - spinel)
-        ferrite = magnetite + m * (magnesioferrite - magnetite)
-        titanian = np.where(_exceeds(ratios["ti"], self.possible_ti), np.nan, 0.0)
-        return np.exp(without_ferric + f * (ferrite - without_ferric) + titanian)
+        m = np.where(_exceeds(ratios["ti"], self.possible_ti), np.nan, ratios["mg_number"])
+        logs = (np.log(G0 + by_P * P + by_T * (T - self._T0)) for G0, by_P, by_T in self._lines)
+        return np.exp(_MIXED(m, ratios["cr_number"], ratios["fe3_number"], *logs))
 
     def beyond_data(self, ratios: Mapping[str, Array], T: Array, P: Array) -> Mask:
         given = {**ratios, "T": T, "P": P}

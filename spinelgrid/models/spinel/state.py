@@ -72,8 +72,10 @@ class SpinelState(State):
 
     @cached_property
     def _order(self) -> dict[str, Array]:
-        rows = (a * self.sites[int(i)] + c * self.sites[4 + int(i)] for i, a, c in _ORDER)
-        return dict(zip(ORDER_PARAMETERS, rows, strict=True))
+        tet, octahedral = self.sites[:4], self.sites[4:]
+        halves = octahedral[2:] - tet[2:]
+        halves *= 0.5
+        return dict(zip(ORDER_PARAMETERS, (tet[0] - octahedral[0], *halves), strict=True))
 
     @cached_property
     def variables(self) -> dict[str, Array]:  # type: ignore[override]
