@@ -118,21 +118,6 @@ def project(amounts: Mapping[str, Real]) -> Cations:
     )
 
 
-def oxides_of(cations: Cations) -> dict[str, Real]:
-    """A spinel's oxides in wt%, with all iron as FeO, so that they total less than 100 if some is ferric."""
-    moles = {
-        "TiO2": cations.Ti,
-        "Al2O3": cations.Al,
-        "Cr2O3": cations.Cr,
-        "FeO": cations.Fe2 + cations.Fe3,
-        "MgO": cations.Mg,
-    }
-    return {
-        name: 100 * n * OXIDES[name].grams_per_cation / cations.molar_mass()
-        for name, n in moles.items()
-    }
-
-
 def oxides_keeping(cations: Cations, minor: Mapping[str, float], total: float) -> dict[str, float]:
     """The analysis that `project` counts as `cations`, with these wt% of SiO2, V2O3, MnO, NiO and ZnO.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from spinelgrid.base.bibliography import Cited, bibtex_entry
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.citations.mineral_sentences import mineral_sentences
-from spinelgrid.citations.prose import listed, lowered
+from spinelgrid.citations.prose import in_words, lowered
 from spinelgrid.citations.subjects import Subject, usage_for
 from spinelgrid.citations.thermometer_sentences import thermometer_sentences
 from spinelgrid.citations.usage import Usage
@@ -73,7 +73,10 @@ def _sentences(usage: Usage, cited: Cited) -> Iterator[str]:
     elif usage.methods:
         yield from thermometer_sentences(usage, cited)
     elif usage.calculation:
-        aim, sources = lowered(usage.calculation.description), listed(usage.calculation.references)
+        aim, sources = (
+            lowered(usage.calculation.description),
+            in_words(usage.calculation.references),
+        )
         yield f"The program {usage.program} was used to calculate {aim}, after {sources}."
     else:
         yield f"Spinel analyses were recalculated to three cations with {usage.program}."

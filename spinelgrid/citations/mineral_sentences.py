@@ -7,7 +7,7 @@ from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import PRESSURE, SHEAR_ESTIMATE
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.calculations.properties.mineral_properties import Properties
-from spinelgrid.citations.prose import listed
+from spinelgrid.citations.prose import in_words
 from spinelgrid.citations.usage import Usage
 from spinelgrid.models.base import Model
 from spinelgrid.models.catalogue import built_in_names, load_model
@@ -43,7 +43,7 @@ def mineral_sentences(usage: Usage, calculation: MineralCalculation, cited: Cite
     ):
         yield (
             "The shear modulus, with any wave speed or Poisson's ratio, is an estimate from the end "
-            f"members of {listed(cited[key] for key in SHEAR_ESTIMATE.sources)}, and no part of "
+            f"members of {in_words(cited[key] for key in SHEAR_ESTIMATE.sources)}, and no part of "
             f"the published model; {SHEAR_ESTIMATE.quality}."
         )
 
@@ -96,7 +96,7 @@ def _model(model: Model, cited: Cited) -> str:
     if not nearest or set(changed) >= _values(load_model(nearest)).keys():
         return f"a user-defined model ('{model.name}'), whose parameters are given with this work"
     how = "refitted" if "covariance" in model.structure() else "modified"
-    names = f" ({listed(changed)})" if len(changed) <= _NAMED else ""
+    names = f" ({in_words(changed)})" if len(changed) <= _NAMED else ""
     published = cited.within(load_model(nearest).header.citation)
     return (
         f"a {how} version ('{model.name}') of {published}; it differs from the published "

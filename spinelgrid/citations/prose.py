@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 
-def listed(items: Iterable[str]) -> str:
+def in_words(items: Iterable[str]) -> str:
     """As in "a, b and c", each once."""
     *first, last = dict.fromkeys(items)
     return f"{', '.join(first)} and {last}" if first else last

@@ -6,7 +6,7 @@ from itertools import groupby
 from spinelgrid.base.bibliography import Cited, keys_in
 from spinelgrid.calculations.thermometers.methods import thermometers
 from spinelgrid.calculations.thermometers.record import Method
-from spinelgrid.citations.prose import listed, lowered
+from spinelgrid.citations.prose import in_words, lowered
 from spinelgrid.citations.usage import Usage
 from spinelgrid.samples.pairs.equilibrium import VERDICT
 
@@ -21,19 +21,19 @@ def thermometer_sentences(usage: Usage, cited: Cited) -> Iterator[str]:
         way = "method" if len(methods) == 1 else "methods"
         works = dict.fromkeys(method.sources[0] for method in methods)
         credits = (_credit([m for m in methods if m.sources[0] == work], cited) for work in works)
-        yield f"{opening} to calculate the {aim}, by the {way} of {listed(credits)}."
+        yield f"{opening} to calculate the {aim}, by the {way} of {in_words(credits)}."
         opening = "It was also used"
     for method in usage.methods:
         if data := [
             cited[key] for key in method.sources[1:] if key not in keys_in(method.buffers_cited)
         ]:
-            yield f"The method of {cited[method.sources[0]]} also uses data from {listed(data)}."
+            yield f"The method of {cited[method.sources[0]]} also uses data from {in_words(data)}."
     yield from _conditions(usage)
     if any(map(usage.has, ("log_fO2", "delta_FMQ", "delta_NNO"))):
         yield from _buffers(usage, cited)
     counted_in = [method for method in usage.methods if method.projection_source]
     if usage.record.fe3 and counted_in and not usage.calculation:
-        which = f"For {listed(cited[m.sources[0]] for m in counted_in)}, minor"
+        which = f"For {in_words(cited[m.sources[0]] for m in counted_in)}, minor"
         yield (
             f"{'Minor' if len(counted_in) == len(usage.methods) else which} elements were assigned to "
             f"the major components after {cited[counted_in[0].projection_source]}."
@@ -68,5 +68,5 @@ def _buffers(usage: Usage, cited: Cited) -> Iterator[str]:
     used = [method for method in usage.methods if method.buffers_cited]
     for buffers in dict.fromkeys(method.buffers_cited for method in used):
         users = [cited[method.sources[0]] for method in used if method.buffers_cited == buffers]
-        whose = "" if len(users) == len(used) else f" from {listed(users)}"
+        whose = "" if len(users) == len(used) else f" from {in_words(users)}"
         yield f"Oxygen fugacity{whose} is referred to {cited.within(buffers)}."

@@ -108,6 +108,7 @@ def calc(
     overwrite: Overwrite = False,
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""
+    from spinelgrid.calculations.registry import INPUTS
     from spinelgrid.samples import rows
     from spinelgrid.samples.compositions import open_table
     from spinelgrid.tables.analyses.headers import is_composition
@@ -119,7 +120,8 @@ def calc(
     check_table_name(output)
     _check_drawing(picture, diagram, colour)
     # Without a file, a composition may be typed as a table would head it: MgO=20, formula=Fe3O4.
-    typed = [text for text in rest if source is None and is_composition(text.partition("=")[0])]
+    names = {text: text.partition("=")[0] for text in rest if source is None}
+    typed = [text for text, name in names.items() if name not in INPUTS and is_composition(name)]
     asked = any(
         [rest, outputs, calculation != "properties", model, phases, join, draws, relative_error]
     )

@@ -23,7 +23,7 @@ from spinelgrid.cubes.datasets.selection import axis_named, node_at, outputs_of,
 from spinelgrid.cubes.datasets.slabs import Cuts, deferred, pieces
 from spinelgrid.cubes.datasets.vetting import refuse_if_partial
 from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, Exact, ExactAtJumps, Points
-from spinelgrid.cubes.lookup.interpolant import SEAM, Interpolant
+from spinelgrid.cubes.lookup.interpolant import MAY_JUMP, Interpolant
 from spinelgrid.cubes.store.migrations import provenance_in
 
 _ROW = "row"
@@ -112,12 +112,12 @@ class _Slices:
             return self._look_up([name], points)[name]
         if self._last is None or self._last[0] != points:
             # Where a point is computed, its flags depend on every output.
-            names = outputs_of(self._cell, None) if self._has_seam(points) else self._linked
+            names = outputs_of(self._cell, None) if self._has_jump(points) else self._linked
             self._last = points, self._look_up([*names, *{"flags"} & {*self._cell}], points)
         own = tuple(slice(None) if dim in points else cut for dim, cut in cuts.items())
         return self._last[1][name][own]
 
-    def _has_seam(self, cuts: Cuts) -> bool:
+    def _has_jump(self, cuts: Cuts) -> bool:
         if BRANCH not in self._cell:
             return False
         bits = with_complement(self._cell[BRANCH].isel(cuts).transpose(*self._values, ...).values)
@@ -143,7 +143,7 @@ class _Slices:
         linear = Interpolant(table, axes, "linear", "error")
         lookup = ExactAtJumps(linear, outputs_of(table, None), self._exact(piece))
         found = lookup.values({name: np.array(x) for name, x in self._values.items()} | rows)
-        found["flags"] &= ~np.uint16(SEAM)
+        found["flags"] &= ~np.uint16(MAY_JUMP)
         return found
 
     def _as_rows(self, variable: xr.Variable) -> xr.Variable:

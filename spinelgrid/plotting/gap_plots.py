@@ -11,7 +11,7 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import ONE_BAR, ZERO_CELSIUS
 from spinelgrid.calculations.stability.sections import Section
-from spinelgrid.calculations.stability.solvus import Solvus, Span
+from spinelgrid.calculations.stability.solvus import Extent, Solvus
 from spinelgrid.plotting.style import drawing, triangle
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -61,7 +61,7 @@ def draw_solvus(
     )
 
 
-def _limbs(entries: list[Span], critical: list[dict[str, float]]) -> list[tuple[Array, Array]]:
+def _limbs(entries: list[Extent], critical: list[dict[str, float]]) -> list[tuple[Array, Array]]:
     """Join spans at neighbouring temperatures into curves, closed at any critical point beside them."""
     levels = sorted({entry["T"] for entry in entries})
     chains: list[list[tuple[float, float, float]]] = []

@@ -126,8 +126,8 @@ class Samples:
     def recorded_notes(self) -> Array:
         """The rows' notes, without the headers of unused columns."""
         kinds, notes = pd.factorize(self.notes.text)
-        for header in self.unread:
-            notes = [note.replace(f"'{header}'", "a column") for note in notes]
+        for private, published in self.notes.published.items():
+            notes = [note.replace(private, published) for note in notes]
         return np.array(notes, str)[kinds]
 
     def _columns_read(self) -> list[str]:

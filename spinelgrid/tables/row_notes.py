@@ -17,6 +17,9 @@ class Notes:
     ) -> None:
         self.strict = strict
         self.text = np.full(rows, "", object)
+        self.published: dict[
+            str, str
+        ] = {}  # what a cube keeps of a note that names an unused column
         self.rejected = np.zeros(rows, bool)
         for row, problem in (problems or {}).items():
             self.reject([row], problem)
@@ -52,9 +55,11 @@ class Notes:
     def take(self, rows: Array) -> "Notes":
         taken = Notes(0)
         taken.text, taken.rejected = self.text[rows], self.rejected[rows]
+        taken.published = self.published
         return taken
 
     def absorb(self, other: "Notes", prefix: str = "") -> None:
+        self.published |= other.published
         self.reject(other.rejected, "{}{}", prefix, other.text)
         self.warn(other.text != "", "{}{}", prefix, other.text)
 

@@ -12,9 +12,9 @@ from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import Request, excluded_by
 from spinelgrid.web.limits import refuse_if_too_many, within_limit
-from spinelgrid.web.replies import blamed_on, listed
+from spinelgrid.web.replies import as_json, blamed_on
 from spinelgrid.web.schemas import EvaluateFields, null_is_absence
-from spinelgrid.web.turns import Job
+from spinelgrid.web.turns import Work
 
 
 @lru_cache(32)
@@ -28,7 +28,7 @@ def _calculation(
         return calculation if phases is None else calculation.with_phases(phases)
 
 
-def evaluate(body: EvaluateFields) -> Job:
+def evaluate(body: EvaluateFields) -> Work:
     calculation = _calculation(body.calculation, body.model, body.join, body.phases)
     specs, (inputs, nulls, tied) = calculation.inputs, body.inputs()
     for name in [name for name in inputs if name not in specs]:
@@ -51,10 +51,10 @@ def evaluate(body: EvaluateFields) -> Job:
         else:
             found = compute_point(calculation, {**inputs, **request.defaults}, outputs)
         said = request.notes + [reason for _, reason in withholdings(outputs, found)]
-        return {name: listed(v) for name, v in found.items()} | ({"notes": said} if said else {})
+        return {name: as_json(v) for name, v in found.items()} | ({"notes": said} if said else {})
 
     if points <= 1:
-        return Job(0.0, run)
+        return Work(0.0, run)
     # The engine works a missing value out at the low end of its range, which may be the costly end.
     worked = {name: np.nan_to_num(values, nan=specs[name].low) for name, values in inputs.items()}
     return within_limit(run, points, len(names), points * calculation.cost(worked, names))

@@ -21,7 +21,7 @@ from spinelgrid.cubes.store.cube import storage_at
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.inspection import status
 from spinelgrid.tables.table import unique_names
-from spinelgrid.web.replies import FieldError, listed
+from spinelgrid.web.replies import FieldError, as_json
 
 
 @lru_cache(16)
@@ -86,7 +86,7 @@ class Library:
                     "name": dim,
                     **cube[dim].attrs,
                     "long_name": long_name(cube, str(dim)),
-                    "values": listed(cube[dim].values),
+                    "values": as_json(cube[dim].values),
                 }
                 for dim in dims
             ],

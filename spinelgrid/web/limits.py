@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.web.replies import FieldError
-from spinelgrid.web.turns import Job
+from spinelgrid.web.turns import Work
 
 MAX_BYTES = 10_000_000
 MAX_VALUES = 2_000_000  # points times outputs in one answer
@@ -61,7 +61,7 @@ def refuse_if_too_many(arrays: Mapping[str, Array], outputs: int) -> int:
     return math.prod(shape)
 
 
-def within_limit(run: Callable[[], object], points: int, outputs: int, seconds: float) -> Job:
+def within_limit(run: Callable[[], object], points: int, outputs: int, seconds: float) -> Work:
     """`seconds` is the estimate for working out all the points."""
     if seconds > MAX_SECONDS:
         message = (
@@ -69,4 +69,4 @@ def within_limit(run: Callable[[], object], points: int, outputs: int, seconds: 
             f"request; send at most {int(points * MAX_SECONDS / seconds):,} such points at a time"
         )
         raise FieldError(None, message, 413)
-    return Job(seconds + points * outputs * _WRITING_SECONDS, run)
+    return Work(seconds + points * outputs * _WRITING_SECONDS, run)

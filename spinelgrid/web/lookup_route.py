@@ -15,9 +15,9 @@ from spinelgrid.cubes.lookup.interpolant import WIDTHS
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.web.library import Library, opened, shown_in
 from spinelgrid.web.limits import refuse_if_too_many, within_limit
-from spinelgrid.web.replies import FieldError, blamed_on, listed
+from spinelgrid.web.replies import FieldError, as_json, blamed_on
 from spinelgrid.web.schemas import FinishedCube, LookupFields, null_is_absence
-from spinelgrid.web.turns import Job
+from spinelgrid.web.turns import Work
 
 _NODE_SECONDS, _READ_SECONDS = 1e-9, 10e-9  # roughly: to weigh one node's value, and to read it
 
@@ -50,7 +50,7 @@ def _seconds(
     return points * weighed * _NODE_SECONDS + read * _READ_SECONDS
 
 
-def lookup(library: Library, body: LookupFields) -> Job:
+def lookup(library: Library, body: LookupFields) -> Work:
     only = next(iter(library.locations)) if len(library.locations) == 1 else ""
     key = library.key(only if body.cube is None else body.cube)
     cube = opened(*key)
@@ -74,7 +74,7 @@ def lookup(library: Library, body: LookupFields) -> Job:
         found = table(**inputs)
         said = [*comments, *found.attrs.get("notes", "").splitlines()]
         notes = dict.fromkeys(filter(None, said))
-        values = {str(name): listed(variable.values) for name, variable in found.items()}
+        values = {str(name): as_json(variable.values) for name, variable in found.items()}
         return values | ({"notes": list(notes)} if notes else {})
 
     each = _seconds(table, cube[shown_in(cube)[0]].variable, inputs, points)

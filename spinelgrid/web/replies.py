@@ -42,7 +42,7 @@ def take_choice(
         return choose(field, default if value is None else value, known)
 
 
-def listed(values: ArrayLike) -> object:
+def as_json(values: ArrayLike) -> object:
     """An array as JSON holds it, with null for what is not finite."""
     array = np.asarray(values)
     if not array.ndim and isinstance(number := array.item(), float):

@@ -28,7 +28,7 @@ def _limiter(queue: Hashable) -> CapacityLimiter:
     return CapacityLimiter(_AT_ONCE)
 
 
-class Job(NamedTuple):
+class Work(NamedTuple):
     """A request that has been checked, and whose cost is known."""
 
     seconds: float
@@ -40,17 +40,17 @@ async def respond(
 ) -> Response:
     """What `work` returns, as JSON or, if it is bytes, as a file. By default it has its own queue.
 
-    It may return a `Job`, which then waits among others of its power of ten in cost.
+    It may return a `Work`, which then waits among others of its power of ten in cost.
     """
     async with _limiter(work if queue is None else queue):
         result = await asyncio.wrap_future(_threads.submit(lambda: _reply(work(*arguments))))
-    if isinstance(result, Job):
+    if isinstance(result, Work):
         return await respond(result.run, queue=math.floor(math.log10(result.seconds)))
     return result
 
 
-def _reply(result: object) -> Response | Job:
-    if isinstance(result, Job):
+def _reply(result: object) -> Response | Work:
+    if isinstance(result, Work):
         return result if result.seconds > _QUICK else _reply(result.run())
     if isinstance(result, bytes):
         return Response(result, media_type="application/octet-stream")

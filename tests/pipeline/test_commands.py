@@ -149,3 +149,8 @@ def test_a_small_number_does_not_pass_for_zero(at_terminal, saved):
 )
 def test_other_commands_fit_the_terminal(at_terminal, arguments):
     assert any(line.startswith(("T ", "row curve T [K]")) for line in at_terminal(*arguments))
+
+
+def test_an_input_that_looks_like_an_element_is_an_input(cli):
+    done = cli("calc", "--calculation", "al-in-olivine", "k_Al=0.00123", "cr_number=0.3")
+    assert (done.status, "columns read" in done.err, "file" in done.err) == (0, False, False)

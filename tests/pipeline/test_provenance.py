@@ -1,6 +1,7 @@
 """Values are never put down to a model that did not give them."""
 
 import json
+import shutil
 import zipfile
 
 import numpy as np
@@ -202,3 +203,14 @@ def test_a_name_cannot_bring_in_a_reference():
     named = load_model("omphacite").definition() | {"name": "after Frost (1991)"}
     named["parameters"][next(iter(named["parameters"]))]["value"] += 1
     assert "frost1991" not in sg.cite(sg.evaluate(model=named, x=0.5, T=900), bibtex=True)
+
+
+def test_an_older_cube_does_not_take_the_label_of_what_is_joined_to_it(tmp_path):
+    shutil.unpack_archive(ROOT / "tests/data/format-2/cubes.zip", tmp_path)
+    older = sg.open_cube(tmp_path / "finished")[["density", "flags"]]
+    newer = sg.evaluate(**older.coords, model="spinel-melts", outputs="density")
+    with pytest.raises(sg.InputError, match="spinel-melts"):
+        sg.cite(xr.concat([older, newer], "k").isel(k=0))
+    labelled = older.assign_coords(model="spinel")
+    for k, parts in enumerate([[labelled, newer], [newer, labelled]]):
+        assert "Hamecher" in sg.cite(xr.concat(parts, "k").isel(k=k))

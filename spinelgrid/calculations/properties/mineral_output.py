@@ -13,7 +13,7 @@ from spinelgrid.calculations.properties.quantities import Quantity
 from spinelgrid.calculations.stability.mixture import Mixture
 
 
-class Mineral(Protocol):
+class MineralAtPoints(Protocol):
     """At a block of points."""
 
     given: Mapping[str, Array]
@@ -30,7 +30,7 @@ class Restriction(NamedTuple):
     reason: str  # {output} stands for the output's name
 
 
-class Limit(NamedTuple):
+class Caution(NamedTuple):
     """Where a value is given, but is beyond what supports it."""
 
     flag: int
@@ -40,13 +40,13 @@ class Limit(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class MineralOutput(Output, ABC):
     restrictions: tuple[Restriction, ...] = ()
-    limits: tuple[Limit, ...] = ()
+    limits: tuple[Caution, ...] = ()
     least_plausible: float = -np.inf  # below this, it is flagged as an extrapolation
     volume_only: bool = False  # as that of a `Quantity`
     needs_mixture: bool = False  # even for the properties of one phase
 
     @abstractmethod
-    def value(self, mineral: Mineral) -> Array: ...
+    def value(self, mineral: MineralAtPoints) -> Array: ...
 
     def why_not(self, given: Collection[str]) -> str | None:
         refusals = (reason for refuses, reason in self.restrictions if refuses(given))
@@ -59,7 +59,7 @@ class Property(MineralOutput):
 
     quantity: Quantity
 
-    def value(self, mineral: Mineral) -> Array:
+    def value(self, mineral: MineralAtPoints) -> Array:
         return mineral.value_of(self.quantity)
 
 
@@ -70,7 +70,7 @@ class OfMixture(MineralOutput):
     of: Callable[[Mixture], Array]
     needs_mixture: bool = True
 
-    def value(self, mineral: Mineral) -> Array:
+    def value(self, mineral: MineralAtPoints) -> Array:
         return self.of(mineral.mixture)
 
 
@@ -78,7 +78,7 @@ class OfMixture(MineralOutput):
 class SolvedInput(MineralOutput):
     """An input for which another stood in."""
 
-    def value(self, mineral: Mineral) -> Array:
+    def value(self, mineral: MineralAtPoints) -> Array:
         return mineral.given[self.name]
 
 

@@ -14,7 +14,7 @@ from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, reaso
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA
 from spinelgrid.calculations.properties import waves
 from spinelgrid.calculations.properties.identities import adiabatic_expansion, density, enthalpy
-from spinelgrid.calculations.properties.mineral_output import Limit, Property, Restriction
+from spinelgrid.calculations.properties.mineral_output import Caution, Property, Restriction
 from spinelgrid.calculations.properties.quantities import (
     MOLAR_MASS,
     TEMPERATURE,
@@ -63,7 +63,7 @@ def _expansivity(name: str, long_name: str, volume_by_T: Quantity) -> Property:
 
 
 def _from_shear(name: str, units: str, long_name: str, quantity: Quantity) -> Property:
-    limits = (Limit(BEYOND_SHEAR_DATA, waves.BEYOND_DATA),)
+    limits = (Caution(BEYOND_SHEAR_DATA, waves.BEYOND_DATA),)
     return _entry(
         name, units, long_name, quantity, estimate=SHEAR_ESTIMATE, withheld=TITANIAN, limits=limits
     )

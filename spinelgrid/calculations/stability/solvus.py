@@ -29,7 +29,7 @@ _LOWEST, _HIGHEST = INPUTS["T"].low, INPUTS["T"].high
 Interval = tuple[float, float]
 
 
-class Span(TypedDict):
+class Extent(TypedDict):
     T: float
     x: list[float]
 
@@ -59,8 +59,8 @@ class Solvus:
     ends: tuple[str, str]
     P: float
     critical_points: list[dict[str, float]]  # T and x
-    tie_lines: list[Span]  # T, and x of the two coexisting phases
-    spinodal: list[Span]  # T, and the x between which one phase is unstable
+    tie_lines: list[Extent]  # T, and x of the two coexisting phases
+    spinodal: list[Extent]  # T, and the x between which one phase is unstable
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each critical point, tie line and span of the spinodal."""
@@ -212,7 +212,7 @@ class _Binary:
 
     def limbs(
         self, temperatures: Array, critical: list[dict[str, float]]
-    ) -> tuple[list[Span], list[Span]]:
+    ) -> tuple[list[Extent], list[Extent]]:
         gaps, unstable = [], []
         for T in temperatures.tolist():
             x = _X
@@ -232,7 +232,7 @@ class _Binary:
     @staticmethod
     def _refined(
         rough: list[tuple[float, float, float]], refine: Callable[[Array, Array], Array]
-    ) -> list[Span]:
+    ) -> list[Extent]:
         if not rough:
             return []
         table = np.array(rough)

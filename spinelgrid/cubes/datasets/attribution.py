@@ -25,6 +25,9 @@ def attributed(dataset: xr.Dataset) -> xr.Dataset:
     if MODEL in dataset.data_vars:  # as after reset_coords
         dataset = dataset.set_coords(MODEL)
     labels = _labels(dataset, record)
+    if not record.labelled and labels != list(record.models):
+        # The first of the joined datasets had no label, and xarray gave its values the other's.
+        labels = list(dict.fromkeys([*record.models, *labels]))
     if labels != list(record.models):
         built_in = kind_named(record.calculation).models
         models = {x: record.models.get(x, x if x in built_in else None) for x in labels}

@@ -117,6 +117,7 @@ class _Deferred(BackendArray):
 
 
 def is_in_memory(variable: xr.Variable) -> bool:
+    """xarray has no public way to ask this, short of reading the values."""
     return variable._in_memory
 
 

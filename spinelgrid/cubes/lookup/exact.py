@@ -9,7 +9,7 @@ from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.calculations.branches import BRANCH, apart
 from spinelgrid.calculations.declarations import reason
 from spinelgrid.calculations.flags import CLAMPED, NEAREST_NODE, WITHHELD
-from spinelgrid.cubes.lookup.interpolant import SEAM, Interpolant
+from spinelgrid.cubes.lookup.interpolant import MAY_JUMP, Interpolant
 
 Points = Mapping[str, Array]
 Exact = Callable[[Points, Collection[str]], dict[str, Array]]  # as `Origin.compute`
@@ -26,7 +26,7 @@ _AT_ONCE = 50_000  # points
 
 
 class ExactAtJumps:
-    """`SEAM` is left in the flags only where a value is withheld because of one."""
+    """`MAY_JUMP` is left in the flags only where a value is withheld because of one."""
 
     def __init__(self, table: Interpolant, outputs: Sequence[str], exact: Exact | None) -> None:
         self.table, self.exact, self._outputs = table, exact, outputs
@@ -42,7 +42,7 @@ class ExactAtJumps:
         if found["flags"].max(initial=0) < NEAREST_NODE:
             return found
         padded = {name: values if shape else values[None] for name, values in found.items()}
-        every = np.nonzero(padded["flags"] & (SEAM | NEAREST_NODE))
+        every = np.nonzero(padded["flags"] & (MAY_JUMP | NEAREST_NODE))
         for start in range(0, len(every[0]), _AT_ONCE):
             at = tuple(index[start : start + _AT_ONCE] for index in every)
             given = {name: np.broadcast_to(x, shape or (1,))[at] for name, x in inputs.items()}
@@ -53,12 +53,12 @@ class ExactAtJumps:
         return found
 
     def _mend(self, part: dict[str, Array], given: Points, slopes: bool) -> None:
-        """At a seam every output is at stake. Otherwise only those are that took the nearest node."""
+        """At a jump every output is at stake. Otherwise only those are that took the nearest node."""
         flags = part["flags"]
-        seam = flags & SEAM != 0
+        jump = flags & MAY_JUMP != 0
         columns, _, clamped = self.table.confined(given, flags.shape)
         points = dict(zip(self.table.nodes, columns, strict=True))
-        names = self._outputs if seam.any() else list(self.table.stepwise)
+        names = self._outputs if jump.any() else list(self.table.stepwise)
         trusted = self._given_back(columns, names)
         exact = {}
         if self.exact and any(where.any() for where in trusted.values()):
@@ -66,21 +66,21 @@ class ExactAtJumps:
 
         lost, nearest, computed = np.zeros((3, len(flags)), bool)
         for name in names:
-            at_stake = seam | (name in self.table.stepwise)
+            at_stake = jump | (name in self.table.stepwise)
             known = at_stake & trusted[name]
             if known.any():
                 part[name][known] = exact[name][known]
-            part[name][seam & ~known] = np.nan
+            part[name][jump & ~known] = np.nan
             lost, nearest, computed = (
-                lost | seam & ~known,
-                nearest | at_stake & ~seam & ~known,
+                lost | jump & ~known,
+                nearest | at_stake & ~jump & ~known,
                 computed | known,
             )
-        flags &= ~np.uint16(SEAM | NEAREST_NODE)
+        flags &= ~np.uint16(MAY_JUMP | NEAREST_NODE)
         if exact:
-            flags[seam & ~lost] &= CLAMPED  # the nodes no longer contribute
+            flags[jump & ~lost] &= CLAMPED  # the nodes no longer contribute
             flags[computed] |= exact["flags"][computed]
-        flags[lost] |= SEAM | WITHHELD
+        flags[lost] |= MAY_JUMP | WITHHELD
         flags[nearest] |= NEAREST_NODE
 
     def _given_back(self, columns: list[Array], names: Sequence[str]) -> dict[str, Mask]:

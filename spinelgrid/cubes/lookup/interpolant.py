@@ -11,22 +11,22 @@ from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.flags import CLAMPED
 from spinelgrid.cubes.datasets.selection import LABELS
-from spinelgrid.cubes.lookup.interior import LEFT, Interior
-from spinelgrid.cubes.lookup.seams import Seams
+from spinelgrid.cubes.lookup.jump_cells import JumpCells
+from spinelgrid.cubes.lookup.quick_linear import LEFT, QuickLinear
 from spinelgrid.cubes.lookup.source import Source
 from spinelgrid.cubes.lookup.spans import spans_of
 from spinelgrid.cubes.lookup.stencils import Nodes, Stencils
 from spinelgrid.cubes.lookup.steps import stepwise
 
 WIDTHS = {"linear": 2, "cubic": 4}
-SEAM = 2**15  # among the flags, but no user sees it
+MAY_JUMP = 2**15  # among the flags, but no user sees it
 _ROUNDING = 1e-6
 _CACHE_BYTES = 512_000_000
 _IN_CACHE, _FROM_DISK = 20_000, 1_000_000  # points at a time
 
 
 class Interpolant:
-    """If the dataset has a `branch`, points whose stencil may hold a jump get the flag `SEAM`.
+    """If the dataset has a `branch`, points whose stencil may hold a jump get the flag `MAY_JUMP`.
 
     A cubic does not overshoot any `bounds` that are given for its output.
     """
@@ -49,7 +49,7 @@ class Interpolant:
         variables = {str(n): dataset[n].variable.transpose(*axes, ...) for n in dataset}
         self._phases = {name: v.shape[len(axes) :] for name, v in variables.items()}
         budget = _CACHE_BYTES // sum(map(math.prod, self._phases.values()))
-        self._seams = Seams(variables.pop(BRANCH), budget) if BRANCH in variables else None
+        self._jumps = JumpCells(variables.pop(BRANCH), budget) if BRANCH in variables else None
         for name, variable in variables.items():
             if variable.ndim > len(axes):
                 each = range(variable.shape[-1])
@@ -64,7 +64,7 @@ class Interpolant:
 
     def __getstate__(self) -> dict[str, object]:
         """A table on disk travels as its address, and not with what has been read of it."""
-        return {name: value for name, value in vars(self).items() if name != "_interior"}
+        return {name: value for name, value in vars(self).items() if name != "_quick"}
 
     def values(self, inputs: Mapping[str, Array]) -> dict[str, Array]:
         """Each output as (*points, any phases), and `flags`."""
@@ -75,9 +75,9 @@ class Interpolant:
         return self._evaluate(inputs, orders=2)
 
     def _evaluate(self, inputs: Mapping[str, Array], orders: int) -> dict[str, Array]:
-        if not self._has_interior(inputs, orders):
+        if not self._is_quick(inputs, orders):
             return self._general(inputs, orders)
-        found = self._interior.at([inputs[name] for name in self._varying], slopes=orders == 2)
+        found = self._quick.at([inputs[name] for name in self._varying], slopes=orders == 2)
         if found["flags"].max(initial=0) < LEFT:
             return found
         left = found["flags"] == LEFT
@@ -89,7 +89,7 @@ class Interpolant:
             found[name][where] = values
         return found
 
-    def _has_interior(self, inputs: Mapping[str, Array], orders: int) -> bool:
+    def _is_quick(self, inputs: Mapping[str, Array], orders: int) -> bool:
         if self._width > 2 or self.stepwise or not (self._varying and self._phases):
             return False
         needed = self._axes if orders == 2 else self._varying
@@ -97,15 +97,15 @@ class Interpolant:
 
     @property
     def _in_memory(self) -> bool:
-        return all(part.in_memory for part in (*self._sources.values(), self._seams) if part)
+        return all(part.in_memory for part in (*self._sources.values(), self._jumps) if part)
 
     @cached_property
-    def _interior(self) -> Interior:
+    def _quick(self) -> QuickLinear:
         single = tuple(k for k, axis in enumerate(self._axes.values()) if axis.size == 1)
         tables = {name: source.whole.squeeze(single) for name, source in self._sources.items()}
         flags = tables.pop("flags", np.zeros([1] * len(self._varying)))
-        seams = self._seams.blocks(2).squeeze(single) if self._seams else np.zeros((), bool)
-        return Interior(list(self._varying.values()), tables, flags.astype(np.uint8), seams)
+        jumps = self._jumps.blocks(2).squeeze(single) if self._jumps else np.zeros((), bool)
+        return QuickLinear(list(self._varying.values()), tables, flags.astype(np.uint8), jumps)
 
     def _general(self, inputs: Mapping[str, Array], orders: int) -> dict[str, Array]:
         shape = np.broadcast_shapes(*(x.shape for x in inputs.values()))
@@ -122,7 +122,7 @@ class Interpolant:
             held = {axis: mask[part] for axis, mask in clamped.items()}
             for name, terms in self._terms(here, void[part], held, orders):
                 if name == BRANCH:
-                    flags[part][terms] |= SEAM
+                    flags[part][terms] |= MAY_JUMP
                 elif name == "flags":
                     for bits in terms:
                         flags[part] |= bits.astype(np.uint8)
@@ -186,10 +186,10 @@ class Interpolant:
             if self._width > 2 and name in self._bounds:
                 _keep_within(self._bounds[name], terms, partial(chord, source))
             yield name, terms
-        if self._seams and self._axes:
+        if self._jumps and self._axes:
             if self._sources and all(source.in_memory for source in self._sources.values()):
-                self._seams.load()  # the values took every chunk
-            yield BRANCH, self._seams.crossed_by(found)
+                self._jumps.load()  # the values took every chunk
+            yield BRANCH, self._jumps.crossed_by(found)
         if self.stepwise:
             yield from stepwise(self.stepwise, found if self._width == 2 else stencils(2)).items()
 

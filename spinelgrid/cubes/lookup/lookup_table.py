@@ -25,7 +25,7 @@ from spinelgrid.cubes.datasets.selection import (
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, refuse_if_partial, vetted
 from spinelgrid.cubes.grid.axes import interpolates
 from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, ExactAtJumps
-from spinelgrid.cubes.lookup.interpolant import SEAM, WIDTHS, Interpolant
+from spinelgrid.cubes.lookup.interpolant import MAY_JUMP, WIDTHS, Interpolant
 from spinelgrid.cubes.lookup.inverse import Jumps, roots
 from spinelgrid.cubes.lookup.slopes import labelled_slopes
 from spinelgrid.cubes.store.migrations import provenance_in
@@ -141,16 +141,16 @@ class LookupTable:
         flags, reasons = found.variables["flags"], {}
         lazy = not isinstance(flags.data, np.ndarray)
         if not lazy and flags.data.max(initial=0) >= WITHHELD:
-            seam = reasons[str(ACROSS_A_JUMP)] = flags.values & SEAM != 0
+            jump = reasons[str(ACROSS_A_JUMP)] = flags.values & MAY_JUMP != 0
             for name in (name for name in self.outputs if name in found and not self._rejected):
                 if reason := self._declared[name].attrs.get("where_withheld"):
-                    missing = np.isnan(found[name].values).reshape(*seam.shape, -1).any(axis=-1)
-                    where = missing & ~seam & (flags.values & WITHHELD != 0)
+                    missing = np.isnan(found[name].values).reshape(*jump.shape, -1).any(axis=-1)
+                    where = missing & ~jump & (flags.values & WITHHELD != 0)
                     reason = f"a node around this point is {reason}"
                     reasons[reason] = reasons.get(reason, False) | where
             reasons = {reason: where for reason, where in reasons.items() if where.any()}
         if lazy or reasons:
-            flags.data = flags.data & ~np.uint16(SEAM)
+            flags.data = flags.data & ~np.uint16(MAY_JUMP)
         found.attrs = dict(self._attrs)
         if notes := [*self._notes, *reasons]:
             found.attrs["notes"] = "\n".join(notes)
@@ -246,7 +246,7 @@ class LookupTable:
             return {axis: x, **{name: column[rows] for name, column in points.items()}}
 
         def may_jump(x: Array, rows: slice | Array) -> Array:
-            return self._interpolant.values(at(x, rows))["flags"] & SEAM != 0
+            return self._interpolant.values(at(x, rows))["flags"] & MAY_JUMP != 0
 
         def branch(x: Array, rows: slice | Array) -> Array:
             columns = self._interpolant.confined(at(x, rows), x.shape)[0]
@@ -258,7 +258,7 @@ class LookupTable:
 
         def curves(x: Array, rows: slice | Array) -> Array:
             found = self._lookup.values(at(x, rows))
-            bits = np.where(np.isnan(found[output]), found["flags"] & (SEAM | WITHHELD), 0)
+            bits = np.where(np.isnan(found[output]), found["flags"] & (MAY_JUMP | WITHHELD), 0)
             hidden[rows] |= np.bitwise_or.reduce(bits, axis=1)
             return found[output]
 
@@ -269,11 +269,11 @@ class LookupTable:
         data = {
             axis: (dims, found.reshape(shape), self._specs[axis].attrs),
             "roots": (like.dims, np.isfinite(found).sum(axis=1).reshape(like.shape)),
-            "flags": (dims, (flags & ~np.uint16(SEAM)).reshape(shape), _FLAG_ATTRS),
+            "flags": (dims, (flags & ~np.uint16(MAY_JUMP)).reshape(shape), _FLAG_ATTRS),
         }
         own = self._declared[output].attrs.get("where_withheld")
         reasons = [
-            ACROSS_A_JUMP if (hidden & SEAM).any() else None,
+            ACROSS_A_JUMP if (hidden & MAY_JUMP).any() else None,
             own if WITHHELD in hidden else None,
         ]
         notes = [

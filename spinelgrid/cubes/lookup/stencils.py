@@ -31,7 +31,7 @@ class Nodes:
             self._below = np.searchsorted(nodes[1:-1], edges).astype(np.int32)
         self._scale = buckets / span if span else 0.0
 
-    def ruler(self, node_stride: int, cell_stride: int) -> StridedAxis:
+    def strided(self, node_stride: int, cell_stride: int) -> StridedAxis:
         sign, strides = -1.0 if self._falls else 1.0, (float(node_stride), float(cell_stride))
         return StridedAxis(self._nodes, self._below, float(self._scale), sign, *strides)
 

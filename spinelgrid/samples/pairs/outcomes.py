@@ -22,7 +22,7 @@ _OFTEN = 0.05  # a share of the draws
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class MethodResults:
     """Columns, under the headings that they have when the method stands alone."""
 
     method: Method
@@ -37,7 +37,7 @@ def named_for(title: str, method: Method) -> str:
 
 def apply(
     method: Method, pairs: Pairs, conditions: Values, monte_carlo: MonteCarlo | None, several: bool
-) -> Outcome:
+) -> MethodResults:
     """Notes go to `pairs`, with the method's name if there are `several`."""
     prefix = f"{method.model_name}: " if several else ""
     conditions = {name: x for name, x in conditions.items() if name in method.inputs}
@@ -81,7 +81,7 @@ def apply(
             f"{prefix}ill-conditioned: within its errors it may have no solution",
         )
     composition = {name: values for name, values in given.items() if name not in conditions}
-    return Outcome(method, composition, _columns(method, results, errors))
+    return MethodResults(method, composition, _columns(method, results, errors))
 
 
 def _solve(method: Method, values: Values) -> dict[str, Array]:

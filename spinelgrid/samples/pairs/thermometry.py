@@ -20,7 +20,7 @@ from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.samples.compositions import Source
 from spinelgrid.samples.pairs.equilibrium import equilibrium_columns
 from spinelgrid.samples.pairs.minerals import MINERALS, OLIVINE, Mineral
-from spinelgrid.samples.pairs.outcomes import Outcome, apply, named_for
+from spinelgrid.samples.pairs.outcomes import MethodResults, apply, named_for
 from spinelgrid.samples.pairs.pairing import Pairs, find_pairs, fraction_header
 from spinelgrid.samples.uncertainty import MonteCarlo, check_percent
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
@@ -338,7 +338,7 @@ def _remarks(
     return list(dict.fromkeys(filter(None, lines)))
 
 
-def _side_by_side(pairs: Pairs, outcomes: list[Outcome], several: bool) -> pd.DataFrame:
+def _side_by_side(pairs: Pairs, outcomes: list[MethodResults], several: bool) -> pd.DataFrame:
     columns: dict[str, Array] = {}
     for outcome in outcomes:  # methods count minor elements differently, so a ratio may come twice
         for name, values in outcome.composition.items():

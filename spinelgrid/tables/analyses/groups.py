@@ -129,7 +129,9 @@ def warn_of_lost(
         ours = (mineral_named(f"{header} {table.banners[i]}") or "spinel") == (mineral or "spinel")
         if i not in used and ours and (element := leading_element(header)) in lacking:
             held = parse_column(table.cells[:, i], table.mark or ".").values > 0
-            notes.warn(held, "{} counts as 0, since '{}' was not used", element, header)
+            lost = f"{element} counts as 0, since {{}} was not used"
+            notes.warn(held, said := lost.format(f"'{header}'"))
+            notes.published[said] = lost.format("a column")
 
 
 def _runs(table: Table, columns: list[Column], later: bool = False) -> list[list[Column]]:

@@ -24,7 +24,7 @@ from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside, write_table
 from spinelgrid.web.page.calculator_stability import described, stability_of
 from spinelgrid.web.page.sample import FORMS, Sample, edits_in, read_as_form, text_of, typed
-from spinelgrid.web.replies import FieldError, listed, take_choice
+from spinelgrid.web.replies import FieldError, as_json, take_choice
 from spinelgrid.web.turns import respond
 
 router = APIRouter()
@@ -108,7 +108,7 @@ def _results(sample: Sample, state: dict[str, object]) -> dict[str, Any] | bytes
         "sites": {name: float(found[name][0]) for name in sites},
         "properties": described(outputs, {name: found[name][0] for name in names}),
         "activities": described(select(spinel, _ACTIVITIES, ()), activities),
-        "curves": {"celsius": listed(_CURVE), **{name: listed(curves[name]) for name in sites}},
+        "curves": {"celsius": as_json(_CURVE), **{name: as_json(curves[name]) for name in sites}},
         "ordered_at": None if sample.sites else at["T_order"] - ZERO_CELSIUS,
         "note": row.notes.text[0],
     }

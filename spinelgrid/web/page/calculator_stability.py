@@ -12,7 +12,7 @@ from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
 from spinelgrid.calculations.request import select
 from spinelgrid.calculations.stability.unmixing_temperature import exsolution_temperature
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.web.replies import listed
+from spinelgrid.web.replies import as_json
 
 _OF_PHASES = tuple(f"phase_{name}" for name in ("amount", *RATIOS))
 
@@ -20,7 +20,7 @@ _OF_PHASES = tuple(f"phase_{name}" for name in ("amount", *RATIOS))
 def described(
     outputs: Iterable[Output], values: Mapping[str, ArrayLike]
 ) -> list[dict[str, object]]:
-    return [{"name": o.name, **o.attrs, "value": listed(values[o.name])} for o in outputs]
+    return [{"name": o.name, **o.attrs, "value": as_json(values[o.name])} for o in outputs]
 
 
 def stability_of(point: Mapping[str, float]) -> dict[str, object]:

@@ -26,7 +26,7 @@ from spinelgrid.cubes.store.migrations import provenance_in
 from spinelgrid.exports.export import export
 from spinelgrid.web.library import Library, opened, shown_in, version_of
 from spinelgrid.web.limits import MAX_VALUES
-from spinelgrid.web.replies import FieldError, listed, take_choice
+from spinelgrid.web.replies import FieldError, as_json, take_choice
 from spinelgrid.web.turns import respond
 
 _UNSOLVED = NO_SOLUTION | PARTIAL
@@ -90,7 +90,7 @@ def _for_page(library: Library, described: dict[str, Json]) -> dict[str, object]
         "axes": [axis for axis in described["axes"] if axis["name"] in point_dims(cube)],
         "parts": [axis for axis in described["axes"] if axis["name"] not in point_dims(cube)],
         "outputs": [_guide_to(cube, name) for name in shown_in(cube)],
-        "sample_notes": listed(cube.coords.get("note", [])),
+        "sample_notes": as_json(cube.coords.get("note", [])),
         "colours": FIELDS,
     }
 
@@ -129,7 +129,7 @@ def slice_of(library: Library, options: Mapping[str, str]) -> dict[str, object] 
         with tempfile.TemporaryDirectory() as folder:
             return export(part, Path(folder, "slice.csv")).read_bytes()
     part = vetted(part, outputs_of(part, None)).transpose(*shown[::-1])
-    return {"values": listed(part[output].values), "flags": listed(part.get("flags", 0))}
+    return {"values": as_json(part[output].values), "flags": as_json(part.get("flags", 0))}
 
 
 def router(library: Library) -> APIRouter:

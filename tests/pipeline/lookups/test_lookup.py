@@ -279,7 +279,7 @@ def test_the_quick_way_inside_cells_agrees_with_the_general_one(cube, outside, d
         lookup = sg.LookupTable(table, outside=outside)
         values, slopes = lookup(**given), lookup.gradient(**given)
         with monkeypatch.context() as patch:
-            patch.setattr(interpolant.Interpolant, "_has_interior", lambda *_: False)
+            patch.setattr(interpolant.Interpolant, "_is_quick", lambda *_: False)
             xr.testing.assert_allclose(values, lookup(**given), rtol=1e-14, atol=1e-15)
             xr.testing.assert_allclose(slopes, lookup.gradient(**given), rtol=1e-12, atol=1e-10)
-        assert "_interior" in vars(lookup._interpolant)
+        assert "_quick" in vars(lookup._interpolant)

@@ -13,23 +13,23 @@ from spinelgrid.kernels.simd.operands import broadcast
 LEFT = 255  # in place of flags, for a point that is left to the general way
 
 
-class Interior:
-    """`flags` broadcasts against each of the `tables`, and `seams` against their cells.
+class QuickLinear:
+    """`flags` broadcasts against each of the `tables`, and `jumps` against their cells.
 
     Every axis has at least two nodes.
     """
 
     def __init__(
-        self, axes: Sequence[Nodes], tables: Mapping[str, Array], flags: Array, seams: Mask
+        self, axes: Sequence[Nodes], tables: Mapping[str, Array], flags: Array, jumps: Mask
     ) -> None:
         shape = tuple(axis.size for axis in axes)
         for k in np.flatnonzero(np.array(flags.shape) > 1):
             flags = np.delete(flags, 0, k) | np.delete(flags, -1, k)
-        flags = np.where(seams, np.uint8(LEFT), flags)
+        flags = np.where(jumps, np.uint8(LEFT), flags)
         self._cells = np.append(np.uint8(LEFT), flags)
         strides, self._lines = flat_layout(shape, (2,) * len(shape))
         cell_strides = flat_layout(flags.shape, (1,) * len(shape))[0] * (np.array(flags.shape) > 1)
-        self._rulers = tuple(map(Nodes.ruler, axes, strides, cell_strides))
+        self._axes = tuple(map(Nodes.strided, axes, strides, cell_strides))
         self._tables = dict(zip(tables, read_only(*tables.values()), strict=True))
 
     def at(self, columns: Sequence[Array], slopes: bool) -> dict[str, Array]:
@@ -39,6 +39,6 @@ class Interior:
         flags, found = np.empty(points.size, np.uint16), {}
         for name, data in self._tables.items():
             rows = empty((math.prod(last), points.size), np.float64)
-            interpolate(points, self._rulers, data, self._lines, self._cells, slopes, rows, flags)
+            interpolate(points, self._axes, data, self._lines, self._cells, slopes, rows, flags)
             found[name] = rows.T.reshape(shape + last)
         return found | {"flags": flags.reshape(shape)}

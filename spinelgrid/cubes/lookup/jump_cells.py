@@ -9,7 +9,7 @@ from spinelgrid.cubes.lookup.source import Source
 from spinelgrid.cubes.lookup.stencils import Stencils
 
 
-class Seams:
+class JumpCells:
     def __init__(self, branch: xr.Variable, budget: int) -> None:
         self._source = Source(branch, budget, with_complement)
         self._blocks: dict[int, Mask] = {}
@@ -25,7 +25,7 @@ class Seams:
         self._source.load()
 
     def blocks(self, width: int) -> Mask:
-        """Once in memory: for each block of `width` nodes a side, by its first, whether it has a seam.
+        """Once in memory: for each block of `width` nodes a side, by its first, whether it has a jump.
 
         It has length 1 along each axis that makes no difference.
         """
@@ -34,11 +34,11 @@ class Seams:
             for axis, size in enumerate(merged.shape):
                 for _ in range(min(width, size) - 1):
                     merged = np.delete(merged, 0, axis) | np.delete(merged, -1, axis)
-            seams = may_jump(merged)
-            for axis in range(seams.ndim):
-                if (seams == seams.take([0], axis)).all():
-                    seams = seams.take([0], axis)
-            self._blocks[width] = seams
+            jumps = may_jump(merged)
+            for axis in range(jumps.ndim):
+                if (jumps == jumps.take([0], axis)).all():
+                    jumps = jumps.take([0], axis)
+            self._blocks[width] = jumps
         return self._blocks[width]
 
     def crossed_by(self, stencils: Stencils) -> Array:
