@@ -39,7 +39,7 @@ def declare(outputs: Iterable[Output]) -> dict[str, Declared]:
 
 def model_coordinate(calculation: Calculation) -> xr.Variable:
     # xarray refuses to add a variable to a stored cube if its label is text of a fixed width.
-    label = np.array(calculation.model_label, np.dtypes.StringDType())
+    label = np.array(calculation.model_label, object)
     return xr.Variable((), label, model_attrs(calculation))
 
 

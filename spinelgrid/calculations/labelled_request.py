@@ -11,6 +11,7 @@ import xarray as xr
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Json
 from spinelgrid.base.notes import Note
+from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.labelled import apply_to_points, declare, model_coordinate, numeric
@@ -32,7 +33,6 @@ class LabelledRequest:
         self._declared = declare(self._outputs)
         self._withheld = [output.name for output in self._outputs if output.withheld]
         self._model = model_coordinate(self._calculation)
-        self._model.data.setflags(write=False)  # results share it
         self._record = replace(record_of(request), labelled=True)
         self._attrs: dict[tuple[Note, ...], dict[str, Json]] = {}
 
@@ -56,6 +56,7 @@ class LabelledRequest:
         variables = dataset.variables
         for name in point.keys() - results.keys():
             variables[name].data = point[name]
+        variables[MODEL].data = self._model.data.copy()
         return dataset
 
     def _reasons(self, found: xr.Dataset) -> tuple[Note, ...]:

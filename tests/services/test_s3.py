@@ -169,7 +169,9 @@ def test_kill_and_resume_with_more_keys_than_a_page(s3, client):
     assert len(s3.files.find(s3.url)) > 1050
     s3.holds(config)
     sg.run(OURS, s3.url, client, overwrite=True)
-    assert len(s3.files.find(s3.url)) < 30
+    fresh = s3.url.replace("a.zarr", "fresh.zarr")
+    sg.run(OURS, fresh, client)
+    assert len(s3.files.find(s3.url)) == len(s3.files.find(fresh))
 
 
 @on_seaweedfs
