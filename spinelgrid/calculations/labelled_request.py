@@ -11,7 +11,6 @@ import xarray as xr
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.documents import Json
 from spinelgrid.base.notes import Note
-from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.declarations import withholdings
 from spinelgrid.calculations.engine import compute, compute_point
 from spinelgrid.calculations.labelled import apply_to_points, declare, model_coordinate, numeric
@@ -52,11 +51,12 @@ class LabelledRequest:
         point = {n: np.asarray(numeric(n, value, specs[n])) for n, value in complete.items()}
         self._request.check(point)
         results = compute_point(self._calculation, point, self._outputs)
-        dataset = self._blank.copy(data=results)
+        dataset = self._blank.copy(deep=True)
         variables = dataset.variables
+        for name, value in results.items():
+            variables[name].data[...] = value
         for name in point.keys() - results.keys():
-            variables[name].data = point[name]
-        variables[MODEL].data = self._model.data.copy()
+            variables[name].data = point[name]  # in the type it was given in
         return dataset
 
     def _reasons(self, found: xr.Dataset) -> tuple[Note, ...]:
@@ -78,7 +78,8 @@ class LabelledRequest:
     @cached_property
     def _blank(self) -> xr.Dataset:
         """The labels of one point. xarray copies a dataset several times faster than it builds one."""
-        zeros = {o.name: np.zeros(o.shape) for o in self._outputs} | {"flags": np.zeros(())}
+        zeros: dict[str, Array] = {o.name: np.zeros(o.shape) for o in self._outputs}
+        zeros["flags"] = np.zeros((), np.uint8)
         origin = dict.fromkeys(self._request.inputs, 0.0)
         return apply_to_points(
             lambda _: zeros, origin, self._calculation.inputs, self._declared, self._model
