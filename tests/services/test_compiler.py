@@ -95,7 +95,7 @@ def test_a_changed_helper_leaves_no_old_code_in_use_even_if_the_disk_is_full(tmp
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "spinelgrid", tmp_path / "spinelgrid", ignore=ignored)
     assert entropy() == pytest.approx(6 * np.log(2))
-    source = tmp_path / "spinelgrid/kernels/simd/elementary.py"
+    source = tmp_path / "spinelgrid/kernels/simd/lanes.py"
     source.write_text(source.read_text().replace("return k * _LN2 +", "return 1.0 + k * _LN2 +"))
     found = [entropy(FULL_DISK.format(0)), entropy(FULL_DISK.format(2000)), entropy()]
     assert found == pytest.approx([6 * np.log(2) - 4] * 3)

@@ -13,7 +13,14 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.jit import inline, kernel
-from spinelgrid.kernels.simd.lanes import as_exponent, from_bits, is_single, to_bits, where
+from spinelgrid.kernels.simd.lanes import (
+    as_exponent,
+    from_bits,
+    is_single,
+    log_of_parts,
+    to_bits,
+    where,
+)
 
 # IEEE 754: the bits of the mantissa, and the bias of the exponent.
 _MANTISSA_32, _BIAS_32 = 23, 127
@@ -86,13 +93,7 @@ def log(x: float) -> float:
     bits = np.float64(x).view(np.int64)
     k = (bits - _SQRT_HALF_BITS) >> _MANTISSA_64
     m = np.int64(bits - (k << _MANTISSA_64)).view(np.float64)
-    s = (m - 1.0) / (m + 1.0)
-    s2 = s * s
-    s4 = s2 * s2
-    # The series of artanh, in two interleaved halves.
-    even = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
-    odd = 1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17)))
-    return k * _LN2 + 2.0 * (s + s * s2 * (even + s2 * odd))
+    return log_of_parts(k, m)
 
 
 @inline

@@ -159,12 +159,18 @@ def approximate_exp(x: Lanes) -> Lanes:
 
 @inline
 def vector_log(x: Lanes) -> Lanes:
-    """ln x to rounding, for normal x > 0, from the series of artanh."""
+    """ln x to rounding, for normal x > 0."""
     k = _exponent(x * math.sqrt(2.0))
-    mantissa = x * _power_of_two(-k)
+    return log_of_parts(k, x * _power_of_two(-k))
+
+
+@inline
+def log_of_parts(k: Any, mantissa: Any) -> Any:
+    """ln(2**k mantissa), of numbers or lanes, for a mantissa within a factor of sqrt(2) of 1."""
     s = (mantissa - 1.0) / (mantissa + 1.0)
     s2 = s * s
     s4 = s2 * s2
+    # The series of artanh, in two interleaved halves.
     even = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
     odd = 1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17)))
     return k * _LN2 + 2.0 * (s + s * s2 * (even + s2 * odd))
