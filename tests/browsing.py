@@ -8,7 +8,10 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import unquote
 
+import httpx
 from helpers import serving
+
+from spinelgrid.web.app import create_app
 
 MARKUP = '<b id="injected">x</b><a href="/">y</a>'
 
@@ -76,3 +79,12 @@ def fits_narrow_window(page, view, ready):
     page.wait_for_timeout(500)
     photograph(page, f"narrow-{view.lower()}")
     return page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def in_process(*cubes):
+    app = create_app(cubes)
+    return httpx.AsyncClient(
+        transport=httpx.ASGITransport(app),
+        base_url="http://127.0.0.1",
+        headers=bearing(app.state.token),
+    )

@@ -4,51 +4,19 @@ import random
 import threading
 from unittest.mock import patch
 
-import httpx
 import jsonschema
-import numpy as np
 import pytest
-from browsing import bearing, split
-from helpers import DATA, ROOT, serving
+from browsing import in_process
+from helpers import DATA, ROOT
 
 import spinelgrid as sg
 from spinelgrid.calculations.declarations import SHEAR_ESTIMATE
 from spinelgrid.calculations.properties.outputs import TITANIAN
 from spinelgrid.calculations.registry import CALCULATIONS, INPUTS
 from spinelgrid.calculations.stability.unmixing_temperature import Unmixing
-from spinelgrid.web.app import create_app
 from spinelgrid.web.page.sample import FORMS, Sample
 
 AT = {"T": "25", "P": "0", "T_order": "1000", "P_order": "2,0"}
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("served")
-    config = {
-        "axes": {"mg_number": [0, 0.5, 1], "P": ["0 GPa", "1 GPa"], "T": ["900 K", "1000 K"]},
-        "chunks": {"mg_number": 1},
-    }
-    for name, parts in ("a", 1), ("holed", 1), ("half", 3), ("secret", 1):
-        sg.run(config, folder / f"{name}.zarr", part=(0, parts))
-    (folder / "holed.zarr/density/c/2/0/0").unlink()
-    (folder / "holed.zarr/volume/c/2/0/0").write_bytes(b"junk")
-    (folder / "a.csv").write_text("Sample,mg_number\n007,0.2\nb,0.8")
-    samples = {"samples": folder / "a.csv", "axes": {"T": ["900 K", "1000 K"]}}
-    sg.run(samples, folder / "samples.zarr", part=(0, 1))
-    binary = {"model": "omphacite", "axes": {"x": [0, 1], "T": "900 K"}}
-    sg.run(binary, folder / "binary.zarr", part=(0, 1))
-    return folder
-
-
-@pytest.fixture(scope="module")
-def web(folder):
-    cubes = (folder / f"{name}.zarr" for name in ("a", "holed", "half", "samples", "binary"))
-    with serving(*cubes) as printed:
-        address, token = split(printed)
-        options = {"headers": bearing(token), "trust_env": False, "timeout": 120}
-        with httpx.Client(base_url=address, **options) as client:
-            yield client
 
 
 def test_evaluate(web):
@@ -177,63 +145,6 @@ def test_a_body_at_fault_is_refused_in_json(web, route, body, status):
     found = web.post(route, content=body if isinstance(body, bytes) else iter(body))
     assert (found.status_code, found.json()["field"]) == (status, None)
     assert found.json()["detail"]
-
-
-def test_only_the_bare_page_is_served_without_the_token(web):
-    served = set()
-    with httpx.Client(base_url=web.base_url, trust_env=False) as stranger:
-        for route in create_app().routes:
-            for method in getattr(route, "methods", ()):
-                if stranger.request(method, route.path).status_code != 401:
-                    served.add(route.path)
-        assert served == {"/", "/plotly.js", "/api/health"}
-        assert stranger.get("/static/main.js").status_code == 200
-        page = stranger.get("/").text
-    assert "a.zarr" not in page
-    assert web.headers["authorization"].split()[1] not in page
-
-
-def test_the_token_counts_only_whole_and_in_its_header(web):
-    token = web.headers["authorization"].split()[1]
-    wrong = ["Bearer", f"Bearer {token[:-1]}", f"Bearer {token}x", f"Basic {token}", token]
-    attempts = [{"headers": {"Authorization": text}} for text in (*wrong, "Bearer é".encode())]
-    attempts += [{}, {"params": {"token": token}}, {"headers": {"Cookie": f"token={token}"}}]
-    with httpx.Client(base_url=web.base_url, trust_env=False) as stranger:
-        for attempt in attempts:
-            found = stranger.get("/api/cubes", **attempt)
-            assert (found.status_code, found.headers["www-authenticate"]) == (401, "Bearer")
-            assert found.json()["field"] is None
-            assert "Authorization: Bearer TOKEN" in found.json()["detail"]
-        found = stranger.get("/api/cubes", headers={"Authorization": f"bearer {token}"})
-    assert (found.status_code, "set-cookie" in found.headers) == (200, False)
-
-
-@pytest.mark.parametrize("value", [None, "", " \n"])
-def test_each_server_has_its_own_token_unless_given_one(monkeypatch, value):
-    monkeypatch.delenv("SPINELGRID_TOKEN", raising=False)
-    if value is not None:
-        monkeypatch.setenv("SPINELGRID_TOKEN", value)
-    first, second = in_process(), in_process()
-    assert len(first.headers["authorization"].split()[1]) >= 32
-    for headers, status in (first.headers, 200), (second.headers, 401), (bearing(""), 401):
-        assert asyncio.run(first.get("/api/cubes", headers=headers)).status_code == status
-
-
-@pytest.mark.parametrize("value", ["two words", "clé", "a\nb"])
-def test_a_token_that_no_header_can_hold_is_refused(cli, monkeypatch, value):
-    monkeypatch.setenv("SPINELGRID_TOKEN", value)
-    done = cli("serve", "--port", "0")
-    assert (done.status, "SPINELGRID_TOKEN" in done.err, value in done.err) == (2, True, False)
-
-
-def test_lookup_reaches_only_the_cubes_served(web, folder):
-    point = {"mg_number": [0.1, 0.7], "P": 0.5, "T": 950}
-    found = web.post("/api/lookup", json={"cube": "a.zarr", **point}).json()
-    np.testing.assert_allclose(found["volume"], sg.LookupTable(folder / "a.zarr")(**point).volume)
-    assert web.post("/api/lookup", json={"cube": "a.zarr", **point, "P": 3}).json()["field"] == "P"
-    assert web.post("/api/lookup", json={"cube": "half.zarr", **point}).status_code == 409
-    for name in "secret.zarr", str(folder / "a.zarr"):
-        assert web.post("/api/lookup", json={"cube": name, **point}).status_code == 404
 
 
 def test_lookup_explains_what_it_lacks(web):
@@ -378,15 +289,6 @@ def test_too_much_work_is_refused_with_the_limit(web, T):
     content = {"mg_number": [[0.5]] * 700, "T": [T] * 700, "phases": "stable", "outputs": "density"}
     found = web.post("/api/evaluate", json=content)
     assert (found.status_code, "limit of 10 s" in found.json()["detail"]) == (413, True)
-
-
-def in_process(*cubes):
-    app = create_app(cubes)
-    return httpx.AsyncClient(
-        transport=httpx.ASGITransport(app),
-        base_url="http://127.0.0.1",
-        headers=bearing(app.state.token),
-    )
 
 
 ODD = [
