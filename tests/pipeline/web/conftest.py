@@ -1,6 +1,5 @@
 """A few cubes, sound and damaged, and a server of them."""
 
-
 import httpx
 import pytest
 from browsing import bearing, split
