@@ -81,7 +81,7 @@ def _fill(calculation: Calculation, inputs: dict[str, Array], results: dict[str,
     varies = np.broadcast_shapes((1,) * len(shape), *conditions)
     thermal = [length > 1 for length in varies]
     if all(thermal):  # points that share nothing need more temporaries of full size
-        points = _BLOCK_POINTS // 3
+        points = _BLOCK_POINTS // 2
     else:
         points = _BLOCK_POINTS * (8 if calculation.is_light(inputs, results) else 1)
     for regions in _regions(shape, thermal, points):

@@ -51,12 +51,10 @@ class LabelledRequest:
         point = {n: np.asarray(numeric(n, value, specs[n])) for n, value in complete.items()}
         self._request.check(point)
         results = compute_point(self._calculation, point, self._outputs)
-        dataset = self._blank.copy(deep=True)
+        dataset = self._blank.copy()
         variables = dataset.variables
-        for name, value in results.items():
-            variables[name].data[...] = value
-        for name in point.keys() - results.keys():
-            variables[name].data = point[name]  # in the type it was given in
+        for name, value in (point | results).items():
+            variables[name].data = value
         return dataset
 
     def _reasons(self, found: xr.Dataset) -> tuple[Note, ...]:
@@ -81,6 +79,9 @@ class LabelledRequest:
         zeros: dict[str, Array] = {o.name: np.zeros(o.shape) for o in self._outputs}
         zeros["flags"] = np.zeros((), np.uint8)
         origin = dict.fromkeys(self._request.inputs, 0.0)
-        return apply_to_points(
+        blank = apply_to_points(
             lambda _: zeros, origin, self._calculation.inputs, self._declared, self._model
         )
+        for variable in blank.variables.values():  # results share the labels that are not replaced
+            variable.data.flags.writeable = False
+        return blank
