@@ -38,7 +38,7 @@ def quotient(top: Real, bottom: Real) -> Array:
 
 def positive(values: Array) -> Array:
     """`values`, with NaN for those that are not above 0, or are infinite."""
-    if np.min(values, initial=1.0) > 0 and np.max(values, initial=1.0) < np.inf:
+    if values.min(initial=1.0) > 0 and values.max(initial=1.0) < np.inf:
         return values
     return np.where((values > 0) & (values < np.inf), values, np.nan)
 

@@ -80,7 +80,7 @@ class MineralResults:
 
     def _doubts_in(self, output: MineralOutput, values: Array) -> Iterator[tuple[int, Mask]]:
         """The flags that follow from the values themselves, and where."""
-        if np.min(values) >= output.least_plausible:  # which it is not if any is NaN
+        if values.min() >= output.least_plausible:  # which it is not if any is NaN
             return
         found = {WITHHELD: np.isnan(values)} if output.withheld else {}
         if output.least_plausible > -np.inf:

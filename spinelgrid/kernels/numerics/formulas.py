@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.kernels.jit import callback, inline, kernel
+from spinelgrid.kernels.jit import allocating, callback, inline, kernel
 from spinelgrid.kernels.simd.lanes import BYTES, call_loop, read_address, write_address
 from spinelgrid.kernels.simd.operands import Operands, load
 
@@ -53,14 +53,38 @@ def loop_of(chain: Chain) -> Any:
 
 
 @inline
-def _tile_length(given: Operands, first: int) -> int:
+def _tile_length(given: Operands, first: int, nodes: Array, used: Array) -> int:
     """A tile ends where an input starts anew or changes its value, unless that is too often."""
     count = min(_TILE, given.size - first)
-    for i in range(len(given.repeats)):
-        run = given.repeats[i] if given.repeats[i] > 1 else len(given.arrays[i])
-        if run >= _SHORTEST_TILE:
-            count = min(count, run - first % run)
+    for i in range(len(nodes)):
+        repeat, length = given.repeats[i], len(given.arrays[i])
+        if repeat >= _SHORTEST_TILE:
+            count = min(count, repeat - used[i])
+        elif repeat == 1 and length >= _SHORTEST_TILE:
+            count = min(count, length - nodes[i])
     return count
+
+
+@inline
+def _advance(given: Operands, count: int, nodes: Array, used: Array) -> None:
+    """Move on by `count` points. Most inputs need no division, which would cost as much as the tile."""
+    for i in range(len(nodes)):
+        repeat, length = given.repeats[i], len(given.arrays[i])
+        ahead = used[i] + count
+        steps = (
+            ahead if repeat == 1 else int(ahead == repeat) if ahead <= repeat else ahead // repeat
+        )
+        node, used[i] = nodes[i] + steps, ahead - steps * repeat
+        nodes[i] = node if node < length else 0 if node == length else node % length
+
+
+@allocating
+def _rows(count: int) -> Array:
+    """Room for tiles. Each starts a line of the cache, and in another set of it than its neighbours."""
+    width = _TILE + _LANES
+    memory = np.empty(count * width + _LANES)
+    start = -(np.int64(memory.ctypes.data) // memory.itemsize) % _LANES
+    return memory[start : start + count * width].reshape(count, width)
 
 
 @kernel
@@ -70,10 +94,14 @@ def evaluate(loop: Any, constants: Array, given: Operands, out: Array) -> None:
     `given.arrays` may be padded beyond `given.repeats`.
     """
     inputs, results = len(given.repeats), len(out)
-    places, copies = np.empty(2 * (inputs + results), np.int64), np.empty((inputs + results, _TILE))
+    places, copies = np.empty(2 * (inputs + results), np.int64), _rows(inputs + results)
+    # Of each input: its node at the tile's first point, and for how many points that has served.
+    nodes, used = np.zeros(inputs, np.int64), np.zeros(inputs, np.int64)
+    # Where its copy starts and how long that is, since the tiles of a grid mostly need the same again.
+    copied = np.zeros((inputs, 2), np.int64)
     first = 0
     while first < given.size:
-        count = _tile_length(given, first)
+        count = _tile_length(given, first, nodes, used)
         groups = (count + _LANES - 1) // _LANES
         for i in range(inputs + results):
             places[2 * i], places[2 * i + 1] = (
@@ -81,15 +109,15 @@ def evaluate(loop: Any, constants: Array, given: Operands, out: Array) -> None:
                 BYTES,
             )
         for i in range(inputs):
-            values, repeat = given.arrays[i], given.repeats[i]
-            node = first // repeat % len(values)
-            if len(values) == 1 or first % repeat + count <= repeat:
+            values, repeat, node = given.arrays[i], given.repeats[i], nodes[i]
+            if len(values) == 1 or used[i] + count <= repeat:
                 write_address(places[2 * i], values[node])
-                places[2 * i + 1] = 0
+                places[2 * i + 1], copied[i, 1] = 0, 0
             elif repeat == 1 and node + groups * _LANES <= len(values):
                 places[2 * i] = np.int64(values.ctypes.data) + node * values.itemsize
-            else:
+            elif copied[i, 0] != node * repeat + used[i] or copied[i, 1] < count:
                 load(given, i, first, count, copies[i])
+                copied[i, 0], copied[i, 1] = node * repeat + used[i], count
         # The last lanes may spill into the next tile, but not beyond the row.
         fits = first + groups * _LANES <= given.size
         for k in range(results if fits else 0):
@@ -100,6 +128,7 @@ def evaluate(loop: Any, constants: Array, given: Operands, out: Array) -> None:
         for k in range(0 if fits else results):
             for j in range(count):
                 out[k, first + j] = copies[inputs + k, j]
+        _advance(given, count, nodes, used)
         first += count
 
 

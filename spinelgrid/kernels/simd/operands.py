@@ -26,22 +26,22 @@ def broadcast(values: Sequence[ArrayLike]) -> tuple[Operands, Shape]:
     """`values` as a kernel takes them, and their common shape."""
     arrays = [np.asarray(value, np.float64) for value in values]
     shape, spans, repeats = _layout(tuple([array.shape for array in arrays]))
-    for i, span in enumerate(spans):
-        if span is not None:
-            arrays[i] = np.broadcast_to(arrays[i], span)
+    for i, span in spans.items():
+        arrays[i] = np.broadcast_to(arrays[i], span)
     return Operands(tuple(read_only(*arrays)), repeats, math.prod(shape)), shape
 
 
 @lru_cache(1024)
-def _layout(shapes: tuple[Shape, ...]) -> tuple[Shape, list[Shape | None], Array]:
+def _layout(shapes: tuple[Shape, ...]) -> tuple[Shape, dict[int, Shape], Array]:
     """An input must vary along adjoining axes only; otherwise it gets a shape to be expanded to."""
     shape = np.broadcast_shapes(*shapes)
-    spans, repeats = [], []
-    for own in shapes:
+    spans, repeats = {}, []
+    for i, own in enumerate(shapes):
         varying = [len(shape) - len(own) + axis for axis, n in enumerate(own) if n > 1]
         first, end = (varying[0], varying[-1] + 1) if varying else (0, 0)
         span = (1,) * first + shape[first:end] + (1,) * (len(shape) - end)
-        spans.append(None if math.prod(span) == math.prod(own) or 0 in shape else span)
+        if math.prod(span) != math.prod(own) and 0 not in shape:
+            spans[i] = span
         repeats.append(math.prod(shape[end:]))
     return shape, spans, np.array(repeats, np.int64)
 
