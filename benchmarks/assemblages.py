@@ -43,7 +43,7 @@ def each(given: dict[str, np.ndarray], **settings: str) -> float:
 
 database = sys.argv[1] if len(sys.argv) > 1 else ROOT.parent / "shared/reference/spinel.tdb"
 interpreter = environment("pycalphad", sys.executable, "pycalphad==0.12.*")
-command = [interpreter, ROOT / "benchmarks/peer_assemblages.py", database]
+command = [interpreter, ROOT / "benchmarks/peers/assemblages.py", database]
 peer = subprocess.Popen(command, stdin=-1, stdout=-1, text=True, bufsize=1)
 coarse, answers = axes(3, 3, 3, 3, 5), []
 

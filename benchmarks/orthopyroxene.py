@@ -16,7 +16,7 @@ x, T = np.linspace(0.5, 0.95, 700)[:, None], np.linspace(1000, 1500, 700)
 expected = sg.evaluate(model="orthopyroxene", x=0.5, T=1000).q1.item()
 peers = [
     environment("orthopyroxene", sys.executable, "pycalphad", "burnman"),
-    ROOT / "benchmarks/peer_orthopyroxene.py",
+    ROOT / "benchmarks/peers/orthopyroxene.py",
 ]
 
 rounds = [seconds(lambda: sg.evaluate(model="orthopyroxene", x=x, T=T)) for _ in range(3)]

@@ -17,7 +17,7 @@ SLOWEST_FIRST, SLOWEST_FIRST_ASSEMBLAGE = 2.0, 2.5  # with an empty kernel cache
 
 
 def started(python: object) -> subprocess.Popen[str]:
-    command = [python, ROOT / "benchmarks/release_cases.py"]
+    command = [python, ROOT / "benchmarks/peers/release.py"]
     return subprocess.Popen(command, stdin=-1, stdout=-1, text=True, bufsize=1)
 
 

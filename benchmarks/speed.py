@@ -26,7 +26,7 @@ class Peer:
         interpreter = environment(
             "thermoengine", python, "thermoengine==2.0.0.dev18", "numpy==1.26.*"
         )
-        command = [interpreter, ROOT / "benchmarks/peer_thermoengine.py"]
+        command = [interpreter, ROOT / "benchmarks/peers/thermoengine.py"]
         self.process = subprocess.Popen(command, stdin=-1, stdout=-1, text=True, bufsize=1)
 
     def seconds_per_point(self, temperatures: tuple[float, float]) -> float:

@@ -15,7 +15,7 @@ SAFE = 1.0  # the margin of a composition that has no freedom
 _FEW = 300  # points, up to which compiling the kernel would not pay
 # The margins beyond which the kernel and the test in NumPy agree. That test can overlook a split with
 # a margin of -1e-5, but never finds one that is not there.
-_CLEARLY_UNSTABLE, _CLEARLY_STABLE = -1e-4, 1e-6
+_CLEARLY_UNSTABLE, _CLEARLY_STABLE = -1e-3, 1e-4
 _AT_ONCE = 50_000  # points, to bound the kernel's memory
 
 

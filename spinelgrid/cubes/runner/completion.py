@@ -55,6 +55,8 @@ def _compute(cube: Cube, share: Collection[int], done: set[int], workers: Worker
         ):
             for task in ended:
                 advance(layout.points_in([task]))
+                if workers.options.part is None:
+                    _ = cube.metadata  # made once, while the workers are busy and not after them
     return points
 
 

@@ -176,9 +176,13 @@ class Cube:
                 total[name] += count
         return total
 
+    @cached_property
+    def metadata(self) -> dict[str, bytes]:
+        return metadata_files(self.grid, self.layout)
+
     def publish(self) -> None:
         """Let readers in. Every task must be done; several processes may do this at once."""
-        files, flagged = metadata_files(self.grid, self.layout), self.flagged()
+        files, flagged = self.metadata, self.flagged()
         additions = Additions.kept(self.storage)
         root = additions.joined(self.storage, self.attrs(flagged), nodes_in(files))
         sums = {key: [len(data), crc32(data)] for key, data in (files | {ROOT: root}).items()}

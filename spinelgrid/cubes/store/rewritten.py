@@ -14,7 +14,7 @@ import numpy as np
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.additions import Additions
 from spinelgrid.cubes.store.cube import Cube, damaged
-from spinelgrid.cubes.store.encoding import ROOT, metadata_files
+from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.migrations import flag_totals
 from spinelgrid.cubes.store.receipts import Receipt
 from spinelgrid.cubes.store.root import Root, nodes_in, parse_node
@@ -41,7 +41,7 @@ def trusted_files(cube: Cube, root: Root, receipt: Receipt) -> dict[str, bytes]:
 def examine(cube: Cube, root: Root, receipt: Receipt) -> Findings:
     keys = [key for key in receipt.files if key != ROOT]
     stored = dict(zip(keys, cube.storage.read_many(keys), strict=True))
-    afresh = metadata_files(cube.grid, cube.layout)
+    afresh = dict(cube.metadata)
     found = Findings({}, [])
     for key, data in stored.items():
         if data is not None and receipt.matches(key, data):

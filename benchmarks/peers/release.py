@@ -43,7 +43,7 @@ analyses = Path(folder.name, "analyses.csv")
 weights = {"MgO": 14, "FeO": 18, "Al2O3": 28, "Cr2O3": 39, "TiO2": 0.4}
 pd.DataFrame({n: draw(0.95 * w, 1.05 * w).round(2) for n, w in weights.items()}).to_csv(analyses)
 large, million = (
-    Path(__file__).parent.parent / "configs/large.yaml",
+    Path(__file__).parents[2] / "configs/large.yaml",
     Path(folder.name, "million.yaml"),
 )
 config = yaml.safe_load(large.read_text())
