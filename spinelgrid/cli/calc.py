@@ -111,8 +111,8 @@ def calc(
     from spinelgrid.calculations.registry import INPUTS
     from spinelgrid.samples import rows
     from spinelgrid.samples.compositions import open_table
-    from spinelgrid.tables.analyses.headers import is_composition
     from spinelgrid.tables.columns import input_columns
+    from spinelgrid.tables.proposal.headers import is_composition
     from spinelgrid.tables.table import Table
     from spinelgrid.tables.writing import check_table_name
 

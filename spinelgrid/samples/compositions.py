@@ -19,13 +19,9 @@ from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.chemistry.recalculation import CHARGE, FERRIC, ferric_share, formula_of, project
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.measured_sites import recast
-from spinelgrid.tables.analyses import headers
-from spinelgrid.tables.analyses.bases import metals, unused_chemistry
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
-from spinelgrid.tables.analyses.groups import choose_spinel, find_analyses, warn_of_lost
 from spinelgrid.tables.analyses.names import heed_mineral_columns, heed_names, heed_statistics
 from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.analyses.repeats import arrange, holds_spinel
 from spinelgrid.tables.analyses.spinels import recalculate, screen_formula
 from spinelgrid.tables.columns import (
     header_among,
@@ -34,7 +30,11 @@ from spinelgrid.tables.columns import (
     read_input,
     refuse_near_miss,
 )
-from spinelgrid.tables.finding import read_table
+from spinelgrid.tables.proposal import headers
+from spinelgrid.tables.proposal.bases import metals, unused_chemistry
+from spinelgrid.tables.proposal.finding import read_table
+from spinelgrid.tables.proposal.groups import choose_spinel, find_analyses, warn_of_lost
+from spinelgrid.tables.proposal.repeats import arrange, holds_spinel
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, summary_line
 

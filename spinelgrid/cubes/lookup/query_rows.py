@@ -19,7 +19,7 @@ from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, as_input, 
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
 from spinelgrid.tables.columns import header_among, input_columns, read_input
-from spinelgrid.tables.finding import read_table
+from spinelgrid.tables.proposal.finding import read_table
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import plain

@@ -5,8 +5,8 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.notes import Note
 from spinelgrid.chemistry.bacon_hirschmann import log_mg_mn, passes
-from spinelgrid.samples.pairs.minerals import ILMENITE, MAGNETITE
 from spinelgrid.samples.pairs.pairing import Pairs
+from spinelgrid.tables.analyses.minerals import ILMENITE, MAGNETITE
 
 VERDICT = "Mg/Mn test"
 

@@ -14,10 +14,7 @@ from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.thermometers.record import Values
 from spinelgrid.chemistry.projections import Projection
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.samples.pairs.minerals import ILMENITE, Mineral, is_rather_ilmenite
-from spinelgrid.tables.analyses.bases import unused_chemistry
-from spinelgrid.tables.analyses.groups import find_analyses
-from spinelgrid.tables.analyses.headers import error_header, mineral_named
+from spinelgrid.tables.analyses.minerals import ILMENITE, Mineral, is_rather_ilmenite
 from spinelgrid.tables.analyses.names import (
     heading_rows,
     heed_names,
@@ -27,6 +24,9 @@ from spinelgrid.tables.analyses.names import (
 from spinelgrid.tables.analyses.oxides import Analysis
 from spinelgrid.tables.columns import in_percent, input_header, refuse_near_miss
 from spinelgrid.tables.numbers import Numbers
+from spinelgrid.tables.proposal.bases import unused_chemistry
+from spinelgrid.tables.proposal.groups import find_analyses
+from spinelgrid.tables.proposal.headers import error_header, mineral_named
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import plain

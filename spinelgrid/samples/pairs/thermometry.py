@@ -19,16 +19,16 @@ from spinelgrid.calculations.thermometers.methods import method_named, thermomet
 from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.samples.compositions import Source
 from spinelgrid.samples.pairs.equilibrium import equilibrium_columns
-from spinelgrid.samples.pairs.minerals import MINERALS, OLIVINE, Mineral
 from spinelgrid.samples.pairs.outcomes import MethodResults, apply, named_for
 from spinelgrid.samples.pairs.pairing import Pairs, find_pairs, fraction_header
 from spinelgrid.samples.uncertainty import MonteCarlo, check_percent
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
-from spinelgrid.tables.analyses.headers import is_known
-from spinelgrid.tables.analyses.repeats import arrange
+from spinelgrid.tables.analyses.minerals import MINERALS, OLIVINE, Mineral
 from spinelgrid.tables.columns import input_columns, input_header, read_input
-from spinelgrid.tables.finding import read_table
 from spinelgrid.tables.frames import keep_index
+from spinelgrid.tables.proposal.finding import read_table
+from spinelgrid.tables.proposal.headers import is_known
+from spinelgrid.tables.proposal.repeats import arrange
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside

@@ -7,8 +7,8 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.base.errors import choose
-from spinelgrid.tables.analyses.headers import error_header, mineral_named
 from spinelgrid.tables.analyses.iron import IronColumn
+from spinelgrid.tables.proposal.headers import error_header, mineral_named
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import mentions, plain

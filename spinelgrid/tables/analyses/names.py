@@ -10,9 +10,9 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import choose
-from spinelgrid.tables.analyses.headers import is_known, mineral_named
 from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.blocks import is_heading
+from spinelgrid.tables.proposal.blocks import is_heading
+from spinelgrid.tables.proposal.headers import is_known, mineral_named
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, cell_text
 from spinelgrid.tables.vocabulary import basis_named, meaning_of, plain

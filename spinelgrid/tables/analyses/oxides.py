@@ -7,11 +7,11 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.chemistry.recalculation import FERRIC, MASS, recalculated_total
-from spinelgrid.tables.analyses.bases import BY_MASS, MOST_PERCENT, grouped, row_bases
 from spinelgrid.tables.analyses.ferric import RatioColumn, from_oxides, from_ratio
-from spinelgrid.tables.analyses.headers import Column
 from spinelgrid.tables.analyses.iron import AS_FEO, IronColumn, total_iron
 from spinelgrid.tables.numbers import parse_column
+from spinelgrid.tables.proposal.bases import BY_MASS, MOST_PERCENT, grouped, row_bases
+from spinelgrid.tables.proposal.headers import Column
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spinelgrid.plotting.analysis_plots import DIAGRAMS, plot_analyses
 from spinelgrid.plotting.thermometer_plots import plot_thermometer
-from spinelgrid.samples.pairs.minerals import MINERALS
+from spinelgrid.tables.analyses.minerals import MINERALS
 
 FORMATS = ("pdf", "svg", "png")
 

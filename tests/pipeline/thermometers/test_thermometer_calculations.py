@@ -17,8 +17,8 @@ import spinelgrid as sg
 from spinelgrid.calculations import registry
 from spinelgrid.calculations.thermometers.fe_mg import FABRIES
 from spinelgrid.calculations.thermometers.methods import thermometers
-from spinelgrid.tables.analyses.headers import is_known
 from spinelgrid.tables.columns import input_header
+from spinelgrid.tables.proposal.headers import is_known
 from spinelgrid.web.app import create_app
 
 PERIDOTITES = pd.read_csv(DATA / "thermobarometers.csv").loc[:, :"NiO_sp"]

@@ -9,10 +9,10 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import counted
-from spinelgrid.tables.analyses.copies import WORKING, as_written, is_copy
-from spinelgrid.tables.analyses.groups import find_analyses, spinel_share
-from spinelgrid.tables.analyses.headers import mineral_named, species_in
-from spinelgrid.tables.blocks import is_heading
+from spinelgrid.tables.proposal.blocks import is_heading
+from spinelgrid.tables.proposal.copies import WORKING, as_written, is_copy
+from spinelgrid.tables.proposal.groups import find_analyses, spinel_share
+from spinelgrid.tables.proposal.headers import mineral_named, species_in
 from spinelgrid.tables.table import Table, cell_text, listed, stacked
 from spinelgrid.tables.vocabulary import bases_in, mentions
 

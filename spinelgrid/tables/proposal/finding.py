@@ -16,9 +16,9 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.notes import Note
 from spinelgrid.base.units import counted
-from spinelgrid.tables.blocks import FEWEST, Known, Region, is_number
 from spinelgrid.tables.cells import Sheet
 from spinelgrid.tables.numbers import parse_cell
+from spinelgrid.tables.proposal.blocks import FEWEST, Known, Region, is_number
 from spinelgrid.tables.sheets import Rows, read_sheets
 from spinelgrid.tables.table import Table, listed, origin_of, stacked, summary_line
 

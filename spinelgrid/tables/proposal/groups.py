@@ -9,10 +9,16 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.notes import Note
 from spinelgrid.chemistry.recalculation import OXIDES
-from spinelgrid.tables.analyses.bases import BY_MASS, grouped, majors, metals, species_columns
-from spinelgrid.tables.analyses.copies import SLIGHT, WORKING, as_written, is_copy
 from spinelgrid.tables.analyses.ferric import ratio_columns
-from spinelgrid.tables.analyses.headers import (
+from spinelgrid.tables.analyses.iron import AS_FEO
+from spinelgrid.tables.analyses.names import heed_names
+from spinelgrid.tables.analyses.oxides import Analysis
+from spinelgrid.tables.analyses.spinels import recalculate
+from spinelgrid.tables.numbers import parse_cell, parse_column
+from spinelgrid.tables.proposal.bases import BY_MASS, grouped, majors, metals, species_columns
+from spinelgrid.tables.proposal.blocks import is_number
+from spinelgrid.tables.proposal.copies import SLIGHT, WORKING, as_written, is_copy
+from spinelgrid.tables.proposal.headers import (
     Column,
     error_header,
     leading_element,
@@ -20,12 +26,6 @@ from spinelgrid.tables.analyses.headers import (
     misspelt_oxide,
     oxide_header,
 )
-from spinelgrid.tables.analyses.iron import AS_FEO
-from spinelgrid.tables.analyses.names import heed_names
-from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.analyses.spinels import recalculate
-from spinelgrid.tables.blocks import is_number
-from spinelgrid.tables.numbers import parse_cell, parse_column
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import meaning_of

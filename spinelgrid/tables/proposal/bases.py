@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.tables.analyses.headers import Column, looks_chemical, mineral_named, species_in
 from spinelgrid.tables.numbers import parse_column
+from spinelgrid.tables.proposal.headers import Column, looks_chemical, mineral_named, species_in
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import bases_in, basis_named, meaning_of, mentions, plain
 
