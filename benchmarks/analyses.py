@@ -43,7 +43,7 @@ with tempfile.TemporaryDirectory() as name:
     report.at_most(
         "100,000 rows, whole command, against pandas",
         ratio,
-        2,
+        1.2,
         f"{mine:.1f} s; pandas {theirs:.1f}",
     )
     many = ours(large)

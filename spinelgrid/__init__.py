@@ -32,6 +32,7 @@ _HOMES = {
     "cubes.store.inspection": ["Status", "status"],
     "cubes.store.reading": ["open_cube"],
     "plotting.plot": ["plot"],
+    "samples.layout_preview": ["propose_layout"],
     "samples.rows": ["calc", "read_analyses"],
     "samples.pairs.thermometry": ["thermometer"],
     "web.server": ["serve"],
@@ -69,6 +70,7 @@ if TYPE_CHECKING:
     from spinelgrid.cubes.store.reading import open_cube as open_cube
     from spinelgrid.exports.export import export as export
     from spinelgrid.plotting.plot import plot as plot
+    from spinelgrid.samples.layout_preview import propose_layout as propose_layout
     from spinelgrid.samples.pairs.thermometry import thermometer as thermometer
     from spinelgrid.samples.rows import calc as calc, read_analyses as read_analyses
     from spinelgrid.web.server import serve as serve

@@ -1,6 +1,7 @@
 import logging
 from types import SimpleNamespace
 
+import openpyxl
 import pytest
 from hypothesis import settings
 
@@ -55,5 +56,23 @@ def saved(tmp_path):
     def save(text, encoding="utf-8", name="a.csv"):
         (tmp_path / name).write_bytes(text.encode(encoding))
         return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def book(tmp_path):
+    def save(merged=(), hidden=(), **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            sheet.sheet_state = "hidden" if name in hidden else "visible"
+            for row in rows:
+                sheet.append([None if cell == "" else cell for cell in row])
+            for cells in merged:
+                sheet.merge_cells(cells)
+        book.save(tmp_path / "a.xlsx")
+        return tmp_path / "a.xlsx"
 
     return save

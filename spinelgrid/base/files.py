@@ -25,9 +25,13 @@ ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how workbooks begin
 OUR_SHEET = "spinelgrid"
 _OUR_DATE = (1980, 1, 31)  # XlsxWriter gives it to each part of a workbook
 PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
-_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-# Text may hold DOS's end mark, colour codes and field marks. To chardet, 1% of them means binary.
-_MARKS = bytes.maketrans(bytes(range(26, 32)), b" " * 6)
+# With every encoding to choose from, chardet garbles most small Western tables.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1250", "cp1251", "gb18030", "cp932"),
+)
+# A table has few words. At even odds, two in five small Western ones are taken for Central European.
+_PRIORS = {"cp1252": 1.5}
 
 
 class SourceFile(TypedDict):
@@ -79,17 +83,32 @@ def has_content_of(path: PathLike, sources: list[SourceFile]) -> bool:
         return hashlib.file_digest(file, "sha256").hexdigest() in digests
 
 
-def decode(data: bytes, refusal: str) -> str:
-    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain newlines. Other data get `refusal`."""
+def encoding_of(data: bytes, refusal: str) -> str:
+    """Python's name for it. Data that are no text get `refusal`."""
     import chardet
 
-    found = chardet.detect(
-        data.translate(_MARKS), max_bytes=len(data) + 1, include_encodings=_ENCODINGS
-    )
-    if found["encoding"] is None:
+    found = max(
+        chardet.detect_all(
+            data,
+            ignore_threshold=True,
+            max_bytes=len(data) + 1,
+            include_encodings=_ENCODINGS,
+            compat_names=False,
+        ),
+        key=lambda guess: guess["confidence"] * _PRIORS.get(guess["encoding"] or "", 1),
+    )["encoding"]
+    if found is None:
         raise InputError(refusal)
-    text = data.decode(found["encoding"], errors="replace")
+    return "utf-8" if found == "ascii" else found
+
+
+def with_plain_newlines(text: str) -> str:
+    """And without a byte order mark, or the mark with which DOS ends a file."""
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def decode(data: bytes, refusal: str) -> str:
+    return with_plain_newlines(data.decode(encoding_of(data, refusal), errors="replace"))
 
 
 def start_writeback(file: IO[bytes]) -> None:

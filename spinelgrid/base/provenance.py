@@ -32,6 +32,7 @@ class Provenance:
     labelled: bool = False  # whether the values were given the coordinate `model`
     notes: tuple[Note, ...] = ()
     fe3: str | None = None  # the convention, if analyses were recalculated
+    layout: Mapping[str, Json] = field(default_factory=dict)  # by which a table was read
     draws: int = 0
     # Of a table of pairs: for each of `models`, the column that holds each of its results.
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)

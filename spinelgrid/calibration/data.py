@@ -1,36 +1,34 @@
 """Measured cells, with the composition and order of each, after the paper's exclusion rules."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array
+from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.units import AVOGADRO, ONE_BAR
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.properties.quenching import needs_pressure_of_order
+from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.models.base import Conditions
-from spinelgrid.models.spinel.composition import MEASURED
+from spinelgrid.models.spinel.composition import MEASURED, RATIOS
 from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.models.standard_state import REFERENCE_T
-from spinelgrid.samples.compositions import Samples, Source, kinds_in, open_table, read_samples
-from spinelgrid.tables.columns import input_columns, read_input
+from spinelgrid.samples.compositions import Samples, kinds_of, read_samples
+from spinelgrid.tables.columns import input_columns, read_input, refuse_if_misnamed
+from spinelgrid.tables.frames import own_columns
+from spinelgrid.tables.layouts.species import VOLUME_UNITS
+from spinelgrid.tables.layouts.written import LayoutLike, as_mapping
+from spinelgrid.tables.opening import Source, open_table
+from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, cell_text
-from spinelgrid.tables.vocabulary import plain
 
 MAX_ROWS = 100_000
-
-_EDGE = (
-    r"(measured )?(cell[ _]?(edge|parameter)|lattice[ _]?parameter|a[0o]?)"
-    r"[\s_,]*[(\[]?(å|a|angstroms?)?[)\]]?"
-)
-_VOLUMES = {r"v(olume)? ?[(\[]cm3(/mol)?[)\]]": 1.0, r"v(olume)? ?[(\[]j/bar[)\]]": 10.0}
-_EQUILIBRATED = re.compile(r"^(annealed at|equilibrated at|t[ _]?eq)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,23 +44,27 @@ class Cells:
     rows: pd.DataFrame  # the user's columns
     excluded: pd.DataFrame
     report: list[str]
+    layout: dict[str, Json]
 
     def state(self, model: SpinelModel) -> SpinelState:
         inputs = {MEASURED + name: values for name, values in self.sites.items()}
         return model.state(inputs, Conditions.equilibrium(self.T, self.P))
 
 
-def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str | None) -> Cells:
-    table = open_table(source, sheet)
+def read_cells(
+    source: Source,
+    model: SpinelModel,
+    sheet: str | None,
+    study: str | None,
+    layout: LayoutLike | None,
+) -> Cells:
+    table = open_table(source, Wanted(cells=True, sheet=sheet), layout)
     if len(table) > MAX_ROWS:
         raise InputError(f"{table.origin}: more than the limit of {MAX_ROWS:,} rows")
-    own = table.frame()
-    if not input_columns(table, ["T_order"]):
-        table.headers = [_EQUILIBRATED.sub("T_order", header) for header in table.headers]
-    if not input_columns(table, ["P_order"]):
-        table.headers = [
-            re.sub(r"(?i)^p[ _]?eq(?![a-z])", "P_order", header) for header in table.headers
-        ]
+    own = own_columns(table)
+    stated = {meaning.species for meaning in table.holding(INPUTS).values()}
+    compositions = RATIOS if kinds_of(table)[-1] == "ratios" else ()
+    refuse_if_misnamed(table, {"T", "P", "T_order", "P_order", *compositions} - stated)
     sites, modelled, notes = _order(table, model)
     report, columns = list(table.report), input_columns(table, ["T", "P"])
     conditions = {}
@@ -100,12 +102,13 @@ def read_cells(source: Source, model: SpinelModel, sheet: str | None, study: str
         rows=own[kept].reset_index(drop=True),
         excluded=about[~kept].reset_index(drop=True),
         report=report,
+        layout=as_mapping(table.layout),
     )
 
 
 def _order(table: Table, model: SpinelModel) -> tuple[dict[str, Array], Array, Notes]:
     """Site fractions as measured where a row has them, and otherwise from the model."""
-    kinds, notes = kinds_in(table), Notes(len(table))
+    kinds, notes = kinds_of(table), Notes(len(table))
     sites = {name: np.zeros(len(table)) for name in model.site_fractions}
     modelled = np.ones(len(table), bool)
     if "sites" in kinds:
@@ -144,21 +147,15 @@ def _equilibrium(samples: Samples, model: SpinelModel, modelled: Array) -> dict[
 
 
 def _volume(table: Table, notes: Notes) -> Array:
-    found: dict[int, float | None] = {
-        i: None for i, header in enumerate(table.headers) if re.fullmatch(_EDGE, plain(header))
-    } or {
-        i: factor
-        for i, h in enumerate(table.headers)
-        for form, factor in _VOLUMES.items()
-        if re.fullmatch(form, plain(h))
-    }
+    found = table.holding(["cell_edge"]) or table.holding(["volume"])
     if len(found) != 1:
         raise InputError(
             f"{table.origin}: needs one column 'cell_edge [angstrom]' or 'volume [cm3/mol]'"
         )
-    ((column, factor),) = found.items()
+    ((column, meaning),) = found.items()
     values = table.numbers(column, 100, detection=False).values
-    volume = values**3 * AVOGADRO / 8e24 if factor is None else values * factor
+    is_edge = meaning.species == "cell_edge"
+    volume = values**3 * AVOGADRO / 8e24 if is_edge else values * VOLUME_UNITS[meaning.unit]
     notes.reject(
         ~((volume > 30) & (volume < 55)),
         f"{table.headers[column]} is blank, or far from any spinel's",
@@ -167,11 +164,10 @@ def _volume(table: Table, notes: Notes) -> Array:
 
 
 def _studies(table: Table, column: str | None) -> Array:
-    names = ("study", "reference", "citation", "source", "ref")
-    column = column or next(
-        (h for name in names for h in table.headers if plain(h).rstrip(".") == name), None
-    )
-    if column is None:
+    named = table.in_role("study")
+    if column is not None:
+        named = [table.headers.index(choose("column", column, table.headers))]
+    if not named:
         return np.full(len(table), "all", object)
-    cells = table.cells[:, table.headers.index(choose("column", column, table.headers))]
+    cells = table.cells[:, named[0]]
     return np.array([cell_text(cell) or "unnamed" for cell in cells], object)

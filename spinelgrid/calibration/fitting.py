@@ -12,6 +12,7 @@ import yaml
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, producing, replacing
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.calibration.data import Cells, read_cells
 from spinelgrid.calibration.regression import (
     ALL_TERMS,
@@ -23,7 +24,8 @@ from spinelgrid.calibration.regression import (
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.covariance import unit_of
 from spinelgrid.models.spinel.spinel_model import SpinelModel
-from spinelgrid.samples.compositions import Source
+from spinelgrid.tables.layouts.written import LayoutLike
+from spinelgrid.tables.opening import Source
 from spinelgrid.tables.writing import beside
 
 MAX_ROUNDS = 1_000_000
@@ -65,6 +67,7 @@ def fit(
     sigma: float = 0.05,
     rounds: int = 2000,
     seed: int = 0,
+    layout: LayoutLike | None = None,
     sheet: str | None = None,
     study: str | None = None,
 ) -> Fit:
@@ -84,6 +87,8 @@ def fit(
         The nominal error of a volume, in cm3/mol.
     rounds, seed : int
         How many bootstrap resamples give the errors, and their random seed.
+    layout : path or mapping, optional
+        As in `read_analyses`.
     sheet : str, optional
         The sheet to read, if the table is a workbook.
     study : str, optional
@@ -113,7 +118,7 @@ def fit(
     candidates = [name for name in ALL_TERMS if select and (free is None or name in asked)]
     published, older = (cast(SpinelModel, load_model(name)) for name in ("spinel", "spinel-melts"))
     with producing(path):
-        cells = read_cells(source, published, sheet, study)
+        cells = read_cells(source, published, sheet, study, layout)
     problem = Regression(
         published, cells.state(published), cells.volume, sigma * (1.0 + cells.modelled), sigma
     )
@@ -160,6 +165,7 @@ def fit(
         bic=problem.bic(values, len(fitted)),
         report="\n".join(cells.report),
     )
+    result.rows.attrs |= Provenance(layout=cells.layout).attrs
     if path is not None:
         with replacing(path) as temporary:
             text = yaml.safe_dump(result.model, sort_keys=False, default_flow_style=None, width=200)

@@ -29,6 +29,24 @@ RelativeError = Annotated[
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Outputs = Annotated[str | None, Option(metavar="A,B", help="Which outputs to give.")]
 SheetName = Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook.")]
+LayoutFile = Annotated[
+    str | None,
+    Option(
+        "--layout",
+        metavar="LAYOUT.yaml",
+        help="How to read the table; 'spinelgrid read' writes one.",
+    ),
+]
+MineralLabel = Annotated[
+    str | None, Option(metavar="LABEL", help="Which set of oxide columns is the spinel.")
+]
+SampleColumn = Annotated[
+    str | None,
+    Option(
+        metavar="COLUMN",
+        help="The column that names samples; single grains are paired within each.",
+    ),
+]
 TableOut = Annotated[
     str | None,
     Option(

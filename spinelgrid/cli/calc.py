@@ -9,6 +9,8 @@ from spinelgrid.base.files import check_picture, producing
 from spinelgrid.cli.arguments import (
     Ferric,
     Join,
+    LayoutFile,
+    MineralLabel,
     Outputs,
     Overwrite,
     RelativeError,
@@ -91,10 +93,9 @@ def calc(
     ] = None,
     outputs: Outputs = None,
     join: Join = None,
+    layout: LayoutFile = None,
     sheet: SheetName = None,
-    mineral: Annotated[
-        str | None, Option(metavar="LABEL", help="Which set of oxide columns is the spinel.")
-    ] = None,
+    mineral: MineralLabel = None,
     kind: Annotated[
         str | None,
         Option(metavar="oxides|sites|ratios|end-members|formula", help="Which columns to read."),
@@ -108,10 +109,12 @@ def calc(
     overwrite: Overwrite = False,
 ) -> None:
     """Properties at a point, or of analyses or a CIF file."""
+    from spinelgrid.calculations.properties.mineral_properties import Properties
     from spinelgrid.calculations.registry import INPUTS
     from spinelgrid.samples import rows
-    from spinelgrid.samples.compositions import open_table
+    from spinelgrid.samples.compositions import wanted_by
     from spinelgrid.tables.columns import input_columns
+    from spinelgrid.tables.opening import open_table
     from spinelgrid.tables.proposal.headers import is_composition
     from spinelgrid.tables.table import Table
     from spinelgrid.tables.writing import check_table_name
@@ -126,9 +129,12 @@ def calc(
         [rest, outputs, calculation != "properties", model, phases, join, draws, relative_error]
     )
     with producing(output, picture, source=source, overwrite=overwrite):
-        table = open_table(source, sheet) if picture and source and not asked else None
+        table = None
+        if picture and source and not asked:
+            wanted = wanted_by(Properties(), sheet=sheet, mineral=mineral, kind=kind)
+            table = open_table(source, wanted, layout)
         if table and not input_columns(table, ["T"]):  # a diagram needs only the compositions
-            frame = rows.read_analyses(table, mineral=mineral, kind=kind, fe3=fe3)
+            frame = rows.read_analyses(table, kind=kind, fe3=fe3)
             frame.attrs["report"] += "\nno T is given, so there are compositions and no properties"
         else:
             frame = rows.calc(
@@ -138,6 +144,7 @@ def calc(
                 model=model,
                 phases=phases,
                 join=join,
+                layout=layout,
                 sheet=sheet,
                 mineral=mineral,
                 kind=kind,

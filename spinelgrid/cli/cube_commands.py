@@ -9,6 +9,7 @@ from spinelgrid.base.files import producing
 from spinelgrid.cli.arguments import (
     Assignments,
     CubePath,
+    LayoutFile,
     Outputs,
     Overwrite,
     Seed,
@@ -37,6 +38,7 @@ def query(
         str | None,
         Option(metavar="AXIS", help="Find where on this axis an output has a given value."),
     ] = None,
+    layout: LayoutFile = None,
     sheet: SheetName = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -60,6 +62,7 @@ def query(
             method=method,
             outside=outside,
             solve=solve,
+            layout=layout,
             sheet=sheet,
             **values,
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from spinelgrid.base.files import check_picture, producing
-from spinelgrid.cli.arguments import Overwrite, Seed, SheetName
+from spinelgrid.cli.arguments import LayoutFile, Overwrite, Seed, SheetName
 from spinelgrid.cli.printing import print_frame, print_prose, say
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def fit(
     study: Annotated[
         str | None, Option(metavar="COLUMN", help="The column that names studies.")
     ] = None,
+    layout: LayoutFile = None,
     sheet: SheetName = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -60,6 +61,7 @@ def fit(
             sigma=sigma,
             rounds=rounds,
             seed=seed,
+            layout=layout,
             sheet=sheet,
             study=study,
         )

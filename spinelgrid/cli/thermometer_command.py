@@ -7,7 +7,9 @@ from typer import Argument, Option
 from spinelgrid.base.files import check_picture, producing
 from spinelgrid.cli.arguments import (
     Ferric,
+    LayoutFile,
     Overwrite,
+    SampleColumn,
     Seed,
     SheetName,
     TableOut,
@@ -38,14 +40,9 @@ def thermometer(
             help="Which methods to use; 'spinelgrid models NAME' lists them.",
         ),
     ] = None,
+    layout: LayoutFile = None,
     sheet: SheetName = None,
-    sample: Annotated[
-        str | None,
-        Option(
-            metavar="COLUMN",
-            help="The column that names samples; single grains are paired within each.",
-        ),
-    ] = None,
+    sample: SampleColumn = None,
     fe3: Ferric = "balance",
     draws: Annotated[
         int,
@@ -69,6 +66,7 @@ def thermometer(
             name,
             source,
             model=model,
+            layout=layout,
             sheet=sheet,
             sample=sample,
             fe3=fe3,

@@ -11,22 +11,34 @@ from spinelgrid.base.version import __version__
 from spinelgrid.calculations.flags import FLAG_ATTRS
 from spinelgrid.cubes.datasets.slabs import slab_sizes
 
+_MOST_PADDED = 50_000_000
+
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write a lazy dataset, a slab at a time."""
     slab = slab_sizes(dataset)
     dataset = dataset.drop_encoding().chunk(slab)
+    texts = {
+        n: c.variable.to_base_variable() for n, c in dataset.coords.items() if c.dtype.kind == "T"
+    }
+    # xarray would pad NumPy's strings to the longest, but leaves objects alone.
+    dataset = dataset.assign_coords({n: text.compute().astype(object) for n, text in texts.items()})
     dataset.attrs = _global_attrs(dataset)
     for name, variable in dataset.variables.items():
         variable.attrs = variable.attrs | _cf_attrs(dataset, name)
         if name in dataset.coords:
             variable.encoding = {"_FillValue": None}
-            if variable.dtype.kind in "OUT":  # as strings, they would pass for a numeric axis
+            # As strings, they would pass for a numeric axis. As characters, each is as long as the longest.
+            if variable.dtype.kind in "OUT" and _padded_length(variable) < _MOST_PADDED:
                 variable.encoding["dtype"] = "S1"
         elif variable.ndim:
             chunks = tuple(slab[dim] for dim in variable.dims)
             variable.encoding = {"chunksizes": chunks, "fletcher32": True}
     dataset.to_netcdf(path, engine="h5netcdf", unlimited_dims=_inner_pressures(dataset, list(slab)))
+
+
+def _padded_length(texts: xr.Variable) -> int:
+    return texts.size * max((len(str(text)) for text in texts.values.flat), default=0)
 
 
 def _global_attrs(dataset: xr.Dataset) -> dict[Hashable, object]:

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from spinelgrid.base.errors import InputError, unknown
-from spinelgrid.tables.columns import input_header
+from spinelgrid.tables.proposal.conditions import input_header
 
 _UNIT = re.compile(r"\s*(\[[^\[]*\]|\([^(]*\))$")
 

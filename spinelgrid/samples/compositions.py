@@ -1,16 +1,14 @@
 """A file of any kind of input, as one composition for each row."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.base.errors import InputError, choose
-from spinelgrid.base.files import PathLike
 from spinelgrid.base.notes import Note
 from spinelgrid.base.units import counted
 from spinelgrid.calculations.contract import Calculation
@@ -20,47 +18,39 @@ from spinelgrid.chemistry.recalculation import CHARGE, FERRIC, ferric_share, for
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.measured_sites import recast
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
-from spinelgrid.tables.analyses.names import heed_mineral_columns, heed_names, heed_statistics
-from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.analyses.spinels import recalculate, screen_formula
-from spinelgrid.tables.columns import (
-    header_among,
-    input_columns,
-    input_header,
-    read_input,
-    refuse_near_miss,
+from spinelgrid.tables.analyses.names import (
+    reject_by_mineral_columns,
+    reject_other_minerals,
+    reject_statistics,
 )
-from spinelgrid.tables.proposal import headers
-from spinelgrid.tables.proposal.bases import metals, unused_chemistry
-from spinelgrid.tables.proposal.finding import read_table
-from spinelgrid.tables.proposal.groups import choose_spinel, find_analyses, warn_of_lost
-from spinelgrid.tables.proposal.repeats import arrange, holds_spinel
+from spinelgrid.tables.analyses.oxides import Analysis
+from spinelgrid.tables.analyses.sets import analyses_of, warn_of_unread
+from spinelgrid.tables.analyses.spinels import recalculate, screen_formula
+from spinelgrid.tables.columns import KINDS, input_columns, kinds_in, read_input, refuse_if_misnamed
+from spinelgrid.tables.layouts.species import END_MEMBERS, FORMULA, SITES
+from spinelgrid.tables.proposal.bases import unused_chemistry
+from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, summary_line
 
 Key = TypeVar("Key")
-Source: TypeAlias = PathLike | pd.DataFrame | Table
 
-KINDS = ("sites", "oxides", "ratios", "end-members", "formula")  # in order of preference
 _RATIO_OF = {"Ti": "ti", "Cr": "cr_number"}
-_WANTED = (
-    "oxides (such as Al2O3), elements (Al), ratios (mg_number), end members (X_chromite), "
-    "sites (tet_Mg) or a formula"
-)
 
 
-def open_table(source: Source, sheet: str | None = None, inputs: Collection[str] = ()) -> Table:
-    """`inputs` are those of the calculation that the table is for."""
-    path = None if isinstance(source, pd.DataFrame | Table) else source
-    if path and (Path(path).suffix.lower() == ".cif" or Path(path).is_dir()):
-        from spinelgrid.tables.cif.structures import read_cifs
-
-        return read_cifs(path)
-
-    def known(header: str) -> bool:
-        return headers.is_known(header) or header_among(header, inputs) is not None
-
-    return read_table(source, known, _WANTED, sheet, arrange, holds_spinel)
+def wanted_by(
+    calculation: Calculation, given: Collection[str] = (), **answers: str | None
+) -> Wanted:
+    """`answers` are the options `sheet`, `mineral` and `kind`."""
+    kind = answers.get("kind")
+    wanted = Wanted(
+        inputs=calculation.inputs,
+        given=given,
+        sheet=answers.get("sheet"),
+        mineral=answers.get("mineral"),
+        kind=kind and choose("kind of input", kind, KINDS),
+    )
+    return wanted if calculation.inputs.keys() >= set(RATIOS) else replace(wanted, minerals=())
 
 
 @dataclass
@@ -74,11 +64,9 @@ class Samples:
     analysis: Analysis | None = None
 
     def read_inputs(self, names: Collection[str]) -> dict[str, Array]:
-        banners = enumerate(map(headers.mineral_named, self.table.banners))
-        of_others = [i for i, mineral in banners if mineral not in (None, "spinel")]
-        columns = input_columns(self.table, names, of_others if set(names) <= set(RATIOS) else ())
+        columns = input_columns(self.table, names)
         self.meanings |= {i: name for name, i in columns.items()}
-        return {name: read_input(self.table, i, self.notes, name) for name, i in columns.items()}
+        return {name: read_input(self.table, i, self.notes) for name, i in columns.items()}
 
     def read_conditions(self, calculation: Calculation, given: Collection[str]) -> dict[str, Array]:
         """The columns of the inputs besides a spinel's, except those that are settled in another way."""
@@ -87,9 +75,10 @@ class Samples:
         self.refuse_if_empty("no row can be used")
         return found
 
-    def refuse_doubtful_defaults(self, defaults: Collection[str]) -> None:
-        for name in defaults:
-            refuse_near_miss(self.table, name, self.meanings)
+    def refuse_doubtful_defaults(self, calculation: Calculation, stated: Collection[str]) -> None:
+        """Refuse if an unread column may hold an input that is not among those `stated`."""
+        left = calculation.inputs.keys() - {*stated, *excluded_by(calculation, stated)}
+        refuse_if_misnamed(self.table, left)
 
     def refuse_if_empty(self, message: str) -> None:
         if self.notes.rejected.all():
@@ -128,7 +117,7 @@ class Samples:
         kinds, notes = pd.factorize(self.notes.text)
         for private, published in self.notes.published.items():
             notes = [note.replace(private, published) for note in notes]
-        return np.array(notes, str)[kinds]
+        return np.array(notes, object)[kinds]
 
     def _columns_read(self) -> list[str]:
         if not self.meanings or self.table.shown is not None:
@@ -147,7 +136,6 @@ def read_samples(
     table: Table,
     calculation: Calculation,
     given: Collection[str] = (),
-    mineral: str | None = None,
     kind: str | None = None,
     calibrating: bool = False,
     fe3: str = "balance",
@@ -160,36 +148,27 @@ def read_samples(
     fe3 = convention(fe3)
     if not calculation.inputs.keys() >= set(RATIOS):
         return samples
-    # Such a header as k_Al would pass for an element's.
-    taken = [name for name, spec in calculation.inputs.items() if spec.local]
-    whole, own = table, input_columns(table, taken).values()
-    if own:
-        unheaded = ["" if i in own else header for i, header in enumerate(table.headers)]
-        samples.table = table = replace(table, headers=unheaded)
     optional = calculation.inputs["mg_number"].optional
     kind = choose("kind of input", kind, KINDS) if kind else _detect(table, given, optional)
     if kind != "ratios" and (clash := [name for name in given if name in RATIOS]):
         raise table.error(f"gives the composition as {kind}, so {clash[0]} cannot be set too")
-    if mineral is not None and kind != "oxides":
-        raise table.error(f"--mineral chooses among columns of oxides, and this holds {kind}")
     if fe3 == "measured" and kind != "oxides":
         raise table.error(f"--fe3 is for a table of oxides, and this holds {kind}")
-    heed_statistics(table, samples.notes)
+    reject_statistics(table, samples.notes)
     if kind == "ratios":
-        heed_mineral_columns(table, "spinel", samples.notes)
+        reject_by_mineral_columns(table, "spinel", samples.notes)
         samples.inputs = samples.read_inputs([name for name in RATIOS if name not in given])
         stated = {*samples.inputs, *given}
         lacking = {element for element, ratio in _RATIO_OF.items() if ratio not in stated}
-        warn_of_lost(table, lacking, "spinel", samples.meanings, samples.notes)
+        warn_of_unread(table, lacking, "spinel", samples.notes)
     elif kind == "oxides":
-        _from_oxides(samples, mineral, fe3)
+        _from_oxides(samples, fe3)
         if samples.analysis and isinstance(calculation, Method):
             samples.inputs = calculation.spinel_projection(samples.analysis.values)
             samples.composition |= samples.inputs
     else:
         read = {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}
         read[kind](samples)
-    samples.table = whole
     samples.inputs = {name: x for name, x in samples.inputs.items() if name in calculation.inputs}
     if MEASURED + "tet_Mg" in samples.inputs:
         samples.remarks.append("order is taken as measured")
@@ -219,46 +198,31 @@ def describe(
     }
 
 
-def _columns(samples: Samples, read: Callable[[str], Key | None], what: str) -> dict[Key, int]:
+def _columns(samples: Samples, species: Mapping[str, Key], what: str) -> dict[Key, int]:
     table = samples.table
     found: dict[Key, int] = {}
-    for i, header in enumerate(table.headers):
-        if key := read(header):
-            if found.setdefault(key, i) != i:
-                both = table.span(found[key], "and", i)
-                raise table.error(f"{both} are both '{header}'; remove one")
-            samples.meanings[i] = what
+    for i, meaning in table.holding(species).items():
+        if (first := found.setdefault(species[meaning.species], i)) != i:
+            raise table.error(
+                f"{table.span(first, 'and', i)} are both '{table.headers[i]}'; remove one"
+            )
+        samples.meanings[i] = what
     if not found:
         raise table.error(f"no column holds a {what}")
     return found
 
 
-def kinds_in(table: Table, given: Collection[str] = (), optional: bool = False) -> list[str]:
-    """The kinds of input that the headers name, the preferred one first. mg_number may be `optional`."""
-    inputs = {*given, *(m.name for m in map(input_header, table.headers) if m)}
-    found = {
-        "sites": len({site[0] for site in map(headers.site_header, table.headers) if site}) == 2,
-        "ratios": "mg_number" in inputs,
-        "end-members": any(map(headers.end_member_header, table.headers)),
-        "formula": any(map(headers.is_formula_header, table.headers)),
-    }
-    species = headers.species_in(table.headers)
-    oxides, majors = [c for c in species if not c.element], {"Al", "Cr", "Fe", "Mg"}
-    # A few minor oxides beside Mg# are not an analysis, and cations add nothing to sites or to `ti`.
-    found["oxides"] = len(metals(oxides) & majors if found["ratios"] else oxides) >= 2
-    if not (found["sites"] or {"mg_number", "ti"} <= {*table.headers}):
-        fewest = 4 if any(found.values()) else 2
-        found["oxides"] |= len(metals(species) & {*majors, "Ti"}) >= fewest
-    kinds = [kind for kind in KINDS if found[kind]]
-    if not kinds and (optional or "Fo" in inputs):
-        return ["ratios"]  # the olivine may stand for mg_number
-    if not kinds:
-        raise table.error(f"found no composition; the header must name {_WANTED}")
-    return kinds
+def kinds_of(table: Table, given: Collection[str] = (), optional: bool = False) -> list[str]:
+    """`kinds_in`, which must find one. mg_number may be `optional`, or an olivine may stand for it."""
+    if kinds := kinds_in(table, given):
+        return kinds
+    if optional or "Fo" in given or table.holding(["Fo"]):
+        return ["ratios"]
+    raise table.error(f"found no composition; the header must name {Wanted().described}")
 
 
 def _detect(table: Table, given: Collection[str], optional: bool) -> str:
-    first, *others = kinds_in(table, given, optional)
+    first, *others = kinds_of(table, given, optional)
     if first == "sites" and others[:1] in (["oxides"], ["ratios"]):
         raise table.error(
             f"holds both site fractions and {others[0]}. Choose '--kind sites' to take "
@@ -273,31 +237,29 @@ def _set_composition(samples: Samples, cations: Mapping[str, Array]) -> None:
     samples.composition = describe(samples.inputs, shown)
 
 
-def _from_oxides(samples: Samples, mineral: str | None, fe3: str) -> None:
+def _from_oxides(samples: Samples, fe3: str) -> None:
     table, notes = samples.table, samples.notes
-    if not (analyses := find_analyses(table, fe3, copies=mineral is not None)):
+    if not (analyses := analyses_of(table, fe3)):
         raise table.error("no column holds an oxide")
-    samples.analysis = analysis = choose_spinel(analyses, mineral)
+    if len(analyses) > 1 and not analyses.keys() & {"spinel", ""}:
+        raise table.error(f"no spinel among the sets of columns {', '.join(analyses)}")
+    samples.analysis = analysis = (
+        analyses.get("spinel") or analyses.get("") or next(iter(analyses.values()))
+    )
     formula, total = recalculate(analysis, notes)
-    if len(analyses) == 1:
-        heed_names(analysis, "spinel", notes)
+    reject_other_minerals(analysis, "spinel", notes)
     _set_composition(samples, formula.cations)
     samples.composition["recalculated total [wt%]"] = total
     samples.meanings |= analysis.meanings()
-    if len(analyses) > 1:
-        labels = ", ".join(a.label or "unlabelled" for a in analyses)
-        choice = f"spinel is '{analysis.label}' (from {analysis.address}), of: {labels}"
-        samples.remarks.append(choice)
-        table.asides.append(choice)
     samples.remarks += [
         f"total iron: {analysis.iron.report}",
         f"Fe3+ is {CONVENTIONS[fe3]}; blank, undetected and slightly negative oxides count as 0",
     ]
 
 
-def _fractions(samples: Samples, read: Callable[[str], Key | None], what: str) -> dict[Key, Array]:
+def _fractions(samples: Samples, species: Mapping[str, Key], what: str) -> dict[Key, Array]:
     found = {}
-    for key, i in _columns(samples, read, what).items():
+    for key, i in _columns(samples, species, what).items():
         values, unreadable = samples.table.numbers(i, 150)
         samples.notes.reject(unreadable, f"{samples.table.headers[i]} is not a number")
         found[key] = np.nan_to_num(values)
@@ -305,7 +267,7 @@ def _fractions(samples: Samples, read: Callable[[str], Key | None], what: str) -
 
 
 def _from_sites(samples: Samples) -> None:
-    sites = recast(_fractions(samples, headers.site_header, "site fraction"), samples.notes)
+    sites = recast(_fractions(samples, SITES, "site fraction"), samples.notes)
     bulk = {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
     _set_composition(samples, bulk)
     samples.inputs |= {MEASURED + name: values for name, values in sites.items()}
@@ -313,7 +275,7 @@ def _from_sites(samples: Samples) -> None:
 
 def _from_end_members(samples: Samples) -> None:
     notes = samples.notes
-    fractions = _fractions(samples, headers.end_member_header, "mole fraction")
+    fractions = _fractions(samples, END_MEMBERS, "mole fraction")
     total = sum(fractions.values(), np.zeros(len(samples.table)))
     whole = np.where(total > 50, 100.0, 1.0)
     if (whole == 100).any():
@@ -330,7 +292,7 @@ def _from_end_members(samples: Samples) -> None:
 
 
 def _from_formulas(samples: Samples) -> None:
-    (column,) = _columns(samples, headers.is_formula_header, "formula").values()
+    (column,) = _columns(samples, {FORMULA: FORMULA}, "formula").values()
     moles = {element: np.zeros(len(samples.table)) for element in CHARGE}
     for row, text in enumerate(samples.table.cells[:, column]):
         try:

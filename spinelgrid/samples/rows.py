@@ -22,10 +22,13 @@ from spinelgrid.calculations.thermometers.record import Method
 from spinelgrid.chemistry.projections import spinel_ratios
 from spinelgrid.models.catalogue import ModelLike
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.samples.compositions import Samples, Source, describe, open_table, read_samples
+from spinelgrid.samples.compositions import Samples, describe, read_samples, wanted_by
 from spinelgrid.samples.uncertainty import MonteCarlo, Values, check_percent
 from spinelgrid.tables.analyses.ferric import convention
-from spinelgrid.tables.frames import keep_index
+from spinelgrid.tables.columns import refuse_if_misnamed
+from spinelgrid.tables.frames import keep_index, own_columns
+from spinelgrid.tables.layouts.written import LayoutLike, as_mapping
+from spinelgrid.tables.opening import Source, open_table
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside, in_columns
@@ -36,6 +39,7 @@ _DRAWS = 500
 def read_analyses(
     source: Source,
     *,
+    layout: LayoutLike | None = None,
     sheet: str | None = None,
     mineral: str | None = None,
     kind: str | None = None,
@@ -47,6 +51,8 @@ def read_analyses(
     ----------
     source : path or pandas.DataFrame
         Oxides in wt%, the four ratios, end members, formulas or site fractions.
+    layout : path or mapping, optional
+        How to read it, as `propose_layout` gives it. By default that proposal is used, unless it is in doubt.
     sheet : str, optional
         Of a workbook; by default the first that holds a table.
     mineral : str, optional
@@ -69,12 +75,14 @@ def read_analyses(
     >>> sg.read_analyses(probe).cr_number.round(3).tolist()
     [0.144]
     """
-    samples = read_samples(open_table(source, sheet), Properties(), (), mineral, kind, fe3=fe3)
-    samples.refuse_doubtful_defaults(set(RATIOS) - samples.inputs.keys())
+    spinel = Properties()
+    table = open_table(source, wanted_by(spinel, sheet=sheet, mineral=mineral, kind=kind), layout)
+    samples = read_samples(table, spinel, (), kind, fe3=fe3)
+    refuse_if_misnamed(table, set(RATIOS) - samples.inputs.keys())
     defaults = {name: samples.notes.blank(0.0) for name in RATIOS}
     columns = _composition(samples, defaults | samples.inputs)
-    frame = _frame(samples, samples.table.frame(), columns, [])
-    frame.attrs |= Provenance(fe3=samples.analysis.fe3 if samples.analysis else None).attrs
+    frame = _frame(samples, own_columns(samples.table), columns, [])
+    frame.attrs |= _with_reading(Provenance(), samples).attrs
     return keep_index(frame, source)
 
 
@@ -86,6 +94,7 @@ def calc(
     model: ModelLike | None = None,
     join: Sequence[str] | None = None,
     phases: str | None = None,
+    layout: LayoutLike | None = None,
     sheet: str | None = None,
     mineral: str | None = None,
     kind: str | None = None,
@@ -105,7 +114,7 @@ def calc(
         As in `evaluate`.
     phases : {"single", "stable"}, optional
         Outputs are those of one phase (the default), or of the stable assemblage.
-    sheet, mineral, kind, fe3 : str, optional
+    layout, sheet, mineral, kind, fe3 : optional
         As in `read_analyses`.
     draws : int, optional
         Add columns `NAME_sd`: one standard deviation in so many Monte Carlo draws.
@@ -138,13 +147,15 @@ def calc(
     if source is None:
         if convention(fe3) == "measured":
             raise InputError("--fe3 is for a table of oxides")
+        if layout is not None:
+            raise InputError("a layout is for a table")
         samples = Samples(Table.of_one_row(), Notes(1))
     else:
-        samples = read_samples(
-            open_table(source, sheet, specs), chosen, given, mineral, kind, fe3=fe3
-        )
+        wanted = wanted_by(chosen, typed, sheet=sheet, mineral=mineral, kind=kind)
+        samples = read_samples(open_table(source, wanted, layout), chosen, given, kind, fe3=fe3)
     conditions = samples.read_conditions(chosen, typed)
     stated: dict[str, Real] = {**samples.inputs, **conditions, **given}
+    samples.refuse_doubtful_defaults(chosen, [*stated, *tied])
     try:
         request = Request.of(chosen, stated, outputs, tied)
         request.check(
@@ -158,7 +169,6 @@ def calc(
             error = InputError(problem, error.code, hint=", or NAME=VALUE", **error.fields)
         raise samples.table.error(error) from None
     defaults = dict(request.defaults)
-    samples.refuse_doubtful_defaults(defaults)
     values = {n: samples.notes.blank(v) for n, v in (stated | defaults).items()}
 
     asked = request.outputs
@@ -169,10 +179,10 @@ def calc(
         composition = _composition(samples, values)
         columns = composition | {name: v for name, v in columns.items() if name not in composition}
     # The oxides and the cells are let go once they have served, since they take as much room as the results.
-    made = replace(record_of(request), fe3=samples.analysis.fe3 if samples.analysis else None)
+    made = _with_reading(record_of(request), samples)
     if draws is None and relative_error is None:
         samples.analysis = None
-    own = samples.table.frame()
+    own = own_columns(samples.table)
     samples.table = replace(samples.table, cells=np.empty((len(own), 0), object))
     caveats = list(chosen.caveats(values))  # first, so that the results reuse their working room
     results = compute(chosen, values, names)
@@ -203,6 +213,11 @@ def calc(
     frame = _frame(samples, own, columns, [*remarks, *request.input_notes], reported)
     frame.attrs |= result_attrs(chosen, made)
     return keep_index(frame, source)
+
+
+def _with_reading(record: Provenance, samples: Samples) -> Provenance:
+    fe3 = samples.analysis.fe3 if samples.analysis else None
+    return replace(record, fe3=fe3, layout=as_mapping(samples.table.layout))
 
 
 def _composition(samples: Samples, ratios: dict[str, Array]) -> dict[str, Array]:

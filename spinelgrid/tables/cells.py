@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
+from spinelgrid.tables.layouts.values import Text
 
 MAX_BYTES = 200_000_000  # of a file, and of a workbook once unpacked
 MAX_ROWS = 1_100_000
@@ -17,10 +18,15 @@ Range = tuple[int, int, int, int]  # first row, first column, last row, last col
 class Sheet:
     name: str  # blank for a text file
     cells: Array  # of objects, with A1 at [0, 0]; "" where blank, and errors as their text
-    separator: str | None = None
+    text: Text | None = None
     lengths: Array | None = None  # how many cells each row of a text file has
     hidden: bool = False
-    merged: list[Range] = field(default_factory=list)  # the value stands in the first cell only
+    merged: list[Range] = field(
+        default_factory=list
+    )  # of words, which stand in the first cell only
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    problem: str = ""  # why it has no cells, if it could not be read
 
 
 def slices(area: Range) -> tuple[slice, slice]:

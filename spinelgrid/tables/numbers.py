@@ -18,6 +18,16 @@ _NUMBER = re.compile(
 )
 _TYPESET = {0xFF01 + i: 0x21 + i for i in range(94)} | {0x2212: ord("-")}  # full width, and minus
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_NUMBER_LIKE = re.compile(
+    r"(?!.*[a-z+]#)[-+−']?[.,]?\d[\d.,．]*(e[-+]?\d+)?\s*\S{0,5}( ?± ?\S+)?", re.IGNORECASE
+)
+
+
+def is_number(cell: object) -> bool:
+    """A number, perhaps with a unit. `n.d.` and `<0.1` alone do not make a row of data."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float)
+    return bool(_NUMBER_LIKE.fullmatch(cell.strip()))
 
 
 class Numbers(NamedTuple):

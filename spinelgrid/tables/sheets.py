@@ -3,54 +3,45 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from itertools import islice
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.files import OLE, ZIP, PathLike, decode, read_bytes
+from spinelgrid.base.files import OLE, ZIP, PathLike, read_bytes, with_plain_newlines
 from spinelgrid.tables.cells import MAX_BYTES, Sheet, check_size
+from spinelgrid.tables.layouts.values import SEPARATORS, Text
 
-Rows = Sequence[Sequence[object] | Array]
-
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 # A word or a quoted phrase, with any unit in brackets that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 _MOST_SHARED = 300_000
 
 
-def read_sheets(path: PathLike, score: Callable[[Rows], int]) -> Iterator[Sheet]:
-    """The sheets of a file, told apart by content. Text is split in the way that `score` rates best."""
+def read_sheets(path: PathLike, text_of: Callable[[bytes], Text]) -> list[Sheet]:
+    """The sheets of a file, whose kind is told by its content. `text_of` says how to read text."""
     data = read_bytes(path, MAX_BYTES)
     if data.startswith((ZIP, OLE)):
         from spinelgrid.tables.workbooks import read_workbook
 
         return read_workbook(path, data, data.startswith(ZIP))
     check_size(path, max(data.count(b"\n"), data.count(b"\r")), 0)
-    # It is read line by line, where a StringIO would take four times the room.
-    data = decode(data, f"{path}: not a table; give csv, tsv, xlsx, xls or ods").encode()
-
-    def rating(separator: str) -> float:
-        rows: list[list[str]] = []
-        with suppress(InputError):
-            rows.extend(islice(_split(path, data[:2_000_000], separator), 300))
-        # Spaces also cut `SiO2 (wt%),TiO2 (wt%)` into known names, so they must do much better.
-        return score(rows) * (0.6 if separator == " " else 1)
-
-    separator = max(_SEPARATORS, key=rating)
+    text = text_of(data)
+    try:
+        # It is read line by line, where a StringIO would take four times the room.
+        data = with_plain_newlines(data.decode(text.encoding)).encode()
+    except UnicodeError as error:
+        row = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"{path}, row {row}: is not {text.encoding} text") from None
+    separator = SEPARATORS[text.separator]
     check_size(path, 0, 0 if separator == " " else data.count(separator.encode()))
-    cells, lengths = _gather(path, _split(path, data, separator))
-    # R writes the names of rows with no header of their own.
-    short = len(cells) > 1 and lengths[0] and (lengths[1:] == lengths[0] + 1).all()
-    if short and score([cells[0, :1]]) and all(name[:1].isalpha() for name in cells[1:, 0]):
-        cells[0], lengths[0] = np.roll(cells[0], 1), lengths[1]
-    return iter([Sheet("", cells, _SEPARATORS[separator], lengths)])
+    cells, lengths = _gather(path, split(path, data, separator))
+    if text.row_names and len(cells):
+        cells[0], lengths[0] = np.roll(cells[0], 1), lengths[0] + 1
+    return [Sheet("", cells, text, lengths)]
 
 
-def _split(path: PathLike, data: bytes, separator: str) -> Iterator[list[str]]:
+def split(path: PathLike, data: bytes, separator: str) -> Iterator[list[str]]:
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="ignore")
     if separator == " ":
         yield from ([quoted or word for quoted, word in _WORD.findall(line)] for line in lines)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,7 +13,8 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.notes import Note
-from spinelgrid.tables.numbers import Numbers, decimal_mark, parse_column, with_numbers
+from spinelgrid.tables.layouts.values import Block, Meaning, Reading, TableLayout
+from spinelgrid.tables.numbers import Numbers, parse_column, with_numbers
 
 
 @dataclass
@@ -24,19 +25,63 @@ class Table:
     headers: list[str]
     cells: Array  # of objects
     lines: Array
-    banners: list[str]  # for each column, the text that stands over its header
     problems: dict[int, str] = field(default_factory=dict)  # rows that cannot be trusted
     # At each row that follows a header or a heading: the last headings above it, a line each.
     headings: dict[int, str] = field(default_factory=dict)
+    title: str = ""  # it heads the rows before the first heading
     report: list[str] = field(default_factory=list)
     # The lines of the report that tell of what was not read, which a cube does not keep.
     asides: list[str] = field(default_factory=list)
     row_word: str = "row"
-    known: Sequence[int] = ()  # the columns whose headers were recognised
     shown: int | None = None  # how many of the columns are the user's own; all by default
-    titles: list[str] = field(default_factory=list)  # the texts above the header, and in its corner
     places: Sequence[int] = ()  # for each column, its number in the file, if that is not its own
     sheet: str = ""
+    blocks: list[Block] = field(default_factory=list)
+    known: Sequence[int] = ()  # the columns that hold measured numbers
+    mark: str | None = None  # the decimal mark
+
+    # What it means, once `read_as` has been called:
+    meanings: list[Meaning] = field(default_factory=list)
+    reading: Reading = field(default_factory=lambda: Reading((), {}))
+    layout: TableLayout | None = None  # of a file or DataFrame, for the result's provenance
+
+    # What stands around it, which only a proposal looks at:
+    banners: list[str] = field(default_factory=list)  # for each column, the text over its header
+    titles: list[str] = field(default_factory=list)  # the texts above the header, and in its corner
+
+    def __post_init__(self) -> None:
+        self.banners = self.banners or [""] * len(self.headers)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return column_names(self.headers)
+
+    def column(self, name: str) -> int:
+        lowered = [own.lower() for own in self.names]
+        if name.lower() not in lowered:
+            raise self.error(f"the layout does not fit: there is no column '{name}'")
+        return lowered.index(name.lower())
+
+    def read_as(self, reading: Reading) -> "Table":
+        by_name = {name.lower(): meaning for name, meaning in reading.columns.items()}
+        meanings = [by_name.get(name.lower(), Meaning()) for name in self.names]
+        known = [i for i, meaning in enumerate(meanings) if meaning.is_measured]
+        return replace(self, meanings=meanings, reading=reading, known=known, mark=reading.decimal)
+
+    def holding(self, species: Container[str]) -> dict[int, Meaning]:
+        """The columns that give any of `species`."""
+        found = enumerate(self.meanings)
+        return {
+            i: meaning for i, meaning in found if meaning.is_measured and meaning.species in species
+        }
+
+    def in_role(self, *roles: str) -> list[int]:
+        return [i for i, meaning in enumerate(self.meanings) if meaning.role in roles]
+
+    def error_of(self, column: int) -> int | None:
+        """The column of its errors."""
+        own = self.names[column].lower()
+        return next((i for i in self.in_role("error") if self.meanings[i].of.lower() == own), None)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -85,11 +130,6 @@ class Table:
             table.known = [k for k, i in enumerate(columns) if i in known]
         return table
 
-    @cached_property
-    def mark(self) -> str | None:
-        """The decimal mark, judged from rows throughout the table."""
-        return decimal_mark(self.cells[:: len(self) // 200 + 1].ravel())
-
     def numbers(self, column: int, largest: float = math.inf, detection: bool = True) -> Numbers:
         try:
             return parse_column(self.cells[:, column], self.mark, largest, detection)
@@ -115,7 +155,7 @@ class Table:
     def of_one_row(cls, cells: Mapping[str, str] | None = None) -> "Table":
         cells = cells or {}
         row = np.array([list(cells.values())], object)
-        return cls("the point", list(cells), row, np.ones(1, int), [""] * len(cells))
+        return cls("the point", list(cells), row, np.ones(1, int))
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Table":
@@ -123,7 +163,7 @@ class Table:
             frame = frame.reset_index()
         cells = frame.astype(object).where(frame.notna(), "").to_numpy()
         headers = [str(name) for name in frame.columns]
-        return cls("the DataFrame", headers, cells, np.arange(len(frame)), [""] * len(headers))
+        return cls("the DataFrame", headers, cells, np.arange(len(frame)))
 
 
 def stacked(tables: Sequence[Table]) -> Table:
@@ -148,6 +188,7 @@ def stacked(tables: Sequence[Table]) -> Table:
         places=[table.places[i] for table, i in sources.values()],
         known=[k for k, (table, i) in enumerate(sources.values()) if i in table.known],
         cells=cells,
+        blocks=[block for table in tables for block in table.blocks],
         lines=np.concatenate([table.lines for table in tables]),
         problems={top + row: text for table, top in placed for row, text in table.problems.items()},
         headings={top + row: text for table, top in placed for row, text in table.headings.items()},
@@ -176,6 +217,22 @@ def unique_names(names: Sequence[str]) -> list[str]:
             counts[name] += 1
         result.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
     return result
+
+
+def column_names(headers: Sequence[str]) -> list[str]:
+    """What a layout calls each column: its header, made unique in any letter case."""
+    named = [header or "(no header)" for header in headers]
+    lowered = [name.lower() for name in named]
+    pairs = zip(named, lowered, unique_names(lowered), strict=True)
+    return [name + unique[len(low) :] for name, low, unique in pairs]
+
+
+def carried(cells: Sequence[str]) -> list[str]:
+    """A banner stands over its first column only, so it is carried to the right."""
+    texts = list(cells)
+    for i in range(1, len(texts)):
+        texts[i] = texts[i] or texts[i - 1]
+    return texts
 
 
 def cell_text(cell: object) -> str:

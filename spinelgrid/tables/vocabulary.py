@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
+from spinelgrid.base import units
 from spinelgrid.base.documents import own_yaml
+from spinelgrid.models.spinel.composition import ARRANGEMENTS
 
 
 def plain(header: str) -> str:
@@ -61,3 +63,35 @@ def basis_named(text: str) -> str | None:
     ):
         return None
     return bases.pop() if bases else "wt%" if {"%", "pct", "percent"} & {*words} else None
+
+
+def is_unit(cell: object) -> bool:
+    text = " ".join(str(cell).split())
+    bare, bracketed = text.strip("()[]"), re.fullmatch(r"[(\[]\D{1,12}[)\]]", text)
+    return bool(basis_named(bare) or units.find_unit(bare) or bracketed)
+
+
+def words_in(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+|[%*±]", text.replace("+/-", "±"))
+
+
+def _mineral_of(word: str) -> str | None:
+    """Two names that are joined, as in `Ilmhem`, are a solution of the two."""
+
+    def named(part: str) -> str | None:
+        return "spinel" if part in ARRANGEMENTS else meaning_of("minerals", part)
+
+    if (kind := named(word)) or len(word) > 24:
+        return kind
+    for cut in range(2, len(word) - 1):
+        if (first := named(word[:cut])) and (second := named(word[cut:])):
+            return first if first == second else None if "spinel" in (first, second) else "other"
+    return None
+
+
+@lru_cache(4096)
+def mineral_named(text: str) -> str | None:
+    """spinel, olivine, ilmenite, iron oxide or other, if `text` names just one of these kinds."""
+    words = words_in(re.split(r" (?:in|within|from) ", plain(text))[0].replace("ö", "o"))
+    kinds = set(map(_mineral_of, words)) - {None}
+    return kinds.pop() if len(kinds) == 1 else None

@@ -65,9 +65,12 @@ name columns:
     - pairs?( ?(id|no|number))?
   rock:
     - rock( (id|name|no|number))?
+  place:
+    - .*\b(locality|site|area|region|volcano|deposit|unit|formation)\b.*
+    - outcrop|lava|flow|eruption|massif
   setting:
     - .*\b(host|hosted|rock|lithology|assemblage|paragenesis|associated|coexisting|adjacent|in)\b.*
-    - .*\b(locality|location|site|area|region|volcano|deposit|unit|formation|reference|source)\b.*
+    - .*\b(location|reference|source)\b.*
     - .*\b(buffer|standard|inclusions|other|minerals present|phases|alteration|contact|textures?)\b.*
     - .*\b(neighbou?r(ing)?|enclosing|surrounding|matrix)\b.*
     - .*(rocktype|hostrock|hostmineral|hostphase).*
@@ -140,9 +143,18 @@ phrases:
   sample: # all of a title or a corner cell, such as XN-1 or Sample B
     - ^(?!.*[a-z]{4})[a-z][\w./-]*\d[\w./-]*$
     - ^(sample|run)[ :#]+(\S*\d\S*|(?!id|n[or]?$|num)[a-z]{1,3})$
+  standards: # in the name or title of a sheet, or the names of its rows
+    - standards?\b(?! (dev|err))|\bstds?\b(?!\.? ?dev)|calibrat|reference mat|\bqc\b|\b(usnm|nmnh)
+    - стандарт|эталон|标样|標準|étalons?|est[aá]ndar
+  loss: ['h2o|\bl\.?o\.?i|water|diff|excess|oxygen|\bo\b|total|sum\b'] # what fills a total, and is no oxide
+  measured: [meas|m(ö|o|oe)ss|titr|wet|xanes|eels|flank] # of iron that was told apart
+  working: # the whole name of a line of a worksheet, which is no sample
+    - ^((mol(e|es|ar|ecular)?|no\.? of|atomic|cation|oxygen|anion|formula) ?)*(oxygens?|anions?|cations?|moles?|weights?|mass|prop\w*|units?)\.?$
+    - ^(norm(ali[sz]ed)?|recalc\w*|recast|m\.?w\.?|mol\.? ?wt\.?)( .*)?$
   continued: ['\bcont(inu\w*|.?d)?\b'] # in the title of a block
   # Signs that a column which was not understood holds this input.
-  P: ['(?<![a-z])(gpa|mpa|kbar|kb)\b']
+  P: ['^(?!.*modul|[kg][ _0ts(\[]).*((?<![a-z])(gpa|mpa|kbar|kb)\b|\bpressure)']
+  T: ['^(?!.*(anneal|quench|synth|equil|closure|order|debye|curie)).*(°c|degc|[(\[][ck][)\]]|\btemp)']
   cr_number: ["cr ?[#/]"]
   fe3_number: ['fe3\+? ?[#/]|^y[ _(]?fe']
 

@@ -66,7 +66,8 @@ def _is_input(dataset: xr.Dataset, path: Path, beside: Path) -> bool:
 
 def _could_be_input(path: Path) -> bool:
     """A cube's results may well be named after its analyses, in another folder."""
-    from spinelgrid.samples.compositions import kinds_in, open_table
+    from spinelgrid.tables.columns import kinds_in
+    from spinelgrid.tables.opening import open_table
 
     if path.suffix.lower() in (".yaml", ".yml", ".cif") or is_users_workbook(path):
         return True

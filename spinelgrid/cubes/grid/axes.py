@@ -125,8 +125,14 @@ class SampleAxis(Axis):
 KINDS: dict[str, type[Axis]] = {InputAxis.kind: InputAxis, SampleAxis.kind: SampleAxis}
 
 
+def _array(values: Any) -> Array:
+    """Texts are objects: at a fixed width, each would take the room of the longest."""
+    is_text = isinstance(values, list) and bool(values) and isinstance(values[0], str)
+    return np.array(values, object if is_text else None)
+
+
 def axis_from_json(record: Mapping[str, Any], calculation: Calculation) -> Axis:
-    coords = {name: np.array(values) for name, values in record["coords"].items()}
+    coords = {name: _array(values) for name, values in record["coords"].items()}
     return KINDS[record["kind"]].from_coords(coords, calculation)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spinelgrid.base.documents import Node, from_python, read_yaml
+from spinelgrid.base.documents import Json, Node, from_python, read_yaml
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, recording
 from spinelgrid.calculations.contract import Calculation
@@ -57,12 +57,12 @@ def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
     calculation = _calculation(entries, folder)
     nodes = _axes(entries["axes"], calculation)
     attrs = {"config": without_folders(document.plain())}
-    report, fe3 = "", None
+    report, fe3, layout = "", None, dict[str, Json]()
     axes: list[Axis] = []
     if "samples" in entries:
         from spinelgrid.cubes.grid.sample_axis import read_sample_axis  # it brings in pandas
 
-        samples, report, attrs["samples_report"], fe3 = read_sample_axis(
+        samples, report, attrs["samples_report"], fe3, layout = read_sample_axis(
             entries["samples"], folder, calculation, nodes
         )
         axes.append(samples)
@@ -86,7 +86,9 @@ def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
     with entries["axes"].blamed():
         request.check({name: values for axis in axes for name, values in axis.inputs.items()})
     axes += [InputAxis(specs[name], np.array(value)) for name, value in request.defaults.items()]
-    attrs |= replace(record_of(request, in_full=True), labelled=True, fe3=fe3).attrs_with_notes
+    attrs |= replace(
+        record_of(request, in_full=True), labelled=True, fe3=fe3, layout=layout
+    ).attrs_with_notes
     dims = [axis.dim for axis in axes if axis.dim]
     chunks = entries["chunks"].mapping(dims, kind="dimension") if "chunks" in entries else {}
     types = ("float32", "float64")

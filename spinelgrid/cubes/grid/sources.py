@@ -32,6 +32,6 @@ def _files(
     for key, value in entries.items():
         if key.strip().lower() in keys:
             if isinstance(value, dict):
-                yield from _files(value, ("file",))
+                yield from _files(value, ("file", "layout"))
             elif isinstance(value, str):
                 yield entries, key

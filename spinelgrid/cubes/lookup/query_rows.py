@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,14 @@ from spinelgrid.cubes.datasets.origin import declared_outputs
 from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, as_input, outputs_of, select
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
-from spinelgrid.tables.columns import header_among, input_columns, read_input
-from spinelgrid.tables.proposal.finding import read_table
+from spinelgrid.tables.columns import input_columns, read_input, refuse_if_misnamed
+from spinelgrid.tables.frames import own_columns
+from spinelgrid.tables.layouts.species import VOLUME_UNITS
+from spinelgrid.tables.layouts.written import LayoutLike, as_mapping
+from spinelgrid.tables.opening import open_table
+from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
-from spinelgrid.tables.vocabulary import plain
 from spinelgrid.tables.writing import beside, in_columns
 
 
@@ -34,6 +38,7 @@ def query(
     method: str = "linear",
     outside: str = "error",
     solve: str | None = None,
+    layout: LayoutLike | None = None,
     sheet: str | None = None,
     **values: float | str,
 ) -> pd.DataFrame:
@@ -47,6 +52,8 @@ def query(
         A column for each axis, headed with its unit, as in `T [K]`.
     solve : str, optional
         An axis to solve for. The value of one output is given in its place, and each root gets a row.
+    layout : path or mapping, optional
+        As in `read_analyses`.
     sheet : str, optional
         The sheet to read, if the table is a workbook.
     **values : float or str
@@ -75,7 +82,6 @@ def query(
     held = outputs_of(dataset, None)
     specs = INPUTS | {name: as_input(name, dataset[name].attrs) for name in held}
     units = {name: spec.units for name, spec in specs.items()}
-    headings = {plain(text): n for n in held for text in (n, heading(n, units[n]))}
     coords = {str(name).lower(): str(name) for name in dataset.coords if name in INPUTS}
     names = [coords.get(name.lower()) or choose("name", name, specs) for name in values]
     typed = dict(zip(names, values.values(), strict=True))
@@ -84,13 +90,10 @@ def query(
 
     table = Table.of_one_row()
     if points is not None:
-        wanted = f"an axis of this cube ({', '.join(map(str, dataset.dims))})"
-        table = read_table(
-            points,
-            lambda h: bool(header_among(h, coords.values())) or plain(h) in headings,
-            wanted,
-            sheet,
-        )
+        axes = [*coords.values()] or [*map(str, dataset.dims)]
+        table = open_table(points, Wanted((), axes, held, sheet=sheet), layout)
+    elif layout is not None:
+        raise InputError("a layout is for a table of points")
     notes = Notes(len(table), table.problems)
     if (
         "note" in dataset.coords
@@ -101,22 +104,19 @@ def query(
     # A condition that the cube lacks would change the answer, and is refused. A stray `x` or `Fo` is not.
     foreign = {n for n, spec in INPUTS.items() if n not in dataset.coords and not spec.is_condition}
     names = [name for name in INPUTS if name not in (*typed, solve, *held, *foreign)]
-    strays = {
-        m.name for h in table.headers if (m := header_among(h, coords.values()))
-    } & foreign - {*held}
+    strays = {meaning.species for meaning in table.holding(foreign - {*held}).values()}
     ignored = [
         f"the cube has no axis {name}, so that column is not used" for name in sorted(strays)
     ]
-    given = {
-        name: read_input(table, i, notes, name) for name, i in input_columns(table, names).items()
-    }
+    given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
+    refuse_if_misnamed(table, {*names} - {*given})
     given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
 
     targets = [name for name in values if name in held]
     if solve is None and targets:
         raise InputError(f"{targets[0]} is an output; name the axis to solve for with --solve")
     if solve is not None and not targets:
-        targets = _read_targets(table, headings, outputs_of(dataset, outputs), given, notes)
+        targets = _read_targets(table, outputs_of(dataset, outputs), given, notes)
     given = {name: notes.blank(column) for name, column in given.items()}
     lookup = LookupTable(dataset, targets or outputs, method, outside)
     if lookup.outside != "error" or points is not None:
@@ -155,13 +155,13 @@ def query(
     for statement in caveats_of(shown, brief=True):
         notes.warn(~notes.rejected, statement)
     frame = beside(
-        table.frame().iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
+        own_columns(table).iloc[rows].reset_index(drop=True), results | {"note": notes.text[rows]}
     )
     if isinstance(points, pd.DataFrame):  # several roots each have their row's label
         frame.index = points.index[rows]
     said = found.attrs.get("notes", "").splitlines()
     if record := Provenance.read(found.attrs):
-        frame.attrs |= record.attrs
+        frame.attrs |= replace(record, layout=as_mapping(table.layout) or record.layout).attrs
     frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
     frame.attrs["unsolved"] = unsolved  # rows for which `solve` found no root
     return frame
@@ -177,16 +177,11 @@ def _scalar(spec: Input, value: object, is_output: bool) -> float:
 
 def _read_targets(
     table: Table,
-    headings: dict[str, str],
     allowed: list[str],
     given: dict[str, Array],
     notes: Notes,
 ) -> list[str]:
-    found = input_columns(table, allowed) | {
-        headings[plain(h)]: i
-        for i, h in enumerate(table.headers)
-        if headings.get(plain(h)) in allowed
-    }
+    found = input_columns(table, allowed)
     if len(found) != 1:
         raise InputError(
             f"--solve needs exactly one of {', '.join(found or allowed)}; --outputs chooses"
@@ -195,7 +190,9 @@ def _read_targets(
     if name in INPUTS:  # its header may name another unit
         given[name] = read_input(table, column, notes)
     else:
-        given[name] = table.numbers(column).values
+        given[name] = table.numbers(column).values * VOLUME_UNITS.get(
+            table.meanings[column].unit, 1
+        )
         notes.reject(np.isnan(given[name]), f"{name} is not a number")
     return [name]
 

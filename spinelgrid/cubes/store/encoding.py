@@ -115,7 +115,7 @@ def metadata_files(grid: Grid, layout: Layout) -> dict[str, bytes]:
         return zarr.create_array(
             store,
             name=name,
-            dtype=str if dtype.kind == "U" else dtype,
+            dtype=str if dtype.kind in "UO" else dtype,
             fill_value=_fill_value(dtype),
             compressors=[
                 BloscCodec(cname="lz4", clevel=_LEVEL, shuffle="shuffle", blocksize=_BLOCK_BYTES),

@@ -1,7 +1,6 @@
 """Pairs of minerals in a table: side by side, or as a list of grains."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,42 +9,26 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import counted
-from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.thermometers.record import Values
 from spinelgrid.chemistry.projections import Projection
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.tables.analyses.minerals import ILMENITE, Mineral, is_rather_ilmenite
+from spinelgrid.tables.analyses.joining import pair_rows
+from spinelgrid.tables.analyses.minerals import Mineral, screened, told_apart
 from spinelgrid.tables.analyses.names import (
     heading_rows,
-    heed_names,
-    heed_statistics,
+    reject_statistics,
     sample_names,
+    samples_from,
 )
 from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.columns import in_percent, input_header, refuse_near_miss
-from spinelgrid.tables.numbers import Numbers
+from spinelgrid.tables.analyses.sets import analyses_of
+from spinelgrid.tables.columns import doubtful_per_cent, input_columns, refuse_if_misnamed, stating
+from spinelgrid.tables.frames import own_columns
 from spinelgrid.tables.proposal.bases import unused_chemistry
-from spinelgrid.tables.proposal.groups import find_analyses
-from spinelgrid.tables.proposal.headers import error_header, mineral_named
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
-from spinelgrid.tables.vocabulary import plain
 
-MAX_PAIRS = 1_000_000
 FRACTION_ERROR = 0.005  # of a mole fraction that comes without one
-
-_FRACTIONS = {"fo": "Fo", "xfo": "Fo", "xusp": "X_usp", "xulv": "X_usp", "xilm": "X_ilm"}
-
-
-def fraction_header(header: str) -> str | None:
-    """`Fo`, `X_usp`, `X_ilm` or one of the four ratios, or such a name with `_sd`."""
-    first, _, last = re.sub(r"[ (]+", "_", plain(header).rstrip(")")).rpartition("_")
-    if first and error_header(last) == (1.0, "error") and (name := fraction_header(first)):
-        return f"{name}_sd"
-    meaning = input_header(header)
-    if meaning and not INPUTS[meaning.name].is_condition:
-        return meaning.name
-    return _FRACTIONS.get(re.sub(r"mol|content|[\W_]", "", plain(header)))
 
 
 @dataclass
@@ -82,126 +65,84 @@ def find_pairs(
     minerals: Sequence[Mineral],
     given: Mapping[str, float],
     percent: float,
-    sample: str | None,
     fe3: str,
 ) -> Pairs:
     """`given` fractions hold for all rows and win over the table. Oxides without errors get `percent`."""
-    analyses = find_analyses(table, fe3)
-    columns = [fraction_header(header) for header in table.headers]
-
-    def analysed(mineral: Mineral, analysis: Analysis) -> Side:
-        notes = Notes(len(table), table.problems)
-        heed_statistics(table, notes)
-        mineral.screen(analysis, notes)
-        if len(analyses) == 1:
-            heed_names(analysis, mineral.kind, notes)
-        return Side(mineral, analysis.values, analysis.errors(percent, notes), notes, analysis)
-
+    analyses = analyses_of(table, fe3)
     sides: list[Side] = []
     for mineral in minerals:
         key, stated = mineral.variables[0], [name for name in mineral.variables if name in given]
-        found = (
-            [] if stated == list(mineral.variables) else _candidates(mineral, analyses, analysed)
-        )
-        if found and stated:
+        side = None if stated == list(mineral.variables) else _analysed(mineral, analyses, percent)
+        if side and stated:
             raise table.error(f"the {mineral.name} is analysed, so {stated[0]} cannot be set")
-        if len(found) > 1:
-            labels = " and ".join(f"'{side.analysis.label}'" for side in found if side.analysis)
-            raise table.error(
-                f"the columns {labels} could each be the {mineral.name}; "
-                f"end one set's headers in _{mineral.suffix}"
-            )
-        if not found and key not in given and key not in columns:
+        if not side and key not in given and not stating(table, key):
+            others = [
+                line for line in table.report if getattr(line, "code", "") == "not-the-spinel"
+            ]
             raise InputError(
-                f"found no {mineral.name}; give its oxides (as rows, or as columns ending in "
-                f"_{mineral.suffix}), or a column {key}",
+                f"found no {mineral.name}{''.join(f' ({line})' for line in others)}; give its oxides "
+                f"(as rows, on a sheet, or as columns ending in _{mineral.suffix}), or a column {key}",
                 "required",
                 place=table.origin,
                 hint=f", or {key}=VALUE",
                 field=key,
             )
-        sides.append(found[0] if found else _stated(table, mineral, given, columns))
+        sides.append(side or _stated(table, mineral, given))
 
-    variables = {name for side in sides if not side.analysis for name in side.values}
-    stated_in = {i for i, name in enumerate(columns) if name in variables}
+    variables = [name for side in sides if not side.analysis for name in side.values]
     used = {i for side in sides if side.analysis for i in side.analysis.meanings()}
-    report = [*table.report, *map(_describe, sides), *unused_chemistry(table, used | stated_in)]
+    used |= table.holding(variables).keys()
+    report = [*table.report, *map(_describe, sides), *unused_chemistry(table, used)]
     if sides[0].analysis is not None and sides[0].analysis is sides[1].analysis:
-        return _pair_grains(table, sides, sides[0].analysis, sample, report)
-    notes = Notes(len(table))
+        return _pair_grains(table, sides, sides[0].analysis, report)
+    notes = Notes(len(table), table.problems)
     for side in sides:
         notes.absorb(side.notes, f"{side.mineral.name}: ")
-    return Pairs(table, sides, [np.arange(len(table))] * 2, table.frame(), notes, report)
+    return Pairs(table, sides, [np.arange(len(table))] * 2, own_columns(table), notes, report)
 
 
-def _candidates(
-    mineral: Mineral, analyses: list[Analysis], analysed: Callable[[Mineral, Analysis], Side]
-) -> list[Side]:
-    if named := [a for a in analyses if mineral_named(a.label) == mineral.kind]:
-        return [analysed(mineral, a) for a in named]
-    sides = [analysed(mineral, a) for a in analyses if not mineral_named(a.label)]
-    if len(analyses) == 1:
-        return [side for side in sides if not side.notes.rejected.all()]
-    shares = [np.mean(~side.notes.rejected) for side in sides]
-    likely = [side for side, share in zip(sides, shares, strict=True) if 2 * share > max(shares)]
-    if len(likely) == 2 and mineral.suffix in ("Mt", "Ilm"):  # of two oxides, ilmenite has more Ti
-        return [
-            (max if mineral is ILMENITE else min)(
-                likely, key=lambda side: np.mean(side.values.get("TiO2", 0))
-            )
-        ]
-    return likely
+def _analysed(mineral: Mineral, analyses: Mapping[str, Analysis], percent: float) -> Side | None:
+    """From its own columns, or from those of a list of grains if any is of it."""
+    if (analysis := analyses.get(mineral.kind) or analyses.get("")) is None:
+        return None
+    notes = screened(mineral, analysis)
+    if not analysis.label and notes.rejected.all():
+        return None
+    return Side(mineral, analysis.values, analysis.errors(percent, notes), notes, analysis)
 
 
-def _stated(
-    table: Table, mineral: Mineral, given: Mapping[str, float], columns: list[str | None]
-) -> Side:
+def _stated(table: Table, mineral: Mineral, given: Mapping[str, float]) -> Side:
     """A mineral that is given as mole fractions."""
     notes = Notes(len(table), table.problems)
-    heed_statistics(table, notes)
+    reject_statistics(table, notes)
     values: dict[str, Array] = {}
     errors: dict[str, Array] = {}
     side = Side(mineral, values, errors, notes)
-
-    def read(name: str) -> Numbers | None:
-        if name in given or name not in columns:
-            return None
-        if columns.count(name) > 1:
-            raise InputError(
-                f"two columns give {name}; rename one",
-                "given-twice",
-                place=table.origin,
-                hint=f", or set {name}=VALUE",
-                field=name,
-            )
-        return table.numbers(columns.index(name), 100, detection=False)
-
+    columns = input_columns(table, [name for name in mineral.variables if name not in given])
+    refuse_if_misnamed(table, {*mineral.variables} - {*columns, *given})
     for name in mineral.variables:
         x, whole, default = np.full(len(table), given.get(name, 0.0)), 1.0, FRACTION_ERROR
-        if column := read(name):
-            x = column.values
-            most = name not in RATIOS and np.sum(x > 1) > np.sum(x <= 1)  # Fo 90, and the like
-            if most or in_percent(table, columns.index(name)):
+        if (column := columns.get(name)) is not None:
+            x = table.numbers(column, 100, detection=False).values
+            if table.meanings[column].unit:
                 whole = 100.0
-                notes.reject(
-                    (x > 0) & (x <= 1) & (most or name == "mg_number"),
-                    f"{name} is in per cent in other rows; is it here?",
-                )
+                small = doubtful_per_cent(table, column, x) & (name not in RATIOS[1:])
+                notes.reject(small, f"{name} is in per cent in other rows; is it here?")
             side.origins.append(f"{name} from its column" + (", in per cent" if whole > 1 else ""))
         elif name in given:
             side.origins.append(f"{name} = {given[name]:g}")
         else:
-            refuse_near_miss(table, name, [i for i, meaning in enumerate(columns) if meaning])
             side.origins.append(f"{name} = 0 by default")
             default = 0.0
         notes.reject(~((x >= 0) & (x <= whole)), f"{name} is not a number from 0 to {whole:g}")
         values[name] = np.where(notes.rejected, 0.5, x / whole)
         errors[name] = np.full(len(table), given.get(f"{name}_sd", default))
-        if error := read(f"{name}_sd"):
-            notes.warn(
-                error.unreadable | (error.values < 0), f"{name}_sd is no error, and was not used"
-            )
-            errors[name] = np.where(error.values >= 0, error.values / whole, default)
+        at = None if column is None or f"{name}_sd" in given else table.error_of(column)
+        if at is not None:
+            error, unreadable = table.numbers(at, 100, detection=False)
+            notes.warn(unreadable | (error < 0), f"{name}_sd is no error, and was not used")
+            size = values[name] / 100 if table.meanings[at].unit else 1 / whole
+            errors[name] = np.where(error >= 0, error * size / table.meanings[at].sigmas, default)
     return side
 
 
@@ -213,39 +154,15 @@ def _describe(side: Side) -> str:
     return f"{side.mineral.name}, from {side.analysis.address}: {headers}; total iron: {iron}"
 
 
-def _pair_grains(
-    table: Table, sides: list[Side], analysis: Analysis, sample: str | None, report: list[str]
-) -> Pairs:
+def _pair_grains(table: Table, sides: list[Side], analysis: Analysis, report: list[str]) -> Pairs:
     """Pair every grain of one mineral with every grain of the other in the same sample."""
-    first, second = (~side.notes.rejected for side in sides)
-    doubtful = first & second  # only the oxides overlap
-    rather_second = is_rather_ilmenite(analysis)
-    first, second = first & ~(doubtful & rather_second), second & ~(doubtful & ~rather_second)
-
-    def counts_in(labels: Array) -> "pd.Series[int]":
-        return pd.Series(labels[first]).value_counts() * pd.Series(labels[second]).value_counts()
-
-    def paired(labels: Array) -> float:
-        partnered = pd.Series(labels[first | second]).isin(counts_in(labels).dropna().index)
-        return float(partnered.mean())
-
-    labels, how = sample_names(analysis, sample, paired)
-    counts = counts_in(labels)
-    grains = pd.DataFrame({"sample": labels, "row": np.arange(len(table))})
+    first, second = told_apart(analysis, *(~side.notes.rejected for side in sides))
+    labels, how = sample_names(table, table.reading.pairing), samples_from(table.reading.pairing)
     names = [side.mineral.name for side in sides]
-    if not 0 < counts.sum() <= MAX_PAIRS:
-        problem = (
-            f"more than the limit of {MAX_PAIRS:,} pairs"
-            if counts.sum()
-            else f"no sample has both {' and '.join(names)}"
-        )
-        raise table.error(
-            f"{problem}, with samples taken from {how}; --sample names another column"
-        )
-    pairs = grains[first].merge(grains[second], on="sample")[["row_x", "row_y"]].to_numpy()
-    heads = heading_rows(analysis)
+    pairs = pair_rows(table, labels, first, second, [side.mineral for side in sides], how)
+    heads = heading_rows(table)
     heads &= ~np.append(heads[1:] | (labels[1:] != labels[:-1]), True)  # else a sample with no data
-    single = np.setdiff1d(grains.row[~heads], pairs)
+    single = np.setdiff1d(np.flatnonzero(~heads), pairs)
     alone = np.where(second[single, None], [[0, 1]], [[1, 0]]) * (single[:, None] + 1) - 1
     both = np.vstack([pairs, alone])
     rows = list(both[np.argsort(np.where(both[:, 0] < 0, both[:, 1], both[:, 0]), kind="stable")].T)

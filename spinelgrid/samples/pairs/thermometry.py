@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,18 +16,17 @@ from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.thermometers.methods import method_named, thermometers
 from spinelgrid.calculations.thermometers.record import Method
-from spinelgrid.samples.compositions import Source
 from spinelgrid.samples.pairs.equilibrium import equilibrium_columns
 from spinelgrid.samples.pairs.outcomes import MethodResults, apply, named_for
-from spinelgrid.samples.pairs.pairing import Pairs, find_pairs, fraction_header
+from spinelgrid.samples.pairs.pairing import Pairs, find_pairs
 from spinelgrid.samples.uncertainty import MonteCarlo, check_percent
 from spinelgrid.tables.analyses.ferric import CONVENTIONS, convention
 from spinelgrid.tables.analyses.minerals import MINERALS, OLIVINE, Mineral
-from spinelgrid.tables.columns import input_columns, input_header, read_input
+from spinelgrid.tables.columns import input_columns, read_input, refuse_if_misnamed, stating
 from spinelgrid.tables.frames import keep_index
-from spinelgrid.tables.proposal.finding import read_table
-from spinelgrid.tables.proposal.headers import is_known
-from spinelgrid.tables.proposal.repeats import arrange
+from spinelgrid.tables.layouts.written import LayoutLike, as_mapping
+from spinelgrid.tables.opening import Source, open_table
+from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside
@@ -41,6 +39,7 @@ def thermometer(
     source: Source | None = None,
     *,
     model: str | Sequence[str] | None = None,
+    layout: LayoutLike | None = None,
     sheet: str | None = None,
     sample: str | None = None,
     fe3: str = "balance",
@@ -56,10 +55,12 @@ def thermometer(
     name : {"olivine-spinel", "olivine-opx-spinel", "al-in-olivine", "two-oxide"}
         The thermometer.
     source : path or pandas.DataFrame, optional
-        Oxides in wt%, side by side or as a list of grains; or fractions such as `Fo`.
+        Oxides in wt%, side by side, as a list of grains or on a sheet each; or fractions such as `Fo`.
     model : str or list of str, optional
         One of the thermometer's models, by default its first. Several, or "all", are set side by
         side, in columns such as `T_ballhaus [degC]`.
+    layout : path or mapping, optional
+        As in `read_analyses`.
     sheet : str, optional
         The sheet to read, if the table is a workbook.
     sample : str, optional
@@ -90,7 +91,9 @@ def thermometer(
     >>> found[["T_ballhaus [degC]", "T_li [degC]"]].round().to_numpy()
     array([[ 981., 1129.]])
     """
-    task = prepare(name, source, model, sheet, sample, fe3, draws, relative_error, seed, values)
+    task = prepare(
+        name, source, model, sheet, sample, fe3, draws, relative_error, seed, values, layout
+    )
     return keep_index(task.run(), source) if task.pairs.samples is None else task.run()
 
 
@@ -138,6 +141,7 @@ class Task:
             fixed=fixed,
             notes=tuple(notes),
             fe3=next((each["fe3"] for each in said("fe3")), None),
+            layout=as_mapping(self.pairs.table.layout),
             draws=self.monte_carlo.draws if self.monte_carlo else 0,
             columns=columns,
         )
@@ -154,6 +158,7 @@ def prepare(
     relative_error: float,
     seed: int,
     values: Mapping[str, float | str],
+    layout: LayoutLike | None = None,
 ) -> Task:
     """All of `thermometer` that comes before the calculation."""
     name = choose("thermometer", name, thermometers())
@@ -166,27 +171,19 @@ def prepare(
     if "T" in given:
         methods = [_at_known_temperature(method) for method in methods]
 
-    def holds_pairs(table: Table) -> bool:
-        try:
-            return not find_pairs(
-                table.part(), minerals, given, 0, sample, fe3
-            ).notes.rejected.all()
-        except InputError:
-            return False
-
     table = Table.of_one_row()
     if source is not None:
-        wanted = f"oxides or {', '.join(m.variables[0] for m in minerals)}"
-        table = read_table(
-            source, _is_heading, wanted, sheet, partial(arrange, pairing=True), holds_pairs
-        )
+        wanted = Wanted(minerals, given=given, sheet=sheet, sample=sample)
+        table = open_table(source, wanted, layout)
     elif sought := {*minerals[1].variables} & methods[0].outputs.keys() - methods[0].inputs.keys():
         rest = tuple(v for v in minerals[1].variables if v not in sought)  # a reverse finds that
         minerals, given = (
             (minerals[0], minerals[1]._replace(variables=rest)),
             {rest[0]: 0.0} | given,
         )
-    pairs = find_pairs(table, minerals, given, relative_error, sample, fe3)
+    pairs = find_pairs(table, minerals, given, relative_error, fe3)
+    if "P" not in given and not stating(table, "P") and any(m.uses_pressure for m in methods):
+        refuse_if_misnamed(table, ["P"])
     methods = _possible(methods, pairs, given, everything)
     _report_iron(pairs, fe3)
     conditions = _conditions(methods, pairs, given)
@@ -200,10 +197,6 @@ def prepare(
         pairs.report.append(Note(line, "draws", draws=draws, relative_error=relative_error))
     pairs.report += _remarks(methods, table, given, several)
     return Task(pairs, methods, conditions, monte_carlo, several)
-
-
-def _is_heading(text: str) -> bool:
-    return is_known(text) or bool(fraction_header(text))
 
 
 def _chosen(thermometer: str, model: str | Sequence[str] | None) -> tuple[list[Method], bool]:
@@ -276,7 +269,7 @@ def needs_oxides(method: Method) -> bool:
 
 
 def has_pressures(table: Table) -> bool:
-    return any((table.cells[:, i] != "").any() for i in input_columns(table, ["P"]).values())
+    return any((table.cells[:, i] != "").any() for i in stating(table, "P"))
 
 
 def _report_iron(pairs: Pairs, fe3: str) -> None:
@@ -306,15 +299,21 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
         line = f"{name} = {INPUTS[name].show(given[name])}"
         pairs.report.append(Note(line, "condition-given", field=name, value=given[name]))
         return np.full(len(rows), given[name])
-    if not (columns := input_columns(table, [name])):
+    if not (columns := stating(table, name)):
         line = f"no {name} is given, so it is taken as {otherwise}"
         pairs.report.append(Note(line, "condition-assumed", field=name))
         return np.full(len(rows), np.nan)
-    read = read_input(table, columns[name], notes := Notes(len(table)))
-    if pairs.samples is not None:  # it may be written once for a sample, as its name is
-        above = pd.Series(read).groupby(pairs.samples).ffill().to_numpy()
-        read = np.where(table.cells[:, columns[name]] == "", above, read)
-    first, second = (read[index] for index in pairs.rows)
+    if len({table.meanings[i].mineral for i in columns}) < len(
+        columns
+    ):  # or each mineral has its own
+        input_columns(table, [name])
+    notes, reads = Notes(len(table)), []
+    for i in columns:
+        reads.append(read := read_input(table, i, notes))
+        if pairs.samples is not None:  # it may be written once for a sample, as its name is
+            above = pd.Series(read).groupby(pairs.samples).ffill().to_numpy()
+            reads[-1] = np.where(table.cells[:, i] == "", above, read)
+    first, second = reads[0][pairs.rows[0]], reads[-1][pairs.rows[1]]
     found = np.where(np.isnan(first), second, first)
     pairs.notes.warn(
         abs(first - second) > 0,
@@ -322,7 +321,7 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
     )
     instead = f", so it is taken as {otherwise}" if otherwise else ""
     pairs.notes.warn(np.isnan(found), "{}{}", notes.text[rows], instead)
-    line = f"{name} is from the column '{table.headers[columns[name]]}'"
+    line = f"{name} is from the column '{table.headers[columns[0]]}'"
     pairs.report.append(Note(line, "condition-from-column", field=name))
     return found
 
@@ -330,7 +329,7 @@ def _condition(name: str, otherwise: str, pairs: Pairs, given: Mapping[str, floa
 def _remarks(
     methods: list[Method], table: Table, given: Mapping[str, float], several: bool
 ) -> list[str]:
-    stated = {*given, *(m.name for m in map(input_header, table.headers) if m)}
+    stated = {*given, *(m.species for m in table.holding(INPUTS).values())}
     lines = [method.inputs["P"].note for method in methods if "P" in stated & method.inputs.keys()]
     for method in methods:
         own = [*method.remarks, *([f"buffers: {method.buffers}"] if method.buffers else [])]

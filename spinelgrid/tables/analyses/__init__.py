@@ -1,1 +1,1 @@
-"""Which columns of a table are analyses, of which minerals, and in what units."""
+"""The analyses in a table whose columns have their meanings: amounts, iron, minerals and samples."""

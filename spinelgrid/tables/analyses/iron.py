@@ -22,18 +22,24 @@ class IronColumn(NamedTuple):
     header: str
     oxide: str  # a key of AS_FEO
     feo: Array  # its values as FeO
+    calculated: bool
 
 
 class Iron(NamedTuple):
     feo: Array
     used: Array  # for each column, the rows in which it counts
     report: str
+    overruled: bool = False  # whether any row is read otherwise than its headers say
 
 
 def total_iron(
-    columns: list[IronColumn], others: Mapping[str, Array], notes: Notes, weighed: Array
+    columns: list[IronColumn],
+    others: Mapping[str, Array],
+    notes: Notes,
+    weighed: Array,
+    by_totals: bool,
 ) -> Iron:
-    """Take the headers at their word, unless the analysis plainly says otherwise.
+    """Take the headers at their word, unless `by_totals` and the analysis plainly says otherwise.
 
     Headers do mislead: `*` marks total iron in one paper and calculated iron in the next.
     Only rows that are `weighed`, and not given in moles, have a total to judge by.
@@ -49,7 +55,7 @@ def total_iron(
     amounts = takes @ values
 
     chosen = literal = _as_headed(oxides, values, ferrous, ferric)
-    if len(ways) > 1:
+    if by_totals and len(ways) > 1:
         chosen = _as_it_adds_up(literal, amounts, values[ferric], others, weighed)
         message = "total iron is taken as {}, since {} does not add up"
         notes.warn(chosen != literal, message, names[chosen], names[literal])
@@ -61,7 +67,7 @@ def total_iron(
             notes.warn(rival & differs, f"{names[k]} disagrees with the total iron, which was used")
     counts = np.bincount(chosen[feo > 0])
     report = ", ".join(f"{names[k]} in {counted(n, 'row')}" for k, n in enumerate(counts) if n)
-    return Iron(feo, takes[chosen].T, report or "none is given")
+    return Iron(feo, takes[chosen].T, report or "none is given", bool((chosen != literal).any()))
 
 
 def _along(by_way: Array, way: Array) -> Array:

@@ -1,30 +1,33 @@
 """What the words of a table say about each row: which sample it is from, and which mineral it is."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import filterfalse
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import choose
+from spinelgrid.base.arrays import Array, Mask
+from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.proposal.blocks import is_heading
-from spinelgrid.tables.proposal.headers import is_known, mineral_named
+from spinelgrid.tables.layouts.species import CHEMICAL
+from spinelgrid.tables.layouts.values import HEADINGS, Pairing
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table, cell_text
-from spinelgrid.tables.vocabulary import basis_named, meaning_of, plain
+from spinelgrid.tables.vocabulary import (
+    bases_in,
+    basis_named,
+    meaning_of,
+    mentions,
+    mineral_named,
+    plain,
+)
 
 _MOST_AL_CR = 10.0  # wt% of Al2O3 + Cr2O3 in an oxide that could be taken for magnetite
 _ANOTHER = "named as another mineral: its {} is {}"
 _UNKNOWN = "its {} '{}' is no name that is known here, and it is taken as {}"
 _WORD = re.compile(r"[^\W\d_]+")
-
-
-def _role(header: str) -> str | None:
-    return meaning_of("name columns", " ".join(_WORD.findall(plain(header))))
 
 
 @lru_cache(4096)
@@ -62,31 +65,64 @@ def _continued(cells: Array) -> Array:
     return cells[np.maximum.accumulate(np.where(written, np.arange(len(cells)), 0))]
 
 
-def heading_rows(analysis: Analysis) -> Array:
-    """Rows with no analysis that may head those below: a lone name, or cells that the next lacks."""
-    cells, found = analysis.table.cells, analysis.total == 0
-    rows = np.flatnonzero(found)
+def heading_rows(table: Table) -> Mask:
+    """Rows with no values that may head those below: a lone name, or cells that the next lacks."""
+    cells, rows = table.cells, np.arange(len(table))
+    conditions = [name for name, spec in INPUTS.items() if spec.is_condition]
+    for i in {*table.known} - table.holding(conditions).keys():
+        rows = rows[cells[rows, i] == ""]
     own, below = cells[rows] != "", cells[np.minimum(rows + 1, len(cells) - 1)] != ""
+    found = np.zeros(len(table), bool)
     found[rows] = (own.sum(axis=1) == 1) | ~(own & below).any(axis=1)
     return found
 
 
-def _headings(analysis: Analysis) -> Array:
+def row_headings(table: Table) -> Array:
     """For each row, the heading that begins there, if any."""
-    table = analysis.table
     found = np.full(len(table), "", object)
     found[list(table.headings)] = list(table.headings.values())
-    for row in np.flatnonzero(heading_rows(analysis)):
+    for row in np.flatnonzero(heading_rows(table)):
         found[row] = cell_text(" ".join(map(cell_text, table.cells[row])))
-    titles = [title for title in table.titles if title != table.headers[0] or is_heading(title)]
-    found[0] = found[0] or next(filterfalse(basis_named, reversed(titles)), "")
+    found[0] = found[0] or table.title
     return found
 
 
-def heed_statistics(table: Table, notes: Notes) -> None:
+def headings_in_force(table: Table) -> Array | None:
+    """The name that stands over each row, if the table has names on lines of their own."""
+    named = {
+        row: _sample_line(text)
+        for row, text in table.headings.items()
+        if text and not basis_named(text) and not mentions("continued", text)
+    }
+    if not named:
+        return None
+    found = np.full(len(table), "", object)
+    found[0] = _sample_line(table.title)
+    found[list(named)] = list(named.values())
+    return _continued(found)
+
+
+def in_another_basis(table: Table) -> dict[int, str]:
+    """A column has one basis, so rows that are headed with the other must not be read in it."""
+    values = [m for m in table.holding(CHEMICAL).values() if m.role == "value"]
+    bases = {m.unit_from or m.unit for m in values} - {"ppm", "ppb"}
+    if bases not in ({"wt%"}, {"mol%"}):
+        return {}
+    (ours,), (other,) = bases, {"wt%", "mol%"} - bases
+    return {
+        row: f"is headed '{heading}' in a table of {ours}; put such rows on a sheet of their own"
+        for start, stop in pairwise([*table.headings, len(table)])
+        if (heading := table.headings[start])[:1].isalpha() and bases_in(heading) == {other}
+        for row in range(start, stop)
+    }
+
+
+def reject_statistics(table: Table, notes: Notes) -> None:
     """A mean among analyses gets a warning, and a deviation or an extreme that goes with it no numbers."""
-    first = next((i for i, header in enumerate(table.headers) if is_known(header)), 0)
-    for cells in table.cells.T[:first]:
+    first = min(table.known, default=0)
+    for cells in (
+        table.cells[:, i] for i in table.in_role("name", "label", "mineral") if i < first
+    ):
         kinds = _each(lambda c: meaning_of("statistics", plain(str(c).partition("(")[0])), cells)
         means, spreads = kinds == "mean", kinds == "spread"
         notes.reject(spreads & means.any(), "a statistic ({}), and no analysis", cells)
@@ -94,15 +130,14 @@ def heed_statistics(table: Table, notes: Notes) -> None:
             notes.warn(means | spreads, "named as a statistic of analyses: {}", cells)
 
 
-def heed_mineral_columns(
+def reject_by_mineral_columns(
     table: Table, kind: str, notes: Notes, doubtful: Array | bool = False
 ) -> Array:
     """Reject the rows that such a column names as another `kind`. Gives the `doubtful` that none names.
 
     Those get a warning if the column names other rows, and gives them a word that is not known.
     """
-    columns = [i for i, header in enumerate(table.headers) if _role(header) == "mineral"]
-    named = {i: _kinds(table.cells[:, i], declared=True) for i in columns}
+    named = {i: _kinds(table.cells[:, i], declared=True) for i in table.in_role("mineral")}
     unnamed = np.full(len(table), doubtful)
     for kinds in named.values():
         unnamed &= kinds == ""
@@ -113,101 +148,81 @@ def heed_mineral_columns(
     return unnamed
 
 
-def heed_names(analysis: Analysis, kind: str, notes: Notes) -> None:
+def reject_other_minerals(analysis: Analysis, kind: str, notes: Notes) -> None:
     """Reject the rows that are named as a mineral of another `kind`.
 
-    A column headed as one of minerals is believed. Any other name may be that of a host or a place,
-    so it settles only what chemistry cannot: which oxide of iron and titanium a grain is.
+    A column of minerals is believed. Any other name may be that of a host or a place, so it settles
+    only what chemistry cannot: which oxide of iron and titanium a grain is.
     """
-    oxides = analysis.oxides
+    table, oxides = analysis.table, analysis.oxides
     doubtful = oxides["FeO"] > analysis.total / 3
     doubtful &= oxides.get("Al2O3", 0) + oxides.get("Cr2O3", 0) < _MOST_AL_CR
-    rows = np.flatnonzero(heed_mineral_columns(analysis.table, kind, notes, doubtful))
-    for title, cells in _other_names(analysis) if rows.size else ():
+    rows = np.flatnonzero(reject_by_mineral_columns(table, kind, notes, doubtful))
+    for title, cells in _other_names(table, not analysis.label) if rows.size else ():
         kinds = _kinds(cells[rows])
         cubic, other = kinds == "spinel", (kinds == "ilmenite") | (kinds == "iron oxide")
         named = cubic | other
         if not (cubic.any() and other.any()):
             # Unless the names tell grains apart, Mt is a mountain and HM-1 is a sample.
             named = other
-            named[other] = [not _is_code(name) for name in cells[rows[other]]]
+            named[other] = [not is_code(name) for name in cells[rows[other]]]
         notes.reject(rows[named & (kinds != kind)], _ANOTHER, title, cells)
         rows = rows[~named]
+    if (rest := analysis.label or table.reading.mineral or kind) != kind:
+        notes.reject(rows, _ANOTHER, "set of columns" if analysis.label else "sheet", rest)
 
 
-def _is_code(name: str) -> bool:
+def is_code(name: str) -> bool:
     start = re.match(r"[A-Z]{2,3}(?![A-Za-z])", name)
     return bool(start and start[0] != name and mineral_named(start[0]))
 
 
-def _other_names(analysis: Analysis) -> Iterator[tuple[str, Array]]:
+def _other_names(table: Table, with_headings: bool) -> Iterator[tuple[str, Array]]:
     """What else may name each row's mineral, the nearest first."""
-    table = analysis.table
-    for i, header in enumerate(table.headers):
-        cells, role = table.cells[:, i], _role(header)
-        if i not in table.known and role not in ("setting", "rock") and (cells != "").any():
+    for i in table.in_role("name", "mineral"):
+        cells = table.cells[:, i]
+        if (cells != "").any():
             top = cells[:1000]
-            lists_minerals = role == "mineral" or all(_kinds(top[top != ""]))
-            yield header or "name", _continued(cells) if lists_minerals else cells
-    headings = _headings(analysis)
-    for row in np.flatnonzero(headings != ""):  # one of a sample may stand under one of a mineral
-        lines = np.array(headings[row].split("\n"), object)
-        headings[row] = "".join(lines[_kinds(lines) != ""][-1:])
-    headings[0] = headings[0] or analysis.label
-    yield "heading", _continued(headings)
-    yield "sheet", np.full(len(table), table.sheet, object)
+            lists_minerals = table.meanings[i].role == "mineral" or all(_kinds(top[top != ""]))
+            yield table.headers[i] or "name", _continued(cells) if lists_minerals else cells
+    if with_headings:
+        headings = row_headings(table)
+        for row in np.flatnonzero(headings != ""):  # a sample's may stand under a mineral's
+            lines = np.array(headings[row].split("\n"), object)
+            headings[row] = "".join(lines[_kinds(lines) != ""][-1:])
+        yield "heading", _continued(headings)
 
 
-def sample_names(
-    analysis: Analysis, column: str | None, paired: Callable[[Array], float]
-) -> tuple[Array, str]:
-    """Each row's sample, and where that is from.
+def sample_names(table: Table, pairing: Pairing | None) -> Array:
+    """Each row's sample. A blank continues the name above it, or else takes its heading."""
+    if pairing is None:
+        raise table.error("is a list of grains, so its layout needs pair_by")
+    headings = _each(_sample_line, row_headings(table))
+    columns = [
+        headings if name == HEADINGS else _each(cell_text, table.cells[:, table.column(name)])
+        for name in pairing.by
+    ]
+    if not columns:
+        return np.full(len(table), "", object)
+    names = columns[0]
+    if pairing.without_minerals:
+        names, headings = _each(_without_grain, names), _each(_without_grain, headings)
+    if pairing.without_minerals or not names[0]:
+        names = np.where(names == "", headings, names)
+    names = spelt_alike(_continued(names))
+    for finer in columns[1:]:
+        names = _each(str.strip, names + " " + spelt_alike(_continued(finer)))
+    return names
 
-    Of the ways to read the names, the first is taken in which grains find partners: `paired` gives
-    the share that do. A column that is not headed as one of samples must do so for most.
-    """
-    table, headings = analysis.table, _each(_sample_line, _headings(analysis))
-    roles = [_role(header) if header else "label" for header in table.headers]
-    corners = {*table.headers} & {*headings} - {""}
-    if len(corners) > 1:  # `Run 1` and `Run 2` head blocks, and no columns
-        roles = [
-            None if h in corners and is_heading(h) else r
-            for h, r in zip(table.headers, roles, strict=True)
-        ]
 
-    def columns(*wanted: str) -> list[int]:
-        return [i for role in wanted for i, found in enumerate(roles) if found == role]
-
-    def readings(i: int | None) -> Iterator[tuple[Array, str]]:
-        names, how = headings, "the headings between rows"
-        if i is not None:
-            names = _each(cell_text, table.cells[:, i])
-            how = f"the column '{table.headers[i]}'" if table.headers[i] else table.address(i)
-        yield _spelt_alike(names if names[0] else np.where(names == "", headings, names)), how
-        names = _each(_without_grain, names)
-        names = np.where(names == "", _each(_without_grain, headings), names)
-        if names.any() or i is None:
-            yield _spelt_alike(names), f"{how}, without the names of minerals"
-
-    sure: Sequence[int | None]
-    if column is not None:
-        sure = [table.headers.index(choose("column", column, table.headers))]
-    else:
-        sure = columns("sample") or columns("specimen") or columns("about a sample", "rock")[:1]
-        sure = sure or [None] * bool(headings[1:].any())
-    for i in sure or columns("pair", "label"):
-        for names, how in readings(i):
-            if paired(names) > (0 if sure else 0.5):
-                # Several runs may start from one sample, and grains may be numbered in pairs.
-                for k in columns("specimen", "pair") if column is None else ():
-                    finer = _spelt_alike(_each(cell_text, table.cells[:, k]))
-                    finer = _each(str.strip, names + " " + finer)
-                    if len({*finer}) > len({*names}) and paired(finer) >= paired(names):
-                        names, how = finer, f"{how}, and '{table.headers[k]}'"
-                return names, how
-    if sure:
-        return next(readings(sure[0]))
-    return np.full(len(table), "", object), "nothing, so all grains count as one sample"
+def samples_from(pairing: Pairing | None) -> str:
+    """For the report."""
+    if pairing is None or not pairing.by:
+        return "nothing, so all grains count as one sample"
+    first, *finer = pairing.by
+    how = "the headings between rows" if first == HEADINGS else f"the column '{first}'"
+    how += ", without the names of minerals" * pairing.without_minerals
+    return how + "".join(f", and '{name}'" for name in finer)
 
 
 def _sample_line(heading: str) -> str:
@@ -223,6 +238,7 @@ def _without_grain(name: str) -> str:
     return name[: starts[-1]].rstrip(" -_/.,:(") if starts else name
 
 
-def _spelt_alike(names: Array) -> Array:
-    cells = pd.Series(_continued(names), dtype=object)
+def spelt_alike(names: Array) -> Array:
+    """Each in its first spelling, among those that differ only in letter case."""
+    cells = pd.Series(names, dtype=object)
     return cells.groupby(cells.map(plain)).transform("first").to_numpy(object)

@@ -1,28 +1,83 @@
 """One mineral's columns in a table, and their values with iron counted once."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from spinelgrid.base.arrays import Array, quotient
-from spinelgrid.chemistry.recalculation import FERRIC, MASS, recalculated_total
-from spinelgrid.tables.analyses.ferric import RatioColumn, from_oxides, from_ratio
+from spinelgrid.chemistry.recalculation import FERRIC, MASS, OXIDES, Oxide, recalculated_total
+from spinelgrid.tables.analyses.ferric import from_oxides, from_ratio
 from spinelgrid.tables.analyses.iron import AS_FEO, IronColumn, total_iron
+from spinelgrid.tables.layouts.species import BY_MASS, PER_CENT, species_for
+from spinelgrid.tables.layouts.values import IRON_BY_TOTALS, Meaning
 from spinelgrid.tables.numbers import parse_column
-from spinelgrid.tables.proposal.bases import BY_MASS, MOST_PERCENT, grouped, row_bases
-from spinelgrid.tables.proposal.headers import Column
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
+from spinelgrid.tables.vocabulary import basis_named
 
+Key = TypeVar("Key")
+
+MOST_PERCENT = 150.0
 _NOISE = 0.5  # wt%; a negative value down to this is a zero with background subtracted
+_MAJOR = ("Mg", "Fe", "Al", "Cr", "Ti")
+_SLIGHT, _SHORT, _FAR_SHORT = 1.0, 95.0, 90.0  # wt%: of an oxide, and of totals
 _TOTAL_IRON = {"FeOT": "total iron as FeO", "Fe2O3T": "total iron as Fe2O3"}
+
+
+class Column(NamedTuple):
+    """A column of one oxide or element."""
+
+    oxide: str  # a key of OXIDES, or FeOT or Fe2O3T for total iron
+    label: str  # its mineral; in a proposal, whatever else the header says
+    role: str  # as in a layout
+    basis: str | None = None  # such as wt%, ppm or cations
+    element: bool = False  # whether the amount is of the metal, for which `oxide` stands
+    at: int = 0  # in its table
+    units: int | None = None  # the column that gives the basis row by row
+    why: str = ""  # for a basis that the header does not state
+    sigmas: float = 1.0  # of an error
+
+    @property
+    def subject(self) -> tuple[str, bool, str]:
+        """What a value shares with the columns of its error and its unit."""
+        return self.oxide, self.element, self.label
+
+    @property
+    def formula(self) -> Oxide:
+        return OXIDES[self.oxide.removesuffix("T")]
+
+    def meaning(self) -> Meaning:
+        return Meaning(self.role, species_for(self.oxide, self.element), self.basis or "")
+
+
+def metals(columns: Iterable[Column]) -> set[str]:
+    return {c.formula.element for c in columns}
+
+
+def grouped(columns: Iterable[Column], key: Callable[[Column], Key]) -> dict[Key, list[Column]]:
+    groups = defaultdict(list)
+    for column in columns:
+        groups[key(column)].append(column)
+    return groups
+
+
+def row_bases(table: Table, column: int | None) -> tuple[Array, list[str | None]]:
+    """A column of units, as an index for each row into the bases that it names. A blank is ''."""
+    if column is None:
+        return np.zeros((), int), [""]
+    index, cells = pd.factorize(table.cells[:, column].astype(object))
+    return index, [basis_named(text) if (text := str(cell).strip(" -–")) else "" for cell in cells]
 
 
 class _Amounts(NamedTuple):
     grams: Array  # of the oxide: in 100 g if `by_mass`, and otherwise in some amount of the mineral
     factor: Array  # from the numbers in the file
     by_mass: Array
+    blank: Array
 
 
 def _grams(column: Column, basis: str) -> float:
@@ -44,8 +99,7 @@ class Analysis:
     def __init__(self, table: Table, label: str, columns: list[Column], fe3: str) -> None:
         self.table, self.label, self.fe3 = table, label, fe3
         self.address = table.address(columns[0].at)
-        self.error_columns: dict[int, Column] = {}  # by the value's column
-        self.ratio_columns: list[RatioColumn] = []
+        self.ratio_columns: list[int] = []  # of ferric to other iron
         self.notes = Notes(len(table), table.problems)
         self._given: dict[Column, _Amounts] = {}
         # Traces come last, and count where nothing before has given their element.
@@ -58,6 +112,8 @@ class Analysis:
                 amounts.grams[given] = 0.0
                 self._given |= {c: amounts} if amounts.grams.any() else {}
         self.columns = list(self._given)
+        errors = {c.at: table.error_of(c.at) for c in self.columns}
+        self.error_columns = {value: error for value, error in errors.items() if error is not None}
         self._scale = np.ones(())  # by which their grams have been multiplied
         if (molar := self._molar_rows()).any():
             rough = np.sum([a.grams for a in self._given.values()], 0)  # iron may be there twice
@@ -85,7 +141,7 @@ class Analysis:
         notes.reject(impossible, "{} is {:g} {}", name, values, bases[index])
         factor = np.array([_grams(column, basis) for basis in bases])[index]
         grams = np.where((values > 0) & ~impossible, values * factor, 0.0)
-        return _Amounts(grams, factor, np.isin(bases, list(BY_MASS))[index])
+        return _Amounts(grams, factor, np.isin(bases, list(BY_MASS))[index], np.isnan(values))
 
     def _molar_rows(self) -> Array:
         given = self._given.values()
@@ -113,12 +169,32 @@ class Analysis:
         alike = grouped((c for c in grams if c.oxide not in AS_FEO), lambda c: c.oxide)
         others = {name: reduce(np.add, map(grams.__getitem__, own)) for name, own in alike.items()}
         self._irons = {
-            c: IronColumn(self.table.headers[c.at], c.oxide, x * AS_FEO[c.oxide])
+            c: IronColumn(
+                self.table.headers[c.at], c.oxide, x * AS_FEO[c.oxide], c.role == "calculated"
+            )
             for c, x in grams.items()
             if c.oxide in AS_FEO
         }
-        self.iron = total_iron(list(self._irons.values()), others, notes, ~molar)
+        by_totals = self.table.reading.iron == IRON_BY_TOTALS
+        self.iron = total_iron(list(self._irons.values()), others, notes, ~molar, by_totals)
         self.oxides = others | {"FeO": self.iron.feo}
+
+    def reject_blanks(self, total: Array, least: float, notes: Notes) -> None:
+        """A blank is no zero where it leaves the recalculated `total` short of the `least` that is good.
+
+        An oxide that is slight in other rows can explain only a total that is far short.
+        """
+        if not (total < least).any():
+            return
+        for element, own in grouped(self._given, lambda c: c.formula.element).items():
+            blank = np.all([self._given[c].blank for c in own], axis=0)
+            grams = np.max([self._given[c].grams for c in own], axis=0)[~blank]
+            plentiful = bool(grams.size and np.median(grams) > _SLIGHT)
+            if plentiful or element in _MAJOR:
+                limit = least if plentiful else _FAR_SHORT if grams.size else _SHORT
+                name = self.table.headers[own[0].at]
+                message = "{} is blank, and the total is only {:.1f} wt%"
+                notes.reject(blank & (total < limit), message, name, total)
 
     @cached_property
     def ferric(self) -> tuple[Array, Array]:
@@ -154,22 +230,28 @@ class Analysis:
 
     def _error(self, column: Column, relative: float, notes: Notes) -> Array:
         """Of one column, in wt% of its oxide."""
-        table, (grams, factor, _) = self.table, self._given[column]
-        if (error := self.error_columns.get(column.at)) is None:
+        table, amounts = self.table, self._given[column]
+        grams = amounts.grams
+        if (at := self.error_columns.get(column.at)) is None:
             return grams * relative
-        cells = [c.strip(" ()±+/-") if isinstance(c, str) else c for c in table.cells[:, error.at]]
+        cells = [c.strip(" ()±+/-") if isinstance(c, str) else c for c in table.cells[:, at]]
         given, unreadable = parse_column(np.array(cells, object), table.mark, MOST_PERCENT)
-        name = table.headers[error.at]
-        notes.warn(unreadable, f"the error '{name}' is not a number, and was not used")
-        unit = _grams(error, error.basis) if error.basis and error.units is None else factor
-        size = unit * self._scale if error.role == "error" else grams / 100
+        notes.warn(unreadable, f"the error '{table.headers[at]}' is not a number, and was not used")
+        error = table.meanings[at]
+        if error.unit == PER_CENT:
+            size = grams / 100
+        else:
+            size = (_grams(column, error.unit) if error.unit else amounts.factor) * self._scale
         unused = np.isnan(given) | ((grams == 0) & (column.role == "trace"))
-        return np.where(unused, grams * relative, abs(given) * error.scale * size)
+        return np.where(unused, grams * relative, abs(given) / error.sigmas * size)
 
     def meanings(self) -> dict[int, str]:
         """What each column that is read stands for."""
-        found = {c.at: f"{c.role} of {c.oxide}" for c in self.error_columns.values()}
+        found = {}
         for c in self.columns:
+            if (error := self.error_columns.get(c.at)) is not None:
+                relative = self.table.meanings[error].unit == PER_CENT
+                found[error] = f"{'percent ' * relative}error of {c.oxide}"
             name = _TOTAL_IRON.get(c.oxide, c.oxide)
             if c.units is not None:
                 found |= {c.at: name, c.units: "units"}
@@ -178,5 +260,5 @@ class Analysis:
             else:
                 found[c.at] = name if c.basis == "wt%" else f"{name} in {c.basis}"
         if self.fe3 == "measured":
-            found |= {ratio.column: f"measured {FERRIC}" for ratio in self.ratio_columns}
+            found |= dict.fromkeys(self.ratio_columns, f"measured {FERRIC}")
         return found

@@ -49,8 +49,10 @@ def recalculate(analysis: Analysis, notes: Notes) -> tuple[Formula, Array]:
     oxides, values = analysis.oxides, analysis.values
     notes.absorb(analysis.notes)
     screen_totals(analysis, notes)
-    screen_formula(formula_from(oxides), notes)
-    formula = formula_from(values)
+    balanced = formula_from(oxides)
+    analysis.reject_blanks(recalculated_total(oxides, balanced), GOOD_TOTALS[0], notes)
+    screen_formula(balanced, notes)
+    formula = formula_from(values) if analysis.fe3 == "measured" else balanced
     warn_of_ferric(analysis, formula, notes)
     foreign = sum((oxides[name] for name in FOREIGN if name in oxides), 0 * analysis.total)
     notes.reject(foreign > 10, "not a spinel: {:.0f} wt% of Ca, Na, K, P or the like", foreign)

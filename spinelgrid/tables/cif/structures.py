@@ -22,7 +22,7 @@ from spinelgrid.tables.table import Table, summary_line
 from spinelgrid.tables.vocabulary import mentions
 
 # A structure's own block, the patterns that it names, the blocks that name it, and global blocks.
-Circles = list[list[Block]]
+BlocksByNearness = list[list[Block]]
 Row = dict[str, float | str]
 
 MAX_BYTES = 50_000_000
@@ -67,9 +67,7 @@ def read_cifs(path: PathLike) -> Table:
         raise InputError(f"{path}, structure 1: {problems[0]}")
     headers = [*_SHOWN, "T [K]", "P [GPa]", *_SITE_COLUMNS]
     cells = np.array([[row.get(name, "") for name in headers] for row in rows], object)
-    table = Table(
-        str(path), headers, cells, np.arange(len(rows)) + 1, [""] * len(headers), problems
-    )
+    table = Table(str(path), headers, cells, np.arange(len(rows)) + 1, problems)
     table.row_word, table.shown = "structure", len(_SHOWN)
     table.report += [summary_line(path, "", f"{len(rows)} structures")] if folder else []
     table.report += [f"{r['file']}: {r['conditions']}" for r in rows[:20] if "conditions" in r]
@@ -84,10 +82,10 @@ def _rows(file: PathLike) -> Iterator[Row]:
     except (ValueError, RuntimeError) as error:
         yield {"file": name, "problem": str(error).removeprefix(f"{file}: ")}
         return
-    for circles in structures:
+    for nearest_first in structures:
         row: Row = {"file": name}
         try:
-            _read_structure(circles, len(structures) == 1, row)
+            _read_structure(nearest_first, len(structures) == 1, row)
         except (ValueError, RuntimeError) as error:
             row["problem"] = str(error)
         yield row
@@ -111,7 +109,7 @@ def _blocks(file: PathLike) -> list[Block]:
     return blocks
 
 
-def _structures(blocks: list[Block]) -> list[Circles]:
+def _structures(blocks: list[Block]) -> list[BlocksByNearness]:
     """For each structure, the blocks that may describe it, nearest first."""
 
     def names(block: Block) -> list[str]:
@@ -134,24 +132,26 @@ def _structures(blocks: list[Block]) -> list[Circles]:
         [[s], [b for n in links(s) for b in called[n]], [b for n in names(s) for b in naming[n]]]
         for s in structures
     ]
-    linked = {block for circles in found for circle in circles for block in circle}
+    linked = {block for nearest_first in found for blocks in nearest_first for block in blocks}
     unlinked = [block for block in others if block not in linked]
-    return [[*circles, unlinked] for circles in found]
+    return [[*nearest_first, unlinked] for nearest_first in found]
 
 
-def _read_structure(circles: Circles, alone: bool, row: Row) -> None:
+def _read_structure(nearest_first: BlocksByNearness, alone: bool, row: Row) -> None:
     def nearest(*tags: str) -> str:
-        return next((found for blocks in circles for b in blocks if (found := text(b, *tags))), "")
+        return next(
+            (found for blocks in nearest_first for b in blocks if (found := text(b, *tags))), ""
+        )
 
-    block = circles[0][0]
+    block = nearest_first[0][0]
     reference = " ".join(filter(None, map(nearest, ["_publ_author_name", *_JOURNAL])))
     row |= {"block": block.name, "reference": reference, "title": nearest(*_TITLE)}
-    row[_EDGE], occupancies = read_crystal(*chain(*circles))
+    row[_EDGE], occupancies = read_crystal(*chain(*nearest_first))
     # A title that several structures share does not say which was measured at what.
     title = nearest(*_TITLE) if alone else text(block, *_TITLE)
     said = []
     for name in _TAGS:
-        value, how = _condition(circles, title, name)
+        value, how = _condition(nearest_first, title, name)
         row[heading(name, INPUTS[name].units)] = value
         shown = value if isinstance(value, str) else INPUTS[name].show(round(value, 9))
         said.append(f"{name} = {shown} ({how})")
@@ -170,17 +170,17 @@ def _amount(written: str, name: str) -> float:
     return value if math.isfinite(value) else INPUTS[name].parse(re.sub(r"\(\d+\)", "", written))
 
 
-def _tagged(circles: Circles, name: str) -> tuple[float | str, str] | None:
+def _tagged(nearest_first: BlocksByNearness, name: str) -> tuple[float | str, str] | None:
     """The T or P in the nearest tags, and where it stands. Doubtful values give text."""
     endings = _TAGS[name][0]
     tags = [p + e for p in ("_diffrn_ambient_", "_cell_measurement_", "_pd_meas_") for e in endings]
-    for blocks in circles:
+    for blocks in nearest_first:
         found: dict[float, str] = {}
         for block in blocks:
             for tag in tags:
                 # A word such as `ambient` says nothing.
                 if values := [v for v in texts(block, tag) if re.search(r"\d", v)]:
-                    place = tag if blocks is circles[0] else f"{tag} in block {block.name}"
+                    place = tag if blocks is nearest_first[0] else f"{tag} in block {block.name}"
                     try:
                         found |= {_amount(value, name): place for value in values}
                     except InputError:
@@ -195,11 +195,12 @@ def _tagged(circles: Circles, name: str) -> tuple[float | str, str] | None:
     return None
 
 
-def _condition(circles: Circles, title: str, name: str) -> tuple[float | str, str]:
+def _condition(nearest_first: BlocksByNearness, title: str, name: str) -> tuple[float | str, str]:
     """The T or P of the measurement, and how that is known."""
-    own_remark = re.search(_REMARKS[name], text(circles[0][0], *_TITLE))
+    own_remark = re.search(_REMARKS[name], text(nearest_first[0][0], *_TITLE))
     tagged = _tagged(
-        circles[:-1] if own_remark and not mentions("treatment", title) else circles, name
+        nearest_first[:-1] if own_remark and not mentions("treatment", title) else nearest_first,
+        name,
     )
     earlier = None
     # "T = ..." is about this crystal, where "at ..." may be about the whole study.

@@ -1,22 +1,24 @@
 """What each chemical column of a table is measured in, and which columns make the analysis."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import NoReturn, TypeVar
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import NoReturn
 
 import numpy as np
-import pandas as pd
 
-from spinelgrid.base.arrays import Array
+from spinelgrid.tables.analyses.oxides import MOST_PERCENT, Column, grouped, metals, row_bases
+from spinelgrid.tables.layouts.species import BY_MASS
 from spinelgrid.tables.numbers import parse_column
-from spinelgrid.tables.proposal.headers import Column, looks_chemical, mineral_named, species_in
+from spinelgrid.tables.proposal.headers import looks_chemical, species_in
 from spinelgrid.tables.table import Table
-from spinelgrid.tables.vocabulary import bases_in, basis_named, meaning_of, mentions, plain
-
-Key = TypeVar("Key")
-
-BY_MASS = {"wt%": 1.0, "g/kg": 0.1, "ppm": 1e-4, "ppb": 1e-7}  # to wt%; the others count moles
-MOST_PERCENT = 150.0
+from spinelgrid.tables.vocabulary import (
+    bases_in,
+    basis_named,
+    meaning_of,
+    mentions,
+    mineral_named,
+    plain,
+)
 
 _FINER = BY_MASS.keys() - {"wt%"}
 _MAJORS = {"Si", "Ti", "Al", "Cr", "Fe", "Mg"}
@@ -37,24 +39,13 @@ _OXIDE_SUMS = [
 ]
 
 
-def metals(columns: Iterable[Column]) -> set[str]:
-    return {c.formula.element for c in columns}
-
-
-def grouped(columns: Iterable[Column], key: Callable[[Column], Key]) -> dict[Key, list[Column]]:
-    groups = defaultdict(list)
-    for column in columns:
-        groups[key(column)].append(column)
-    return groups
-
-
 def species_columns(table: Table) -> list[Column]:
     """The columns that give compositions, each with its basis, and those of their errors."""
     parsed = species_in(table.headers)
     kinds = {c.at: mineral_named(c.label) or mineral_named(table.banners[c.at]) for c in parsed}
     minerals = grouped(_with_units(table, parsed), lambda c: kinds[c.at])
     chosen = [c for columns in minerals.values() for c in _best(table, columns)]
-    return sorted(chosen + [c for c in parsed if "error" in c.role], key=lambda c: c.at)
+    return sorted(chosen + [c for c in parsed if c.role == "error"], key=lambda c: c.at)
 
 
 def unused_chemistry(table: Table, used: Collection[int]) -> list[str]:
@@ -62,14 +53,6 @@ def unused_chemistry(table: Table, used: Collection[int]) -> list[str]:
     headers = enumerate(table.headers[: table.shown])
     names = [header for i, header in headers if i not in used and looks_chemical(header)]
     return [f"columns that look chemical and were not used: {', '.join(names)}"] if names else []
-
-
-def row_bases(table: Table, column: int | None) -> tuple[Array, list[str | None]]:
-    """A column of units, as an index for each row into the bases that it names. A blank is ''."""
-    if column is None:
-        return np.zeros((), int), [""]
-    index, cells = pd.factorize(table.cells[:, column].astype(object))
-    return index, [basis_named(text) if (text := str(cell).strip(" -–")) else "" for cell in cells]
 
 
 def _with_units(table: Table, parsed: list[Column]) -> list[Column]:

@@ -1,39 +1,40 @@
 """The blocks of one part of a sheet: headers, and the rows under them among headings and footnotes."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import zip_longest
+from typing import Self
 
 import numpy as np
 
-from spinelgrid.base import units
 from spinelgrid.base.arrays import Array
+from spinelgrid.base.files import PathLike
 from spinelgrid.tables.cells import Sheet
-from spinelgrid.tables.table import Table, cell_text
-from spinelgrid.tables.vocabulary import basis_named, meaning_of, mentions, plain
+from spinelgrid.tables.layouts.cutting import FEWEST, Cut, is_wordy, without_numbers
+from spinelgrid.tables.layouts.values import Block
+from spinelgrid.tables.numbers import is_number
+from spinelgrid.tables.table import Table, carried, cell_text
+from spinelgrid.tables.vocabulary import basis_named, is_unit, meaning_of, mentions, plain
 
 Known = Callable[[object], bool]
 
-FEWEST = 3  # known names that make a header, where the sheet has so many
-_NUMBER_LIKE = re.compile(
-    r"(?!.*[a-z+]#)[-+−']?[.,]?\d[\d.,．]*(e[-+]?\d+)?\s*\S{0,5}( ?± ?\S+)?", re.IGNORECASE
-)
+
+class Placed(str):
+    """The text of a cell, which knows its line and place in the sheet, so that a layout can cite it."""
+
+    at: tuple[int, int]
+
+    @classmethod
+    def of(cls, cell: object, line: int, place: int) -> Self:
+        text = cls(cell_text(cell))
+        text.at = line, place
+        return text
 
 
-def is_number(cell: object) -> bool:
-    """A number, perhaps with a unit. `n.d.` and `<0.1` alone do not make a row of data."""
-    if not isinstance(cell, str):
-        return isinstance(cell, int | float)
-    return bool(_NUMBER_LIKE.fullmatch(cell.strip()))
-
-
-def _is_unit(cell: object) -> bool:
-    text = cell_text(cell)
-    bare, bracketed = text.strip("()[]"), re.fullmatch(r"[(\[]\D{1,12}[)\]]", text)
-    return bool(basis_named(bare) or units.find_unit(bare) or bracketed)
+def cited(texts: Sequence[str]) -> tuple[tuple[int, int], ...]:
+    return tuple(text.at for text in texts if text and isinstance(text, Placed))
 
 
 def is_heading(corner: str) -> bool:
@@ -64,144 +65,115 @@ def _shape(cell: object) -> str:
 
 
 @dataclass
-class _Block:
-    line: int  # of its header, or of a row that changes its units
-    header: Array
-    names: list[str]
+class _Head:
+    """A header, and what follows it. Its lines count from the top of the region."""
+
+    line: int
     used: list[int]  # the columns with known names
+    start: int  # the line after it, or after the units that change it
+    subheader: int | None = None
+    units: tuple[int, ...] = ()
     others: list[int] = field(default_factory=list)  # the rows under it that hold no data
-
-    def is_divided_by(self, row: Array) -> bool:
-        """Whether known names each stand over several columns, which `row` heads `core, rim` or so."""
-        spread = (self.header == "") & (row != "")
-        return sum(spread[i + 1 : i + 2].any() and row[i] != "" for i in self.used) >= FEWEST
-
-    def divide(self, row: Array) -> None:
-        over = zip(self.names, _carried(self.names), map(cell_text, row), strict=True)
-        self.names = [f"{above} {text}".strip() if text else name for name, above, text in over]
-        self.header = np.array(self.names, object)
-
-    def take_units(self, row: Array) -> None:
-        self.names = [
-            f"{cell_text(head)} [{cell_text(cell).strip('()[]')}]"
-            if name and _is_unit(cell)
-            else name
-            for name, head, cell in zip(self.names, self.header, row, strict=True)
-        ]
 
 
 class Region:
     """Part of a sheet, turned so that samples are in rows."""
 
     def __init__(
-        self, origin: str, sheet: Sheet, rows: slice, columns: slice, flipped: bool, known: Known
+        self, path: PathLike, sheet: Sheet, rows: slice, columns: slice, flipped: bool, known: Known
     ) -> None:
-        self.origin, self.sheet, self.flipped, self.known = origin, sheet, flipped, known
-        turn = slice(None, None, -1 if flipped else 1)
-        self.top, self.left = (rows.start, columns.start)[turn]
-        self.cells = sheet.cells[rows, columns].T if flipped else sheet.cells[rows, columns]
-        if sheet.merged:
-            self.cells = self.cells.copy()
-        self.merged: list[tuple[slice, slice, object]] = []  # of words
-        for a, b, c, d in sheet.merged:
-            r, k = [a - rows.start, b - columns.start][turn]
-            high, wide = [c - a + 1, d - b + 1][turn]
-            if 0 <= r < len(self.cells) and 0 <= k < self.cells.shape[1]:
-                value, area = self.cells[r, k], (slice(r, r + high), slice(k, k + wide))
-                if is_number(value):  # words wait, since a merged heading is no row of data
-                    self.cells[area] = value
-                else:
-                    self.merged.append((*area, value))
+        self.path, self.sheet, self.flipped, self.known = path, sheet, flipped, known
+        self.down, self.across = (columns, rows) if flipped else (rows, columns)
+        self.top, self.left = self.down.start, self.across.start
+        self.cells = (sheet.cells.T if flipped else sheet.cells)[self.down, self.across]
         self.data = np.zeros(len(self.cells), bool)
-        self.skipped: list[int] = []
 
-    def tables(self, first: int) -> dict[int, Table]:
-        """Each header that has data under it, by its number in the file. One is in the row `first`."""
-        blocks = self._blocks(first)
+    def tables(self, first: int) -> list[Table]:
+        """One for each header that has data under it. One of those is in the row `first`."""
+        heads = self._heads(first)
         if self.flipped and first and not self.data.any():  # the names follow their values
-            self.cells, self.merged = np.roll(self.cells[: first + 1], 1, axis=0), []
-            self.top -= 1
-            return {line + first + 1: table for line, table in self.tables(0).items()}
-        tables, heading, title, top = dict[int, Table](), "", list[str](), 0
-        for block, after in zip_longest(blocks, blocks[1:]):
-            rows = block.line + np.flatnonzero(self.data[block.line : after and after.line])
-            if len(rows):
-                rows = np.union1d(rows, self._named_rows(block, rows)).astype(int)
-                self.data[rows] = True
-            above: dict[int, list[str]] = defaultdict(list)  # by the row of data that follows
-            for r in block.others:
-                if not self.data[r]:
-                    above[int(np.searchsorted(rows, r))].append(" ".join(self._texts(r)))
-                    self.skipped.append(self.top + r + 1)
-            corner = self._texts(block.line)[0]
-            if tables and is_heading(corner) and not self.known(corner):
-                heading = "\n".join([*title, corner])
-            headings = {0: heading} | {k: "\n".join(texts)[-1000:] for k, texts in above.items()}
-            heading, title = headings[max(headings)], above[len(rows)]
+            head = _Head(first, self._used(first), 0)
+            self.data[:first] = without_numbers(self.cells[:first], head.used, self.known)[0]
+            return [self._table(head, first, [], [], 0)] if self.data.any() else []
+        tables, trailing, top = list[Table](), list[Placed](), 0
+        for head, after in zip_longest(heads, heads[1:]):
+            stop = len(self.cells)
+            if after is not None:
+                stop = after.start - 1 if after.line == head.line else after.line
+            rows = head.start + np.flatnonzero(self.data[head.start : stop])
+            named = self._named_rows(head, rows) if len(rows) else []
+            self.data[named] = True
+            corner = self._texts(head.line)[0]
+            heading = (
+                [*trailing, corner] if is_heading(corner) and not self.known(corner) else trailing
+            )
+            idle = [r for r in head.others if not self.data[r]]
+            last = max([*rows[-1:], *named], default=-1)
+            trailing = [text for r in idle if r > last for text in self._texts(r)]
             if len(rows):
                 # "All values in mol%" is a title, unless it stands between rows of data.
-                outer = ([] if tables else above[0]) + ([] if after else title)
-                table = tables[self.top + block.line + 1] = self._table(block, rows, top)
-                table.headings = {k: text for k, text in headings.items() if k < len(rows)}
-                next(iter(tables.values())).titles += _of_bases(outer)
-            top = block.line + 1 if tables else 0
+                outer = [
+                    r for r in idle if (r < rows[0] and not tables) or (r > last and not after)
+                ]
+                tables.append(self._table(head, stop, named, heading if tables else [], top))
+                tables[0].titles += _of_bases([" ".join(self._texts(r)) for r in outer])
+            top = head.line + 1 if tables else 0
         return tables
 
-    def _texts(self, row: int) -> list[str]:
-        return [text for cell in self.cells[row] if cell != "" and (text := cell_text(cell))]
+    def _texts(self, row: int) -> list[Placed]:
+        filled = np.flatnonzero(self.cells[row] != "").tolist()
+        return [text for i in filled if (text := self._placed(row, i))]
+
+    def _placed(self, row: int, column: int) -> Placed:
+        return Placed.of(self.cells[row, column], self.top + row, self.left + column)
 
     def _used(self, row: int) -> list[int]:
         return [i for i, cell in enumerate(self.cells[row, :2000]) if self.known(cell)]
 
-    def _blocks(self, first: int) -> list[_Block]:
-        """Most rows are settled by one cell, so that only the odd ones are looked at whole."""
-        self.data, columns = (self.cells != "").any(axis=1), self._used(first)
-        odd = np.flatnonzero(self.data)
-        is_value = cache(lambda cell: is_number(cell) and not self.known(cell))  # 53Cr is a name
-        for i in columns:
-            odd = odd[~np.fromiter(map(is_value, self.cells[odd, i]), bool, len(odd))]
-        self.data[odd] = False
+    def _heads(self, first: int) -> list[_Head]:
+        columns = self._used(first)
+        self.data, odd = without_numbers(self.cells, columns, self.known)
         fewest = min(FEWEST, len({self.cells[first, i] for i in columns}))
-        blocks: list[_Block] = []
+        heads: list[_Head] = []
         for r in odd.tolist():
-            row, used = self.cells[r], blocks[-1].used if blocks else []
-            values = row[used]
-            if any(map(is_value, values)):
+            row, last = self.cells[r], heads[-1] if heads else None
+            values = row[last.used if last else []]
+            if any(is_number(cell) and not self.known(cell) for cell in values):
                 self.data[r] = True
+            elif last and self._is_repeat(r, last):
+                continue
             elif (row != "").sum() >= fewest and len(set(row[found := self._used(r)])) >= fewest:
-                again = blocks and (row == blocks[-1].header).all()  # it keeps its units
-                blocks.append(_Block(r, row, blocks[-1].names if again else self._names(r), found))
-            elif blocks and r == blocks[-1].line + 1 and blocks[-1].is_divided_by(row):
-                blocks[-1].divide(row)
-            elif any(map(_is_unit, values)):
-                if self.data[blocks[-1].line : r].any():
-                    blocks.append(replace(blocks[-1], line=r, others=[]))
-                blocks[-1].take_units(row)
-            elif self._is_wordy(values):
+                heads.append(_Head(r, found, r + 1))
+            elif last and r == last.line + 1 and self._divides(row, last):
+                last.subheader, last.start = r, r + 1
+                last.used = [
+                    i for i, name in enumerate(carried(self._names(last))) if self.known(name)
+                ]
+            elif last and any(map(is_unit, values)):
+                if self.data[last.start : r].any():
+                    heads.append(last := replace(last, others=[]))
+                last.units, last.start = (*last.units, r), r + 1
+            elif is_wordy(values, self.known):
                 self.data[r] = True
-            elif blocks and self._texts(r):
-                blocks[-1].others.append(r)
-        self.data[: blocks[0].line if blocks else None] = False
-        lines = {block.line for block in blocks}
-        for down, across, value in self.merged:
-            if lines and down.start > blocks[0].line and down.start not in lines:
-                self.cells[down, across] = value
-        return blocks
+            elif last and self._texts(r):
+                last.others.append(r)
+        self.data[: heads[0].line if heads else None] = False
+        return heads
 
-    def _names(self, line: int) -> list[str]:
-        names = [cell_text(cell) for cell in self.cells[line]]
-        for rows, columns, value in self.merged:
-            if rows.start < line < rows.stop:
-                names[columns.start] = cell_text(value)
-        corner = next(filter(None, names))
-        return ["" if n == corner and _is_unit(n) and not self.known(n) else n for n in names]
+    def _names(self, head: _Head) -> list[str]:
+        return [cell_text(cell) for cell in self.cells[head.line]]
 
-    def _is_wordy(self, values: Array) -> bool:
-        """Whether most known columns hold text that is no header, as a row of formulas or of `n.d.` does."""
-        words = [cell for cell in values if str(cell).strip(" -–—") and not self.known(cell)]
-        return 2 * len(words) > len(values) and (len(words) > 1 or len(str(words[0])) < 60)
+    def _is_repeat(self, row: int, head: _Head) -> bool:
+        """Of the header or its units, as at the top of each page of a listing."""
+        lines = [head.line, *head.units[-1:], *([] if head.subheader is None else [head.subheader])]
+        return any((self.cells[row] == self.cells[line]).all() for line in lines)
 
-    def _named_rows(self, block: _Block, rows: Array) -> list[int]:
+    def _divides(self, row: Array, head: _Head) -> bool:
+        """Whether known names each stand over several columns, which `row` heads `core, rim` or so."""
+        spread = (self.cells[head.line] == "") & (row != "")
+        return sum(spread[i + 1 : i + 2].any() and row[i] != "" for i in head.used) >= FEWEST
+
+    def _named_rows(self, head: _Head, rows: Array) -> list[int]:
         """The rows without numbers that name a sample as the rows of data do.
 
         A name over rows that have none is their heading. So is a lone word, where headings are in use.
@@ -212,9 +184,9 @@ class Region:
             return set(map(form, self.cells[rows[:: len(rows) // 2000 + 1], column]))
 
         named, headed = [], False
-        for r in block.others:
+        for r in head.others:
             after = rows[min(int(np.searchsorted(rows, r)), len(rows) - 1)]
-            filled = np.setdiff1d(np.flatnonzero(self.cells[r] != ""), block.used).tolist()
+            filled = np.setdiff1d(np.flatnonzero(self.cells[r] != ""), head.used).tolist()
             shared = [i for i in filled if self.cells[after, i] != ""]
             apart = headed or r < rows[0] or not self._texts(r - 1)
             form = _stem if len(filled) == 1 and apart else _shape
@@ -225,73 +197,69 @@ class Region:
                 headed = True
         return named
 
-    def _table(self, block: _Block, rows: Array, top: int) -> Table:
-        whole = rows[-1] - rows[0] < len(rows)  # then the cells need no copy
-        cells = self.cells[rows[0] : rows[-1] + 1] if whole else self.cells[rows]
-        above = [r for r in range(top, block.line) if not self.data[r]]
-        near = [self.cells[r] for r in above if r >= block.line - 2 and self._is_banner(r)]
-        corner = self._texts(block.line)[0]
-        table = Table(
-            self.origin,
-            block.names,
-            cells,
-            self.top + rows + 1,
-            _carried(near[-1] if near else [""] * cells.shape[1]),
-            row_word="column" if self.flipped else "row",
-            known=[i for i, name in enumerate(block.names) if self.known(name)],
-            titles=[text for r in above for text in self._texts(r)],
-            sheet=self.sheet.name,
-            places=range(self.left + 1, self.left + 1 + cells.shape[1]),
+    def _table(
+        self, head: _Head, stop: int, named: list[int], heading: list[Placed], top: int
+    ) -> Table:
+        """The block that ends before the line `stop`, with the texts that stand around it."""
+        notes = self._title_columns(head) if self.flipped else {}
+        end = stop - 1
+        while not (self.cells[end] != "").any():
+            end -= 1
+        is_open = stop == len(self.cells) and self.down.stop is None
+        block = Block(
+            self.sheet.name,
+            self.flipped,
+            self.top + head.line,
+            (self.top + head.start, None if is_open else self.top + end),
+            (self.left, None if self.across.stop is None else self.across.stop - 1),
+            None if head.subheader is None else self.top + head.subheader,
+            tuple(self.top + line for line in head.units),
+            keep=tuple(self.top + line for line in named),
+            titles=tuple(self.left + i for i in notes),
+            heading=cited(heading),
         )
+        table = Cut(self.path, self.sheet, block, self._measured).table()
+        above = [r for r in range(top, head.line) if not self.data[r]]
+        near = [r for r in above if r >= head.line - 2 and self._is_banner(r)]
+        width = range(self.cells.shape[1])
+        banners = carried([self._placed(near[-1], i) if near else "" for i in width])
+        corner = self._texts(head.line)[0]
+        table.titles = [text for r in above for text in self._texts(r)]
         table.titles += [] if self.known(corner) else [corner]
-        if self.flipped:
-            return self._without_headings(table, block)
-        if (lengths := self.sheet.lengths) is not None:
-            width, lengths = lengths[self.top + block.line], lengths[self.top + rows]
-            too_long = (cells[:, width - self.left :] != "").any(axis=1)
-            too_short = lengths <= self.left + block.used[-1]
-            uneven = (lengths != width) & (
-                too_long | too_short | (self.sheet.separator == "spaces")
-            )
-            table.problems = {
-                row: f"has {lengths[row]} cells where the header has {width}"
-                for row in np.flatnonzero(uneven).tolist()
-                if any(map(is_number, cells[row]))
-            }
+        if notes:
+            first = next((i for i in head.used if i not in notes), 0)
+            footnotes = _of_bases([text for i, text in notes.items() if i >= head.used[-1]])
+            table.titles = [
+                *footnotes,
+                *(text for i, text in notes.items() if i < first),
+                *table.titles,
+            ]
+            if not any(banners):  # the title of a lone set names the whole table
+                again = len({self.cells[head.line, i] for i in head.used}) < len(head.used)
+                banners = carried([notes.get(i, "") if again or i > first else "" for i in width])
+        table.banners = [banners[place - 1 - self.left] for place in table.places]
         return table
+
+    def _measured(self, headers: list[str]) -> list[int]:
+        return [i for i, header in enumerate(headers[:2000]) if self.known(header)]
 
     def _is_banner(self, row: int) -> bool:
         """Several words, which a row of formula weights is not."""
         texts = self._texts(row)
         return len(texts) > 1 and 2 * sum(map(is_number, texts)) <= len(texts)
 
-    def _without_headings(self, table: Table, block: _Block) -> Table:
+    def _title_columns(self, head: _Head) -> dict[int, Placed]:
         """Where samples run across the page, titles, headings and footnotes have become columns."""
-        headings = [""] * len(table.headers)
+        found = {}
         for i in np.flatnonzero((self.cells != "").sum(axis=0) == 1).tolist():
             row = int(np.argmax(self.cells[:, i] != ""))
-            text = cell_text(self.cells[row, i])
+            text = self._placed(row, i)
             # Over the only sample of a block, it is that sample's name.
-            named = row > block.line and np.array_equal(
-                np.flatnonzero(self.cells[:, i + 1 : i + 2] != ""), [block.line, row]
+            named = row > head.line and np.array_equal(
+                np.flatnonzero(self.cells[:, i + 1 : i + 2] != ""), [head.line, row]
             )
             if not named and (
-                text.count(" ") > 1 or (not self.known(text) and (row <= block.line or " " in text))
+                text.count(" ") > 1 or (not self.known(text) and (row <= head.line or " " in text))
             ):
-                headings[i] = text
-        first = next((i for i in block.used if not headings[i]), 0)
-        footnotes = _of_bases(headings[block.used[-1] :])
-        table.titles = [*footnotes, *filter(None, headings[:first]), *table.titles]
-        if not any(table.banners):  # the title of a lone set names the whole table
-            again = len({table.headers[i] for i in block.used}) < len(block.used)
-            start = 0 if again else first + 1
-            table.banners = _carried([""] * start + headings[start:])
-        return table.part(columns=[i for i, heading in enumerate(headings) if not heading])
-
-
-def _carried(cells: Sequence[object] | Array) -> list[str]:
-    """A banner stands over its first column only, so it is carried to the right."""
-    texts = [cell_text(cell) for cell in cells]
-    for i in range(1, len(texts)):
-        texts[i] = texts[i] or texts[i - 1]
-    return texts
+                found[i] = text
+        return found

@@ -6,7 +6,7 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.chemistry.recalculation import FOREIGN, OXIDES
-from spinelgrid.tables.proposal.headers import Column
+from spinelgrid.tables.analyses.oxides import Column
 from spinelgrid.tables.table import Table
 
 WORKING = "hold working (normalised values, moles, cations or errors)"

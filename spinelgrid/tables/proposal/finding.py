@@ -1,26 +1,25 @@
-"""Finding the table in a file: on which sheet, in which parts of it, and which way up."""
+"""Finding the tables in a sheet: in which parts of it, and which way up. And how text is split."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cache, lru_cache
-from itertools import pairwise, starmap
-from typing import NamedTuple, cast
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from itertools import islice, pairwise, starmap
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from spinelgrid.base.arrays import Array, Mask
-from spinelgrid.base.errors import InputError, choose
-from spinelgrid.base.files import PathLike
-from spinelgrid.base.notes import Note
-from spinelgrid.base.units import counted
+from spinelgrid.base.errors import InputError
+from spinelgrid.base.files import PathLike, encoding_of, with_plain_newlines
 from spinelgrid.tables.cells import Sheet
-from spinelgrid.tables.numbers import parse_cell
-from spinelgrid.tables.proposal.blocks import FEWEST, Known, Region, is_number
-from spinelgrid.tables.sheets import Rows, read_sheets
-from spinelgrid.tables.table import Table, listed, origin_of, stacked, summary_line
+from spinelgrid.tables.layouts.cutting import FEWEST
+from spinelgrid.tables.layouts.values import SEPARATORS, Text
+from spinelgrid.tables.numbers import is_number, parse_cell
+from spinelgrid.tables.proposal.blocks import Known, Region
+from spinelgrid.tables.sheets import split
+from spinelgrid.tables.table import Table, origin_of
 
 _SEARCHED = 300, 2000  # rows and columns in which a first header is looked for
 
@@ -31,78 +30,31 @@ class _Header(NamedTuple):
     line: int
 
 
-def read_table(
-    source: PathLike | pd.DataFrame | Table,
-    recognise: Callable[[str], bool],
-    wanted: str,
-    sheet: str | None = None,
-    arrange: Callable[[Table], Table] = lambda table: table,
-    holds: Callable[[Table], bool] = lambda table: True,
-) -> Table:
-    """The first table on a visible sheet that `holds` what is wanted, or else the first of any.
+def text_of(path: PathLike, data: bytes, known: Known) -> Text:
+    """Text is split in the way that gives the most known names in one row or column."""
+    encoding = encoding_of(data, f"{path}: not a table; give csv, tsv, xlsx, xls or ods")
+    start = with_plain_newlines(data[:2_000_000].decode(encoding, errors="ignore")).encode()
+    tops: dict[str, list[list[str]]] = {name: [] for name in SEPARATORS}
+    for name, rows in tops.items():
+        with suppress(InputError):
+            rows.extend(islice(split(path, start, SEPARATORS[name]), _SEARCHED[0]))
 
-    `recognise` knows the cells of a header, and `wanted` describes them. `arrange` settles what
-    only the caller can: which blocks continue others, and which repeat them.
-    """
-    if isinstance(source, Table):
-        return source
-    if isinstance(source, pd.DataFrame):
-        return Table.from_frame(source)
+    def rating(name: str) -> float:
+        columns = ([row[i] for row in tops[name] if i < len(row)] for i in range(20))
+        most = max(
+            len(set(filter(known, line[: _SEARCHED[1]]))) for line in [*tops[name], *columns]
+        )
+        # Spaces also cut `SiO2 (wt%),TiO2 (wt%)` into known names, so they must do much better.
+        return most * (0.6 if name == "spaces" else 1)
 
-    @lru_cache(100_000)
-    def known(cell: object) -> bool:
-        if not isinstance(cell, str) or len(cell) >= 60 or cell.replace(".", "", 1).isdecimal():
-            return False
-        return recognise(cell)
-
-    sheets = _sheets(source, sheet, known)
-    visible = [s for s in sheets if not s.hidden]
-    hidden = [f"'{s.name}'" for s in sheets if s.hidden and any(_tables(source, s, known))]
-    aside = [f"hidden, and read only with --sheet: {', '.join(hidden)}"] if hidden else []
-    found = [table for s in visible for table in _tables(source, s, known)]
-    if not found:
-        raise InputError("; ".join([_why_none(source, visible, known, wanted), *aside]))
-
-    # A sheet of notes may well mention an oxide or two.
-    enough = min(max(len(table.known) for table in found), 4)
-    ranked = sorted(found, key=lambda table: len(table.known) < enough)
-    able = (table for table in ranked if len(found) + len(hidden) == 1 or holds(arrange(table)))
-    if (chosen := next(able, None)) is None:
-        chosen = ranked[0]  # reading will fail, and should not seem to have tried one sheet alone
-        others = dict.fromkeys(f"'{t.sheet}'" for t in found if t.sheet != chosen.sheet)
-        tried = [f"also tried: {', '.join(others)}"] if others else []
-        chosen.origin += f" ({'; '.join(tried + aside)})" if tried + aside else ""
-    for other in found:
-        if other.sheet == chosen.sheet and other is not chosen:
-            summary = cast(Note, other.report[0]).fields["summary"]
-            chosen.asides.append(f"another block, not read: {summary}")
-    like = (t for t in found if t.sheet == chosen.sheet or len(t.known) >= min(enough, FEWEST))
-    if len(names := dict.fromkeys(table.sheet for table in like)) > 1:
-        chosen.asides.append(f"sheets with such tables: {', '.join(names)}; --sheet chooses")
-    chosen.asides += aside
-    chosen.report += chosen.asides
-    return arrange(chosen)
+    separator = max(SEPARATORS, key=rating)
+    header, *body = tops[separator] or [[]]
+    # R writes the names of rows with no header of their own.
+    longer = body and all(len(row) == len(header) + 1 and row[0][:1].isalpha() for row in body)
+    return Text(encoding, separator, bool(longer and header and known(header[0])))
 
 
-def _sheets(path: PathLike, name: str | None, known: Known) -> list[Sheet]:
-    """All of them, or the one that is named, which then counts as visible."""
-
-    def score(rows: Rows) -> int:
-        columns = ([row[i] for row in rows if i < len(row)] for i in range(20))
-        return max(len(set(filter(known, line[: _SEARCHED[1]]))) for line in [*rows, *columns])
-
-    sheets = {sheet.name: sheet for sheet in read_sheets(path, score)}
-    if name is None:
-        return list(sheets.values())
-    if "" in sheets:
-        raise InputError(f"{path}: is a text file, which has no sheets")
-    try:
-        return [replace(sheets[choose("sheet", name, sheets)], hidden=False)]
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _why_none(path: PathLike, sheets: list[Sheet], known: Known, wanted: str) -> str:
+def why_none(path: PathLike, sheets: list[Sheet], known: Known, wanted: str) -> str:
     for sheet in sheets:
         for rows, columns, header in _parts(sheet.cells, known):
             word, start = ("column", columns.start) if header.flipped else ("row", rows.start)
@@ -111,37 +63,23 @@ def _why_none(path: PathLike, sheets: list[Sheet], known: Known, wanted: str) ->
     return f"{path}: found no header that names {wanted}"
 
 
-def _tables(path: PathLike, sheet: Sheet, known: Known) -> Iterator[Table]:
-    """A sheet's blocks, stacked for each way up. A slight one, such as of detection limits, is apart."""
-    origin = origin_of(path, sheet.name)
-    blocks: dict[bool, list[tuple[int, Table]]] = defaultdict(list)
-    skipped: dict[bool, list[int]] = defaultdict(list)
-    for rows, columns, header in _parts(sheet.cells, known):
-        region = Region(origin, sheet, rows, columns, header.flipped, known)
-        blocks[header.flipped] += region.tables(header.line).items()
-        skipped[header.flipped] += region.skipped
-    for flipped, found in blocks.items():
-        sizes = [len({table.headers[i] for i in table.known}) for _, table in found]
-        if not sizes:
-            continue
-        main, most = found[int(np.argmax(sizes))][1], max(sizes)
+def tables_in(path: PathLike, sheet: Sheet, known: Known) -> Iterator[list[Table]]:
+    """A sheet's blocks, gathered for each way up. A slight one, such as of detection limits, is apart."""
+    blocks: dict[bool, list[Table]] = defaultdict(list)
+    for rows, columns, header in _parts(sheet.cells, known) if sheet.cells.size else ():
+        region = Region(path, sheet, rows, columns, header.flipped, known)
+        blocks[header.flipped] += region.tables(header.line)
+    for found in filter(None, blocks.values()):
+        sizes = [len({table.headers[i] for i in table.known}) for table in found]
+        main, most = found[int(np.argmax(sizes))], max(sizes)
         names = {main.headers[i] for i in main.name_columns}
         together, apart = [], []
-        for (line, table), size in zip(found, sizes, strict=True):
+        for table, size in zip(found, sizes, strict=True):
             if 2 * size >= most or names & {table.headers[i] for i in table.name_columns}:
-                together.append((line, table))
+                together.append(table)
             else:
-                apart.append([(line, table)])
-        for group in together, *apart:
-            table = stacked([table for _, table in group])
-            word, lines = table.row_word, listed([line for line, _ in group])
-            how = f", separated by {sheet.separator}" if sheet.separator else ""
-            amount = counted(len(table), word)
-            summary = f"header in {word} {lines}; {amount} of data{how}"
-            table.remark(summary_line(path, sheet.name, summary))
-            if idle := listed(skipped[flipped]):
-                table.remark(f"{word}s without numbers, taken as headings or footnotes: {idle}")
-            yield table
+                apart.append([table])
+        yield from (together, *apart)
 
 
 def _parts(cells: Array, known: Known) -> Iterator[tuple[slice, slice, _Header]]:

@@ -1,42 +1,62 @@
-"""Which of a table's columns belong to which mineral, and which of the minerals is the spinel."""
+"""Which of a table's columns make one analysis, with its errors and its measure of ferric iron."""
 
+import re
 from collections import Counter
-from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.notes import Note
-from spinelgrid.chemistry.recalculation import OXIDES
-from spinelgrid.tables.analyses.ferric import ratio_columns
+from spinelgrid.chemistry.recalculation import OXIDES, ferric_share, formula_from
 from spinelgrid.tables.analyses.iron import AS_FEO
-from spinelgrid.tables.analyses.names import heed_names
-from spinelgrid.tables.analyses.oxides import Analysis
-from spinelgrid.tables.analyses.spinels import recalculate
-from spinelgrid.tables.numbers import parse_cell, parse_column
-from spinelgrid.tables.proposal.bases import BY_MASS, grouped, majors, metals, species_columns
-from spinelgrid.tables.proposal.blocks import is_number
+from spinelgrid.tables.analyses.oxides import Analysis, Column, grouped, metals
+from spinelgrid.tables.layouts.species import BY_MASS, PER_CENT
+from spinelgrid.tables.layouts.values import Meaning
+from spinelgrid.tables.numbers import is_number, parse_cell
+from spinelgrid.tables.proposal.bases import majors, species_columns
 from spinelgrid.tables.proposal.copies import SLIGHT, WORKING, as_written, is_copy
 from spinelgrid.tables.proposal.headers import (
-    Column,
     error_header,
-    leading_element,
-    mineral_named,
     misspelt_oxide,
     oxide_header,
+    species_in,
 )
-from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
-from spinelgrid.tables.vocabulary import meaning_of
+from spinelgrid.tables.vocabulary import meaning_of, mentions, mineral_named, plain
 
 _FEWEST = 3  # oxides that make an analysis
 _WHOLE = 85.0  # wt%
-_IN_THE_MODEL = {"Mg", "Fe", "Al", "Cr", "Ti"}
+_FE = r"fe ?(?:\(?\+?{0}\+?\)?|\({1}\)|{1})"
+_FE2, _FE3 = _FE.format(2, "ii"), _FE.format(3, "iii")
+_ALL = (
+    rf"(?:σ|∑|sum|total|tot|t)[ _]?fe|\( ?(?:{_FE2} ?\+? ?{_FE3}|{_FE3} ?\+? ?{_FE2}) ?\)"
+    r"|fe(?:[ _]?\(?(?:total|tot|t)\b\)?|\*)?"
+)
+_RATIO = re.compile(rf"(?<![a-z])(?:({_FE3})|{_FE2}) ?/ ?(?:({_FE2})|{_ALL})(?![a-z\d+])")
 
 
-def find_analyses(table: Table, fe3: str = "balance", copies: bool = False) -> list[Analysis]:
-    """One analysis for each mineral that stands in the table's columns, and any working `copies`."""
+@dataclass
+class ColumnSet:
+    """The columns of one mineral, and the `analysis` that they give."""
+
+    columns: list[Column]
+    analysis: Analysis
+    others: dict[int, Meaning] = field(default_factory=dict)  # of errors, and of ratios of iron
+
+
+def meanings_of(table: Table, found: ColumnSet) -> dict[int, Meaning]:
+    meanings = dict(found.others)
+    for c in found.columns:
+        meanings[c.at] = c.meaning()._replace(unit=c.basis or "wt%")
+        if c.units is not None:
+            meanings[c.at] = meanings[c.at]._replace(unit_from=table.names[c.units])
+            meanings[c.units] = Meaning("unit")
+    return meanings
+
+
+def find_sets(table: Table, copies: bool = False) -> list[ColumnSet]:
+    """One for each mineral that stands in the table's columns, and for any working `copies`."""
     species = species_columns(table)
     given = Counter(c.oxide for c in species if c.role == "value")
     roles = grouped(
@@ -55,25 +75,36 @@ def find_analyses(table: Table, fe3: str = "balance", copies: bool = False) -> l
         return []
     if not copies:
         _drop_copies(table, groups)
-    _adopt_strays(groups, roles["trace"])
+    _adopt_strays(table, groups, roles["trace"])
     fewest = min(_FEWEST, max(map(len, groups.values())))
-    analyses = [Analysis(table, k, own, fe3) for k, own in groups.items() if len(own) >= fewest]
-    _attach_ratios(table, analyses)
-    _attach_errors(table, analyses, roles["error"] + roles["percent error"])
-    _refuse_misspelt(table, analyses)
-    used = {c.at for columns in groups.values() for c in columns}
-    for a in analyses:
-        warn_of_lost(
-            table, _IN_THE_MODEL - metals(a.columns), mineral_named(a.label), used, a.notes
+    sets = [
+        ColumnSet(
+            columns := [_with_role(table, c) for c in own],
+            Analysis(table, name, columns, "balance"),
         )
+        for name, own in groups.items()
+        if len(own) >= fewest
+    ]
+    analyses = [found.analysis for found in sets]
+    _attach_ratios(table, sets)
+    _attach_errors(table, sets, roles["error"])
+    _refuse_misspelt(table, analyses)
     inferred = sorted((c for a in analyses for c in a.columns if c.why), key=lambda c: c.at)
     for how, columns in grouped(inferred, lambda c: f"{c.basis}, {c.why}").items():
         headers = [table.headers[c.at] for c in columns]
         table.remark(Note(f"read as {how}: {', '.join(headers)}", "basis", headers=headers))
-    return analyses
+    return sets
 
 
-def _is_whole(columns: list[Column]) -> bool:
+def _with_role(table: Table, column: Column) -> Column:
+    said = f"{table.headers[column.at]} {table.banners[column.at]}"
+    is_part = column.oxide in ("FeO", "Fe2O3") and column.role == "value"
+    return (
+        column._replace(role="calculated") if is_part and mentions("calculated", said) else column
+    )
+
+
+def is_whole(columns: list[Column]) -> bool:
     """Whether they could be an analysis, as a few traces, or iron alone, could not."""
     return len(columns) >= _FEWEST and majors(columns) > 1
 
@@ -81,7 +112,7 @@ def _is_whole(columns: list[Column]) -> bool:
 def _twin(table: Table, column: Column) -> Column:
     """An oxide that comes again may be of errors, by its banner, or of words, as in `MgO method`."""
     if error := error_header(table.banners[column.at]):
-        return column._replace(scale=error[0], role=error[1])
+        return column._replace(role="error", basis=error.unit or column.basis, sigmas=error.sigmas)
     cells = table.cells[:200, column.at]
     # An error such as #REF! stands for a number, and rejects its row.
     words = [c for c in cells if parse_cell(c, ".", 150) is None and not str(c).startswith("#")]
@@ -92,7 +123,7 @@ def _drop_copies(table: Table, groups: dict[str, list[Column]]) -> None:
     extremes = [name for name in groups if meaning_of("statistics", name) == "spread"]
     for name in extremes if 1 < len(extremes) < len(groups) else ():  # a minimum and a maximum
         del groups[name]
-    sets = [name for name, columns in groups.items() if _is_whole(columns)]
+    sets = [name for name, columns in groups.items() if is_whole(columns)]
     written = {name: as_written(table, groups[name]) for name in sets if len(sets) > 1}
     for name in reversed(list(written)):
         copy, kind = written.pop(name), mineral_named(name)
@@ -119,19 +150,6 @@ def _refuse_misspelt(table: Table, analyses: list[Analysis]) -> None:
             choices = " or ".join(name for name, o in OXIDES.items() if o.element == element)
             problem = f"the column '{header}' is no oxide that is known here"
             raise table.error(f"{problem}; head it {choices}, or remove it")
-
-
-def warn_of_lost(
-    table: Table, lacking: set[str], mineral: str | None, used: Collection[int], notes: Notes
-) -> None:
-    """An element must not count as 0 in silence where a column that was not used seems to hold it."""
-    for i, header in enumerate(table.headers if lacking else ()):
-        ours = (mineral_named(f"{header} {table.banners[i]}") or "spinel") == (mineral or "spinel")
-        if i not in used and ours and (element := leading_element(header)) in lacking:
-            held = parse_column(table.cells[:, i], table.mark or ".").values > 0
-            lost = f"{element} counts as 0, since {{}} was not used"
-            notes.warn(held, said := lost.format(f"'{header}'"))
-            notes.published[said] = lost.format("a column")
 
 
 def _runs(table: Table, columns: list[Column], later: bool = False) -> list[list[Column]]:
@@ -163,9 +181,9 @@ def _runs(table: Table, columns: list[Column], later: bool = False) -> list[list
     return [columns[:end], *_runs(table, columns[end:], later=True)]
 
 
-def _adopt_strays(groups: dict[str, list[Column]], traces: list[Column]) -> None:
+def _adopt_strays(table: Table, groups: dict[str, list[Column]], traces: list[Column]) -> None:
     """Traces belong to an analysis, as do a lone `Fe2O3 (calc)` and a `MgO (a)` that it lacks."""
-    whole = [name for name, columns in groups.items() if _is_whole(columns)]
+    whole = [name for name, columns in groups.items() if is_whole(columns)]
     whole = whole or [max(groups, key=lambda name: len(groups[name]))]
     strays = [(name, c) for name in groups if name not in whole for c in groups[name]]
     for name, c in strays + [(c.label, c) for c in traces]:
@@ -176,64 +194,70 @@ def _adopt_strays(groups: dict[str, list[Column]], traces: list[Column]) -> None
             owner = max(before, key=lambda group: group[0].at) if before else max(able, key=len)
             if c.role == "trace" or (c.element and not owner[0].element):
                 owner.append(c._replace(role="trace"))
-            elif c.oxide in AS_FEO or c.oxide not in {o.oxide for o in owner}:
+            elif c.oxide in AS_FEO:
+                owner += [] if _is_among_working(table, owner, c) else [c]
+            elif c.oxide not in {o.oxide for o in owner}:
                 owner.append(c)
             if name not in whole:
                 groups.pop(name, None)
 
 
-def _attach_ratios(table: Table, analyses: list[Analysis]) -> None:
+def _is_among_working(table: Table, owner: list[Column], iron: Column) -> bool:
+    """Whether a second FeO or Fe2O3 is a trial: it comes after moles or cations, or splits as ilmenite."""
+    if mentions("measured", f"{table.headers[iron.at]} {table.banners[iron.at]}"):
+        return False
+    own, end = {c.at for c in owner}, max(c.at for c in owner if c.oxide not in AS_FEO)
+    if not any(c.oxide in AS_FEO for c in owner if c.at < iron.at):
+        return False
+    between = [c for c in species_in(table.headers) if end < c.at < iron.at and c.role == "value"]
+    if majors([c for c in between if c.at not in own and c.basis not in ("ppm", "ppb")]) > 1:
+        return True
+    main = Analysis(
+        table, "", [c for c in owner if c.at <= end or c.oxide not in AS_FEO], "balance"
+    )
+    trial = main.oxides["FeO"] * ferric_share(formula_from(main.oxides, 2, 3).cations)
+    part = trial / AS_FEO["Fe2O3"] if iron.oxide == "Fe2O3" else main.oxides["FeO"] - trial
+    apart = abs(table.numbers(iron.at, 150).values - part)[trial > 0]
+    return bool(np.isfinite(apart).any() and np.nanmedian(apart) < 0.1)
+
+
+def _attach_ratios(table: Table, sets: list[ColumnSet]) -> None:
     """Fe3+/ΣFe belongs to the mineral that it names, or else to the oxide mineral that it follows."""
-    for ratio in ratio_columns(table):
-        kinds = (ratio.mineral,) if ratio.mineral else ("spinel", "ilmenite")
-        able = [a for a in analyses if mineral_named(a.label) in kinds]
-        able = able or [a for a in analyses if not mineral_named(a.label)]
-        before = [a for a in able if a.columns[0].at < ratio.column]
-        for owner in before[-1:] or able[:1]:
-            owner.ratio_columns.append(ratio)
+    texts = [plain(header).replace("_", " ") for header in table.headers]
+    for i, text in enumerate(texts):
+        match = _RATIO.search(text)
+        rest = _RATIO.sub(" ", text)
+        if not match or mentions("calculated", text) or any(map(error_header, rest.split())):
+            continue
+        if match[2] and not match[1]:
+            continue
+        values = table.numbers(i, 100).values
+        large = "%" in text or "100" in text or np.sum(values > 1) > np.sum(values > 0) / 2
+        species = "Fe3+/Fe2+" if match[2] else "Fe3+/FeT" if match[1] else "Fe2+/FeT"
+        found = {i: Meaning("value", species, PER_CENT * bool(large and not match[2]))}
+        if error := error_header(_RATIO.sub(" ", "".join(texts[i + 1 : i + 2]))):
+            found[i + 1] = error._replace(of=table.names[i])
+        mineral = mineral_named(rest) or mineral_named(table.banners[i])
+        kinds = (mineral,) if mineral else ("spinel", "ilmenite")
+        able = [own for own in sets if mineral_named(own.analysis.label) in kinds]
+        able = able or [own for own in sets if not mineral_named(own.analysis.label)]
+        for owner in [own for own in able if own.columns[0].at < i][-1:] or able[:1]:
+            owner.others |= found
 
 
-def _attach_errors(table: Table, analyses: list[Analysis], errors: list[Column]) -> None:
-    owners = {c: analysis.error_columns for analysis in analyses for c in analysis.columns}
-    for c, attached in owners.items():  # a bare "sd" belongs to the column before it
+def _attach_errors(table: Table, sets: list[ColumnSet], errors: list[Column]) -> None:
+    owners = {c: found.others for found in sets for c in found.columns}
+    attached: dict[Column, tuple[int, Meaning]] = {}
+    for c in owners:  # a bare "sd" belongs to the column before it
         if bare := error_header("".join(table.headers[c.at + 1 : c.at + 2])):
-            attached[c.at] = c._replace(at=c.at + 1, scale=bare[0], role=bare[1])
+            attached[c] = c.at + 1, bare
     for error in errors:
-        able = (c for c in owners if error.basis in (None, c.basis, *BY_MASS))
+        able = (c for c in owners if error.basis in (None, PER_CENT, c.basis, *BY_MASS))
         if same := [c for c in able if c.subject == error.subject]:
             owner = max((c for c in same if c.at < error.at), key=lambda c: c.at, default=same[0])
-            owners[owner][owner.at] = error
-
-
-def choose_spinel(analyses: list[Analysis], mineral: str | None) -> Analysis:
-    """The one of several minerals side by side that is the spinel, by its label or else its chemistry."""
-    by_label = {analysis.label or "unlabelled": analysis for analysis in analyses}
-    table = analyses[0].table
-    if len(analyses) == 1 and (mineral is None or mineral_named(mineral) == "spinel"):
-        return analyses[0]
-    if mineral is not None:
-        try:
-            return by_label[choose("set of columns", mineral, by_label)]
-        except InputError as error:
-            raise table.error(error) from None
-    kinds = {label: mineral_named(label) for label in by_label}
-    shares = {k: spinel_share(by_label[k]) for k, kind in kinds.items() if not kind}
-    likely = [k for k, kind in kinds.items() if kind == "spinel" or shares.get(k, 0) > 0.5]
-    likely = likely or [k for k, share in shares.items() if share]
-    if not likely:
-        raise table.error(f"no spinel among the sets of columns {', '.join(by_label)}")
-    if len(likely) > 1:
-        sets = ", ".join(f"'{k}' (from {by_label[k].address})" for k in likely)
-        raise table.error(
-            f"several sets of columns could be the spinel: {sets}; choose with --mineral"
-        )
-    return by_label[likely[0]]
-
-
-def spinel_share(analysis: Analysis, alone: bool = False) -> float:
-    """How many of the whole analyses are spinel: by chemistry, and by name if a row has one mineral."""
-    notes = Notes(len(analysis.table))
-    recalculate(analysis, notes)
-    if alone:
-        heed_names(analysis, "spinel", notes)
-    return int((~notes.rejected).sum()) / max(int((analysis.total > 50).sum()), 1)
+            attached[owner] = (
+                error.at,
+                Meaning("error", unit=error.basis or "", sigmas=error.sigmas),
+            )
+    for c, (at, meaning) in attached.items():
+        owners[c][at] = meaning._replace(of=table.names[c.at])

@@ -1,14 +1,26 @@
-"""What a column's header says about an analysis."""
+"""What a column's header says that it holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
-from spinelgrid.chemistry.recalculation import CHARGE, OXIDES, SITE_SPECIES, Oxide
-from spinelgrid.models.spinel.composition import ARRANGEMENTS
-from spinelgrid.tables.columns import input_header
-from spinelgrid.tables.vocabulary import meaning_of, plain, split_bases
+from spinelgrid.base.units import heading
+from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.chemistry.recalculation import CHARGE, OXIDES
+from spinelgrid.models.spinel.composition import RATIOS
+from spinelgrid.tables.analyses.oxides import Column
+from spinelgrid.tables.layouts.species import (
+    END_MEMBERS,
+    FORMULA,
+    METALS,
+    PER_CENT,
+    SITES,
+    output_units,
+)
+from spinelgrid.tables.layouts.values import Meaning
+from spinelgrid.tables.proposal.conditions import header_among, input_header
+from spinelgrid.tables.proposal.wanted import Wanted
+from spinelgrid.tables.vocabulary import meaning_of, mineral_named, plain, split_bases, words_in
 
 _NAMES = {name.lower(): name for name in OXIDES}
 # People type a zero for the letter O, and copied text has spaces or underscores around subscripts.
@@ -29,53 +41,31 @@ _UNSPLIT = re.compile(r'\d[.,]\d|[,;|\t]\s*[-<]?\d+\s*($|[,;|\t])|[,;\t]"')
 _ISOTOPE = re.compile(r"\d\d[a-z]{1,2}|[a-z]{1,2}\d\d")  # 47Ti or Ti47
 _IDLE = ("filler", "oxide")
 # The oxide that stands for an element, by its valence if that is given.
-_METALS = CHARGE | {"Ca": 2}
 _CARRIERS = {(oxide.element.lower(), oxide.charge): name for name, oxide in OXIDES.items()}
-_CARRIERS |= {(e.lower(), 0): _CARRIERS[e.lower(), charge] for e, charge in _METALS.items()}
+_CARRIERS |= {(e.lower(), 0): _CARRIERS[e.lower(), charge] for e, charge in METALS.items()}
 _ELEMENT = re.compile(
-    rf"(?<![^\W_])(σ|∑)?({'|'.join(_METALS).lower()})"
+    rf"(?<![^\W_])(σ|∑)?({'|'.join(METALS).lower()})"
     r"( ?\(?(?:\d\+|\+\d|i{2,3}\b|\+{2,3})\)?|\d)?(total|tot|t)?(?![^\W_]|-[a-z]{4})"
 )
+_FRACTIONS = {"fo": "Fo", "xfo": "Fo", "xusp": "X_usp", "xulv": "X_usp", "xilm": "X_ilm"}
+_EDGE = (
+    r"(measured )?(cell[ _]?(edge|parameter)|lattice[ _]?parameter|a[0o]?)"
+    r"[\s_,]*[(\[]?(å|a|angstroms?)?[)\]]?"
+)
+_VOLUMES = {r"v(olume)? ?[(\[]cm3(/mol)?[)\]]": "cm3/mol", r"v(olume)? ?[(\[]j/bar[)\]]": "J/bar"}
 
 
-class Column(NamedTuple):
-    """A column of one oxide or element."""
-
-    oxide: str  # a key of OXIDES, or FeOT or Fe2O3T for total iron
-    label: str  # what else the header says, usually a mineral
-    scale: float  # from an error to one standard deviation
-    role: str  # "value", "error", "percent error", "unit", or "trace": an element beside oxides
-    basis: str | None = None  # one of the vocabulary's, such as wt%, ppm or cations
-    element: bool = False  # whether the amount is of the metal, for which `oxide` stands
-    at: int = 0  # in its table
-    units: int | None = None  # the column that gives the basis row by row
-    why: str = ""  # for a basis that the header does not state
-
-    @property
-    def subject(self) -> tuple[str, bool, str]:
-        """What a value shares with the columns of its error and its unit."""
-        return self.oxide, self.element, self.label
-
-    @property
-    def formula(self) -> Oxide:
-        return OXIDES[self.oxide.removesuffix("T")]
-
-
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+|[%*±]", text.replace("+/-", "±"))
-
-
-def error_header(header: str) -> tuple[float, str] | None:
-    """The scale and role of a header, or its part, that names an error and nothing else."""
+def error_header(header: str) -> Meaning | None:
+    """Of a header, or its part, that names an error and nothing else."""
     bases, text = split_bases(plain(header))
-    words = _words(text)
+    words = words_in(text)
     found = [word for word in words if meaning_of("words", word) == "error"]
     rest = {word for word in words if meaning_of("words", word) not in ("error", *_IDLE)}
     if not found or rest - {"1", "2", "rel", "relative", "abs", "st", "d"}:
         return None
     relative = {"rel", "relative", "rsd"} & set(words) or ("%" in words and not bases)
     doubled = "2" in rest or any(word[0] == "2" for word in found)
-    return (0.5 if doubled else 1.0), ("percent error" if relative else "error")
+    return Meaning("error", unit=PER_CENT if relative else "", sigmas=2.0 if doubled else 1.0)
 
 
 @lru_cache(4096)
@@ -111,7 +101,7 @@ def _read_oxide(text: str) -> Column | None:
         return None
     (match,) = matches
     rest = f"{text[: match.start()]} {text[match.end() :]}"
-    words = [(word, meaning_of("words", word)) for word in _words(rest)]
+    words = [(word, meaning_of("words", word)) for word in words_in(rest)]
     kinds = {kind for _, kind in words}
     if "other quantity" in kinds or len(words) > 5 or re.search(r"/\s*[a-z]{2}|[=:]\s*\w", rest):
         return None
@@ -132,14 +122,16 @@ def _read_oxide(text: str) -> Column | None:
     minerals = [word for word, _ in words if mineral_named(word)]
     said = [word for word, kind in words if kind != "total" and word not in minerals]
     if oxide and (error := error_header(" ".join([*said, basis or ""]))):
-        return Column(oxide, " ".join(minerals), *error, basis, element)
+        return Column(
+            oxide, " ".join(minerals), "error", error.unit or basis, element, sigmas=error.sigmas
+        )
     # A symbol is short enough to turn up by chance, as in `Mg#`, `Al in glass` or `V (cell)`.
     strange = not basis and any(not kind and word not in minerals for word, kind in words)
     strange |= bool(re.search(r"[#/+]", rest.rstrip("/ ") if basis else rest))
     if symbol and (not oxide or strange or (match[4] and oxide[:2] != "Fe")):
         return None
     label = " ".join(word for word, kind in words if kind not in ("total", "unit", *_IDLE))
-    return Column(oxide, label, 1.0, "unit" if "unit" in kinds else "value", basis, element)
+    return Column(oxide, label, "unit" if "unit" in kinds else "value", basis, element)
 
 
 def leading_element(header: str) -> str | None:
@@ -158,38 +150,67 @@ def looks_chemical(header: str) -> bool:
     return bool(oxide_header(header) or (leading_element(header) and not input_header(header)))
 
 
-@lru_cache(4096)
-def mineral_named(text: str) -> str | None:
-    """spinel, olivine, ilmenite or other, if `text` names just one of these kinds."""
-    words = _words(re.split(r" (?:in|within|from) ", plain(text))[0].replace("ö", "o"))
-    kinds = {"spinel" if w in ARRANGEMENTS else meaning_of("minerals", w) for w in words} - {None}
-    return kinds.pop() if len(kinds) == 1 else None
-
-
 def _squeezed(header: str) -> str:
     return re.sub(r"[\s_+()\[\]-]", "", plain(header).replace("ö", "o").removesuffix("[1]"))
 
 
-def site_header(header: str) -> tuple[str, str] | None:
-    match = re.fullmatch(r"(tet|oct)(\w+)", _squeezed(header))
-    species = {name.lower(): name for name in SITE_SPECIES}
-    return (match[1], species[match[2]]) if match and match[2] in species else None
+def name_role(header: str) -> str | None:
+    """Which of the vocabulary's `name columns` it heads."""
+    return meaning_of("name columns", " ".join(re.findall(r"[^\W\d_]+", plain(header))))
 
 
-def end_member_header(header: str) -> str | None:
+def _other_composition(header: str) -> str | None:
+    """A site fraction, an end member or a formula."""
     text = _squeezed(header)
-    return text[1:] if text[:1] == "x" and text[1:] in ARRANGEMENTS else None
-
-
-def is_formula_header(header: str) -> bool:
-    return _squeezed(header) in ("formula", "chemicalformula", "mineralformula")
+    if text in ("formula", "chemicalformula", "mineralformula"):
+        return FORMULA
+    return next((name for name in (*SITES, *END_MEMBERS) if _squeezed(name) == text), None)
 
 
 def is_composition(header: str) -> bool:
     """Whether it names a composition in some form other than the models' own inputs."""
-    readers = oxide_header, site_header, end_member_header, is_formula_header
-    return any(read(header) for read in readers) and plain(header) != "ti"
+    return bool(oxide_header(header) or _other_composition(header)) and plain(header) != "ti"
 
 
-def is_known(header: str) -> bool:
-    return is_composition(header) or input_header(header) is not None
+def _input_meaning(header: str, inputs: Collection[str]) -> Meaning | None:
+    text = plain(header)
+    if found := header_among(header, inputs):
+        of_spinel = found.name in RATIOS and mineral_named(header) == "spinel"
+        return Meaning("value", found.name, found.unit or "", "spinel" * of_spinel)
+    name = _FRACTIONS.get(re.sub(r"mol|content|[\W_]", "", text))
+    return Meaning("value", name, PER_CENT * (PER_CENT in text)) if name else None
+
+
+def header_meaning(header: str, inputs: Collection[str] = ()) -> Meaning | None:
+    """Of any column but an analysis's. An error has the species that it is of in `of`."""
+    text = plain(header)
+    if species := _other_composition(header):
+        return Meaning("value", species)
+    if found := _input_meaning(header, inputs):
+        return found
+    first, _, last = re.sub(r"[ (]+", "_", text.rstrip(")")).rpartition("_")
+    if first and error_header(last) == Meaning("error") and (of := _input_meaning(first, inputs)):
+        return None if INPUTS[of.species].is_condition else Meaning("error", of=of.species)
+    if re.fullmatch(_EDGE, text):
+        return Meaning("value", "cell_edge")
+    for form, unit in _VOLUMES.items():
+        if re.fullmatch(form, text):
+            return Meaning("value", "volume", unit)
+    return None
+
+
+def output_headed(header: str, names: Collection[str]) -> str | None:
+    """The output among `names` that is headed so, with its unit or without."""
+    units = output_units() if names else {}
+    return next(
+        (n for n in names if plain(header) in (plain(n), plain(heading(n, units.get(n))))), None
+    )
+
+
+def is_known(header: str, wanted: Wanted) -> bool:
+    """Whether it is a sign of the header that is `wanted`."""
+    if header_among(header, wanted.inputs) or output_headed(header, wanted.outputs):
+        return True
+    found = header_meaning(header) if wanted.pairs else None
+    fraction = found and (found.of or found.species) in INPUTS
+    return bool(wanted.minerals and (fraction or is_composition(header)))

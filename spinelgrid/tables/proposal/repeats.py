@@ -9,65 +9,104 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import counted
-from spinelgrid.tables.proposal.blocks import is_heading
+from spinelgrid.tables.analyses.minerals import SPINEL
+from spinelgrid.tables.layouts.values import Block
+from spinelgrid.tables.numbers import decimal_mark
+from spinelgrid.tables.proposal.blocks import Placed, cited, is_heading
 from spinelgrid.tables.proposal.copies import WORKING, as_written, is_copy
-from spinelgrid.tables.proposal.groups import find_analyses, spinel_share
-from spinelgrid.tables.proposal.headers import mineral_named, species_in
+from spinelgrid.tables.proposal.groups import find_sets
+from spinelgrid.tables.proposal.headers import species_in
+from spinelgrid.tables.proposal.identifying import share_of
 from spinelgrid.tables.table import Table, cell_text, listed, stacked
-from spinelgrid.tables.vocabulary import bases_in, mentions
+from spinelgrid.tables.vocabulary import basis_named, mentions, mineral_named
 
 _SILICATE = 20.0  # wt% of SiO2
 
 
-def arrange(table: Table, pairing: bool = False) -> Table:
+def arranged(blocks: list[Table], pairing: bool) -> tuple[Table, list[InputError]]:
     """One row for each analysis, or `pairing`: a continuation goes below, and working rows are left out."""
-    table = _without_copies(_continued(table, pairing))
-    table.problems = table.problems | _in_another_basis(table)
-    return table
+    if not blocks[0].blocks:
+        return blocks[0], []
+    for block in blocks:
+        block.mark = decimal_mark(block.cells[:: len(block) // 200 + 1].ravel())
+    parts = [part for block in blocks for part in _continued(block, pairing)]
+    corners = {part.headers[0] for part in parts}
+    if len(corners) > 1 and sum(map(is_heading, corners)) > 1:  # they head blocks, and no columns
+        parts = [_with_corner(p, "name") if is_heading(p.headers[0]) else p for p in parts]
+    titles = [text for text in parts[0].titles if text != blocks[0].headers[0] or is_heading(text)]
+    if not parts[0].blocks[0].heading:
+        heading = [text for text in titles if not basis_named(text)][-1:]
+        parts[0].blocks = [replace(parts[0].blocks[0], heading=cited(heading))]
+        parts[0].title = "".join(heading)
+    report = [line for part in parts for line in part.report]
+    return _without_copies(parts, report)
 
 
-def holds_spinel(table: Table) -> bool:
-    """A table that cannot be judged may hold some, and reading it will then say what is wrong."""
-    try:
-        return _share(table) != 0
-    except InputError:
-        return True
+def _with_corner(part: Table, name: str) -> Table:
+    return replace(
+        part, headers=[name, *part.headers[1:]], blocks=[replace(part.blocks[0], corner=name)]
+    )
 
 
 def _share(table: Table) -> float:
-    analyses = find_analyses(table.part())
+    """Of spinels among its analyses; NaN if it cannot be judged."""
+    try:
+        analyses = [found.analysis for found in find_sets(table.part())]
+    except InputError:
+        return np.nan
+    if len(analyses) == 1:
+        named = mineral_named(table.banners[table.known[0]]) or mineral_named(analyses[0].label)
+        if named in ("ilmenite", "iron oxide"):
+            return 0.0
     able = [a for a in analyses if len(analyses) == 1 or mineral_named(a.label) in (None, "spinel")]
-    shares = [spinel_share(analysis, alone=len(analyses) == 1) for analysis in able]
-    return max(shares, default=0.0 if analyses else np.nan)
+    return max(
+        (share_of(SPINEL, analysis) for analysis in able), default=0.0 if analyses else np.nan
+    )
 
 
-def _continued(table: Table, pairing: bool) -> Table:
+def _continued(table: Table, pairing: bool) -> list[Table]:
     """Sets of columns that each have their own names, and other ones, are more samples."""
-    names, known = table.name_columns, table.known
+    names, known, (block,) = table.name_columns, table.known, table.blocks
     if not names or len({table.headers[i].lower() for i in known}) == len(known):
-        return table
+        return [table]
     found = (_seam(table, names, start + 1, stop) for start, stop in pairwise(known))
     seams = dict(filter(None, found))
-    edges = pairwise([0, *seams, len(table.headers)])
-    first, *others = parts = [table.part(columns=range(a, b)) for a, b in edges]
-    for part, j in zip(others, seams.values(), strict=True):
-        if is_heading(corner_cell := part.headers[0]):
-            part.banners = [f"{banner} {corner_cell}".strip() for banner in part.banners]
-        part.headers[0] = first.headers[j]
+    edges = list(pairwise([0, *seams, len(table.headers)]))
+    parts = [table.part(columns=range(a, b)) for a, b in edges]
+    headings: list[list[str]] = [[] for _ in parts]
+    for k, ((start, stop), j) in enumerate(zip(edges, [0, *seams.values()], strict=True)):
+        part, left = parts[k], table.places[start] - 1
+        right = table.places[stop - 1] - 1 if k < len(seams) else block.places[1]
+        titles = tuple(p for p in block.titles if p > left and (right is None or p < right))
+        part.blocks = [replace(block, places=(left, right), titles=titles)]
+        if len({part.banners[i] for i in part.known}) == 1:
+            headings[k].append(part.banners[part.known[0]])
+        if k and is_heading(corner := part.headers[0]):
+            headings[k].append(Placed.of(corner, block.header, left))
+            part.banners = [f"{banner} {corner}".strip() for banner in part.banners]
+        if k and part.headers[0] != table.headers[j]:
+            parts[k] = _with_corner(part, table.headers[j])
+    first, *others = parts
     # Blocks under one another go down the page together, and copies among them are then left out.
     enough = any if table.row_word == "column" and not pairing else all
     if not others or not enough(_continues(first, part, pairing) for part in others):
-        return table
-    for k, part in enumerate(parts):
+        return [table]
+    for k, (part, heading) in enumerate(zip(parts, headings, strict=True)):
         if len({part.banners[i] for i in part.known}) == 1:  # it heads these samples, and no column
             title = part.banners[part.known[0]]
-            part.titles = [*part.titles, title]
-            part.headings = dict.fromkeys(part.headings, title)
+            part.titles = [*part.titles, *heading[:1]] if not k else part.titles
+            part.headings = part.headings | {0: part.headings[0] or title if k else ""}
             part.banners = [""] * len(part.headers)
-        parts[k] = part.part(_filled(part))
+        rows = _filled(part)
+        unnumbered = rows[(part.cells[rows][:, part.known] == "").all(axis=1)]
+        keep = tuple((part.lines[unnumbered] - 1).tolist())
+        part.blocks = [
+            replace(part.blocks[0], keep=keep, heading=cited(heading) if k else block.heading)
+        ]
+        parts[k] = part.part(rows)
     report = f"the table continues from {listed([table.address(i) for i in seams])}"
-    report += f": {counted(sum(map(len, parts)), table.row_word)} in all"
-    return replace(stacked(parts), report=[*table.report, report])
+    parts[0].remark(f"{report}: {counted(sum(map(len, parts)), table.row_word)} in all")
+    return [part for part in parts if len(part)]
 
 
 def _seam(table: Table, names: list[int], start: int, stop: int) -> tuple[int, int] | None:
@@ -122,10 +161,15 @@ def _oxides(table: Table) -> dict[str, Array]:
     return as_written(table, [c for c in found if c.role == "value" and not c.element])
 
 
-def _without_copies(table: Table) -> Table:
-    """Rows under a new header or heading that work over the same samples are no more samples."""
+def _without_copies(parts: list[Table], report: list[str]) -> tuple[Table, list[InputError]]:
+    """Rows under a new header or heading that work over the same samples are no more samples.
+
+    A whole block of them is left out. To skip some lines of a block is for the user to confirm, since
+    in another file those lines could be samples.
+    """
+    table = replace(stacked(parts), report=report)
     if len(table.headings) < 2 or not (oxides := _oxides(table)):
-        return table
+        return table, []
     columns = table.name_columns
     seen: dict[tuple[str, ...], int] = {}  # a name: the last row to have it
     kept, last = np.ones(len(table), bool), np.arange(0)
@@ -143,20 +187,23 @@ def _without_copies(table: Table) -> Table:
             last, before = rows, names
             seen.update(zip(names, rows.tolist(), strict=True))
     if kept.all():
-        return table
-    lines = listed(table.lines[~kept].tolist())
-    report = f"{table.row_word}s {lines} {WORKING}, and are left out"
-    return replace(table.part(np.flatnonzero(kept)), report=[*table.report, report])
+        return table, []
+    working = f"{table.row_word}s {listed(table.lines[~kept].tolist())} {WORKING}"
+    left, asked = [], []
+    for part, own in zip(parts, np.split(kept, np.cumsum([*map(len, parts)])[:-1]), strict=True):
+        if own.any():
+            left.append(part.part(np.flatnonzero(own)))
+            left[-1].blocks = [_ending_with(part, own)]
+            if left[-1].blocks[0].skip:
+                asked = [table.error(f"{working}, it seems; are they to be skipped?")]
+    return replace(stacked(left), report=[*report, f"{working}, and are left out"]), asked
 
 
-def _in_another_basis(table: Table) -> dict[int, str]:
-    """A column has one basis, so rows that are headed with the other must not be read in it."""
-    stated = bases_in(*table.titles, *table.headers) or bases_in(table.sheet)
-    ours, other = ("mol%", "wt%") if "mol%" in stated else ("wt%", "mol%")
-    return {
-        row: f"is headed '{heading}' in a table of {ours}; put such rows on a sheet of their own"
-        for start, stop in pairwise([*table.headings, len(table)])
-        if other not in stated and (heading := table.headings[start])[:1].isalpha()
-        if bases_in(heading) == {other}
-        for row in range(start, stop)
-    }
+def _ending_with(part: Table, kept: Array) -> Block:
+    block, lines = part.blocks[0], part.lines - 1
+    if kept.all():
+        return block
+    last, first_left_out = int(lines[kept][-1]), int(lines[~kept][0])
+    if first_left_out > last + 1:  # they follow the samples, after a gap
+        return replace(block, lines=(block.lines[0], last))
+    return replace(block, skip=tuple(lines[~kept].tolist()))

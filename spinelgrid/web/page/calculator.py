@@ -20,6 +20,8 @@ from spinelgrid.calculations.request import select
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS
 from spinelgrid.samples.compositions import read_samples
 from spinelgrid.samples.rows import calc
+from spinelgrid.tables.opening import open_table
+from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.tables.table import Table
 from spinelgrid.tables.writing import beside, write_table
 from spinelgrid.web.page.calculator_stability import described, stability_of
@@ -85,7 +87,9 @@ def as_file(frame: pd.DataFrame, form: str) -> bytes:
 def _results(sample: Sample, state: dict[str, object]) -> dict[str, Any] | bytes:
     """The sample's properties at the page's conditions, to show or as a CSV file."""
     kind, spinel, sites = "sites" if sample.sites else "oxides", Properties(), FORMS["sites"]
-    table = Table.from_frame(pd.DataFrame([sample.sites or sample.oxides]))
+    table = open_table(
+        Table.from_frame(pd.DataFrame([sample.sites or sample.oxides])), Wanted(kind=kind)
+    )
     at = conditions_in(state)
     given: Any = {name: at[name] for name in ("T", "P")} if sample.sites else at
     names = [*PROPERTIES, *(o.name for o in spinel.outputs.values() if o.estimate)]

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from spinelgrid.base.bibliography import short
+from spinelgrid.base.documents import Json
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import Input
@@ -45,7 +46,7 @@ def _offer(method: Method) -> dict[str, object]:
 
 
 def temperatures(
-    source: PathLike, settings: dict[str, str], fe3: str, most_rows: int
+    source: PathLike, settings: dict[str, str], fe3: str, most_rows: int, layout: Json
 ) -> pd.DataFrame:
     """What `thermometer` gives for the page's fields, unless that is too much work."""
     name = take_choice(settings, "thermometer", thermometers())
@@ -59,8 +60,9 @@ def temperatures(
         prepare,
         name,
         source,
-        sheet=settings.get("sheet") or None,
-        sample=settings.get("sample") or None,
+        layout=layout,
+        sheet=None if layout else settings.get("sheet") or None,
+        sample=None if layout else settings.get("sample") or None,
         fe3=fe3,
         draws=draws,
         relative_error=_number(settings, _PERCENT, "1"),

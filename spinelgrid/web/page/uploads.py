@@ -1,7 +1,8 @@
 """Pasted rows and dropped files."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 from fastapi import APIRouter, Request, Response
 
+from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import heading
@@ -18,13 +20,15 @@ from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.request import select
 from spinelgrid.citations.citation import cite
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.samples.compositions import kinds_in, open_table, read_samples
+from spinelgrid.samples.compositions import kinds_of, read_samples, wanted_by
 from spinelgrid.samples.rows import calc
 from spinelgrid.tables.analyses.ferric import CONVENTIONS
 from spinelgrid.tables.columns import input_columns
+from spinelgrid.tables.frames import own_columns
+from spinelgrid.tables.opening import open_table
 from spinelgrid.tables.table import cell_text
 from spinelgrid.tables.writing import beside, result_column
-from spinelgrid.web.page import thermometer_form
+from spinelgrid.web.page import layout_form, thermometer_form
 from spinelgrid.web.page.calculator import (
     ASK_P_ORDER,
     CONDITIONS,
@@ -92,25 +96,42 @@ def many_rows(data: bytes, options: Mapping[str, str]) -> dict[str, object] | by
 @lru_cache(2)  # each picture and download is a request of its own, for the same results
 def _results(data: bytes, options: frozenset[tuple[str, str]]) -> Results:
     settings = dict(options)
-    label = settings.get("name") or "the table"  # only ever shown
     fe3 = take_choice(settings, "fe3", CONVENTIONS, "balance")
+    read = _of_pairs if settings.get("thermometer") else _of_spinels
+    with _uploaded(data, settings) as source:
+        layout = layout_form.corrected(source, settings) if settings.get("meanings") else None
+        return read(source, settings, fe3, layout)
+
+
+@contextmanager
+def _uploaded(data: bytes, settings: Mapping[str, str]) -> Iterator[_Upload]:
+    """The file, whose faults are shown beside the field `table`."""
+    label = settings.get("name") or "the table"  # only ever shown
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "upload.cif" if label.lower().endswith(".cif") else "upload.table")
         path.write_bytes(data)
-        read = _of_pairs if settings.get("thermometer") else _of_spinels
         try:
-            return read(_Upload(path, label), settings, fe3)
+            yield _Upload(path, label)
         except FieldError:
             raise
         except InputError as error:
             message = ": ".join(filter(None, [error.place, error.problem]))  # without its hint
-            if read is _of_spinels and error.hint and error.fields.get("field") in CONDITIONS:
+            if (
+                not settings.get("thermometer")
+                and error.hint
+                and error.fields.get("field") in CONDITIONS
+            ):
                 message += ", or use the page's conditions"
             raise FieldError("table", message) from None
 
 
-def _of_pairs(source: PathLike, settings: dict[str, str], fe3: str) -> Results:
-    frame = thermometer_form.temperatures(source, settings, fe3, MAX_ROWS)
+def layout_of(data: bytes, options: Mapping[str, str]) -> dict[str, object]:
+    with _uploaded(data, options) as source:
+        return layout_form.described(source, options)
+
+
+def _of_pairs(source: PathLike, settings: dict[str, str], fe3: str, layout: Json) -> Results:
+    frame = thermometer_form.temperatures(source, settings, fe3, MAX_ROWS, layout)
     added = set(frame.attrs["columns"].values())
     return Results(
         frame,
@@ -119,35 +140,41 @@ def _of_pairs(source: PathLike, settings: dict[str, str], fe3: str) -> Results:
     )
 
 
-def _of_spinels(source: PathLike, settings: Mapping[str, str], fe3: str) -> Results:
+def _of_spinels(source: PathLike, settings: Mapping[str, str], fe3: str, layout: Json) -> Results:
     at = conditions_in(settings) if "T" in settings else {}
     sheet, mineral, kind = (settings.get(name) or None for name in ("sheet", "mineral", "kind"))
-    table = open_table(source, sheet)
+    if layout is not None:
+        sheet = mineral = None
+    table = open_table(
+        source, wanted_by(Properties(), at, sheet=sheet, mineral=mineral, kind=kind), layout
+    )
     if len(table) > MAX_ROWS:
         raise FieldError(
             "table", f"past the limit of {MAX_ROWS:,} rows here; use 'spinelgrid calc'", 413
         )
-    measured = "sites" in kinds_in(table) and kind in (None, "sites")
+    measured = "sites" in kinds_of(table) and kind in (None, "sites")
     given: Any = dict(at)
     lacking = not at and not input_columns(table, ["P_order"])
     if lacking and (text := settings.get(_OWN_P_ORDER, "").strip()):
         given["P_order"] = pressure_of_order(text, _OWN_P_ORDER)
     given = {n: v for n, v in given.items() if not (measured and n.endswith("_order"))}
     try:
-        frame = calc(table, outputs=PROPERTIES, mineral=mineral, kind=kind, fe3=fe3, **given)
+        frame = calc(table, outputs=PROPERTIES, kind=kind, fe3=fe3, **given)
     except InputError as error:
         if lacking and (error.code, error.fields.get("field")) == ("required", "P_order"):
             problem = "the table has T_order and a P above 1 atm, but no P_order"
             raise FieldError(_OWN_P_ORDER, f"{problem}; {ASK_P_ORDER}") from None
         raise
     if "T_order" in given:
-        spinels = read_samples(table, Properties(), (), mineral, kind, fe3=fe3).inputs
+        spinels = read_samples(table, Properties(), (), kind, fe3=fe3).inputs
         record = frame.attrs
         frame = beside(frame, activities_of({name: spinels.get(name, 0.0) for name in RATIOS}, at))
         frame.attrs = record
         frame.attrs["report"] += "\nactivities are at equilibrium at T_order and P_order"
     titles = (heading(o.name, o.units) for o in select(Properties(), PROPERTIES, ()))
-    return Results(frame, list(table.frame().columns), [result_column(frame, t) for t in titles])
+    return Results(
+        frame, list(own_columns(table).columns), [result_column(frame, t) for t in titles]
+    )
 
 
 def _preview(results: Results) -> dict[str, object]:
@@ -164,6 +191,11 @@ def _preview(results: Results) -> dict[str, object]:
 @router.post("/table")
 async def table_route(request: Request) -> Response:
     return await respond(many_rows, await request.body(), request.query_params)
+
+
+@router.post("/layout")
+async def layout_route(request: Request) -> Response:
+    return await respond(layout_of, await request.body(), request.query_params)
 
 
 @router.get("/thermometers")

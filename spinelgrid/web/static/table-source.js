@@ -37,7 +37,7 @@ const isCif = (name) => /\.cif$/i.test(name ?? "");
 // A CIF file states its own conditions; the next input may not.
 function replacing(file) {
   const own = isCif(file) === isCif(read("table").file) ? {} : { own: isCif(file) ? 1 : null };
-  return { table: null, held: null, file, ...own };
+  return { table: null, held: null, meanings: null, file, ...own };
 }
 
 export function takeFile(file) {

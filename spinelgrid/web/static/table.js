@@ -2,6 +2,7 @@
 
 import { $, clearErrors, conditions, element, fill, requester, rounded, save, showError } from "./shared.js";
 import { read, shown, typed, write } from "./state.js";
+import { hideLayout, showLayout } from "./table-layout.js";
 import { offerThermometers, showMethods, ticked } from "./table-methods.js";
 import { abandonPictures, showPictures } from "./table-pictures.js";
 import { hasChanged, sourceOf, takeFile, takeText } from "./table-source.js";
@@ -27,7 +28,7 @@ function showOptions(state, thermometer) {
   const model = state.model ?? thermometer?.methods[0].name;
   const particular = thermometer ? ["sample", ...showMethods(thermometer, model)] : ["mineral", "kind", ...(state.own ? ["own_P_order"] : [])];
   const used = ["thermometer", "fe3", "sheet", ...particular];
-  const options = { name: state.file ?? "" };
+  const options = { name: state.file ?? "", ...(state.meanings ? { meanings: state.meanings } : {}) };
   for (const [form, defaults] of DEFAULTS) {
     for (const [name, usual] of Object.entries(defaults)) {
       fill(form, { [name]: state[name] ?? usual });
@@ -73,8 +74,11 @@ function calculate({ options, body }) {
   download.outdate();
   preview.outdate();
   report(null);
-  if (!(body instanceof File || body?.trim())) return preview.clear();
-  timer = setTimeout(() => ask(input, preview, {}, (results) => show(Object.assign(input, { results }))), PAUSE);
+  if (!(body instanceof File || body?.trim())) return hideLayout(), preview.clear();
+  timer = setTimeout(async () => {
+    await ask(input, preview, {}, (results) => show(Object.assign(input, { results })));
+    if (input === current) showLayout(input);
+  }, PAUSE);
 }
 
 async function ask(input, request, more, use) {
@@ -119,7 +123,7 @@ function edited({ target }) {
   if (name === "table") takeText(target);
   else if (name === "model") step({ model: ticked() });
   else if (name === "own") step({ own: target.checked ? 1 : null });
-  else if (name === "thermometer") step({ thermometer: value || null, model: null, pair_T: null });
+  else if (name === "thermometer") step({ thermometer: value || null, model: null, pair_T: null, meanings: null });
   else if (target instanceof HTMLSelectElement) step({ [name]: value || null });
   else typed("table", target);
 }

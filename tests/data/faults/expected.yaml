@@ -165,3 +165,36 @@
   tet_Mg: [0.0000]
   tet_Fe3: [1.0000]
   oct_Fe3: [0.5000]
+29-olivine-own-mg-number.xlsx:
+  Fo: [0.8850, 0.8770]
+  mg_number: [0.6429, 0.5130]
+  cr_number: [0.3230, 0.4620]
+30-minerals-on-separate-sheets.xlsx:
+  Fo: [0.8760, 0.8750]
+  mg_number: [0.5680, 0.6411]
+  cr_number: [0.5610, 0.4190]
+31a-counting-times-first.xlsx:
+  mg_number: [0.7161, 0.5329]
+  cr_number: [0.3380, 0.4560]
+  fe3_number: [0.0691, 0.0429]
+  ti: [0.0249, 0.0230]
+31b-run-table-first.xlsx:
+  mg_number: [0.6682, 0.6530]
+  cr_number: [0.4830, 0.4900]
+  fe3_number: [0.1011, 0.0810]
+  ti: [0.0149, 0.0181]
+32-joined-abbreviations.csv:
+  mg_number: [0.0662, .nan, 0.0511, .nan]
+  cr_number: [0.0306, .nan, 0.0311, .nan]
+  fe3_number: [0.9500, .nan, 0.9320, .nan]
+  ti: [0.3230, .nan, 0.3001, .nan]
+33-trial-iron-splits.csv:
+  mg_number: [0.0470, 0.0712]
+  cr_number: [0.0292, 0.0302]
+  fe3_number: [0.9240, 0.9239]
+  ti: [0.1310, 0.1650]
+42-names-over-numbered-points.tsv:
+  mg_number: [0.7155, 0.7073, 0.6046]
+  cr_number: [0.3349, 0.3514, 0.5443]
+45-blank-major-oxide.csv:
+  mg_number: [0.7870, .nan, 0.7891]

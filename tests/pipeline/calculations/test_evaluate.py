@@ -133,9 +133,12 @@ def test_changing_a_result_changes_no_other():
     first, second = sg.evaluate(**arguments), sg.evaluate(**arguments)
     expected = second.copy(deep=True)
     first.attrs["join"].clear()
-    for variable in first.variables.values():
-        variable.values[...] = 7
+    with pytest.raises(ValueError, match="read-only"):
+        first["model"].values[...] = "another"
+    for name, variable in first.variables.items():
         variable.attrs["units"] = "furlong"
+        if name != "model":
+            variable.values[...] = 7
     xr.testing.assert_identical(second, expected)
     xr.testing.assert_identical(sg.evaluate(**arguments), expected)
 

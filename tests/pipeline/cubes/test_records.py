@@ -29,7 +29,9 @@ def folder(cli, tmp_path):
     for sheet in book:
         sheet.append([*HEADER.replace("Cr2O3", "Cr secret run").split(","), "secret_column"])
         for row in ROWS:
-            sheet.append([*row.split(","), "x"])
+            cells = row.split(",")  # a trace of Cr gets a note, where more would stop the reading
+            cells[3:5] = str(round(float(cells[3]) + float(cells[4]), 2)), "0.05"
+            sheet.append([*cells, "x"])
     book.save(folder / "probe.xlsx")
     (folder / "mine.yaml").write_text("base: spinel\nname: mine\n")
     config = {"Model": f"{folder}/mine.yaml", "samples": {"File": f"{folder}/probe.xlsx"}}

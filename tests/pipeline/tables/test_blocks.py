@@ -3,7 +3,6 @@
 from itertools import zip_longest
 
 import numpy as np
-import openpyxl
 import pytest
 from typed_analyses import EXPECTED, HEADER, OLIVINE, ROWS, assert_expected
 
@@ -32,24 +31,6 @@ def beside(left, right, gap=1):
 
 def worked(how):
     return [[name, *WORKINGS[how](np.array(values)).tolist()] for name, *values in BODY]
-
-
-@pytest.fixture
-def book(tmp_path):
-    def save(merged=(), hidden=(), **sheets):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, rows in sheets.items():
-            sheet = book.create_sheet(name)
-            sheet.sheet_state = "hidden" if name in hidden else "visible"
-            for row in rows:
-                sheet.append([None if cell == "" else cell for cell in row])
-            for cells in merged:
-                sheet.merge_cells(cells)
-        book.save(tmp_path / "a.xlsx")
-        return tmp_path / "a.xlsx"
-
-    return save
 
 
 @pytest.fixture(params=[list, turned], ids=["upright", "turned"])
@@ -232,6 +213,7 @@ def test_merged_cells(book):
         ["* as FeO"],
     ]
     turned_frame = sg.read_analyses(book(["A1:E1", "B2:C2", "D2:E2", "A14:E14"], data=rows))
+    assert frame.pop("heading").tolist() == ["Mantle"] * 4
     assert turned_frame.to_dict() == frame.to_dict()
 
 

@@ -22,6 +22,8 @@ NOTES = {
     "11b": "not a number",
     "13": "measured",
     "25": "ilmenite",
+    "32": "another mineral",
+    "45": "MgO is blank",
 }
 REPORTS = {"12": "Final", "19": "per cent"}
 # These are ambiguous, so a refusal that names the cause is right too.
@@ -30,7 +32,7 @@ FROM_CATIONS = {"01", "21"}
 
 
 def result(key, path, cli):
-    if key in ("03a", "03b"):
+    if key in ("03a", "03b", "29", "30"):
         return sg.thermometer("olivine-spinel", path, draws=0)
     if key == "18":
         sg.run(FAULTS / "18-cube.yaml", "cube.zarr")

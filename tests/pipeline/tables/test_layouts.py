@@ -14,7 +14,8 @@ LAYOUTS = st.builds(
 @settings(max_examples=80)
 @given(LAYOUTS)
 def test_any_mixture_of_layouts_gives_the_same_result(tmp_path_factory, layout):
-    found = sg.read_analyses(write(layout, tmp_path_factory.mktemp("layout")))
+    found = sg.read_analyses(path := write(layout, tmp_path_factory.mktemp("layout")))
+    assert found.equals(sg.read_analyses(path, layout=sg.propose_layout(path)))
     if layout.empty:
         assert found[["Sample", "note"]].iloc[-1].tolist() == ["dunite", "no analysis"]
         found = found[:-1]

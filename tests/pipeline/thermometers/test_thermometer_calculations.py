@@ -17,8 +17,9 @@ import spinelgrid as sg
 from spinelgrid.calculations import registry
 from spinelgrid.calculations.thermometers.fe_mg import FABRIES
 from spinelgrid.calculations.thermometers.methods import thermometers
-from spinelgrid.tables.columns import input_header
+from spinelgrid.tables.proposal.conditions import input_header
 from spinelgrid.tables.proposal.headers import is_known
+from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.web.app import create_app
 
 PERIDOTITES = pd.read_csv(DATA / "thermobarometers.csv").loc[:, :"NiO_sp"]
@@ -166,7 +167,7 @@ def test_a_lookup_does_not_blend_the_equations_that_zhang_chooses(tmp_path):
 
 
 def test_these_inputs_mean_nothing_to_other_calculations(tmp_path):
-    assert not any(map(is_known, ["X_hem", "X_il", "Xgk", "X_py", "X_cn"]))
+    assert not any(is_known(name, Wanted()) for name in ["X_hem", "X_il", "Xgk", "X_py", "X_cn"])
     assert input_header("X2").name == "x2"
     chosen = {"model": "ilmenite-ghiorso-evans", "outputs": ["gibbs_mixing"]}
     expected = pytest.approx(sg.evaluate(**chosen, x=0.8, x2=0.1, T=1200).gibbs_mixing.item())

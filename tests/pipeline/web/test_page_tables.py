@@ -1,6 +1,7 @@
 """What the page's table tool gets from the server."""
 
 import io
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -10,7 +11,7 @@ from helpers import ROOT
 import spinelgrid as sg
 from spinelgrid.samples.pairs.thermometry import Task
 from spinelgrid.web.page.thermometer_form import offered
-from spinelgrid.web.page.uploads import many_rows
+from spinelgrid.web.page.uploads import layout_of, many_rows
 from spinelgrid.web.replies import FieldError
 
 GRAINS = ROOT / "docs/examples/pairs.csv"
@@ -173,3 +174,20 @@ def test_a_refusal_names_the_users_file_and_no_argument(table, options):
         ask(table, name="upload.table of mine", **options)
     assert "=VALUE" not in str(refusal.value)
     assert ("the page's conditions" in str(refusal.value)) == (not options)
+
+
+def test_a_column_is_given_another_meaning():
+    table = "Sample,Al2O3,Cr2O3,FeO,Magnesia\na,56.4,10.9,11.6,20.3"
+    shown = layout_of(table.encode(), {})
+    assert "Magnesia" in shown["questions"][0]
+    assert "wt%" in shown["units"]["MgO"]
+    with pytest.raises(FieldError, match="which oxide is it"):
+        ask(table)
+    change = {"0:Magnesia": {"role": "value", "species": "MgO", "unit": "wt%"}}
+    conditions = {"T": "25", "P": "0", "T_order": "1100", "P_order": "1"}
+    found = ask(table, **conditions, meanings=json.dumps(change))
+    plain = ask(table.replace("Magnesia", "MgO"), **conditions)
+    assert found["rows"] == plain["rows"]
+    for bad in "[", "[1]", '{"0:Magnesia": 3}', '{"0:Other": {"role": "name"}}':
+        with pytest.raises(FieldError):
+            ask(table, **conditions, meanings=bad)

@@ -153,3 +153,19 @@ def test_a_link_says_what_it_does_not_carry(page):
     expect(page.locator("#carried")).to_contain_text("Paste it again")
     expect(page.locator("textarea")).to_have_value("")
     expect(page.locator(RESULTS)).to_have_count(0)
+
+
+def test_the_layout_is_shown_and_corrected(page):
+    page.get_by_role("link", name="Table").click()
+    page.fill("textarea", f"{MARKUP}\tAl2O3\tCr2O3\tFeO\tMagnesia\na\t56.4\t10.9\t11.6\t20.3")
+    expect(page.locator("#questions")).to_contain_text("which oxide is it?")
+    expect(page.locator("#meanings th[scope=row]").first).to_have_text(MARKUP)
+    page.get_by_label("species of Magnesia").select_option("MgO")
+    expect(page.locator("#report")).to_contain_text("Magnesia = MgO")
+    expect(page.get_by_label("unit of Magnesia")).to_have_value("wt%")
+    photograph(page, "layout")
+    with page.expect_download() as download:
+        page.locator("#save-layout").click()
+    assert "{name: Magnesia, role: value, species: MgO" in download.value.path().read_text()
+    page.locator("#undo-meanings").click()
+    expect(page.locator("[data-error~=table]")).to_contain_text("which oxide is it?")
