@@ -83,6 +83,11 @@ def read(
             table = Table.from_frame(source).read_as(reading)
             if missing := lacking_columns(table, reading):
                 raise table.error(f"the layout does not fit: there is no column {listed(missing)}")
+            named = {name.lower() for name in reading.columns}
+            for i, name in enumerate(table.names):
+                if name.lower() not in named and (table.cells[:, i] != "").any():
+                    cause = f"it has no column '{name}'; add that to its columns"
+                    raise table.error(f"the layout does not fit: {cause}")
         else:
             table = read_blocks(source, sheets, reading, layout)
         table.problems = table.problems | in_another_basis(table)
@@ -111,7 +116,9 @@ def _of_our_making(source: Source, wanted: Wanted) -> Table:
 
 
 def _asked(source: Source, question: InputError) -> InputError:
-    how = f"'spinelgrid read {source} -o layout.yaml' writes one, for --layout"
+    # Left to itself, `read` takes sheets that nothing pairs as tables for `calc`.
+    purpose = " --for THERMOMETER" if question.code == "unpaired" else ""
+    how = f"'spinelgrid read {source}{purpose} -o layout.yaml' writes one, for --layout"
     if isinstance(source, pd.DataFrame):
         how = "sg.propose_layout gives one, for layout="
     hint = f"{question.hint}. Or correct the layout: {how}"

@@ -67,6 +67,8 @@ class Cut:
             raise self.misfit(max(self.head), left, "this header lies beyond the last cell")
         self.across = slice(left, None if right is None else right + 1)
         self.places = [p for p in range(grid.shape[1])[self.across] if p not in block.titles]
+        if not self.places:
+            raise self.misfit(block.header, left, "its titles leave nothing of the range")
         self.merged = [
             (b, a, d, c) if block.turned else (a, b, c, d) for a, b, c, d in sheet.merged
         ]
@@ -236,6 +238,7 @@ def read_blocks(
             if not cut.used:
                 wanted = listed([name for name, m in reading.columns.items() if m.is_measured])
                 cause = f"it expects the header in this {part.row_word}, with {wanted or 'values'}"
+                cause += f", separated by {cut.sheet.text.separator}" if cut.sheet.text else ""
                 raise cut.misfit(cut.block.header, cut.places[0], cause)
             cut.check(part, meanings)
     table = stacked(parts)
