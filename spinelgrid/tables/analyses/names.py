@@ -92,7 +92,7 @@ def headings_in_force(table: Table) -> Array | None:
     named = {
         row: _sample_line(text)
         for row, text in table.headings.items()
-        if text and not basis_named(text) and not mentions("continued", text)
+        if re.search(r"[^\W_]", text) and not basis_named(text) and not mentions("continued", text)
     }
     if not named:
         return None

@@ -17,7 +17,7 @@ from spinelgrid.tables.layouts.values import IRON_BY_TOTALS, Meaning
 from spinelgrid.tables.numbers import parse_column
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
-from spinelgrid.tables.vocabulary import basis_named
+from spinelgrid.tables.vocabulary import basis_named, mentions
 
 Key = TypeVar("Key")
 
@@ -25,6 +25,7 @@ MOST_PERCENT = 150.0
 _NOISE = 0.5  # wt%; a negative value down to this is a zero with background subtracted
 _MAJOR = ("Mg", "Fe", "Al", "Cr", "Ti")
 _SLIGHT, _SHORT, _FAR_SHORT = 1.0, 95.0, 90.0  # wt%: of an oxide, and of totals
+_BLANK = "{} is blank, and the total is only {:.1f} wt%"
 _TOTAL_IRON = {"FeOT": "total iron as FeO", "Fe2O3T": "total iron as Fe2O3"}
 
 
@@ -154,6 +155,11 @@ class Analysis:
             usual = float(np.median(moles[molar]))
             problem = f"not a whole analysis: its sum is far from the usual {usual:.3g}"
             self.notes.reject(molar & (abs(moles / usual - 1) > 0.5), problem)
+            for c, amounts in self._given.items():  # and would hide what a blank leaves out
+                if c.formula.element in _MAJOR and (full := molar & (amounts.grams > 0)).any():
+                    short = molar & amounts.blank & (moles < np.median(moles[full]) * _SHORT / 100)
+                    name = self.table.headers[c.at]
+                    self.notes.reject(short, "{} is blank, and the sum is short", name)
             if usual > 50 and all(c.basis == "mol%" and not c.element for c in self.columns):
                 self.notes.warn(molar & (abs(moles - 100) > 3), "its mol% do not sum to 100")
         return molar
@@ -193,8 +199,26 @@ class Analysis:
             if plentiful or element in _MAJOR:
                 limit = least if plentiful else _FAR_SHORT if grams.size else _SHORT
                 name = self.table.headers[own[0].at]
-                message = "{} is blank, and the total is only {:.1f} wt%"
-                notes.reject(blank & (total < limit), message, name, total)
+                notes.reject(blank & (total < limit), _BLANK, name, total)
+            if plentiful and element in _MAJOR:
+                self._reject_gaps(own, total, notes)
+
+    def _reject_gaps(self, own: list[Column], total: Array, notes: Notes) -> None:
+        """So too for `n.d.`, and for one of FeO and Fe2O3, if the column's usual value fills the total."""
+        short = total < _SHORT
+        for c in own:
+            if c.oxide in _TOTAL_IRON:
+                short &= self._given[c].grams == 0
+        for c in own:
+            grams, cells = self._given[c].grams, self.table.cells[:, c.at]
+            usual = np.median(grams[grams > 0]) if grams.any() else 0.0
+            rows = np.flatnonzero(short & (grams == 0) & (abs(total + usual - 100) < usual * 0.75))
+            gaps = [
+                r
+                for r in rows
+                if self._given[c].blank[r] or mentions("undetermined", str(cells[r]))
+            ]
+            notes.reject(np.array(gaps, int), _BLANK, self.table.headers[c.at], total)
 
     @cached_property
     def ferric(self) -> tuple[Array, Array]:
