@@ -26,7 +26,8 @@ from spinelgrid.tables.table import Table
 from spinelgrid.tables.vocabulary import meaning_of, mentions, mineral_named, plain
 
 _FEWEST = 3  # oxides that make an analysis
-_WHOLE = 85.0  # wt%
+_WHOLE, _TOO_MUCH = 85.0, 105.0  # wt%
+_ILMENITE = 25.0  # wt% of TiO2
 _FE = r"fe ?(?:\(?\+?{0}\+?\)?|\({1}\)|{1})"
 _FE2, _FE3 = _FE.format(2, "ii"), _FE.format(3, "iii")
 _ALL = (
@@ -76,6 +77,7 @@ def find_sets(table: Table, copies: bool = False) -> list[ColumnSet]:
     if not copies:
         _drop_copies(table, groups)
     _adopt_strays(table, groups, roles["trace"])
+    groups = {name: _without_trial(table, columns) for name, columns in groups.items()}
     fewest = min(_FEWEST, max(map(len, groups.values())))
     sets = [
         ColumnSet(
@@ -215,10 +217,48 @@ def _is_among_working(table: Table, owner: list[Column], iron: Column) -> bool:
     main = Analysis(
         table, "", [c for c in owner if c.at <= end or c.oxide not in AS_FEO], "balance"
     )
-    trial = main.oxides["FeO"] * ferric_share(formula_from(main.oxides, 2, 3).cations)
-    part = trial / AS_FEO["Fe2O3"] if iron.oxide == "Fe2O3" else main.oxides["FeO"] - trial
-    apart = abs(table.numbers(iron.at, 150).values - part)[trial > 0]
-    return bool(np.isfinite(apart).any() and np.nanmedian(apart) < 0.1)
+    return _splits_as_ilmenite(table, main, iron)
+
+
+def _as_ilmenite(analysis: Analysis) -> Array:
+    """Fe3+/ΣFe for two cations and three oxygens; NaN where it is 0."""
+    share = ferric_share(formula_from(analysis.oxides, 2, 3).cations)
+    return np.where(share > 0, share, np.nan)
+
+
+def _agree(values: Array, others: Array, within: float) -> bool:
+    apart = abs(values - others)
+    return bool(np.isfinite(apart).any() and np.nanmedian(apart) < within)
+
+
+def _splits_as_ilmenite(table: Table, main: Analysis, iron: Column) -> bool:
+    share = _as_ilmenite(main)
+    part = main.oxides["FeO"] * (share / AS_FEO["Fe2O3"] if iron.oxide == "Fe2O3" else 1 - share)
+    return _agree(table.numbers(iron.at, 150).values, part, 0.1)
+
+
+def _may_be_trial(table: Table, analysis: Analysis, column: int) -> bool:
+    """A real ilmenite's iron does split so, and a column may say that it was measured."""
+    said = mentions("measured", f"{table.headers[column]} {table.banners[column]}")
+    return not said and float(np.median(analysis.oxides.get("TiO2", 0))) < _ILMENITE
+
+
+def _without_trial(table: Table, columns: list[Column]) -> list[Column]:
+    """Beside total iron, however it is headed, columns that split it as for ilmenite are working."""
+    has_total = any(c.oxide in ("FeOT", "Fe2O3T") for c in columns)
+    parts = [c for c in columns if c.oxide == "Fe2O3" or (has_total and c.oxide == "FeO")]
+    rest = [c for c in columns if c not in parts]
+    if not parts or not any(c.oxide in AS_FEO for c in rest):
+        return columns
+    main = Analysis(table, "", rest, "balance")
+    for c in parts:
+        if not (_may_be_trial(table, main, c.at) and _splits_as_ilmenite(table, main, c)):
+            return columns
+    given = (part := table.numbers(parts[0].at, 150).values) > 0
+    # An Fe2O3 that is all of the iron is its total stated twice, which reading notes.
+    is_share = not _agree(part * AS_FEO["Fe2O3"], main.oxides["FeO"], 0.1)
+    spare = has_total or (is_share and np.median((main.total + part)[given]) > _TOO_MUCH)
+    return rest if spare and main.oxides["FeO"][given].all() else columns
 
 
 def _attach_ratios(table: Table, sets: list[ColumnSet]) -> None:
@@ -242,7 +282,10 @@ def _attach_ratios(table: Table, sets: list[ColumnSet]) -> None:
         able = [own for own in sets if mineral_named(own.analysis.label) in kinds]
         able = able or [own for own in sets if not mineral_named(own.analysis.label)]
         for owner in [own for own in able if own.columns[0].at < i][-1:] or able[:1]:
-            owner.others |= found
+            trial = species == "Fe3+/FeT" and _may_be_trial(table, owner.analysis, i)
+            shares = values / (100 if large else 1)
+            if not (trial and _agree(shares, _as_ilmenite(owner.analysis), 0.002)):
+                owner.others |= found
 
 
 def _attach_errors(table: Table, sets: list[ColumnSet], errors: list[Column]) -> None:

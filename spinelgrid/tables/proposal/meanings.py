@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from spinelgrid.base import units
-from spinelgrid.base.arrays import quotient
+from spinelgrid.base.arrays import Array, quotient
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.notes import Note
 from spinelgrid.calculations.registry import INPUTS
@@ -37,9 +37,7 @@ _IN_PERCENT = ("mg_number", "cr_number", "fe3_number", "Fo", "X_usp", "X_ilm")
 _OF_NAMES = {"mineral": "mineral", "setting": "label", "place": "label", "rock": "label"}
 _EQUILIBRATED = {"T_order": "annealed at|equilibrated at|t[ _]?eq", "P_order": "p[ _]?eq"}
 _STUDIES = ("study", "reference", "citation", "source", "ref")
-_OWN_MG_NUMBER = (
-    0.0075  # how near a column is to the Mg/(Mg + Fe) of the analysis that it describes
-)
+_OWN_MG_NUMBER = 0.0075  # how near a column is to the Mg/(Mg + Fe) of the mineral that it describes
 
 
 def interpret(table: Table, wanted: Wanted) -> tuple[Reading, list[InputError]]:
@@ -212,17 +210,22 @@ def _settle_ratios(
         ]
     silicate = analyses.get("olivine") or lone
     others = {*wanted.given, *(m.species for m in meanings)} & {"cr_number", "fe3_number"}
+
+    def fractions(column: int) -> Array:
+        return table.numbers(column, 100).values / (100 if meanings[column].unit else 1)
+
+    olivines = [fractions(i) for i, m in enumerate(meanings) if m.species == "Fo"]
+    if silicate:
+        moles = moles_of(silicate.oxides)
+        share = quotient(moles["Mg"], moles["Mg"] + moles["Fe"])
+        olivines.append(np.where(silicate.total > 50, share, np.nan))
+    of_another = bool(silicate) or mineral_named(table.sheet) not in (None, "spinel")
     for i in columns:
-        alone = not others and table.headers[i] != "mg_number" and len(columns) == 1
-        if silicate:
-            moles = moles_of(silicate.oxides)
-            values = table.numbers(i, 100).values / (100 if meanings[i].unit else 1)
-            apart = abs(values - quotient(moles["Mg"], moles["Mg"] + moles["Fe"]))[
-                silicate.total > 50
-            ]
-            is_its_own = 2 * (apart < _OWN_MG_NUMBER).sum() > np.isfinite(apart).sum()
-        else:
-            is_its_own, alone = False, alone and mineral_named(table.sheet) not in (None, "spinel")
+        alone = of_another and not others and table.headers[i] != "mg_number" and len(columns) == 1
+        gaps = (abs(fractions(i) - own) for own in olivines)
+        is_its_own = any(2 * (gap < _OWN_MG_NUMBER).sum() > np.isfinite(gap).sum() for gap in gaps)
+        # A spinel's Mg# may chance to equal a stated Fo, so its Cr# or its own name outweighs that.
+        is_its_own &= bool(silicate) or not (others or table.headers[i] == "mg_number")
         if is_its_own or alone:
             meanings[i] = meanings[i]._replace(mineral="olivine" if is_its_own else "other")
             said = f"{table.headers[i]} is not taken as the spinel's; if it is, head it 'Sp Mg#'"
