@@ -117,7 +117,7 @@ def _likeliest(
         raise failures[0]
     if len(able) > 1 and plain[0].mineral is None:
         for found in attempts("olivine-spinel", "two-oxide"):
-            unpaired = len(sheets(found[1])) > 1 and found[1].questions
+            unpaired = any(question.code == "unpaired" for question in found[1].questions)
             if found[1].holds and sheets(found[1]) >= sheets(plain[1]) and not unpaired:
                 return found
         columns = plain[1].layout.tables[0].columns.values()

@@ -1,5 +1,6 @@
 """What pairs the grains of two minerals: a column of samples, or the headings between rows."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import product
 
@@ -15,7 +16,10 @@ from spinelgrid.tables.layouts.values import HEADINGS, Pairing
 from spinelgrid.tables.numbers import is_number
 from spinelgrid.tables.proposal.headers import name_role
 from spinelgrid.tables.proposal.wanted import Wanted
-from spinelgrid.tables.table import Table
+from spinelgrid.tables.table import Table, cell_text, listed
+
+_SPOT = re.compile(r"[-_ ./#]+\d+$")  # the end of `KH1-2`
+_MOST_TRIED = 6  # columns of each sheet
 
 
 def _headed(table: Table, *roles: str) -> list[str]:
@@ -73,47 +77,112 @@ def _with_other_groups(
 ) -> tuple[Pairing, list[InputError]]:
     """Ask about a column that parts a sample's grains into groups which each have both minerals."""
 
-    def groups(pairing: Pairing) -> int:
-        labels = sample_names(table, pairing)
+    def groups(labels: Array) -> int:
         return len(count_pairs(labels[first], labels[second]))
 
-    places = _headed(table, "rock", "place")
-    spare = [table.names[i] for i in table.in_role("name", "label", "study", "unused")]
-    for column in places if way.by else [*places, *spare]:
+    before, columns = groups(sample_names(table, way)), _may_part(table, way)
+    for column in columns:
         cells = table.cells[first | second, table.column(column)]
-        # Numbers that start again for each mineral count its spots.
         scattered = (cells[1:] != cells[:-1]).sum() >= len({*cells})
-        if column in way.by or (scattered and all(map(is_number, cells[:100]))):
+        if scattered and _counts_spots(cells):
             continue
         for without in (way.without_minerals,) if way.by else (False, True):
-            if groups(trial := Pairing((*way.by, column), without)) > max(groups(way), 1):
-                problem = (
-                    f"the column '{column}' parts the grains into groups that each have both "
-                    "minerals; do grains pair only within those?"
-                )
+            labels = sample_names(table, trial := Pairing((*way.by, column), without))
+            found = groups(labels)
+            # One rock may have both minerals, and the others only one.
+            lone = not (way.by or without or scattered or is_number(cells[0]))
+            lone = lone and found == 1 and len({*labels[first | second]} - {""}) > 1
+            if lone or found > max(before, 1):
                 hint = "" if way.by else f" If so, give --sample '{column}'"
-                return trial, [InputError(problem, "pairing", place=table.origin, hint=hint)]
+                return trial, [_parted(table, column, hint)]
+    for column in columns if not way.by else ():
+        cells = table.cells[:, table.column(column)]
+        stems = np.array([_SPOT.sub("", cell_text(cell)) for cell in cells], object)
+        if not all(map(is_number, cells[first | second][:100])) and groups(stems) > 1:
+            problem = (
+                f"the names in the column '{column}' begin alike in groups that each have both "
+                "minerals; do grains pair only within those?"
+            )
+            hint = " If so, add a column Sample"
+            return way, [InputError(problem, "pairing", place=table.origin, hint=hint)]
     return way, []
+
+
+def _may_part(table: Table, way: Pairing) -> list[str]:
+    """Columns that could name rocks. Those after a column of samples describe its grains."""
+    named = (table.column(name) for name in way.by if name != HEADINGS)
+    end = min(named, default=0 if way.by else len(table.names))
+    roles = table.in_role("name", "label", "study", "unused")
+    spare = [
+        table.names[i] for i in roles if i < end and not (way.by and is_number(table.cells[0, i]))
+    ]
+    return [name for name in [*_headed(table, "rock", "place"), *spare] if name not in way.by]
+
+
+def _counts_spots(cells: Array) -> bool:
+    """Numbers that start from 1, as they may again for each mineral."""
+    return all(map(is_number, cells[:100])) and bool({"0", "1"} & {*map(cell_text, cells)})
+
+
+def _parted(table: Table, column: str, hint: str = "") -> InputError:
+    problem = (
+        f"the column '{column}' parts the grains into groups that each have both "
+        "minerals; do grains pair only within those?"
+    )
+    return InputError(problem, "pairing", place=table.origin, hint=hint)
+
+
+def _shared(tables: Sequence[Table], ways: Sequence[Pairing]) -> set[str]:
+    """The samples that are in both tables."""
+    labels = spelt_alike(np.concatenate([*map(sample_names, tables, ways)]))
+    first, second = np.split(labels, [len(tables[0])])
+    return {*first} & {*second} - {""}
 
 
 def pair_across(
     tables: Sequence[Table], wanted: Wanted
 ) -> tuple[Sequence[Pairing], list[InputError]]:
     """For tables of one mineral each. Rows are never paired by their order."""
-    options = []
-    for table in tables:
-        names = _sure(table, wanted) or _headed(table, "pair", "label")
-        options.append(list(_ways(names or [table.names[i] for i in table.name_columns])))
-    for ways in product(*options):
-        labels = spelt_alike(np.concatenate([*map(sample_names, tables, ways)]))
-        first, second = np.split(labels, [len(tables[0])])
-        if shared := {*first} & {*second} - {""}:
-            sure = all(_sure(table, wanted) for table in tables)
-            if sure or not all(map(is_number, shared)):  # numbers may count each mineral's spots
-                return ways, []
-    problem = (
-        f"the {wanted.minerals[1].name} is on the sheet '{tables[1].sheet}', "
-        "and no column of samples pairs the two"
-    )
-    question = InputError(problem, "pairing", place=tables[0].origin, hint="; --sample names one")
-    return [own[0] if own else Pairing((HEADINGS,)) for own in options], [question]
+    sure = [_sure(table, wanted) for table in tables]
+    options = [
+        own
+        or [*dict.fromkeys([*_headed(t, "pair", "label"), *(t.names[i] for i in t.name_columns)])]
+        for t, own in zip(tables, sure, strict=True)
+    ]
+    found: dict[tuple[Pairing, ...], int] = {}
+    for names in product(*(own[:_MOST_TRIED] for own in options)):
+        for ways in product(*(_ways([name]) for name in names)):
+            shared = _shared(tables, ways)
+            if shared and (all(sure) or not all(map(is_number, shared))):  # numbers may count spots
+                found[ways] = len(shared)
+                break
+    origin, hint = tables[0].origin, "; --sample names one"
+    if not found:
+        problem = (
+            f"the {wanted.minerals[1].name} is on the sheet '{tables[1].sheet}', "
+            "and no column of samples pairs the two"
+        )
+        ways = tuple(Pairing((own[0] if own else HEADINGS,)) for own in options)
+        return ways, [InputError(problem, "unpaired", place=origin, hint=hint)]
+    best = max(found, key=found.__getitem__)
+    rivals = dict.fromkeys(f"'{ways[0].by[0]}'" for ways, count in found.items() if count > 1)
+    if not any(sure) and len(rivals) > 1:
+        problem = f"which of the columns {listed([*rivals])} pairs the sheets?"
+        return best, [InputError(problem, "pairing", place=origin, hint=" --sample names one")]
+    return (best, []) if wanted.sample is not None else _finer_across(tables, best)
+
+
+def _finer_across(
+    tables: Sequence[Table], ways: Sequence[Pairing]
+) -> tuple[Sequence[Pairing], list[InputError]]:
+    """A name may stand for several runs, or come again at another place."""
+    first, second = tables
+    runs = _headed(first, "specimen", "pair")
+    for column in [*runs, *_may_part(first, ways[0])]:
+        if column in second.names and not any(column in way.by for way in ways):
+            trial = [way._replace(by=(*way.by, column)) for way in ways]
+            if len(_shared(tables, trial)) > len(_shared(tables, ways)):
+                if column not in runs:
+                    return trial, [_parted(first, column)]
+                ways = trial
+    return ways, []
