@@ -15,7 +15,7 @@ minerals:
   ilmenite:
     - il|ilm|ilmen|(ha?emo|picro|ferri|ferro|mangano?|magnesio)?.?ilm[eé]nit[ea]?s?|rhomb|rhombohedral
     - hm|hmt|ha?em|(ti|titano?|ilmeno)?(ha?ematites?|hem)|h?[äée]matit[ea]?|martit[ea]|specularite
-    - (ilm|hem|hm)ss|geikielite|pyrophanite|гематит|ильменит|赤铁矿|钛铁矿
+    - (ilm|hem|hm)ss|(ha?emo|picro|feti)ilm|geik(ielite)?|pyrophanite|гематит|ильменит|赤铁矿|钛铁矿
   iron oxide: # and others whose analyses could pass for magnetite or ulvöspinel
     - (ti|titano)?magha?emites?|mgh
     - goethite|gth|limonite|lepidocrocite|(magnesio)?w(u|ü|ue)stite|wus
@@ -24,7 +24,7 @@ minerals:
     - "[co]px|(clino|ortho)?pyroxenes?|augite|diopside|enstatite|pigeonite"
     - grt|gt|garnets?
     - plag|plagioclase|feldspar|amph|amphibole|hornblende|biotite|phlogopite|serpentine|chlorite
-    - rutile|corundum|perovskite|titanite|apatite|pyrite|pyrrhotite
+    - rut(ile)?|corundum|perovskite|titanite|apatite|pyrite|pyrrhotite
     - glass|melt|liq
 
 # Whole words that show a mineral's name to be that of something else than the grain.
@@ -144,16 +144,25 @@ phrases:
     - ^(?!.*[a-z]{4})[a-z][\w./-]*\d[\w./-]*$
     - ^(sample|run)[ :#]+(\S*\d\S*|(?!id|n[or]?$|num)[a-z]{1,3})$
   standards: # in the name or title of a sheet, or the names of its rows
-    - standards?\b(?! (dev|err))|\bstds?\b(?!\.? ?dev)|calibrat|reference mat|\bqc\b|\b(usnm|nmnh)
-    - стандарт|эталон|标样|標準|étalons?|est[aá]ndar
+    - standard(?! ?(dev|err|cond|state|i[sz]ed))|\b(sec)?stds?(?![a-z]|\.? ?dev)|\bcalib|\b(qa)?qc\b
+    - \bref(erence)?\.? ?mat|^ref(erence)?s?$|\b[cs]rms?$|^(monitor|check)s?$
+    - \b(usnm|nmnh)|smithsonian|astimex|(san carlos|springwater) ol|tiebaghi chr
+    - стандарт|эталон|标样|標準|étalons?|est[aá]ndar|patrones
+  of standards: # in a title of any length, where they could also be the means of calibration
+    - (analys[ei]s|measurements|compositions?|data|results) (of|for|on) (\w+ ){0,3}(standards|reference mat)
+  unknowns: ['unknown|samples? ?(and|[&+,])|(and|[&+,]) ?samples'] # in a name that also speaks of standards
+  undetermined: ['^(n[./ ]*d\.?|not determined)$'] # a cell that may be a zero or a blank
   loss: ['h2o|\bl\.?o\.?i|water|diff|excess|oxygen|\bo\b|total|sum\b'] # what fills a total, and is no oxide
   measured: [meas|m(ö|o|oe)ss|titr|wet|xanes|eels|flank] # of iron that was told apart
   working: # the whole name of a line of a worksheet, which is no sample
     - ^((mol(e|es|ar|ecular)?|no\.? of|atomic|cation|oxygen|anion|formula) ?)*(oxygens?|anions?|cations?|moles?|weights?|mass|prop\w*|units?)\.?$
-    - ^(norm(ali[sz]ed)?|recalc\w*|recast|m\.?w\.?|mol\.? ?wt\.?)( .*)?$
+    - ^(norm(ali[sz]ed)?|recalc\w*|recast|m\.?w\.?|mol\.? ?wt\.?)( (?!\d{1,2}[a-z]?$).*)?$
   continued: ['\bcont(inu\w*|.?d)?\b'] # in the title of a block
   # Signs that a column which was not understood holds this input.
-  P: ['^(?!.*modul|[kg][ _0ts(\[]).*((?<![a-z])(gpa|mpa|kbar|kb)\b|\bpressure)']
+  P:
+    - '^(?!.*modul|[kg][ _0ts(\[]).*((?<![a-z])p?(gpa|mpa|kbars?|kb)(?![a-z])|(?<![a-z])pressure)'
+    - '^p[ _.-]?(run|expt?|tot|total|est|calc|conf|nom)(?![a-z])|^(run|expt?|total)[ _.-]+p(?![a-z\d])'
+    - '^(?!.*(o2|fuga|h2o)).*[(\[](bars?|k?pa|atm)[)\]]|\b(pressions?|presi[oó]n|druck|давление|[гм]па|кбар)\b|压力|圧力'
   T: ['^(?!.*(anneal|quench|synth|equil|closure|order|debye|curie)).*(°c|degc|[(\[][ck][)\]]|\btemp)']
   cr_number: ["cr ?[#/]"]
   fe3_number: ['fe3\+? ?[#/]|^y[ _(]?fe']

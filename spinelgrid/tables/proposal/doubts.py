@@ -7,6 +7,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.chemistry.recalculation import recalculated_total
+from spinelgrid.tables.analyses.minerals import screened
 from spinelgrid.tables.analyses.oxides import Analysis, metals
 from spinelgrid.tables.analyses.spinels import GOOD_TOTALS
 from spinelgrid.tables.layouts.values import Meaning
@@ -67,7 +68,7 @@ def doubts_about(
     yield from _working_lines(table, meanings)
     kinds = {"", *(mineral.kind for mineral in wanted.minerals)}
     for analysis in (analysis for kind, analysis in analyses.items() if kind in kinds):
-        yield from _unsound_total(table, meanings, analysis)
+        yield from _unsound_total(table, meanings, analysis, wanted)
 
 
 def _working_lines(table: Table, meanings: Sequence[Meaning]) -> Iterator[InputError]:
@@ -83,25 +84,33 @@ def _working_lines(table: Table, meanings: Sequence[Meaning]) -> Iterator[InputE
             rows = np.flatnonzero(working | (bases != ""))
             word, lines = table.row_word, listed(table.lines[rows].tolist())
             said = listed([*dict.fromkeys(repr(names[row]) for row in rows)])
-            problem = f"{word}s {lines} are named {said}, like working and not samples; which are analyses?"
+            problem = (
+                f"{said} ({word} {lines}) look like working and not samples; which are analyses?"
+            )
             yield InputError(problem, "working", place=table.origin, hint=" Delete the others")
 
 
 def _unsound_total(
-    table: Table, meanings: Sequence[Meaning], analysis: Analysis
+    table: Table, meanings: Sequence[Meaning], analysis: Analysis, wanted: Wanted
 ) -> Iterator[InputError]:
     whole = (analysis.total > 50) & (analysis.total < 150) & ~analysis.notes.rejected
     whole &= analysis.oxides.get("SiO2", 0) < _SILICATE  # a mica or a serpentine is short of water
     if not whole.any():
         return
-    totals = recalculated_total(analysis.oxides)[whole]
-    usual, places = _usual(totals), [c.at for c in analysis.columns]
+    totals = recalculated_total(analysis.oxides)
+    if _SHORT <= _usual(totals[whole]) <= _SOUND[1]:
+        return
+    # Carbonates, hydroxides and rows with a blank are short for reasons of their own.
+    grains = whole & np.any([~screened(m, analysis).rejected for m in wanted.minerals], axis=0)
+    kinds = {None, *(mineral.kind for mineral in wanted.minerals)}
+    for i in (i for i, meaning in enumerate(meanings) if meaning.role == "mineral"):
+        grains &= [mineral_named(cell_text(cell)) in kinds for cell in table.cells[:, i]]
+    whole = grains if grains.any() else whole
+    totals, places = totals[whole], [c.at for c in analysis.columns]
+    usual = _usual(totals)
     problem = f"the analyses from {analysis.address} on total about {usual:.0f} wt%"
-    for i in (
-        range(max(min(places) - 1, 0), min(max(places) + 2, len(meanings)))
-        if usual < _SHORT
-        else ()
-    ):
+    beside = range(max(min(places) - 1, 0), min(max(places) + 2, len(meanings)))
+    for i in beside if usual < _SHORT else ():
         values = np.nan_to_num(_values(table, i)[whole])
         fills = GOOD_TOTALS[0] < _usual(totals + values) < GOOD_TOTALS[1]
         known = (

@@ -94,12 +94,18 @@ class _Candidate:
     @cached_property
     def is_of_standards(self) -> bool:
         table = self.table
-        if mentions("standards", " ".join([self.sheet.replace("_", " "), table.headers[0]])):
+        names = [self.sheet.replace("_", " "), *(t for t in table.titles if len(t.split()) < 5)]
+        if any(mentions("unknowns", name) and mentions("standards", name) for name in names):
+            return False
+        names += [
+            table.headers[i] for i in {0, *table.name_columns} if table.meanings[i].role != "study"
+        ]
+        if any(mentions("standards", name) for name in names):
             return True
-        if any(mentions("standards", title) and len(title.split()) < 5 for title in table.titles):
+        if any(mentions("of standards", title) for title in table.titles):
             return True
-        names = (" ".join(map(cell_text, row)) for row in table.cells[:200, table.name_columns])
-        return 2 * sum(mentions("standards", name) for name in names) > min(len(table), 200)
+        rows = (" ".join(map(cell_text, row)) for row in table.cells[:200, table.name_columns])
+        return 2 * sum(mentions("standards", row) for row in rows) > min(len(table), 200)
 
     @property
     def summary(self) -> str:
@@ -139,9 +145,8 @@ def propose(source: PathLike | pd.DataFrame, wanted: Wanted) -> Proposal:
         raise InputError(problems[0])
     others = dict.fromkeys(f"'{c.sheet}'" for c in found if c.sheet != chosen[0].sheet)
     tried = [f"also tried: {', '.join(others)}"] * bool(others) + asides
-    if (
-        tried and not proposal.holds
-    ):  # reading will fail, and should not seem to have tried one sheet
+    # Reading will fail, and should not seem to have tried one sheet.
+    if tried and not proposal.holds:
         proposal.searched = f" ({'; '.join(tried)})"
     asides = [
         *_passed_over(source, ranked, chosen, enough),
@@ -172,6 +177,10 @@ def _chosen(ranked: list[_Candidate], wanted: Wanted) -> list[_Candidate]:
         return ranked[:1]
     able = (each for each in ranked if each.holds and not each.is_of_standards)
     if first := next(able, None):
+        if wanted.pairs and mineral_named(first.sheet):  # a stray grain may make it hold both
+            apart = list(_one_for_each([c for c in ranked if not c.is_of_standards], wanted))
+            if [mineral_named(c.sheet) for c in apart] == [m.kind for m in wanted.minerals]:
+                return apart
         spinels = first.grains[-1 if wanted.minerals[-1].kind == "spinel" else 0]
         if spinels.sum() <= _FEW and 3 * spinels.sum() < len(spinels):
             richer = (c for c in able if min(map(np.sum, c.grains)) > spinels.sum())

@@ -5,6 +5,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from helpers import DATA
 
@@ -213,3 +214,127 @@ def test_one_long_name_does_not_widen_the_others(saved, tmp_path):
     tracemalloc.stop()
     assert density[0] == cube.density[0]
     assert peak < 400e6  # at the width of the longest, one copy of the names takes 800 MB
+
+
+def two_names(rows, *names):
+    return [[*names, *OXIDES], *([*labels, *values] for *labels, values in rows)]
+
+
+@pytest.mark.parametrize(
+    ("names", "a", "b", "asked"),
+    [
+        (("Position", "Lava"), ("core", "A"), ("core", "B"), ""),
+        (("Sample", "Run"), ("KLB", "r1"), ("KLB", "r2"), ""),
+        (("Locality", "Sample"), ("X", "1a"), ("Y", "1a"), "'Locality' parts the grains"),
+    ],
+)
+def test_sheets_do_not_pair_different_rocks(book, alone, names, a, b, asked):
+    olivines, spinels = [(*a, OL), (*b, OL2)], [(*b, SP2), (*a, SP)]
+    path = book(ol=two_names(olivines, *names), sp=two_names(spinels, *names))
+    layout = sg.propose_layout(path)
+    questions = "".join(layout.pop("questions", ()))
+    assert asked in questions if asked else not questions
+    assert temperatures(path, layout=layout)["T [K]"].tolist() == [alone(OL, SP), alone(OL2, SP2)]
+
+
+def test_columns_that_pair_sheets_in_different_ways_are_asked_about(book):
+    olivines = two_names([("p1", "A", OL), ("p2", "B", OL2)], "Point", "Gestein")
+    spinels = two_names([("p1", "B", SP2), ("p2", "A", SP)], "Point", "Gestein")
+    with pytest.raises(sg.InputError, match="which of the columns 'Point', 'Gestein'"):
+        temperatures(book(ol=olivines, sp=spinels))
+
+
+def test_a_stray_grain_does_not_keep_sheets_apart(book, alone):
+    path = book(Olivine=table([("A", OL), ("A", SP2)]), Spinel=table([("A", SP)]))
+    assert temperatures(path)["T [K]"].dropna().tolist() == [alone(OL, SP)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        table([(101, OL), (205, OL2), (101, SP), (205, SP2)], "Dredge"),
+        table([("A", OL), ("A", SP), ("B", OL2)], "Dyke"),
+        table([("KH1-1", OL), ("KH1-2", SP), ("KH2-1", OL2), ("KH2-2", SP2)], "Analysis"),
+        two_names(
+            [("X", "a", OL), ("X", "a", SP), ("Y", "a", OL2), ("Y", "a", SP2)], "Island", "Sample"
+        ),
+    ],
+)
+def test_other_signs_of_several_rocks_are_asked_about(saved, rows):
+    with pytest.raises(sg.InputError, match="do grains pair only within those"):
+        temperatures(saved(csv(rows)))
+
+
+def test_a_mg_number_that_equals_fo_is_the_olivines(saved):
+    with pytest.raises(sg.InputError, match="found no spinel"):
+        temperatures(saved("Sample,Fo,Mg#\nA,90.5,0.905"))
+    assert temperatures(saved("Sample,Fo,Mg#\nA,90.5,0.7")).mg_number.tolist() == [0.7]
+
+
+@pytest.mark.parametrize("name", ["Ref", "RefMat", "Calib", "QAQC", "Std1", "Standard samples"])
+def test_other_names_for_a_sheet_of_standards(book, name):
+    path = book(**{name: table([("x", SP2)]), "Data": table([("A", SP)])})
+    assert sg.read_analyses(path).Sample.tolist() == ["A"]
+
+
+def test_a_title_or_a_name_tells_standards_from_data(book):
+    data, other = table([("A", SP)]), table([("x", SP2)])
+    for sheets in (
+        {"S1": [["Table S1. Repeat analyses of the secondary standards"], *other], "S2": data},
+        {"S1": [["Spinel, standard conditions"], *data], "S2": other},
+        {"Unknowns and standards": data, "Old": other},
+    ):
+        assert sg.read_analyses(book(**sheets)).Sample.tolist() == ["A"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Al2O3,Cr2O3,FeO,MgO\n29,31.3,22.4,15.2\n29,31.3,22.4,n.d.",
+        "Al2O3,Cr2O3,FeO,MgO\n29,31.3,22.4,15.2\n20.8,,27.9,8.7",
+        "Al2O3,Cr2O3,Fe2O3,FeO,MgO\n29,31.3,9.5,14,15.2\n29,31.3,9.5,,15.2",
+        "MgO mol%,FeO mol%,Al2O3 mol%,Cr2O3 mol%\n35,16,25,24\n,36,25,24",
+    ],
+)
+def test_a_gap_in_a_major_oxide_rejects_only_its_row(saved, text):
+    found = sg.read_analyses(saved(text))
+    assert found.mg_number.notna().tolist() == [True, False]
+    assert "is blank" in found.note[1]
+
+
+def test_other_minerals_and_coded_names_raise_no_question(saved):
+    goethite = [2, 0, 1, 0, 74, 0]
+    rows = [("MW 1", "Mt", MT), ("MW 2", "goethite", goethite), ("MW 3", "goethite", goethite)]
+    found = sg.read_analyses(saved(csv(two_names(rows, "Sample", "Mineral"))))
+    assert found.ti.notna().tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("iron", "more", "values"),
+    [("FeOT", "Fe2O3,FeO", "92.25,2.48"), ("FeO", "Fe2O3,FeO,Fe3+/FeT", "92.25,2.48,0.971")],
+)
+def test_a_trial_split_beside_the_analysis_is_no_measurement(saved, iron, more, values):
+    path = saved(f"TiO2,Al2O3,Cr2O3,{iron},MgO,{more}\n4.64,2.9,0.13,85.49,0.95,{values}")
+    assert sg.read_analyses(path, fe3="measured").mg_number[0] == pytest.approx(0.047, abs=2e-3)
+
+
+@pytest.mark.parametrize("header", ["Pexp", "P run", "Run P (bar)", "Давление, ГПа", "Ptot [Pa]"])
+def test_other_headers_that_may_be_a_pressure(saved, header):
+    with pytest.raises(sg.InputError, match="may be P"):
+        sg.calc(saved(f"mg_number,T [K],{header}\n0.5,1100,3"))
+
+
+def test_a_layout_refuses_a_new_column_of_a_frame_and_an_empty_range(saved):
+    frame = pd.DataFrame([SP], columns=OXIDES)
+    with pytest.raises(sg.InputError, match="it has no column 'ZnO'"):
+        sg.read_analyses(frame.assign(ZnO=5.0), layout=sg.propose_layout(frame))
+    layout = sg.propose_layout(path := saved(csv(table([("A", SP)]))))
+    layout["tables"][0]["blocks"][0]["titles"] = ["A-Z"]
+    with pytest.raises(sg.InputError, match="cell A1: the layout does not fit: its titles"):
+        sg.read_analyses(path, layout=layout)
+
+
+def test_a_row_of_dashes_is_no_heading(saved):
+    found = sg.read_analyses(saved(csv(table([("", ["-"] * 6), ("A", SP)]))))
+    assert found.Sample.tolist() == ["A"]
+    assert "heading" not in found
