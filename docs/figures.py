@@ -7,10 +7,13 @@ import numpy as np
 import xarray as xr
 
 import spinelgrid as sg
+from spinelgrid.calibration.built_in.order import refinements
+from spinelgrid.models.catalogue import load_model
 from spinelgrid.plotting.gap_plots import draw_section, draw_solvus
 from spinelgrid.plotting.style import drawing
 
 FOLDER = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
+TABLES = Path(__file__).parents[2] / "shared" / "reference"  # other people's, and not distributed
 
 
 def axis(name: str, start: float, stop: float, count: int) -> xr.DataArray:
@@ -76,7 +79,29 @@ def diagrams() -> None:
             axes.get_legend().remove()
 
 
+def refit() -> None:
+    crystals = refinements(load_model("spinel"), TABLES).crystals
+    crystals = crystals.only(np.isfinite(crystals.T))
+    with drawing(FOLDER / "refit.png", (7.6, 3.6)) as figure:
+        panels = figure.subplots(1, 2, sharex=True, sharey=True)
+        for axes, name in zip(panels, ("spinel", "spinel-refit"), strict=True):
+            computed = crystals.measured + crystals.misfits(load_model(name), crystals.T)
+            for i, study in enumerate(dict.fromkeys(crystals.study)):
+                own, label = crystals.study == study, study.partition(" (")[0]
+                for site, marker in (1, "o"), (2, "^"):
+                    x, y = crystals.measured[own, site], computed[own, site]
+                    if np.isfinite(x).any():
+                        axes.scatter(x, y, 12, f"C{i}", marker=marker, lw=0, label=label)
+                        label = None
+            axes.axline((0, 0), slope=1, color="0.6", lw=0.7, zorder=0)
+            axes.set(title=name, xlabel="Measured", aspect="equal")
+        panels[0].set_ylabel("Computed tet. Al (●) or Fe³⁺ (▲)")
+        panels[1].legend(frameon=False, loc="lower right")
+
+
 if __name__ == "__main__":
     gaps = spinel_gaps, chromite_magnetite, sections, assemblages
     for draw in triangle, omphacite, diagrams, *gaps:
         draw()
+    if TABLES.exists():
+        refit()

@@ -16,10 +16,12 @@ _HOMES = {
         "olivine_spinel_temperature",
         "two_oxide_conditions",
     ],
+    "calculations.backwards": ["solve"],
     "calculations.stability.sections": ["Section", "section"],
     "calculations.stability.solvus": ["Solvus", "solvus"],
     "calculations.stability.unmix": ["unmix"],
-    "calibration.fitting": ["Fit", "fit"],
+    "calibration.fitting": ["fit"],
+    "calibration.result": ["Fit"],
     "citations.citation": ["cite"],
     "cubes.grid.examples": ["init"],
     "cubes.accuracy.measuring": ["interpolation_error"],
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
         SpinelgridError as SpinelgridError,
     )
     from spinelgrid.base.version import __version__ as __version__
+    from spinelgrid.calculations.backwards import solve as solve
     from spinelgrid.calculations.evaluation import (
         equilibrium_mg_number as equilibrium_mg_number,
         evaluate as evaluate,
@@ -57,7 +60,8 @@ if TYPE_CHECKING:
     from spinelgrid.calculations.stability.sections import Section as Section, section as section
     from spinelgrid.calculations.stability.solvus import Solvus as Solvus, solvus as solvus
     from spinelgrid.calculations.stability.unmix import unmix as unmix
-    from spinelgrid.calibration.fitting import Fit as Fit, fit as fit
+    from spinelgrid.calibration.fitting import fit as fit
+    from spinelgrid.calibration.result import Fit as Fit
     from spinelgrid.citations.citation import cite as cite
     from spinelgrid.cubes.accuracy.measuring import interpolation_error as interpolation_error
     from spinelgrid.cubes.grid.examples import init as init

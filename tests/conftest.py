@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 from hypothesis import settings
 
+from spinelgrid.calculations import mineral_calculation, registry
 from spinelgrid.cli import main
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -76,3 +77,22 @@ def book(tmp_path):
         return tmp_path / "a.xlsx"
 
     return save
+
+
+def _as_default(model):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(mineral_calculation, "DEFAULT_MODEL", model)
+        registry._kept.cache_clear()
+        yield model
+    registry._kept.cache_clear()
+
+
+@pytest.fixture(scope="module")
+def published():
+    """For a module about the published model: calls in this process that name none get that one."""
+    yield from _as_default("spinel")
+
+
+@pytest.fixture(scope="module", params=["spinel-refit", "spinel"])
+def each_spinel(request):
+    yield from _as_default(request.param)

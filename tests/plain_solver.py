@@ -47,7 +47,7 @@ def fill_site(n, ti, u, t, o):
 
 
 @numba.njit
-def descend(n, ti, linear, RT, u, tolerance):
+def descend(n, ti, linear, quadratic, RT, u, tolerance):
     """Returns the energy and the order parameters."""
     t, o, s, force = np.empty(4), np.empty(4), np.empty(3), np.empty(3)
     rate = 1 / (1 + 9000 / RT)  # small enough that every step goes downhill
@@ -55,7 +55,7 @@ def descend(n, ti, linear, RT, u, tolerance):
         fill_site(n, ti, u, t, o)
         s[0], s[1], s[2] = t[0] - o[0], (o[2] - t[2]) / 2, (o[3] - t[3]) / 2
         for i in range(3):
-            q = QUADRATIC[i]
+            q = quadratic[i]
             force[i] = (linear[i] + q[0] * s[0] + q[1] * s[1] + q[2] * s[2]) / RT
         a, b, c = 2 * force[0] - u[0] + u[1], -force[1] - u[2] + u[1], -force[2] - u[3] + u[1]
         if max(abs(a), abs(b), abs(c)) < tolerance:
@@ -66,24 +66,30 @@ def descend(n, ti, linear, RT, u, tolerance):
 
 
 @numba.njit
-def solve_one(mg, cr, fe3, ti, T, P):
-    X2, X3, X5 = mg * (1 + ti), (1 - ti) * (1 - fe3) * cr, (1 - ti) * fe3
-    Y = (1 - ti) * (1 - fe3) * (1 - cr)
-    n = np.array([X2, (1 - mg) * (1 + ti), 2 * Y, 2 * X5])
-    if ti + Y + X5 == 0:
-        return np.array([X2, 0.0, 0.0])
-    linear = (LINEAR * np.array([1, X2, X3, ti, X5])).sum(axis=1)
-    linear += (P * 1e4 - 1) * np.array([-0.0692 / 2 * X2, 2 * 0.0264 * Y, 2 * 0.1035 * X5])
+def solve_one(mg, cr, fe3, ti, T, linear, quadratic):
+    n = np.array([mg * (1 + ti), (1 - mg) * (1 + ti), (1 - fe3) * (1 - cr), fe3])
+    n[2:] *= 2 * (1 - ti)
+    if ti + n[2] + n[3] == 0:
+        return np.array([n[0], 0.0, 0.0])
     lowest, best = np.inf, STARTS[0].copy()
     for start in STARTS:
         u = start.copy()
-        energy, _ = descend(n, ti, linear, R * T, u, 1e-5)
+        energy, _ = descend(n, ti, linear, quadratic, R * T, u, 1e-5)
         if energy < lowest:
             lowest, best = energy, u
-    return descend(n, ti, linear, R * T, best, 1e-12)[1]
+    return descend(n, ti, linear, quadratic, R * T, best, 1e-12)[1]
 
 
-def solve(mg_number, cr_number, fe3_number, ti, T, P):
+def published(mg, cr, fe3, ti, T, P):
+    """The slopes of the enthalpy by s0, s1 and s2 where all are 0, and its Hessian."""
+    X2, X3, X5 = mg * (1 + ti), (1 - ti) * (1 - fe3) * cr, (1 - ti) * fe3
+    Y = (1 - ti) * (1 - fe3) * (1 - cr)
+    volume = np.array([-0.0692 / 2 * X2, 2 * 0.0264 * Y, 2 * 0.1035 * X5])
+    return LINEAR @ np.array([X2**0, X2, X3, ti, X5]) + (P * 1e4 - 1) * volume, QUADRATIC
+
+
+def solve(mg_number, cr_number, fe3_number, ti, T, P, coefficients=published):
     """Rows of s0, s1 and s2."""
-    points = zip(mg_number, cr_number, fe3_number, ti, T, P, strict=True)
-    return np.array([solve_one(*point) for point in points]).T
+    linear, quadratic = coefficients(mg_number, cr_number, fe3_number, ti, T, P)
+    points = zip(mg_number, cr_number, fe3_number, ti, T, linear.T.copy(), strict=True)
+    return np.array([solve_one(*point, quadratic) for point in points]).T

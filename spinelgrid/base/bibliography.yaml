@@ -50,6 +50,10 @@ coogan2014:
   pages: 1-10
   doi: 10.1016/j.chemgeo.2014.01.004
   checked: the references and source of Thermobar, and a second public program
+downs2003:
+  authors: ["Downs", "Hall-Wallace"]
+  year: 2003
+  checked: only the authors and the year
 fabries1979:
   authors: ["Fabriès, J."]
   year: 1979
@@ -82,6 +86,13 @@ hamecher2012:
   journal: Contributions to Mineralogy and Petrology
   doi: 10.1007/s00410-012-0790-0
   checked: the article as first published online, before it had a volume
+harrison1998:
+  authors: ["Harrison, R. J.", "Redfern, S. A. T.", "O'Neill, H. St. C."]
+  year: 1998
+  journal: American Mineralogist
+  volume: 83
+  pages: 1092
+  checked: its records in the American Mineralogist Crystal Structure Database
 hillert1981:
   authors: ["Hillert, M."]
   year: 1981
@@ -121,6 +132,27 @@ oneill1987:
   volume: 72
   pages: 67-75
   checked: the references of two public programs, one of which gives the pages
+oneill1992:
+  authors: ["O'Neill, H. St. C.", "Annersten, H.", "Virgo, D."]
+  year: 1992
+  journal: American Mineralogist
+  volume: 77
+  pages: 725
+  checked: its records in the American Mineralogist Crystal Structure Database
+princivalle2012:
+  authors: ["Princivalle, F.", "Martignago, F.", "Nestola, F.", "Dal Negro, A."]
+  year: 2012
+  journal: European Journal of Mineralogy
+  volume: 24
+  pages: 633
+  checked: its records in the American Mineralogist Crystal Structure Database
+redfern1999:
+  authors: ["Redfern, S. A. T.", "Harrison, R. J.", "O'Neill, H. St. C.", "Wood, D. R. R."]
+  year: 1999
+  journal: American Mineralogist
+  volume: 84
+  pages: 299
+  checked: its records in the American Mineralogist Crystal Structure Database
 sack1991:
   authors: ["Sack, R. O.", "Ghiorso, M. S."]
   year: 1991
@@ -146,6 +178,13 @@ stormer1983:
   volume: 68
   pages: 586-594
   checked: the references of Andersen & Lindsley (1988)
+waerenborgh1994:
+  authors: ["Waerenborgh, J. C.", "Figueiredo, M. O.", "Cabral, J. M. P.", "Pereira, L. C. J."]
+  year: 1994
+  journal: Physics and Chemistry of Minerals
+  volume: 21
+  pages: 460
+  checked: its records in the American Mineralogist Crystal Structure Database
 wan2008:
   authors: ["Wan, Z.", "Coogan, L. A.", "Canil, D."]
   year: 2008

@@ -140,6 +140,14 @@ class Calculation(ABC):
         """Ask for an input that is optional, but not with these values of the others."""
         return
 
+    def range_of(self, name: str, given: Collection[str]) -> tuple[float, float]:
+        """Within which the input `name` is never refused beside those `given`."""
+        return self.inputs[name].low, self.inputs[name].high
+
+    def refusal(self, given: Mapping[str, ArrayLike]) -> tuple[Mask, InputError] | None:
+        """The points at which the model cannot be used, though each input is in range, and why."""
+        return None
+
     def why_not(self, output: str, given: Collection[str]) -> str | None:
         """Why `output` cannot be had with the inputs `given`, if there is a reason to tell."""
         return None

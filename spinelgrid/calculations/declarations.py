@@ -1,6 +1,7 @@
 """What a calculation says of each input and output, and the inputs that several of them share."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ class Input:
     instead_of: str | None = None
     excludes: tuple[str, ...] = ()
     needs_one_of: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()  # all of these, even any that has a default
     same_as: str | None = None  # another input, whose name may be given as this one's value
     note: str = ""  # said to whoever gives this input
     hidden: bool = False  # readers of files set it, and users cannot
@@ -104,6 +106,13 @@ class Input:
             raise self.error(f"{self.name} is NaN", "unreadable")
         return number
 
+    def measure(self, value: object) -> float:
+        """`scalar` for an output, whose unit may be left out."""
+        if isinstance(value, str):
+            with suppress(ValueError):
+                value = float(value if self.units == "1" else value.removesuffix(self.units))
+        return self.scalar(value)
+
     def check(self, values: ArrayLike) -> bool:
         """Refuse values out of range. Returns whether any is NaN."""
         array = np.asarray(values)
@@ -119,6 +128,11 @@ class Input:
             message = f"{self.name} = {value}{where} is outside the range {self.range}"
             raise self.error(message, "out-of-range")
         return True
+
+
+def as_input(name: str, attrs: Mapping[Hashable, object] | Mapping[str, object]) -> Input:
+    """An output that is to be matched, or an axis that is itself no input."""
+    return Input(name, name, str(attrs.get("units", "1")), -np.inf, np.inf)
 
 
 class Dimension(NamedTuple):
@@ -209,10 +223,10 @@ def caveats_of(outputs: Iterable[Output], brief: bool = False) -> list[Note]:
 
 
 def withholdings(
-    outputs: Iterable[Output], results: Mapping[str, Array]
+    outputs: Iterable[Output], results: Mapping[str, Array], told: Mask | None = None
 ) -> Iterator[tuple[Mask, Note]]:
-    """Each reason for which some of `results` are withheld, and at which points."""
-    flags = results["flags"]
+    """Each reason for which some of `results` are withheld, and at which points, but those `told`."""
+    flags = results["flags"] if told is None else results["flags"] * ~told
     found: dict[Note, Mask] = {}
     for output in outputs if flags.max(initial=0) >= WITHHELD else ():
         if output.withheld and np.isnan(results[output.name].min()):

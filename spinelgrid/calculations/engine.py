@@ -11,7 +11,7 @@ from spinelgrid.base.arrays import Array, empty
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.contract import Block, Calculation
 from spinelgrid.calculations.declarations import Output
-from spinelgrid.calculations.request import Names, Request
+from spinelgrid.calculations.request import Names, Request, refuse_points
 
 _BLOCK_POINTS = 98_304  # enough to hide Python's overhead, few enough to stay in cache
 _SHARING = 16  # how many points should share each composition, and each P and T
@@ -35,6 +35,7 @@ def compute(
     given, chosen = {**inputs, **request.defaults}, request.outputs
     arrays = {name: np.asarray(values, dtype=np.float64) for name, values in given.items()}
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    refuse_points(calculation, arrays)
     padded, missing = shape or (1,), []
     for name, array in arrays.items():
         spec = calculation.inputs[name]

@@ -94,6 +94,19 @@ def apply_to_points(
     return xr.Dataset(data, {name: coord for name, coord in coords.items() if name not in data})
 
 
+def columns_of(
+    given: Mapping[str, object], specs: Mapping[str, Input], model: xr.Variable | None
+) -> tuple[xr.DataArray, dict[str, Array]]:
+    """Users' values, broadcast in the usual way: an array with their labels, and each as a column."""
+
+    def broadcast(arrays: dict[str, Array]) -> dict[str, Array]:
+        return dict(zip(declared, np.broadcast_arrays(*arrays.values()), strict=True))
+
+    declared = {f"_{name}": Declared(np.float64, {}) for name in given}
+    spread = apply_to_points(broadcast, given, specs, declared, model).compute()
+    return spread[[*declared][-1]], {name: spread[f"_{name}"].values.ravel() for name in given}
+
+
 def _call(
     function: PointFunction, names: tuple[str, ...], wanted: tuple[str, ...], *arrays: Array
 ) -> tuple[Array, ...]:

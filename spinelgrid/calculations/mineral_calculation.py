@@ -9,10 +9,17 @@ from typing import Self
 
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
+from spinelgrid.calculations.as_analysed import MINOR_INPUTS
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import COMPOSITIONS, Input
 from spinelgrid.kernels.assemblage.landscape import MAX_AMOUNTS
-from spinelgrid.models.catalogue import ModelLike, built_in_names, label_of, load_model
+from spinelgrid.models.catalogue import (
+    DEFAULT_MODEL,
+    ModelLike,
+    built_in_names,
+    label_of,
+    load_model,
+)
 
 
 class MineralCalculation(Calculation):
@@ -21,7 +28,7 @@ class MineralCalculation(Calculation):
     models = built_in_names()
 
     def __init__(self, model: ModelLike | None = None, folder: Path = Path()) -> None:
-        self.model = self.whole = load_model("spinel" if model is None else model, folder)
+        self.model = self.whole = load_model(DEFAULT_MODEL if model is None else model, folder)
         self.model_name = self.model.name
         self.join: list[str] | None = None
         self._declare()
@@ -34,6 +41,8 @@ class MineralCalculation(Calculation):
             for name, spec in type(self).inputs.items()
             if name not in foreign and spec.instead_of not in foreign
         }
+        if "mg_number" in self.inputs:
+            self.inputs |= MINOR_INPUTS
 
     def along(self, join: Sequence[str]) -> Self:
         if isinstance(join, str) or len(join) != 2:

@@ -23,8 +23,8 @@ from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.calculations.roots import solve
 from spinelgrid.calculations.stability.mixture import Split
 from spinelgrid.models.base import Conditions, Model
-from spinelgrid.models.olivine import imposed_potential
 from spinelgrid.models.spinel.composition import RATIOS, Cations
+from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 
 _LOGITS = (-60, -30, -12, -6, *np.linspace(-4, 4, 17), 6, 12, 60)  # of mg_number
@@ -33,6 +33,10 @@ _NEARLY_FLAT = 0.1  # of the slope of an ideal solution's potential
 _FERROUS = Input(
     "ferrous", "1 - mg_number, given apart so that a trace of iron is not rounded away"
 )
+
+
+def imposed_potential(model: Model, Fo: Array, T: Array) -> Array:
+    return cast(SpinelModel, model).olivine.imposed_potential(Fo, T)
 
 
 def _state(model: Model, given: Mapping[str, Array]) -> SpinelState:
@@ -56,7 +60,7 @@ def imbalance(model: Model, given: Mapping[str, Array], P: float = ONE_BAR) -> A
     spinel = {name: given[name] for name in (*RATIOS, "T")}
     spinel["ferrous"] = given["ferrous"] if "ferrous" in given else 1 - given["mg_number"]
     own = compute(_ExchangePotential(model), {**spinel, "P": P}, ["potential"])["potential"]
-    return imposed_potential(given["Fo"], given["T"]) - own
+    return imposed_potential(model, given["Fo"], given["T"]) - own
 
 
 def _with_logit(u: Array, given: Mapping[str, Array]) -> dict[str, Array]:
@@ -66,7 +70,7 @@ def _with_logit(u: Array, given: Mapping[str, Array]) -> dict[str, Array]:
 def _open_energy(model: Model, P: float, u: Array, given: Mapping[str, Array]) -> Array:
     """What is least at equilibrium, in J/mol, where the olivine sets the exchange potential."""
     state = _state(model, spinel := _with_logit(u, {**given, "P": np.array(P)}))
-    return state.g - imposed_potential(given["Fo"], given["T"]) * model.amounts(spinel)[0]
+    return state.g - imposed_potential(model, given["Fo"], given["T"]) * model.amounts(spinel)[0]
 
 
 def mg_number_beside(
@@ -99,5 +103,5 @@ def side_of_gap(model: Model, given: Mapping[str, Array], T: Array) -> tuple[Mas
 
 def beside_olivine(model: Model, given: Mapping[str, Array], T: Array, P: float = ONE_BAR) -> Split:
     """The stable spinels beside the olivine `Fo`. `mg_number` must be that of the one spinel there."""
-    imposed = np.nan_to_num(imposed_potential(given["Fo"], T), posinf=0.0, neginf=0.0)
+    imposed = np.nan_to_num(imposed_potential(model, given["Fo"], T), posinf=0.0, neginf=0.0)
     return Split(model, model.amounts(given), Conditions.equilibrium(T, np.array(P)), imposed)

@@ -57,6 +57,12 @@ class Request:
     def check(self, values: Mapping[str, ArrayLike]) -> None:
         """Refuse what the names alone could not show."""
         self.calculation.refuse_if_ambiguous(values, self.tied)
+        refuse_points(self.calculation, values)
+
+
+def refuse_points(calculation: Calculation, values: Mapping[str, ArrayLike]) -> None:
+    if refusal := calculation.refusal(values):
+        raise refusal[1]
 
 
 @lru_cache(256)
@@ -94,6 +100,8 @@ def refuse_if_misplaced(calculation: Calculation, name: str, names: Collection[s
         raise spec.error(f"{name} and {other} cannot be used together; choose one", "clash")
     if spec.needs_one_of and not any(other in names for other in spec.needs_one_of):
         raise spec.error(f"{name} needs {' or '.join(spec.needs_one_of)}", "needs-another")
+    if lacking := [other for other in spec.needs if other not in names]:
+        raise spec.error(f"{name} needs {' and '.join(lacking)}", "needs-another")
 
 
 def defaults_for(calculation: Calculation, names: Collection[str]) -> dict[str, float]:

@@ -7,10 +7,11 @@ from spinelgrid.base.units import ONE_BAR, counted
 from spinelgrid.calculations.declarations import PRESSURE, SHEAR_ESTIMATE
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.chemistry.minor_elements import COUNT
 from spinelgrid.citations.prose import in_words
 from spinelgrid.citations.usage import Usage
 from spinelgrid.models.base import Model
-from spinelgrid.models.catalogue import built_in_names, load_model
+from spinelgrid.models.catalogue import DEFAULT_MODEL, built_in_names, load_model
 from spinelgrid.models.spinel.composition import MEASURED
 
 _ONE_BAR = PRESSURE.show(ONE_BAR)
@@ -36,6 +37,16 @@ def mineral_sentences(usage: Usage, calculation: MineralCalculation, cited: Cite
         yield (
             "The Mg/(Mg + Fe2+) of the spinel was set by Fe–Mg exchange with olivine, at 1 bar, after "
             f"{cited['sack1991']}, with end-member properties from {cited['berman1988']}."
+        )
+    if "delta_FMQ" in usage.inputs:
+        yield (
+            "Its Fe3+ was that to which the olivine–orthopyroxene–spinel barometer of "
+            f"{cited['ballhaus1991']} gives the stated oxygen fugacity."
+        )
+    if COUNT in usage.inputs:
+        yield (
+            "Mn, Zn, Ni, Co, V and Si were projected onto the model's cations; their own masses, and "
+            "increments of volume that the program fits to measured cells, were then restored."
         )
     yield _phases(usage, calculation)
     if any(
@@ -97,9 +108,10 @@ def _model(model: Model, cited: Cited) -> str:
         return f"a user-defined model ('{model.name}'), whose parameters are given with this work"
     how = "refitted" if "covariance" in model.structure() else "modified"
     names = f" ({in_words(changed)})" if len(changed) <= _NAMED else ""
+    which = "that" if nearest == DEFAULT_MODEL else "the published"
     published = cited.within(load_model(nearest).header.citation)
     return (
-        f"a {how} version ('{model.name}') of {published}; it differs from the published "
+        f"a {how} version ('{model.name}') of {published}; it differs from {which} "
         f"model in {counted(len(changed), 'parameter')}{names}"
     )
 

@@ -15,7 +15,9 @@ Assignments = Annotated[
 Join = Annotated[
     tuple[str, str] | None, Option(metavar="A B", help="Let x run between two spinels.")
 ]
-ModelOption = Annotated[str, Option(metavar="NAME", help="A built-in model, or a model file.")]
+ModelOption = Annotated[
+    str | None, Option(metavar="NAME", help="A built-in model, or a model file.")
+]
 Ferric = Annotated[
     str,
     Option(

@@ -1,10 +1,10 @@
 """Commands about models, points and samples."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from spinelgrid.base.errors import InputError
+from spinelgrid.base.errors import InputError, RunError
 from spinelgrid.base.files import check_picture, producing
 from spinelgrid.cli.arguments import (
     Ferric,
@@ -91,6 +91,9 @@ def calc(
     phases: Annotated[
         str | None, Option(metavar="single|stable", help="One phase, or the stable assemblage.")
     ] = None,
+    solve: Annotated[
+        str | None, Option(metavar="INPUT", help="Find this from a measured output.")
+    ] = None,
     outputs: Outputs = None,
     join: Join = None,
     layout: LayoutFile = None,
@@ -125,6 +128,12 @@ def calc(
     # Without a file, a composition may be typed as a table would head it: MgO=20, formula=Fe3O4.
     names = {text: text.partition("=")[0] for text in rest if source is None}
     typed = [text for text, name in names.items() if name not in INPUTS and is_composition(name)]
+    if solve and picture:
+        raise InputError("--plot draws analyses, and cannot go with --solve")
+    if solve:  # a site fraction is then the measurement
+        typed = [text for text in typed if not text.lower().startswith(("tet_", "oct_"))]
+    others = [text for text in rest if text not in typed]
+    inputs: dict[str, Any] = texts(others) if solve else assignments(others)
     asked = any(
         [rest, outputs, calculation != "properties", model, phases, join, draws, relative_error]
     )
@@ -152,13 +161,16 @@ def calc(
                 draws=draws,
                 relative_error=relative_error,
                 seed=seed,
-                **assignments(text for text in rest if text not in typed),
+                solve=solve,
+                **inputs,
             )
     if picture is not None:
         from spinelgrid.plotting.analysis_plots import plot_analyses
 
         omitted = plot_analyses(frame, diagram, picture, colour=colour).omitted
         say(f"wrote {picture}" + (f"; {omitted}" if omitted else ""))
+    if source is None and frame.attrs.get("unsolved"):
+        raise RunError(frame["note"][0])
     show_table(frame, output, overwrite)
 
 

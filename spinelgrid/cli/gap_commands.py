@@ -58,7 +58,7 @@ def _deliver(found: "Solvus | Section", output: str | None, overwrite: bool) -> 
 
 def solvus(
     arguments: Assignments = None,
-    model: ModelOption = "spinel",
+    model: ModelOption = None,
     join: Join = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     output: TableOrPicture = None,
@@ -80,7 +80,7 @@ def solvus(
 
 def unmix(
     arguments: Assignments = None,
-    model: ModelOption = "spinel",
+    model: ModelOption = None,
     join: Join = None,
     outputs: Outputs = None,
     output: TableOut = None,
@@ -101,7 +101,7 @@ def section(
     triangle: Annotated[
         str, Option(metavar="Cr-Al-Fe3|Cr-Al-Ti", help="The corners of the section.")
     ] = "Cr-Al-Fe3",
-    model: ModelOption = "spinel",
+    model: ModelOption = None,
     output: TableOrPicture = None,
     overwrite: Overwrite = False,
 ) -> None:

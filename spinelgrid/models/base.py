@@ -17,7 +17,7 @@ from spinelgrid.models.site_form import SiteForm
 if TYPE_CHECKING:
     from spinelgrid.models.mixing import State
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds the terms of a refit of order
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ class Model(ABC):
     composition_inputs: Sequence[str]
     energy: GibbsEnergy
     coldest_order = 0.0  # K; equilibrium below this is beyond what the model's authors claim
+    lowest_T = 0  # K; below this, the solver cannot guarantee the global minimum
     order_parameters: Sequence[str]
     order_bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})  # those that are known
     site_fractions: Sequence[str]
@@ -81,6 +82,11 @@ class Model(ABC):
     @property
     def name(self) -> str:
         return self.header.name
+
+    @property
+    def format_version(self) -> int:
+        """The oldest that holds it, so that its file opens in as many releases as it can."""
+        return 1
 
     def state(
         self, composition: Mapping[str, Array], conditions: Conditions, hints: Hints | None = None
@@ -131,7 +137,7 @@ class Model(ABC):
     def definition(self) -> dict[str, Any]:
         """The whole model, as the content of a model file."""
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": self.format_version,
             "name": self.name,
             "kind": self.header.kind,
             "description": self.header.description or self.name,

@@ -19,6 +19,7 @@ from spinelgrid.models.spinel.spinel_model import SpinelModel
 
 ModelLike = PathLike | Model | Mapping[str, object]
 
+DEFAULT_MODEL = "spinel-refit"
 _DATA = Path(__file__).parent / "data"
 _COMMON_KEYS = (
     "format_version",
@@ -40,7 +41,9 @@ _KINDS: dict[str, tuple[Callable[[Header, dict[str, Node]], Model], tuple[str, .
 @cache
 def built_in_names() -> tuple[str, ...]:
     names = [path.stem for path in _DATA.glob("*.yaml")]
-    return tuple(sorted(names, key=lambda name: (not name.startswith("spinel"), name)))
+    return tuple(
+        sorted(names, key=lambda name: (name != DEFAULT_MODEL, "spinel" not in name, name))
+    )
 
 
 def load_model(model: ModelLike, folder: Path = Path()) -> Model:

@@ -10,6 +10,7 @@ from spinelgrid.base.arrays import Array, stack_rows
 from spinelgrid.base.units import GAS_CONSTANT
 from spinelgrid.kernels.ordering.general import is_convex
 from spinelgrid.models.polynomial import Polynomial
+from spinelgrid.models.site_form import ANOMALY, ANOMALY_ENTROPY, ANOMALY_HEAT_CAPACITY
 
 
 class Arrangement(NamedTuple):
@@ -22,7 +23,8 @@ class Arrangement(NamedTuple):
 class GibbsEnergy:
     """g = `vibrational` + RT sum(m y ln y), over the `fractions` y with their `multiplicities` m.
 
-    The polynomials take the `variables` of composition and order, T, and dP = P - 1 bar.
+    The polynomials take the `variables` of composition and order, T, dP = P - 1 bar, and those of
+    any anomaly.
     """
 
     def __init__(
@@ -34,7 +36,9 @@ class GibbsEnergy:
         arrangements: Mapping[str, Arrangement],
     ) -> None:
         self.vibrational, self.arrangements = vibrational, arrangements
-        self.vibrational_entropy = -vibrational.derivative("T")
+        share, variable = vibrational.derivative(ANOMALY), Polynomial.variable
+        self.vibrational_entropy = share * variable(ANOMALY_ENTROPY) - vibrational.derivative("T")
+        self.vibrational_heat_capacity = share * variable(ANOMALY_HEAT_CAPACITY)
         self.gradient = {name: vibrational.derivative(name) for name in variables}
         self._directions = np.array(
             [[y.derivative(name).constant for name in variables] for y in fractions]

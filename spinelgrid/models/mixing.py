@@ -138,8 +138,12 @@ class State(ABC):
 
     @cached_property
     def heat_capacity_mixing(self) -> Array:
-        """That of re-ordering. The energies are linear in T, so there is no other."""
-        return self._of_mixing(attrgetter("relaxation.heat_capacity"))
+        """That of re-ordering, and of any share in an anomaly, which no pure end member has."""
+        return self.with_anomaly(self._of_mixing(attrgetter("relaxation.heat_capacity")))
+
+    def with_anomaly(self, heat_capacity: Array) -> Array:
+        own = self.model.energy.vibrational_heat_capacity
+        return heat_capacity + own(self.variables) if own.terms else heat_capacity
 
     @cached_property
     def _intercept(self) -> Array:

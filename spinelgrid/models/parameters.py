@@ -1,11 +1,19 @@
 """A model's numbers, each with its unit and source."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TypedDict
 
 from spinelgrid.base import units
 from spinelgrid.base.documents import Node
 from spinelgrid.base.errors import unknown
+
+# Of a term of mixing or order within 3000 K and 40 GPa. Much more, and activities overflow.
+MAX_ENERGY = 500_000.0  # J/mol
+TERM_LIMITS = {
+    unit: (-most, most)
+    for unit, most in {"J/mol": MAX_ENERGY, "J/(mol K)": MAX_ENERGY / 3000, "cm3/mol": 12.5}.items()
+}
 
 
 class Parameter(TypedDict):
@@ -32,7 +40,14 @@ class Parameters:
     def __iter__(self) -> Iterator[str]:
         return iter(self._entries)
 
-    def take(self, name: str, unit: str, default: float | None = None) -> float:
+    def take(
+        self,
+        name: str,
+        unit: str,
+        default: float | None = None,
+        within: tuple[float, float] = (-math.inf, math.inf),
+    ) -> float:
+        """A value that is not `within` these limits is refused, as a likely slip of units."""
         self._known[name] = None
         if name not in self._entries:
             if default is None:
@@ -46,9 +61,16 @@ class Parameters:
             parts = node.mapping(["value", "units", "source"], required=["value"])
         written = parts["units"].text() if "units" in parts else None
         value = float(parts["value"].quantity(unit, written))
+        if not within[0] <= value <= within[1]:
+            limits = f"{within[0]:,g} to {within[1]:,g}{'' if unit == '1' else f' {unit}'}"
+            raise node.error(f"{value:,g} is past the limit of {limits}; check its units")
         source = parts["source"].text() if "source" in parts else "the model file"
         self._taken[name] = {"value": value, "units": unit, "source": source}
         return value
+
+    def term(self, name: str, unit: str, default: float | None = None) -> float:
+        """`take`, for a coefficient of the energy of mixing or order."""
+        return self.take(name, unit, default, TERM_LIMITS[unit])
 
     def refuse_unused(self) -> None:
         for name, node in self._own.items():

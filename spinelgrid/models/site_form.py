@@ -1,6 +1,6 @@
 """A model written in its site fractions alone, which is how the assemblage solver sees every model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,14 +8,22 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.models.polynomial import Polynomial
+from spinelgrid.models.standard_state import Thermal
 
-_PARTS = {(): 0, ("T",): 1, ("dP",): 2}
+# The variables for the G, S and Cp of an end member's transition, of which an energy may take a share.
+ANOMALY, ANOMALY_ENTROPY, ANOMALY_HEAT_CAPACITY = ANOMALY_VARIABLES = ("G_mag", "S_mag", "Cp_mag")
+_PARTS = {(): 0, ("T",): 1, ("dP",): 2, (ANOMALY,): 3}
+
+
+def no_anomaly(T: Array) -> Thermal:
+    return Thermal(*[np.zeros(())] * 3)
 
 
 class Terms(NamedTuple):
     """h = linear.y + y.quadratic.y / 2 + the sum of c y_i y_j y_k over `cubic`, in J/mol.
 
-    The first axis of each array runs over the parts that stand alone, multiply T, and multiply dP.
+    The first axis of each array runs over the parts that stand alone, and that multiply T, dP and
+    the anomaly.
     """
 
     linear: Array
@@ -30,13 +38,16 @@ class SiteForm:
     Besides each site's sum being 1, `balances @ y` is 0. `conserved @ y` is the model's `amounts`.
     """
 
-    enthalpy: Polynomial  # J/mol, in the fractions' names, T in K and dP = P - 1 bar in GPa
+    enthalpy: (
+        Polynomial  # J/mol, in the fractions' names, T in K, dP = P - 1 bar in GPa, and ANOMALY
+    )
     names: Sequence[str]
     multiplicities: Array
     balances: Array
     conserved: Array  # nowhere negative
     arrangements: Array  # ordered states, from which every minimum of g can be reached downhill
     quick: bool = False  # whether it fills the slots of the kernels' quick search
+    anomaly: Callable[[Array], Thermal] = no_anomaly  # from T
 
     @property
     def sites(self) -> Array:

@@ -9,6 +9,10 @@ from spinelgrid.models.parameters import Parameters
 
 REFERENCE_T = 298.15  # K
 
+# Some tens of times any oxide's or silicate's.
+_LIMITS = {"H": 1e8, "S": 1e4, "k0": 1e4, "k1": 1e5, "k2": 1e9, "k3": 1e11, "T_lambda": 3000}
+_LIMITS |= {"l1": 10, "l2": 0.1, "H_lambda": 1e5}
+
 Values = TypeVar("Values", Array, float)
 
 
@@ -27,7 +31,8 @@ class StandardState:
 
     def __init__(self, parameters: Parameters, name: str) -> None:
         def take(symbol: str, unit: str, default: float | None = None) -> float:
-            return parameters.take(f"{symbol}_{name}", unit, default)
+            most = _LIMITS.get(symbol, np.inf)
+            return parameters.take(f"{symbol}_{name}", unit, default, (-most, most))
 
         self._enthalpy = take("H", "J/mol")
         self._entropy = take("S", "J/(mol K)")
@@ -56,6 +61,17 @@ class StandardState:
             enthalpy = enthalpy + heat - heat_0 + above * self._step
             entropy = entropy + disorder - disorder_0 + above * (self._step / self.transition)
         return Thermal(enthalpy - T * entropy, entropy, heat_capacity)
+
+    def anomaly(self, T: Array) -> Thermal:
+        """What the transition adds below it, over the hot form carried down. It is 0 above."""
+        if T.min(initial=np.inf) > self.transition:
+            return Thermal(*[np.zeros(())] * 3)
+        below = self.transition >= T
+        extra, heat, disorder = self._lambda(T)
+        _, heat_at_top, disorder_at_top = self._lambda(self.transition)
+        enthalpy = heat - heat_at_top - self._step
+        entropy = disorder - disorder_at_top - self._step / self.transition
+        return Thermal(below * (enthalpy - T * entropy), below * entropy, below * extra)
 
     def _lattice(self, T: Values) -> tuple[Values, Values, Values]:
         """Cp, and antiderivatives of Cp and Cp/T."""

@@ -9,7 +9,7 @@ from spinelgrid.base.files import PathLike
 from spinelgrid.base.provenance import Provenance
 from spinelgrid.calculations.stability.sections import Section
 from spinelgrid.calculations.stability.solvus import Solvus
-from spinelgrid.calibration.fitting import Fit
+from spinelgrid.calibration.result import Fit
 from spinelgrid.cubes.datasets.selection import CubeLike
 from spinelgrid.plotting.analysis_plots import plot_analyses
 from spinelgrid.plotting.cube_plots import plot_cube

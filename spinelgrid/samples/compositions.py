@@ -7,13 +7,15 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from spinelgrid.base.arrays import Array, quotient
+from spinelgrid.base.arrays import Array, Real, quotient
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.notes import Note
 from spinelgrid.base.units import counted
+from spinelgrid.calculations.as_analysed import PLENTIFUL, is_plentiful
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.request import excluded_by
 from spinelgrid.calculations.thermometers.record import Method
+from spinelgrid.chemistry.minor_elements import COUNT, OWN_SHARES, minor_inputs
 from spinelgrid.chemistry.recalculation import CHARGE, FERRIC, ferric_share, formula_of, project
 from spinelgrid.models.spinel.composition import INDEPENDENT, MEASURED, RATIOS, Cations, atoms_in
 from spinelgrid.samples.measured_sites import recast
@@ -71,6 +73,11 @@ class Samples:
     def read_conditions(self, calculation: Calculation, given: Collection[str]) -> dict[str, Array]:
         """The columns of the inputs besides a spinel's, except those that are settled in another way."""
         skipped = {*RATIOS, *given, *self.inputs, *excluded_by(calculation, [*given, *self.inputs])}
+        # Such a column describes the rock, unless what it needs is there too.
+        at_hand = {*given, *input_columns(self.table, calculation.inputs.keys() - skipped)}
+        skipped |= {
+            name for name, spec in calculation.inputs.items() if not at_hand >= {*spec.needs}
+        }
         found = self.read_inputs([name for name in calculation.inputs if name not in skipped])
         self.refuse_if_empty("no row can be used")
         return found
@@ -79,6 +86,14 @@ class Samples:
         """Refuse if an unread column may hold an input that is not among those `stated`."""
         left = calculation.inputs.keys() - {*stated, *excluded_by(calculation, stated)}
         refuse_if_misnamed(self.table, left)
+
+    def reject_refused(self, calculation: Calculation, given: Mapping[str, Real]) -> None:
+        """Reject the rows at which the calculation cannot be made, unless that is all of them."""
+        if refusal := calculation.refusal(given):
+            rows, error = refusal
+            if (rows | self.notes.rejected).all():
+                raise error
+            self.notes.reject(rows, "{}", str(error))
 
     def refuse_if_empty(self, message: str) -> None:
         if self.notes.rejected.all():
@@ -170,6 +185,8 @@ def read_samples(
         read = {"sites": _from_sites, "end-members": _from_end_members, "formula": _from_formulas}
         read[kind](samples)
     samples.inputs = {name: x for name, x in samples.inputs.items() if name in calculation.inputs}
+    if COUNT in samples.inputs and not calibrating:
+        _note_minor_elements(samples)
     if MEASURED + "tet_Mg" in samples.inputs:
         samples.remarks.append("order is taken as measured")
     elif kind == "sites":
@@ -182,6 +199,18 @@ def read_samples(
         for name in values:  # one at a time, so that they are never all held twice
             values[name] = samples.notes.blank(values[name])
     return samples
+
+
+def _note_minor_elements(samples: Samples) -> None:
+    plentiful = is_plentiful(samples.inputs)
+    samples.notes.warn(plentiful, str(PLENTIFUL))
+    for (cation, name), others in zip(OWN_SHARES.items(), ("Mn, Zn, Ni or Co", "V"), strict=True):
+        # Not for a trace, which most analyses have.
+        lacking = (1 - samples.inputs[name]) * samples.inputs[COUNT] > 0.02
+        text = (
+            f"the model counts {others} as {cation}; the site fractions of {cation} leave that out"
+        )
+        samples.notes.warn(lacking & ~plentiful, text)
 
 
 def describe(
@@ -231,8 +260,10 @@ def _detect(table: Table, given: Collection[str], optional: bool) -> str:
     return first
 
 
-def _set_composition(samples: Samples, cations: Mapping[str, Array]) -> None:
-    samples.inputs = project(cations).ratios()
+def _set_composition(
+    samples: Samples, cations: Mapping[str, Array], projected: Cations | None = None
+) -> None:
+    samples.inputs = (projected or project(cations)).ratios() | minor_inputs(cations)
     shown = {name: n for name, n in cations.items() if name in Cations._fields or np.any(n)}
     samples.composition = describe(samples.inputs, shown)
 
@@ -267,9 +298,9 @@ def _fractions(samples: Samples, species: Mapping[str, Key], what: str) -> dict[
 
 
 def _from_sites(samples: Samples) -> None:
-    sites = recast(_fractions(samples, SITES, "site fraction"), samples.notes)
-    bulk = {c: sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields}
-    _set_composition(samples, bulk)
+    sites, cations = recast(_fractions(samples, SITES, "site fraction"), samples.notes)
+    bulk = (sites.get(f"tet_{c}", 0.0) + 2 * sites[f"oct_{c}"] for c in Cations._fields)
+    _set_composition(samples, cations, Cations(*bulk))
     samples.inputs |= {MEASURED + name: values for name, values in sites.items()}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from spinelgrid.base.arrays import Array
 from spinelgrid.chemistry.recalculation import MINOR, Amounts
 from spinelgrid.chemistry.sites import ferric_by_balance, project_sites, total_charge
+from spinelgrid.models.spinel.composition import Cations
 from spinelgrid.tables.analyses.spinels import MOST_SI, warn_of_minor_elements
 from spinelgrid.tables.row_notes import Notes
 
@@ -21,11 +22,12 @@ _NO_BALANCE = (
 )
 
 
-def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str, Array]:
-    """The model's ten site fractions, from fractions keyed by site and species."""
+def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> tuple[Amounts, Amounts]:
+    """The model's ten site fractions and the cations as measured, from fractions by site and species."""
     zero = np.zeros(len(notes.text))
     tet, oct_ = ({s: v for (where, s), v in measured.items() if where == site} for site in SITES)
     for name, site in ("tetrahedral", tet), ("octahedral", oct_):
+        _drop_total_iron(site, zero)
         _screen_site(name, site, zero, notes)
     ferrous, ferric = (tet.get(ion, zero) + 2 * oct_.get(ion, zero) for ion in ("Fe2", "Fe3"))
     _assign_valence(tet, oct_, zero, notes)
@@ -39,7 +41,17 @@ def recast(measured: Mapping[tuple[str, str], Array], notes: Notes) -> dict[str,
 
     fractions, stray = project_sites(tet, oct_)
     notes.warn(stray + zero > 0, "tetrahedral Cr, Ti or Si was moved to the octahedral site")
-    return {name: values + zero for name, values in fractions.items()}
+    species = dict.fromkeys([*Cations._fields, *tet, *oct_])
+    cations = {name: tet.get(name, zero) + 2 * oct_.get(name, zero) for name in species}
+    return {name: values + zero for name, values in fractions.items()}, cations
+
+
+def _drop_total_iron(site: Amounts, zero: Array) -> None:
+    """Beside Fe2 and Fe3, an Fe that is their sum, and would overfill the site, is no more iron."""
+    if "Fe" in site:
+        stated, total = site.get("Fe2", zero) + site.get("Fe3", zero), sum(site.values(), zero)
+        repeats = (abs(site["Fe"] - stated) < 0.002) & (abs(total - stated - 1) < abs(total - 1))
+        site["Fe"] = np.where(repeats, 0.0, site["Fe"])
 
 
 def _screen_site(name: str, site: Amounts, zero: Array, notes: Notes) -> None:

@@ -10,19 +10,24 @@ from spinelgrid.base.arrays import Array, Real
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.provenance import Provenance
 from spinelgrid.base.units import heading
+from spinelgrid.calculations.as_analysed import is_plentiful
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Output, caveats_of, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.labelled import named
 from spinelgrid.calculations.properties.mineral_properties import Properties
+from spinelgrid.calculations.properties.quenching import is_measured
 from spinelgrid.calculations.recording import record_of, result_attrs
 from spinelgrid.calculations.registry import INPUTS, calculation_for
 from spinelgrid.calculations.request import Request, select, ties_in
 from spinelgrid.calculations.thermometers.record import Method
+from spinelgrid.chemistry.minor_elements import COUNT, EXTRA_MASS, EXTRA_VOLUME, minor_inputs
 from spinelgrid.chemistry.projections import spinel_ratios
+from spinelgrid.chemistry.recalculation import formula_from
 from spinelgrid.models.catalogue import ModelLike
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.samples.compositions import Samples, describe, read_samples, wanted_by
+from spinelgrid.samples.solved_rows import solve_rows
 from spinelgrid.samples.uncertainty import MonteCarlo, Values, check_percent
 from spinelgrid.tables.analyses.ferric import convention
 from spinelgrid.tables.columns import refuse_if_misnamed
@@ -102,6 +107,7 @@ def calc(
     draws: int | None = None,
     relative_error: float | None = None,
     seed: int = 0,
+    solve: str | None = None,
     **inputs: float | str | None,
 ) -> pd.DataFrame:
     """Run a calculation on each row of a table of samples, or at one point.
@@ -122,6 +128,9 @@ def calc(
         The error, in per cent, of oxides that have no error column. It also turns the draws on.
     seed : int
         The random seed of the Monte Carlo draws.
+    solve : str, optional
+        An input to find, as `solve` does, from one output among `inputs` or the columns, or from
+        site fractions. Each root gets a row, which holds that input, `flags` and `note`.
     **inputs : float or str
         In K and GPa, or as text with a unit. They apply to every row, and win over columns.
         `P_order` may be "P", as in `evaluate`.
@@ -137,9 +146,16 @@ def calc(
     >>> import pandas as pd
     >>> probe = pd.DataFrame({"Al2O3": [54.0], "Cr2O3": [13.5], "FeO": [12.0], "MgO": [20.0]})
     >>> sg.calc(probe, T="1100 degC", P=1)["density [kg/m3]"].round().tolist()
-    [3790.0]
+    [3791.0]
     """
     chosen = calculation_for(calculation, model, join, phases)
+    if solve is not None:
+        if outputs or draws is not None or relative_error is not None:
+            raise InputError(
+                "solve takes no outputs or draws; give the measurement's error as NAME_sd"
+            )
+        answers = {"sheet": sheet, "mineral": mineral, "kind": kind}
+        return solve_rows(chosen, solve, source, inputs, layout, fe3, **answers)
     specs = chosen.inputs
     typed = named(inputs, chosen.input_named)
     tied = ties_in(chosen, typed)
@@ -156,6 +172,7 @@ def calc(
     conditions = samples.read_conditions(chosen, typed)
     stated: dict[str, Real] = {**samples.inputs, **conditions, **given}
     samples.refuse_doubtful_defaults(chosen, [*stated, *tied])
+    samples.reject_refused(chosen, stated)
     try:
         request = Request.of(chosen, stated, outputs, tied)
         request.check(
@@ -190,10 +207,10 @@ def calc(
     for rows, caveat in caveats:
         samples.notes.warn(rows, caveat)
     reported = select(chosen, names, values)
-    for rows, reason in withholdings(reported, results):
+    for rows, reason in withholdings(reported, results, is_plentiful(values)):
         samples.notes.warn(rows, str(reason))
     # Beside the user's own, measured order would pass for the model's.
-    measured = any(spec.hidden for name, spec in specs.items() if name in values)
+    measured = is_measured(values)
     for output in reported:
         if not (measured and output.name in own and output.name in chosen.of_order):
             columns |= in_columns(output.name, output.units, results[output.name])
@@ -265,6 +282,11 @@ def _deviations(
         blank = 0 * inputs["ti"][rows, None]  # NaN in rejected rows
         ratios = {name: x + blank for name, x in project(drawn[0]).items()}
         given = {name: v[rows, None] for name, v in inputs.items()} | ratios
+        if COUNT in inputs:  # whether values are withheld is for the analysis itself to decide
+            minor = minor_inputs(formula_from(drawn[0]).cations)
+            given |= {
+                name: minor[name] + blank for name in minor.keys() & {EXTRA_MASS, EXTRA_VOLUME}
+            }
         results = compute(calculation, given, [*(output.name for output in outputs), "flags"])
         found = {f"{name}_sd": values for name, values in ratios.items()}
         return found | {heading(f"{o.name}_sd", o.units): results[o.name] for o in outputs}

@@ -10,7 +10,14 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.notes import Note
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.models.spinel.composition import RATIOS
-from spinelgrid.tables.layouts.species import CHEMICAL, END_MEMBERS, FORMULA, PER_CENT, SITES
+from spinelgrid.tables.layouts.species import (
+    CHEMICAL,
+    END_MEMBERS,
+    FORMULA,
+    PER_CENT,
+    SITES,
+    VOLUME_UNITS,
+)
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
 
@@ -55,6 +62,16 @@ def doubtful_per_cent(table: Table, column: int, values: Array) -> Array:
     """The rows that may be fractions, in a column of per cent whose header does not say so."""
     header = table.headers[column]
     return (values > 0) & (values <= 1) & (PER_CENT not in header and "100" not in header)
+
+
+def read_output(table: Table, column: int, notes: Notes) -> Array:
+    """A column of measured values of an output, in that output's unit."""
+    meaning = table.meanings[column]
+    if meaning.species in INPUTS:  # its header may name another unit
+        return read_input(table, column, notes)
+    values = table.numbers(column).values * VOLUME_UNITS.get(meaning.unit, 1)
+    notes.reject(np.isnan(values), f"{meaning.species} is not a number")
+    return values
 
 
 def read_input(table: Table, column: int, notes: Notes) -> Array:

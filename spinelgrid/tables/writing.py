@@ -16,6 +16,7 @@ from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import OUR_SHEET, PathLike, replacing
 from spinelgrid.base.units import heading
 from spinelgrid.tables.numbers import parse_cell
+from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import unique_names
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
@@ -36,6 +37,12 @@ def beside(own: pd.DataFrame, results: Mapping[str, ArrayLike], copy: bool = Tru
     names = unique_names([*own.columns, *names])[own.shape[1] :]
     added = dict(zip(names, results.values(), strict=True))
     return pd.concat([own, pd.DataFrame(added, index=own.index, copy=copy)], axis=1)
+
+
+def root_rows(counts: Array, notes: Notes) -> tuple[Array, ...]:
+    """For a row to each root, or one if there is none: the point's row, and which of its roots."""
+    notes.warn(counts > 1, lambda row: f"one of {counts[row]} roots")
+    return np.nonzero(np.arange(counts.max(initial=1)) < np.maximum(counts, 1)[:, None])
 
 
 def in_columns(name: str, units: str | None, values: Array) -> dict[str, Array]:

@@ -14,6 +14,8 @@ from spinelgrid.models.base import Conditions
 from spinelgrid.models.catalogue import built_in_names, load_model
 from spinelgrid.models.spinel.composition import Cations
 
+pytestmark = pytest.mark.usefixtures("each_spinel")
+
 EACH = ["phase_count", "phase_amount", *(f"phase_{name}" for name in RATIOS)]
 
 
@@ -72,10 +74,10 @@ def test_the_plain_search_finds_what_the_kernel_does():
     assert (lowest[gain < -0.05] < gain[gain < -0.05]).all()
 
 
-def test_the_plain_screen_agrees_with_the_kernel():
+def test_the_plain_screen_agrees_with_the_kernel(each_spinel):
     points = bulks(1500, 6, 1800)
     found = sg.evaluate(**points, outputs="gibbs_unmixing").gibbs_unmixing.values
-    model = load_model("spinel")
+    model = load_model(each_spinel)
     screened = unmixes(model.site_form, model.amounts(points), points["T"], points["P"])
     assert (screened == (found < 0)).mean() > 0.97
     table = {"T [K]" if n == "T" else "P [GPa]" if n == "P" else n: x for n, x in points.items()}
@@ -207,7 +209,7 @@ def test_every_phase_is_in_equilibrium_with_the_olivine():
     assert (found.flags == (found["T"] < 673.15)).all()
     assert found.phase_count.max() == 4
     each = {name: found[f"phase_{name}"] for name in RATIOS[1:]}
-    alone = sg.equilibrium_mg_number(Fo=found.Fo, T=found["T"], **each)
+    alone = sg.evaluate(Fo=found.Fo, T=found["T"], **each)
     assert abs(alone.mg_number - found.phase_mg_number).max() < 1e-6
 
 

@@ -8,6 +8,8 @@ from spinelgrid.calculations.branches import apart
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.registry import calculation_for
 
+pytestmark = pytest.mark.usefixtures("published")
+
 
 def lines(count, seed, ranges):
     """The ends of random lines, many of them on faces or along an axis."""

@@ -4,7 +4,7 @@ from made_up import PUBLISHED, changed, synthetic
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
-from spinelgrid.calibration.regression import PAPERS_TERMS
+from spinelgrid.calibration.volume.regression import PAPERS_TERMS
 
 
 def test_recovers_known_parameters_of_every_kind():

@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 import spinelgrid as sg
 from spinelgrid.calculations.roots import nearest, solve
 
+pytestmark = pytest.mark.usefixtures("published")
+
 
 def test_several_roots_and_a_jump():
     def equation(T, given):

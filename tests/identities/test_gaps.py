@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 import spinelgrid as sg
 from spinelgrid.models.spinel.composition import INDEPENDENT, Cations
 
+pytestmark = pytest.mark.usefixtures("each_spinel")
+
 R = 8.3143
 
 

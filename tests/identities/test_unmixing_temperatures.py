@@ -4,6 +4,8 @@ from helpers import RATIOS, random_points
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("each_spinel")
+
 
 @pytest.mark.parametrize("count", [150, pytest.param(3000, marks=pytest.mark.slow)])
 def test_against_a_scan_of_every_temperature(count):

@@ -1,8 +1,11 @@
 import pandas as pd
+import pytest
 from helpers import DATA, RATIOS
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+
+pytestmark = pytest.mark.usefixtures("published")
 
 
 def test_assemblages_of_an_independent_solver():

@@ -5,6 +5,8 @@ from helpers import DATA, RATIOS
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("published")
+
 
 def tolerance(name):
     if name.startswith(("tet_", "oct_")) or name in ("s0", "s1", "s2", "volume_excess"):

@@ -2,8 +2,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import spinelgrid as sg
+
+pytestmark = pytest.mark.usefixtures("published")
 
 TABLE = pd.read_csv(Path(__file__).parents[1] / "data/shear.csv")
 

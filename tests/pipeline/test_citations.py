@@ -14,6 +14,8 @@ from spinelgrid.base.bibliography import short, works
 from spinelgrid.calculations.thermometers.methods import thermometers
 from spinelgrid.models.catalogue import built_in_names, load_model
 
+pytestmark = pytest.mark.usefixtures("published")
+
 DATA = ROOT / "tests" / "data"
 POINT = {"mg_number": 0.8, "cr_number": 0.2, "T": 1400}
 PROBE = pd.DataFrame({"Al2O3": [54.0], "Cr2O3": [13.5], "FeO": [12.0], "MgO": [20.0]})

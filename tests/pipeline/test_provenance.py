@@ -14,6 +14,8 @@ import spinelgrid as sg
 from spinelgrid.base.provenance import Provenance
 from spinelgrid.models.catalogue import load_model
 
+pytestmark = pytest.mark.usefixtures("published")
+
 DATA = ROOT / "tests" / "data"
 FIXED = {"mg_number": 0.8, "cr_number": 0.2}
 AXES = {**FIXED, "T": ["900 K", "1200 K"], "P": ["1 GPa", "2 GPa"]}

@@ -7,6 +7,8 @@ from helpers import shared
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("published")
+
 
 def test_hot_mgal2o4_is_too_disordered_though_its_cell_is_right():
     measured = pd.read_csv(shared("reference/in_situ_mgal2o4.csv"))

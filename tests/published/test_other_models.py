@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("published")
+
 OMPHACITE_TC = (2 * 16000 - 26000 / 2) / (2 * 8.3143)
 
 

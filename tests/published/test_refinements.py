@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 import spinelgrid as sg
 from spinelgrid.models.catalogue import load_model
 
+pytestmark = pytest.mark.usefixtures("published")
+
 
 def test_published_cif_files():
     frame = sg.calc(shared("samples/cif"), outputs="cell_edge")

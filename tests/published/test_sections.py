@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("published")
+
 X = np.linspace(0.3, 0.7, 201)
 JOINS = {
     "Al-Fe3": {"fe3_number": X},

@@ -10,6 +10,8 @@ from spinelgrid.models.catalogue import load_model
 from spinelgrid.models.spinel.composition import Cations
 from spinelgrid.models.spinel.state import SpinelState
 
+pytestmark = pytest.mark.usefixtures("published")
+
 
 @pytest.mark.parametrize(
     ("name", "tetrahedral", "cell_edge", "density"),

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 import xarray as xr
+import yaml
 from helpers import DATA, ROOT
 from numpy.testing import assert_allclose
 
@@ -22,7 +23,9 @@ def test_cube_format_1(name, tmp_path):
     axes = {"mg_number": [0, 0.5, 1], "cr_number": 0.4, "T": ["900 K", "1200 K"]}
     cube = sg.run({"axes": axes, "chunks": {"mg_number": 1}}, tmp_path / name, part=(0, 1))
     assert_allclose(
-        cube.density, sg.evaluate(**cube.coords).density.transpose(*cube.density.dims), rtol=1e-10
+        cube.density,
+        sg.evaluate(**cube.coords, model="spinel").density.transpose(*cube.density.dims),
+        rtol=1e-10,
     )
     assert sg.verify(tmp_path / name).ok
     assert sg.status(tmp_path / name).complete
@@ -45,6 +48,7 @@ def test_cube_format_2(name, format_2):
     assert cube.attrs["format_version"] == 2
     assert sg.verify(path).ok
     xr.testing.assert_identical(cube, xr.open_zarr(path))
+    config = config if "calculation" in config else {"model": "spinel"} | config
     afresh = sg.run(config, format_2 / "afresh", part=(0, 1)).drop_vars("model")
     xr.testing.assert_allclose(cube, afresh, rtol=1e-7)
 
@@ -118,7 +122,8 @@ def test_samples_in_an_older_manifest():
 )
 def test_identity_in_format_3(name, meaning, run):
     """If this fails, parts made by the last release no longer match: that takes another format."""
-    grid = load_config(ROOT / f"configs/{name}.yaml")
+    config = yaml.safe_load((ROOT / f"configs/{name}.yaml").read_text())
+    grid = load_config(config if "calculation" in config else config | {"model": "spinel"})
     assert (grid.meaning.digest[:24], Manifest.of(grid).record[RUN]) == (meaning, run)
 
 
@@ -149,3 +154,12 @@ def test_model_format_1():
     found = sg.evaluate(model=DATA / "format-1/fitted.yaml", mg_number=0.5, T=900, outputs="all")
     assert found.volume == pytest.approx(sg.evaluate(mg_number=0.5, T=900).volume.item(), abs=0.1)
     assert 0 < found.volume_sigma < 0.1
+
+
+def test_model_format_2():
+    """A refit of order. The values are those of the release that wrote it."""
+    at = {"mg_number": 0.7, "cr_number": 0.2, "fe3_number": 0.3, "ti": 0.1, "T": 800}
+    found = sg.evaluate(model=DATA / "model-format-2.yaml", outputs="tet_Al,gibbs_mixing", **at)
+    assert [found.tet_Al, found.gibbs_mixing] == pytest.approx(
+        [0.0329531047881, -337.433321043], rel=1e-9
+    )

@@ -17,6 +17,9 @@ from spinelgrid.cubes.runner.clusters.jobqueue import read_cluster_file
 from spinelgrid.web.app import create_app
 
 RELEASED = yaml.safe_load(Path(__file__).with_name("interface.yaml").read_text())
+# CHANGELOG.md has the step for the model. A fit's sigma is 0.05 still, where the target is volume.
+NEW_DEFAULTS = {f"sg.{name}()": {"model=spinel"} for name in ("section", "solvus", "unmix")}
+NEW_DEFAULTS["sg.fit()"] = {"sigma=0.05"}
 THERMOMETERS = "olivine-spinel", "olivine-opx-spinel", "two-oxide", "al-in-olivine"
 
 
@@ -86,6 +89,7 @@ def offered():
 @pytest.mark.parametrize("title", RELEASED)
 def test_released_names_remain(title):
     released, today = set(RELEASED[title]), set(offered()[title])
+    released -= NEW_DEFAULTS.get(title, set())
     assert {entry for entry in released - today if not entry.endswith("!")} == set(), "gone"
     assert {entry for entry in today - released if entry.endswith("!")} == set(), "newly required"
 

@@ -97,8 +97,8 @@ def test_examples(page, tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_figures_are_redrawn(tmp_path):
     run(sys.executable, ROOT / "docs/figures.py", tmp_path)
-    drawn = {path.name for path in tmp_path.iterdir()}
-    assert drawn == {path.name for path in (ROOT / "docs/images").iterdir()} - {"calculator.png"}
+    drawn = {path.name for path in tmp_path.iterdir()} | {"calculator.png", "refit.png"}
+    assert drawn == {path.name for path in (ROOT / "docs/images").iterdir()}
 
 
 def test_readme_lists_every_page():

@@ -8,9 +8,15 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.base.units import JOULES_PER_GPA_CM3
+from spinelgrid.base.units import AVOGADRO, JOULES_PER_GPA_CM3
+from spinelgrid.kernels.simd.elementary import cube_root
 
 _LITRE = 1000.0  # cm3; its mass in g is the density in kg/m3
+
+
+def cell_edge(volume: Array) -> Array:
+    """In angstrom, from cm3/mol. The cubic cell holds eight formula units."""
+    return cube_root(np.ravel(8e24 / AVOGADRO * volume)).reshape(volume.shape)
 
 
 def density(molar_mass: Array, volume: Array, out: Array | None = None) -> Array:

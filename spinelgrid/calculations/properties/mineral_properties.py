@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.documents import Json
-from spinelgrid.base.errors import RunError, choose
+from spinelgrid.base.errors import InputError, RunError, choose
 from spinelgrid.base.notes import Note
 from spinelgrid.calculations.contract import Block, Results, Survey
 from spinelgrid.calculations.declarations import COMPOSITIONS, PRESSURE, TEMPERATURE, by_name
@@ -28,7 +29,7 @@ from spinelgrid.models.site_form import SiteForm
 class Properties(MineralCalculation):
     name = "properties"
     description = "Properties of a mineral"
-    unsolved = "no composition is in equilibrium with this olivine"
+    unsolved = "no one composition is in equilibrium with this olivine and oxygen"
     inputs = (
         COMPOSITIONS
         | by_name(*(step.input for step in STAND_INS), TEMPERATURE, PRESSURE)
@@ -77,6 +78,28 @@ class Properties(MineralCalculation):
 
     def refuse_if_ambiguous(self, given: Mapping[str, ArrayLike], tied: Collection[str]) -> None:
         quenching.require_pressure_of_order(given, tied)
+
+    def range_of(self, name: str, given: Collection[str]) -> tuple[float, float]:
+        low, high = super().range_of(name, given)
+        sets_order = name in ("T_order", "T_closure") or (
+            name == "T" and not quenching.is_quenched(given)
+        )
+        return max(low, self.model.lowest_T * sets_order), high
+
+    def refusal(self, given: Mapping[str, ArrayLike]) -> tuple[Mask, InputError] | None:
+        lowest = self.model.lowest_T
+        if lowest <= TEMPERATURE.low or quenching.is_measured(given):
+            return None
+        names = [name for name in ("T_order",) if name in given] or ["T", "T_closure"]
+        cold: Any = np.True_
+        for name in given.keys() & names:
+            cold = cold & np.less(given[name], lowest)
+        problem = (
+            f"{names[0]} is below {lowest} K, the lowest at which the model '{self.model_name}' is sure "
+            f"of its global minimum; T_order or T_closure of {lowest} K or more quenches its order"
+        )
+        error = InputError(problem, "out-of-range", field=names[0])
+        return (cold, error) if cold.any() and names[0] in given else None
 
     def notes(self, names: Collection[str]) -> list[Note]:
         return [note for step in stand_ins_among(names) for note in step.notes(names)]

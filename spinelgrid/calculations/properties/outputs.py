@@ -9,11 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinelgrid.base.arrays import Array, positive
-from spinelgrid.base.units import AVOGADRO
 from spinelgrid.calculations.declarations import FRACTION, SHEAR_ESTIMATE, reason
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA
 from spinelgrid.calculations.properties import waves
-from spinelgrid.calculations.properties.identities import adiabatic_expansion, density, enthalpy
+from spinelgrid.calculations.properties.identities import (
+    adiabatic_expansion,
+    cell_edge,
+    density,
+    enthalpy,
+)
 from spinelgrid.calculations.properties.mineral_output import Caution, Property, Restriction
 from spinelgrid.calculations.properties.quantities import (
     MOLAR_MASS,
@@ -26,7 +30,6 @@ from spinelgrid.calculations.properties.quantities import (
     relaxation,
 )
 from spinelgrid.calculations.properties.quenching import is_quenched
-from spinelgrid.kernels.simd.elementary import cube_root
 from spinelgrid.models.base import Model
 from spinelgrid.models.spinel.shear import shear_estimate
 from spinelgrid.models.spinel.spinel_model import SpinelModel
@@ -67,11 +70,6 @@ def _from_shear(name: str, units: str, long_name: str, quantity: Quantity) -> Pr
     return _entry(
         name, units, long_name, quantity, estimate=SHEAR_ESTIMATE, withheld=TITANIAN, limits=limits
     )
-
-
-def _cell_edge(volume: Array) -> Array:
-    """The cubic cell holds eight formula units."""
-    return cube_root(np.ravel(8e24 / AVOGADRO * volume)).reshape(volume.shape)
 
 
 def _modulus(volume: Array, volume_by_P: Array) -> Array:
@@ -146,7 +144,7 @@ _VOLUMETRIC = [
     ),
     _entry("volume_excess", "cm3/mol", "excess molar volume", by_amount("volume_excess")),
     _entry("density", "kg/m3", "density", _DENSITY),
-    _entry("cell_edge", "angstrom", "cell edge", derived(_cell_edge, VOLUME)),
+    _entry("cell_edge", "angstrom", "cell edge", derived(cell_edge, VOLUME)),
     _entry("molar_mass", "g/mol", "molar mass", MOLAR_MASS),
     _expansivity("expansivity", "thermal expansivity", _BY_T),
     _positive("bulk_modulus", "GPa", "isothermal bulk modulus", derived(_modulus, VOLUME, _BY_P)),

@@ -7,14 +7,17 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.calculations import branches
+from spinelgrid.calculations.as_analysed import is_plentiful
 from spinelgrid.calculations.contract import Block
 from spinelgrid.calculations.declarations import PRESSURE, TEMPERATURE
 from spinelgrid.calculations.flags import EXTRAPOLATED, FROZEN, NO_SOLUTION, NOT_CONVERGED, WITHHELD
 from spinelgrid.calculations.properties.mineral_output import MineralOutput
-from spinelgrid.calculations.properties.quantities import Quantity
+from spinelgrid.calculations.properties.minor_corrections import ALWAYS, corrected, projected_volume
+from spinelgrid.calculations.properties.quantities import MOLAR_MASS, VOLUME, Quantity
 from spinelgrid.calculations.properties.quenching import conditions_of, is_measured
 from spinelgrid.calculations.properties.stand_ins import solved, stand_ins_among
 from spinelgrid.calculations.stability.mixture import Mixture
+from spinelgrid.chemistry.minor_elements import COUNT
 from spinelgrid.models.base import Hints, Model
 
 
@@ -44,7 +47,9 @@ class MineralResults:
         self._conditions = conditions_of(block)
         self.given, self._unsolved = solved(model, block, self._conditions, stable)
         volume_only = is_volume_only(outputs.values(), stable)
-        in_place = volume_only and self._unsolved is None  # or NaN would overwrite the state's own
+        self._has_minor = COUNT in block
+        # Or a later step would overwrite the state's own.
+        in_place = volume_only and self._unsolved is None and not self._has_minor
         self._hints = Hints(block.shared, volume_only, out=block.out if in_place else {})
         self._phase = None if stable else model.state(self.given, self._conditions, self._hints)
         self._doubts: dict[str, list[tuple[int, Mask]]] = {}  # of the outputs worked out so far
@@ -64,6 +69,8 @@ class MineralResults:
         unsolved = self._unsolved
         if name == "flags":
             flags = self._flags()
+            if self._has_minor:
+                flags = self._flags_with_minor(flags)
             return flags if unsolved is None else np.where(unsolved, NO_SOLUTION, flags)
         output = self._outputs[name]
         if unsolved is None:
@@ -76,7 +83,25 @@ class MineralResults:
         values = output.value(self)
         if _may_be_flagged(output):  # now, while it is in cache
             self._doubts[output.name] = list(self._doubts_in(output, values))
-        return values
+        return corrected(output, values, self.given, *self._bulk) if self._has_minor else values
+
+    @cached_property
+    def _bulk(self) -> list[Array]:
+        """The molar mass and volume of the projected composition."""
+        mass, volume = self.value_of(MOLAR_MASS), self.value_of(VOLUME)
+        if (plentiful := is_plentiful(self.given)).any():
+            c = self._conditions
+            volume = np.where(
+                plentiful, projected_volume(self._model, self.given, c.T, c.P), volume
+            )
+        return [mass, volume]
+
+    def _flags_with_minor(self, flags: Array) -> Array:
+        """Doubts about values that are not given are dropped."""
+        withheld = np.uint8(0 if self._outputs.keys() <= ALWAYS.keys() else WITHHELD)
+        return np.where(
+            is_plentiful(self.given), self._flags_of_conditions(False) | withheld, flags
+        )
 
     def _doubts_in(self, output: MineralOutput, values: Array) -> Iterator[tuple[int, Mask]]:
         """The flags that follow from the values themselves, and where."""
@@ -93,7 +118,7 @@ class MineralResults:
     def _flags(self) -> Array:
         """As uint8."""
         outputs = self._outputs.values()
-        flags = self._flags_of_conditions()
+        flags = self._flags_of_conditions(not is_measured(self.given))
         one_phase = None if needs_mixture(outputs, self._stable) else self._phase
         converged = (one_phase or self.mixture).converged
         everywhere = converged.all()
@@ -108,12 +133,13 @@ class MineralResults:
                 flags = flags | (odd if everywhere else odd & converged) * np.uint8(flag)
         return flags
 
-    def _flags_of_conditions(self) -> Array:
-        model, measured = self._model, is_measured(self.given)
-        c = (self._phase or self.mixture).conditions
+    def _flags_of_conditions(self, ordered_by_model: bool) -> Array:
+        model, c = self._model, (self._phase or self.mixture).conditions
         flags = c.frozen * np.uint8(FROZEN)
-        if not measured and c.T_order.min() < model.coldest_order:
+        if ordered_by_model and c.T_order.min() < model.coldest_order:
             flags = flags | (c.T_order < model.coldest_order) * np.uint8(EXTRAPOLATED)
+        for step in stand_ins_among(self.given):
+            flags = flags | step.beyond(self.given, c) * np.uint8(EXTRAPOLATED)
         for name, (low, high) in model.header.calibrated.items():
             here, ordered, spec = (
                 (c.T, c.T_order, TEMPERATURE) if name == "T" else (c.P, c.P_order, PRESSURE)

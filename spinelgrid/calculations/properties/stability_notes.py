@@ -6,6 +6,7 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.notes import Note
+from spinelgrid.calculations.as_analysed import is_plentiful
 from spinelgrid.calculations.properties.quenching import conditions_of
 from spinelgrid.calculations.properties.stand_ins import solved, stand_ins_among
 from spinelgrid.calculations.stability.margin import is_unstable
@@ -29,14 +30,16 @@ def unstable_nodes(model: Model, whole: Model, sample: Mapping[str, Array]) -> M
     """An estimate, which compiles nothing. `model` may be `whole` along a join."""
     at, given, exchange = conditions_of(sample), dict(sample), None
     for step in stand_ins_among(sample):
-        given[step.replaced.name], imposed = step.estimate(given, at)
+        given[step.replaced.name], imposed = step.estimate(model, given, at)
         exchange = exchange if imposed is None else imposed
-    return unmixes(whole.site_form, model.amounts(given), at.T_order, at.P_order, exchange)
+    found = unmixes(whole.site_form, model.amounts(given), at.T_order, at.P_order, exchange)
+    return found & ~is_plentiful(sample)
 
 
 def unstable_rows(model: Model, whole: Model, given: Mapping[str, Array]) -> Mask:
     """A row with a NaN, or with no solution, is not among them."""
     usable = np.logical_and.reduce([np.isfinite(values) for values in given.values()])
+    usable &= ~is_plentiful(given)
     unstable = np.zeros_like(usable)
     if usable.any():
         rows = {name: values[usable] for name, values in given.items()}

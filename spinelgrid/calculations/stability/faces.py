@@ -43,7 +43,13 @@ def by_face(
     Points whose composition has no freedom are left out.
     """
     T, P = single.conditions.T_order, single.conditions.P_order
-    conditions = 1 / (GAS_CONSTANT * T), T, P - ONE_BAR, 0.0 if exchange is None else exchange
+    conditions = (
+        1 / (GAS_CONSTANT * T),
+        T,
+        P - ONE_BAR,
+        0.0 if exchange is None else exchange,
+        *form.anomaly(T)[:2],
+    )
     given, shape = stack_rows([*conditions, *map(single.site_fraction, form.names)])
     y, workspaces = given[len(conditions) :], (allocate(PHASES_RECORD), allocate(STARTS_RECORD))
     batches = []

@@ -29,7 +29,8 @@ class _Landscape:
     def __init__(self, form: SiteForm, present: list[int], T: Array, P: Array) -> None:
         self.m = form.multiplicities[present]
         self.damping = _DAMPING * np.minimum(T / _GENTLE, 1.0)[:, None, None]
-        weights = np.column_stack([np.ones_like(T), T, P - ONE_BAR]) / (GAS_CONSTANT * T[:, None])
+        weights = np.column_stack(np.broadcast_arrays(1.0, T, P - ONE_BAR, form.anomaly(T).gibbs))
+        weights = weights / (GAS_CONSTANT * T[:, None])
         linear, quadratic, cubic = form.terms(present)
         self.linear, self.quadratic = (
             (weights @ linear)[:, None],

@@ -68,7 +68,7 @@ def section(
     Fo: float | None = None,
     T: float | str,
     P: float | str = ONE_BAR,
-    model: ModelLike = "spinel",
+    model: ModelLike | None = None,
 ) -> Section:
     """Tie lines and three-phase fields on a triangle of spinels.
 

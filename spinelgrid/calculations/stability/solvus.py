@@ -73,7 +73,7 @@ class Solvus:
 
 
 def solvus(
-    model: ModelLike = "spinel",
+    model: ModelLike | None = None,
     join: Sequence[str] | None = None,
     *,
     T: ArrayLike | None = None,
@@ -100,12 +100,13 @@ def solvus(
     Examples
     --------
     >>> round(sg.solvus(join=["chromite", "magnetite"]).critical_points[0]["T"] - 273.15)
-    603
+    602
     """
     binary = _Binary(
         Properties(model) if join is None else Properties(model).along(join), INPUTS["P"].scalar(P)
     )
-    coarse = np.arange(_LOWEST, _HIGHEST + 1, 25.0)
+    lowest = max(_LOWEST, binary.mineral.model.lowest_T)
+    coarse = np.arange(lowest, _HIGHEST + 1, 25.0)
     unstable = [binary.unstable(_X[::2], s) for s in binary.slope(_X[::2], coarse[:, None])]
     critical = binary.critical_points(coarse, unstable)
     if T is None:
@@ -116,7 +117,7 @@ def solvus(
             for sign in (1, -1)
         ]
         temperatures = np.unique(
-            np.clip([*coarse[[bool(u) for u in unstable]], *near], _LOWEST, _HIGHEST)
+            np.clip([*coarse[[bool(u) for u in unstable]], *near], lowest, _HIGHEST)
         )
     else:
         temperatures = np.array(

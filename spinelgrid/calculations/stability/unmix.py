@@ -20,7 +20,7 @@ from spinelgrid.models.catalogue import ModelLike
 
 def unmix(
     *,
-    model: ModelLike = "spinel",
+    model: ModelLike | None = None,
     join: Sequence[str] | None = None,
     outputs: Sequence[str] | str | None = None,
     **inputs: float | str | None,

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from spinelgrid.base.arrays import Array, stack_rows
+from spinelgrid.calculations.as_analysed import is_plentiful
 from spinelgrid.calculations.contract import Block, Results
 from spinelgrid.calculations.declarations import (
     COMPOSITIONS,
@@ -15,7 +16,13 @@ from spinelgrid.calculations.declarations import (
     by_name,
     table_of,
 )
-from spinelgrid.calculations.flags import EXTRAPOLATED, NO_SOLUTION, NOT_CONVERGED, PARTIAL
+from spinelgrid.calculations.flags import (
+    EXTRAPOLATED,
+    NO_SOLUTION,
+    NOT_CONVERGED,
+    PARTIAL,
+    WITHHELD,
+)
 from spinelgrid.calculations.mineral_calculation import MineralCalculation
 from spinelgrid.calculations.roots import Equation, refine
 from spinelgrid.calculations.stability.margin import margin
@@ -50,6 +57,10 @@ class Unmixing(MineralCalculation):
     def _declare(self) -> None:
         super()._declare()
         self.refuse_if_unsplittable()
+        if self.model.lowest_T > TEMPERATURE.low:
+            self.unsolved = Unmixing.unsolved.replace(
+                f"{TEMPERATURE.low:g}", str(self.model.lowest_T)
+            )
 
     def _margin(self, searching: bool, T: Array, given: Mapping[str, Array]) -> Array:
         bulk = [values for name, values in given.items() if name != "P"]
@@ -58,11 +69,11 @@ class Unmixing(MineralCalculation):
     def compute(self, given: Block, wanted: Collection[str]) -> Results:
         (P, *bulk), shape = stack_rows([given["P"], *self.model.amounts(given)])
         points = {"P": P} | {str(i): amount for i, amount in enumerate(bulk)}
-        top = np.full(len(P), TEMPERATURE.high)
-        found = {"T_unmixing": _highest(partial(self._margin, True), points, top)}
+        top, lowest = np.full(len(P), TEMPERATURE.high), max(TEMPERATURE.low, self.model.lowest_T)
+        found = {"T_unmixing": _highest(partial(self._margin, True), points, top, lowest)}
         if "T_spinodal" in wanted:  # it cannot be the higher of the two
             top = np.minimum(found["T_unmixing"] + _PRECISION, top)
-            spinodal = _highest(partial(self._margin, False), points, top)
+            spinodal = _highest(partial(self._margin, False), points, top, lowest)
             found["T_spinodal"] = np.minimum(spinodal, found["T_unmixing"])
 
         asked = np.array(
@@ -77,12 +88,14 @@ class Unmixing(MineralCalculation):
             beyond = beyond | (((values < low) | (values > high)) & np.isfinite(values))
         flags |= beyond.any(axis=0) * EXTRAPOLATED
         results = {name: np.where(np.isinf(T), np.nan, T) for name, T in found.items()}
+        unknown = is_plentiful(given)
         return {
-            name: values.reshape(shape) for name, values in (results | {"flags": flags}).items()
+            name: np.where(unknown, WITHHELD if name == "flags" else np.nan, values.reshape(shape))
+            for name, values in (results | {"flags": flags}).items()
         }
 
 
-def _highest(equation: Equation, points: Mapping[str, Array], top: Array) -> Array:
+def _highest(equation: Equation, points: Mapping[str, Array], top: Array, lowest: float) -> Array:
     """The highest T below `top` at which `equation` turns negative; NaN where it fails.
 
     It is `_ALWAYS` where it is negative at the top, and `_NEVER` where it stays positive.
@@ -97,11 +110,11 @@ def _highest(equation: Equation, points: Mapping[str, Array], top: Array) -> Arr
         result[active[np.isnan(f)]] = np.nan
         result[active[f <= 0]] = _ALWAYS
         bracketed[active] = (f <= 0) & np.isfinite(above[active])
-        going = (f > 0) & (TEMPERATURE.low < T)
+        going = (f > 0) & (lowest < T)
         active, T, f = active[going], T[going], f[going]
         above[active], f_above[active] = T, f
         step = np.clip(_STEP_PER_MARGIN * f, _SHORTEST, _LONGEST)
-        below[active] = np.maximum(T * (1 - step), TEMPERATURE.low)
+        below[active] = np.maximum(T * (1 - step), lowest)
     inside = {name: values[bracketed] for name, values in points.items()}
     a, b, fa, fb = (values[bracketed] for values in (above, below, f_above, f_below))
     result[bracketed] = refine(equation, inside, a, b, fa, fb, narrow=_PRECISION)

@@ -9,7 +9,6 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.branches import BRANCH
-from spinelgrid.calculations.declarations import Input
 from spinelgrid.calculations.labelled import dequantified
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.attribution import attributed
@@ -63,11 +62,6 @@ def long_name(cube: xr.Dataset, name: str) -> str:
     if name in INPUTS and name in cube.coords and (calculation := recorded_calculation(cube)):
         return calculation.long_name(name)
     return cube[name].attrs.get("long_name", name)
-
-
-def as_input(name: str, attrs: Mapping[Hashable, object] | Mapping[str, object]) -> Input:
-    """An output that an inverse lookup is to find, or an axis that is itself no input."""
-    return Input(name, name, str(attrs.get("units", "1")), -np.inf, np.inf)
 
 
 def point_dims(cube: xr.Dataset) -> tuple[str, ...]:

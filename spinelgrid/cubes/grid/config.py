@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,18 +35,22 @@ Assumed = Callable[[Calculation, Collection[str]], Mapping[str, str]]
 _KEYS = (*SETTINGS, "samples", "axes", "outputs", "dtype", "chunks", "tolerance")
 
 
-def load_config(config: ConfigLike, begun: Assumed | None = None) -> Grid:
-    """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file.
+class Begun(NamedTuple):
+    """A cube that exists, and so has its cut and its model."""
 
-    `begun` is for a cube that exists, and so has its cut. It gives what the config could leave out then.
-    """
+    calculation: Calculation
+    assumed: Assumed
+
+
+def load_config(config: ConfigLike, begun: Begun | None = None) -> Grid:
+    """The grid of a YAML file or a mapping. Files that it names are relative to the YAML file."""
     with recording() as sources:
         grid = _read(config, begun)
     files = {SOURCE_FILES: json.dumps(sources)} if sources else {}
     return replace(grid, attrs={**grid.attrs, **files})
 
 
-def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
+def _read(config: ConfigLike, begun: Begun | None) -> Grid:
     if isinstance(config, Mapping):
         document, folder = from_python(config, "config"), Path()
     elif isinstance(config, str | os.PathLike):
@@ -54,7 +59,7 @@ def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
         raise InputError(f"a config is a path or a mapping, not {type(config).__name__}")
     entries = document.mapping(_KEYS, required=["axes"])
 
-    calculation = _calculation(entries, folder)
+    calculation = _calculation(entries, folder, begun)
     nodes = _axes(entries["axes"], calculation)
     attrs = {"config": without_folders(document.plain())}
     report, fe3, layout = "", None, dict[str, Json]()
@@ -67,7 +72,7 @@ def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
         )
         axes.append(samples)
     given = [*nodes, *(name for axis in axes for name in axis.inputs)]
-    for name, text in (begun(calculation, given) if begun else {}).items():
+    for name, text in (begun.assumed(calculation, given) if begun else {}).items():
         nodes[name] = from_python(text, name)
         given.append(name)
     specs = calculation.inputs
@@ -84,7 +89,8 @@ def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
         calculation, (n for n in given if n not in tied), [*outputs, "flags"], tied
     )
     with entries["axes"].blamed():
-        request.check({name: values for axis in axes for name, values in axis.inputs.items()})
+        crossed = ((i, *item) for i, axis in enumerate(axes) for item in axis.inputs.items())
+        request.check({name: values.reshape(-1, *[1] * i) for i, name, values in crossed})
     axes += [InputAxis(specs[name], np.array(value)) for name, value in request.defaults.items()]
     attrs |= replace(
         record_of(request, in_full=True), labelled=True, fe3=fe3, layout=layout
@@ -109,14 +115,19 @@ def _read(config: ConfigLike, begun: Assumed | None) -> Grid:
     return grid
 
 
-def _calculation(entries: dict[str, Node], folder: Path) -> Calculation:
+def _calculation(entries: dict[str, Node], folder: Path, begun: Begun | None) -> Calculation:
     texts = {
         key: entries[key].text() for key in ("calculation", "model", "phases") if key in entries
     }
     with entries.get("calculation", entries["axes"]).blamed():
         kind = kind_named(texts.get("calculation"))
     with entries.get("model", entries["axes"]).blamed():
-        calculation = kind(texts.get("model"), folder)
+        stored = (
+            begun.calculation.settings()
+            if begun and kind_named(begun.calculation.name) is kind
+            else {}
+        )
+        calculation = kind(texts.get("model", stored.get("model")), folder)
     if "join" in entries:
         ends = [end.text() for end in entries["join"].items()]
         with entries["join"].blamed():

@@ -9,19 +9,21 @@ import xarray as xr
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.provenance import MODEL
+from spinelgrid.calculations.backwards import with_roots
 from spinelgrid.calculations.branches import BRANCH
-from spinelgrid.calculations.declarations import Dimension, Input
+from spinelgrid.calculations.declarations import Dimension, Input, as_input
 from spinelgrid.calculations.flags import LOOKUP_FLAG_ATTRS, WITHHELD
-from spinelgrid.calculations.labelled import Declared, Value, apply_to_points, named, numeric
+from spinelgrid.calculations.labelled import (
+    Declared,
+    Value,
+    apply_to_points,
+    columns_of,
+    named,
+    numeric,
+)
 from spinelgrid.calculations.registry import INPUTS, input_named
 from spinelgrid.cubes.datasets.origin import Origin, declared_outputs, notes_of
-from spinelgrid.cubes.datasets.selection import (
-    CubeLike,
-    as_dataset,
-    as_input,
-    outputs_of,
-    point_dims,
-)
+from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, outputs_of, point_dims
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, refuse_if_partial, vetted
 from spinelgrid.cubes.grid.axes import interpolates
 from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, ExactAtJumps
@@ -128,7 +130,7 @@ class LookupTable:
         >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
         >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
         >>> sg.LookupTable(cube)(mg_number=[0.6, 0.8], T=1000).density.values.round()
-        array([3779., 3646.])
+        array([3783., 3647.])
         """
         return self._explained(self._at(inputs))[0]
 
@@ -215,7 +217,7 @@ class LookupTable:
         --------
         >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
         >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
-        >>> sg.LookupTable(cube).invert("mg_number", density=3779, T=1000).mg_number.values.round(2)
+        >>> sg.LookupTable(cube).invert("mg_number", density=3783, T=1000).mg_number.values.round(2)
         array([0.6])
         """
         axis = choose("axis of this cube:", axis, self.axes)
@@ -233,14 +235,9 @@ class LookupTable:
         if len(nodes) < 2:
             raise InputError(f"the cube has only one value of {axis}")
 
-        # Broadcast and label the inputs in the usual way, then work on plain columns.
-        declared = {f"_{name}": Declared(np.float64, {}) for name in (*given, output)}
         specs = {**self._specs, output: as_input(output, self._declared[output].attrs)}
-        spread = apply_to_points(
-            _broadcast, given | targets, specs, declared, self._model
-        ).compute()
-        like = spread[f"_{output}"]
-        points = {name: spread[f"_{name}"].values.reshape(-1, 1) for name in given}
+        like, columns = columns_of(given | targets, specs, self._model)
+        points = {name: columns[name][:, None] for name in given}
 
         def at(x: Array, rows: slice | Array) -> dict[str, Array]:
             return {axis: x, **{name: column[rows] for name, column in points.items()}}
@@ -265,11 +262,9 @@ class LookupTable:
         cubic, jumps = self.method == "cubic", Jumps(may_jump, branch)
         found = roots(curves, nodes, like.values.ravel(), cubic, self._rounding[output], jumps)
         flags = self._lookup.values(at(found, slice(None)))["flags"] | hidden[:, None]
-        dims, shape = (*like.dims, "root"), (*like.shape, found.shape[1])
         data = {
-            axis: (dims, found.reshape(shape), self._specs[axis].attrs),
-            "roots": (like.dims, np.isfinite(found).sum(axis=1).reshape(like.shape)),
-            "flags": (dims, (flags & ~np.uint16(MAY_JUMP)).reshape(shape), _FLAG_ATTRS),
+            axis: (found, self._specs[axis].attrs),
+            "flags": (flags & ~np.uint16(MAY_JUMP), _FLAG_ATTRS),
         }
         own = self._declared[output].attrs.get("where_withheld")
         reasons = [
@@ -280,10 +275,8 @@ class LookupTable:
             *self._notes,
             *(f"roots may be missing where {output} is {r}" for r in reasons if r),
         ]
-        coords = like.drop_vars(axis, errors="ignore").coords  # a target may bring its own
-        return xr.Dataset(
-            data, coords, self._attrs | ({"notes": "\n".join(notes)} if notes else {})
-        )
+        said = {"notes": "\n".join(notes)} if notes else {}
+        return with_roots(like, data).assign_attrs(self._attrs | said)
 
     def _named(self, inputs: Mapping[str, Value]) -> dict[str, Value]:
         """The coordinates of a result may be passed whole, though its model is no input."""
@@ -349,12 +342,6 @@ def _provenance(dataset: xr.Dataset, method: str) -> tuple[xr.Variable | None, d
         interpolated=" and then ".join(filter(None, [record.interpolated, how])),
     )
     return model, record.attrs
-
-
-def _broadcast(inputs: dict[str, Array]) -> dict[str, Array]:
-    return dict(
-        zip((f"_{name}" for name in inputs), np.broadcast_arrays(*inputs.values()), strict=True)
-    )
 
 
 def axes_of(dataset: xr.Dataset) -> dict[str, Array]:

@@ -1,7 +1,6 @@
 """Looking up the rows of a table in a cube."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,22 +11,21 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.provenance import MODEL, Provenance
 from spinelgrid.base.units import heading
-from spinelgrid.calculations.declarations import Input, caveats_of
+from spinelgrid.calculations.declarations import as_input, caveats_of
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, NEAREST_NODE, NO_SOLUTION, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.origin import declared_outputs
-from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, as_input, outputs_of, select
+from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, outputs_of, select
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
-from spinelgrid.tables.columns import input_columns, read_input, refuse_if_misnamed
+from spinelgrid.tables.columns import input_columns, read_input, read_output, refuse_if_misnamed
 from spinelgrid.tables.frames import own_columns
-from spinelgrid.tables.layouts.species import VOLUME_UNITS
 from spinelgrid.tables.layouts.written import LayoutLike, as_mapping
 from spinelgrid.tables.opening import open_table
 from spinelgrid.tables.proposal.wanted import Wanted
 from spinelgrid.tables.row_notes import Notes
 from spinelgrid.tables.table import Table
-from spinelgrid.tables.writing import beside, in_columns
+from spinelgrid.tables.writing import beside, in_columns, root_rows
 
 
 def query(
@@ -69,7 +67,7 @@ def query(
     >>> axes = {"mg_number": [0, 0.5, 1], "T": ["900 K", "1200 K"]}
     >>> cube = sg.run({"axes": axes}, "a.zarr", part=(0, 1))
     >>> sg.query(cube, mg_number=0.6, T="1000 K")["density [kg/m3]"].round().tolist()
-    [3779.0]
+    [3783.0]
     """
     dataset = as_dataset(cube)
     labels = {
@@ -86,7 +84,11 @@ def query(
     names = [coords.get(name.lower()) or choose("name", name, specs) for name in values]
     typed = dict(zip(names, values.values(), strict=True))
     tied = {name: text for name, text in typed.items() if specs[name].is_tied(text)}
-    values = {n: _scalar(specs[n], v, n in held) for n, v in typed.items() if n not in tied}
+    values = {
+        n: (specs[n].measure if n in held else specs[n].scalar)(v)
+        for n, v in typed.items()
+        if n not in tied
+    }
 
     table = Table.of_one_row()
     if points is not None:
@@ -146,8 +148,7 @@ def query(
         notes.warn(counts == 0, f"no {solve} in the table gives this {targets[0]}")
         hidden = found["flags"].values[:, 0] & WITHHELD != 0
         notes.warn(hidden, f"a root may lie where {targets[0]} is withheld")
-        notes.warn(counts > 1, lambda row: f"one of {counts[row]} roots")
-        rows, which = np.nonzero(np.arange(found.sizes["root"]) < np.maximum(counts, 1)[:, None])
+        rows, which = root_rows(counts, notes)
         results = {name: column[rows] for name, column in results.items()}
         results |= {
             heading(n, units.get(n)): found[n].values[rows, which] for n in (solve, "flags")
@@ -167,14 +168,6 @@ def query(
     return frame
 
 
-def _scalar(spec: Input, value: object, is_output: bool) -> float:
-    """An output's unit may be left out, and is then the cube's."""
-    if is_output and isinstance(value, str):
-        with suppress(ValueError):
-            value = float(value.removesuffix(spec.units))
-    return spec.scalar(value)
-
-
 def _read_targets(
     table: Table,
     allowed: list[str],
@@ -187,13 +180,7 @@ def _read_targets(
             f"--solve needs exactly one of {', '.join(found or allowed)}; --outputs chooses"
         )
     ((name, column),) = found.items()
-    if name in INPUTS:  # its header may name another unit
-        given[name] = read_input(table, column, notes)
-    else:
-        given[name] = table.numbers(column).values * VOLUME_UNITS.get(
-            table.meanings[column].unit, 1
-        )
-        notes.reject(np.isnan(given[name]), f"{name} is not a number")
+    given[name] = read_output(table, column, notes)
     return [name]
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
-from spinelgrid.cubes.grid.config import ConfigLike, load_config
+from spinelgrid.cubes.grid.config import Begun, ConfigLike, load_config
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.runner.advice import OverwriteAdvice
 from spinelgrid.cubes.runner.clusters.jobqueue import read_cluster_file
@@ -121,9 +121,10 @@ def execute(
     start = time.monotonic()
     storage = storage_at(location)
     existing = None if options.overwrite else Cube.find(storage)
-    grid = load_config(
-        config, partial(assumed_axes, existing.manifest.record) if existing else None
-    )
+    stored = None
+    if existing:
+        stored = Begun(existing.grid.calculation, partial(assumed_axes, existing.manifest.record))
+    grid = load_config(config, stored)
     if options.progress and grid.report:
         print(grid.report, file=sys.stderr)
     if options.cluster is not None:

@@ -15,9 +15,10 @@ from typing import Any
 
 from spinelgrid.base.notes import Note
 from spinelgrid.base.provenance import PROVENANCE, Provenance
+from spinelgrid.calculations.as_analysed import MINOR_INPUTS
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.registry import calculation_for
-from spinelgrid.cubes.grid.axes import InputAxis, SampleAxis
+from spinelgrid.cubes.grid.axes import Axis, InputAxis, SampleAxis
 from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.store.encoding import ChunkWriter
 from spinelgrid.cubes.store.receipts import RECEIPTS, RUN, Receipt, Receipts
@@ -87,11 +88,19 @@ def assumed_axes(
 
 
 def as_begun(grid: Grid, stored: Grid) -> Grid:
-    """`grid`, with `outputs: all` meaning what it did in the release that began `stored`."""
+    """`grid` as the release that began `stored` read it: its `outputs: all`, and its minor elements."""
+    if PROVENANCE not in stored.attrs:
+        grid = replace(grid, axes=tuple(map(_projected, grid.axes)))
     asked = _written_outputs(grid)
     if asked is None or asked != _written_outputs(stored):
         return grid
     return replace(grid, request=replace(grid.request, outputs=stored.outputs))
+
+
+def _projected(axis: Axis) -> Axis:
+    if not isinstance(axis, SampleAxis):
+        return axis
+    return replace(axis, columns={n: x for n, x in axis.columns.items() if n not in MINOR_INPUTS})
 
 
 def _written_outputs(grid: Grid) -> object:

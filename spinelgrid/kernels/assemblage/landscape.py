@@ -13,6 +13,10 @@ PHASES, STARTS = BYTES // 8, BYTES // 4  # lanes in double and single precision
 SLOTS = (4, 6)  # the most species on each of two sites that the quick search takes
 _N, _UNKNOWNS = MAX_FRACTIONS, MAX_AMOUNTS + PHASES + 2
 _RARE: Any = np.float32(0.1)  # differences in rarer fractions count no more than they do in this
+# The rows of the kernels' `given`: 1/RT in mol/J, T in K, P - 1 bar in GPa, any exchange potential in
+# J/mol, the anomaly's G in J/mol and S in J/(mol K), and from there on the single phase's fractions.
+BETA, KELVIN, COMPRESSION, EXCHANGE, ANOMALY, ANOMALY_ENTROPY, FRACTIONS = range(7)
+Parts = tuple[float, float, float, float]
 _BORDERED = 2 * _N + MAX_AMOUNTS + 4
 
 
@@ -61,10 +65,10 @@ class Face:
     C: Annotated[Array, _Reals((MAX_AMOUNTS, _N))]
     multipliers: Annotated[Array, _Reals((_N + MAX_AMOUNTS, _N))]  # of A and C, from a gradient
     traded: _Vector  # the amount that has a price, and is not conserved
-    # The three parts of h, in J/mol: by itself, times T in K, and times P - 1 bar in GPa.
-    linear: Annotated[Array, _Reals((3, _N))]
-    quadratic: Annotated[Array, _Reals((3, _N, _N))]
-    cubic: Annotated[Array, _Reals((3, MAX_CUBICS))]
+    # The parts of h, in J/mol: by itself, and times T in K, P - 1 bar in GPa, and the anomaly in J/mol.
+    linear: Annotated[Array, _Reals((4, _N))]
+    quadratic: Annotated[Array, _Reals((4, _N, _N))]
+    cubic: Annotated[Array, _Reals((4, MAX_CUBICS))]
     factors: _Factors  # the fractions in each cubic term
     start: Annotated[Array, _Reals((_N, MAX_STARTS))]  # the y from which the search begins
 
@@ -95,7 +99,6 @@ class Phases(Landscape):
 
     # The point.
     beta: _Number  # 1/RT in mol/J
-    compression: _Number  # P - 1 bar in GPa
     own_linear: _Vector  # h's own term
     single: _Vector  # y of the single phase
     bulk: _Slopes  # its x
@@ -175,26 +178,35 @@ def allocate(layout: np.dtype[np.void]) -> Array:
 
 
 @inline
-def set_energy(
-    face: Face, work: Phases, own: float, by_T: float, by_P: float, price: float
-) -> None:
-    """Make h this sum of its three parts, less `price` times the traded amount."""
-    n, quadratic, linear, cubic = face.fractions, face.quadratic, face.linear, face.cubic
+def _blend(parts: Array, weights: Parts) -> float:
+    own, by_T, by_P, by_anomaly = weights
+    return own * parts[0] + by_T * parts[1] + by_P * parts[2] + by_anomaly * parts[3]
+
+
+@inline
+def set_energy(face: Face, work: Phases, weights: Parts, price: float) -> None:
+    """Make h the sum of its parts with these `weights`, less `price` times the traded amount."""
+    n = face.fractions
     for i in range(n):
         for j in range(n):
-            work.quadratic[i, j] = (
-                own * quadratic[0, i, j] + by_T * quadratic[1, i, j] + by_P * quadratic[2, i, j]
-            )
-        work.own_linear[i] = own * linear[0, i] + by_T * linear[1, i] + by_P * linear[2, i]
-        work.own_linear[i] -= price * face.traded[i]
+            work.quadratic[i, j] = _blend(face.quadratic[:, i, j], weights)
+        work.own_linear[i] = _blend(face.linear[:, i], weights) - price * face.traded[i]
         work.linear[i], work.m[i] = work.own_linear[i], face.m[i]
-    work.cubics = 0
+    kept = 0  # only the terms that count at this T and P, since each one slows every step
     for t in range(face.cubics):
-        work.cubic[t] = own * cubic[0, t] + by_T * cubic[1, t] + by_P * cubic[2, t]
+        work.cubic[kept] = _blend(face.cubic[:, t], weights)
         for k in range(3):
-            work.factors[t, k] = face.factors[t, k]
-        if work.cubic[t] != 0.0:
-            work.cubics = t + 1
+            work.factors[kept, k] = face.factors[t, k]
+        kept += work.cubic[kept] != 0.0
+    work.cubics = kept
+
+
+@inline
+def set_conditions(face: Face, work: Phases, given: Array, j: int, price: float) -> None:
+    """Make h that of the point j, in units of RT."""
+    beta = given[BETA, j]
+    weights = beta, beta * given[KELVIN, j], beta * given[COMPRESSION, j], beta * given[ANOMALY, j]
+    set_energy(face, work, weights, beta * price)
 
 
 @inline

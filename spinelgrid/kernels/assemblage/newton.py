@@ -97,7 +97,7 @@ def _assemble(face: Face, work: Phases, n: int, r: int, c: int) -> None:
             put(matrix, i * size + j, work.quadratic[i, j] + _PENALTY * face.stiffness[i, j])
         put(matrix, i * size + i, get(matrix, i * size + i) + work.m[i] * entropic / get(y, i))
     for t in range(work.cubics):
-        i, j, k = face.factors[t, 0], face.factors[t, 1], face.factors[t, 2]  # rising
+        i, j, k = work.factors[t, 0], work.factors[t, 1], work.factors[t, 2]  # rising
         _add_cubic_term(work, size, j, i, k, work.cubic[t])
         _add_cubic_term(work, size, k, i, j, work.cubic[t])
         _add_cubic_term(work, size, k, j, i, work.cubic[t])

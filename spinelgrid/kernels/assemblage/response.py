@@ -4,7 +4,15 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.assemblage.amounts import balance
-from spinelgrid.kernels.assemblage.landscape import Face, Phases, enthalpy, set_energy
+from spinelgrid.kernels.assemblage.landscape import (
+    ANOMALY_ENTROPY,
+    KELVIN,
+    Face,
+    Phases,
+    enthalpy,
+    set_conditions,
+    set_energy,
+)
 from spinelgrid.kernels.assemblage.newton import factorise, measure, substitute
 from spinelgrid.kernels.jit import inline, routine
 from spinelgrid.kernels.simd.lanes import get, put, vector_log
@@ -22,9 +30,9 @@ def _store_gradient(work: Phases, n: int, row: int, entropic: float) -> None:
 
 
 @routine
-def susceptibilities(face: Face, work: Phases, T: float, forms: Array) -> None:
+def susceptibilities(face: Face, work: Phases, given: Array, j: int, forms: Array) -> None:
     """s.H^-1.s, s.H^-1.v and v.H^-1.v, with H the Hessian of the total G/RT, s the gradient of S/R, and
-    v that of h by P, in J/(mol GPa). The phases must be at equilibrium.
+    v that of h by P, in J/(mol GPa). The phases must be at equilibrium, at the point j of `given`.
     """
     n, c = face.fractions, face.amounts
     measure(face, work)
@@ -33,10 +41,14 @@ def susceptibilities(face: Face, work: Phases, T: float, forms: Array) -> None:
     put(work.shift, 0, 0.0)
     for k in range(face.constraints):
         put(work.force, n + k, 0.0)
+    per_R = work.beta * given[KELVIN, j]
     for force in range(2):
-        set_energy(face, work, 0.0, -work.beta * T * (1 - force), force, 0.0)
+        entropic = (1.0 - force) * per_R
+        set_energy(
+            face, work, (0.0, -entropic, 1.0 * force, entropic * given[ANOMALY_ENTROPY, j]), 0.0
+        )
         _store_gradient(work, n, force * (n + 1), 1.0 - force)
-    set_energy(face, work, work.beta, work.beta * T, work.beta * work.compression, 0.0)
+    set_conditions(face, work, given, j, 0.0)
     for force in range(2):
         for i in range(n):
             put(work.force, i, get(work.gradients, force * (n + 1) + i))

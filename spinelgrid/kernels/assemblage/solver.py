@@ -1,8 +1,7 @@
 """The kernels: the search and Newton's method in turn, until nothing lies below the plane.
 
-The rows of `given` are 1/RT in mol/J, T in K, P - 1 bar in GPa, the price of the traded amount in J/mol,
-and then the site fractions of the single phase at equilibrium. `records` are a `Face`, and `Phases` and
-`Starts` to work in, each as an array of one.
+The rows of `given` are named in `landscape`. `records` are a `Face`, and `Phases` and `Starts` to work
+in, each as an array of one.
 """
 
 import math
@@ -11,11 +10,16 @@ import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.kernels.assemblage.landscape import (
+    BETA,
+    COMPRESSION,
+    EXCHANGE,
+    FRACTIONS,
+    KELVIN,
     PHASES,
     Face,
     Phases,
     Starts,
-    set_energy,
+    set_conditions,
 )
 from spinelgrid.kernels.assemblage.phases import converge, narrowest, start_alone
 from spinelgrid.kernels.assemblage.response import susceptibilities
@@ -65,11 +69,10 @@ def _is_clear(work: Phases) -> bool:
 
 @inline
 def _load(face: Face, work: Phases, given: Array, j: int) -> None:
-    beta = given[0, j]
-    set_energy(face, work, beta, beta * given[1, j], beta * given[2, j], beta * given[3, j])
-    work.beta, work.compression = beta, given[2, j]
+    set_conditions(face, work, given, j, given[EXCHANGE, j])
+    work.beta = given[BETA, j]
     for i in range(face.fractions):
-        work.single[i] = given[4 + i, j]
+        work.single[i] = given[FRACTIONS + i, j]
     for c in range(face.amounts):
         total = 0.0
         for i in range(face.fractions):
@@ -79,8 +82,8 @@ def _load(face: Face, work: Phases, given: Array, j: int) -> None:
 
 @inline
 def _are_near(given: Array, j: int, k: int) -> bool:
-    near = k >= 0 and abs(given[0, j] / given[0, k] - 1.0) < _NEIGHBOUR
-    for row in range(4, len(given) if near else 0):
+    near = k >= 0 and abs(given[BETA, j] / given[BETA, k] - 1.0) < _NEIGHBOUR
+    for row in range(FRACTIONS, len(given) if near else 0):
         near &= abs(given[row, j] - given[row, k]) < _NEIGHBOUR
     return near
 
@@ -110,7 +113,7 @@ def _remember(face: Face, work: Phases, recall: np.bool_) -> None:
 def _is_evenly_spaced(given: Array, j: int) -> bool:
     """Whether the last three points differ by the same steps of T and P."""
     even = j > 1
-    for row in range(1, 3 if even else 0):
+    for row in range(KELVIN, COMPRESSION + 1 if even else 0):
         step, before = given[row, j] - given[row, j - 1], given[row, j - 1] - given[row, j - 2]
         even &= abs(step - before) <= 0.01 * abs(step)
     return even
@@ -198,7 +201,7 @@ def coexist(
             counts[j] = work.count
             _store(face, work, amounts[j], conserved, held[j])
             if responses and work.count > 1:
-                susceptibilities(face, work, given[1, j], forms[j])
+                susceptibilities(face, work, given, j, forms[j])
     return counts, amounts, held, forms
 
 

@@ -2,7 +2,7 @@
 
 Each sweep holds a force f, and minimises exactly: y is proportional to exp(kappa q - f) on each site,
 with kappa such that the balance q between the sites is met. Then f moves towards the gradient of h/m.
-Most starts soon basin_radius a known phase, or rest well above the plane. Newton's method judges the others.
+Most starts soon reach a known phase, or rest well above the plane. Newton's method judges the others.
 
 The sites have a fixed number of slots, so that every loop unrolls. An empty slot is given a huge force.
 """

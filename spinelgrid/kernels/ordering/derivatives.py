@@ -54,12 +54,14 @@ def _covariance(a: Vector3, b: Vector3, w: Vector3, v: Vector3) -> float:
 
 
 @kernel
-def susceptibilities(sites: Array, given: Array, hessian: Matrix) -> tuple[Array, Array, Array]:
+def susceptibilities(
+    sites: Array, given: Array, hessian: Matrix, entropy: Vector3
+) -> tuple[Array, Array, Array]:
     """s.H^-1.s, s.H^-1.v and v.H^-1.v, with H the Hessian of g/RT and s the gradient of S/R.
 
     The rows of `given` are the three entries of v, the gradient of the volume, then 1/RT in mol/J.
-    `hessian` is q RT, in J/mol. The first result is the heat capacity of re-ordering over R; the
-    others have the unit of v, and of its square.
+    `hessian` is q RT, in J/mol, and `entropy` the vibrational part of s. The first result is the heat
+    capacity of re-ordering over R; the others have the unit of v, and of its square.
     """
     size = sites.shape[1]
     logits = np.empty((SPECIES, size))
@@ -75,6 +77,7 @@ def susceptibilities(sites: Array, given: Array, hessian: Matrix) -> tuple[Array
             _mobility(sites[3, j], sites[7, j]),
         )
         s = (logits[0, j] - logits[1, j], logits[2, j] - logits[1, j], logits[3, j] - logits[1, j])
+        s = (s[0] + entropy[0], s[1] + entropy[1], s[2] + entropy[2])
         v = (given[0, j], given[1, j], given[2, j])
         parts = shares(w)
         m = jacobian(scaled(hessian, given[3, j]), free(w), parts)

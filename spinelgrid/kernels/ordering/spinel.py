@@ -22,6 +22,7 @@ from spinelgrid.kernels.ordering.two_sites import (
     Matrix,
     Sites,
     TwoSites,
+    Vector3,
     Vector4,
     has_no_freedom,
     in_thermal_units,
@@ -44,8 +45,8 @@ _NEARLY_SINGULAR = 0.02  # a determinant of `jacobian`, which is 1 if q = 0
 # A tile is a flat array with a row for each quantity. It stays in the fastest cache.
 _POINTS = 128  # other sizes gain under 5 %, and so does aligning the stack
 _SINGLES, _DOUBLES = BYTES // 4, BYTES // 8  # in a group of lanes
-_OPERANDS = 9
-_N, _SURPLUS, _B, _BETA = (row * _POINTS for row in (0, 4, 5, 8))
+_OPERANDS, _SLOPES = 9, 5  # their number, and the first of b
+_N, _SURPLUS, _B, _BETA = (row * _POINTS for row in (0, 4, _SLOPES, 8))
 _U, _STEP, _T, _O, _W, _SIZE = ((_OPERANDS + SPECIES * k) * _POINTS for k in range(6))
 
 Rows = tuple[Array, ...]
@@ -168,21 +169,27 @@ def _aligned(array: Array) -> Array:
 
 
 @inline
-def _lay_out(given: Operands, first: int, count: int, tile: Array, singles: Array) -> None:
-    for i in range(_OPERANDS):
-        if _POINTS <= first % given.repeats[i] <= given.repeats[i] - _POINTS:
+def _lay_out(
+    given: Operands, entropy: Vector3, first: int, count: int, tile: Array, singles: Array
+) -> None:
+    """In reverse, so that 1/RT is there when the slopes take their part from the `entropy`."""
+    for i in range(_OPERANDS - 1, -1, -1):
+        own = entropy[i - _SLOPES] if _SLOPES <= i < _OPERANDS - 1 else 0.0
+        if not own and _POINTS <= first % given.repeats[i] <= given.repeats[i] - _POINTS:
             continue  # on a grid, this is often as it was in the last tile
         row, single = tile[i * _POINTS :], singles[i * _POINTS :]
         load(given, i, first, count, row)
         for j in range(count, _POINTS):
             row[j] = row[0]
+        for j in range(0, _POINTS if own else 0, _DOUBLES):
+            write(row, j, read(row, j) - own / read(tile, _BETA + j))
         for j in range(_POINTS):
             single[j] = row[j]
 
 
 @kernel
 def _side_by_side(
-    given: Operands, hessian: Matrix, convex: float, blends: Array, found: Rows
+    given: Operands, hessian: Matrix, entropy: Vector3, convex: float, blends: Array, found: Rows
 ) -> tuple[Mask, Array]:
     """Returns which points are done, and the logits that the others have reached.
 
@@ -193,7 +200,7 @@ def _side_by_side(
     singles = _aligned(np.empty(_SIZE + _SINGLES, np.float32))
     for first in range(0, given.size, _POINTS):
         count = min(_POINTS, given.size - first)
-        _lay_out(given, first, count, tile, singles)
+        _lay_out(given, entropy, first, count, tile, singles)
         _solve(tile, singles, -(-count // _SINGLES), hessian)
         for group in range(0, count, _DOUBLES):
             accepted = _accept(tile, group, hessian, convex)
@@ -210,7 +217,13 @@ def _side_by_side(
 
 @kernel
 def _one_by_one(
-    given: Operands, hessian: Matrix, blends: Array, found: Rows, done: Mask, hints: Array
+    given: Operands,
+    hessian: Matrix,
+    entropy: Vector3,
+    blends: Array,
+    found: Rows,
+    done: Mask,
+    hints: Array,
 ) -> None:
     """Finish what `_side_by_side` has not `done`, from the logits `hints` that it reached."""
     x, probes = np.empty(_OPERANDS), np.empty(PROBES)
@@ -219,6 +232,8 @@ def _one_by_one(
             continue
         for i in range(_OPERANDS):
             load(given, i, j, 1, x[i:])
+        for i in range(3):
+            x[_SLOPES + i] -= entropy[i] / x[8]
         p = TwoSites((x[0], x[1], x[2], x[3]), x[4], (x[5], x[6], x[7]), hessian)
         hint = hints[j, 0], hints[j, 1], hints[j, 2], hints[j, 3]
         u, done[j] = global_minimum(in_thermal_units(p, x[8]), hint, probes)
@@ -229,16 +244,22 @@ def _one_by_one(
 
 
 def spinel_order(
-    given: Operands, hessian: Matrix, convex: float, blends: Array, out: Sequence[Array]
+    given: Operands,
+    hessian: Matrix,
+    entropy: Vector3,
+    convex: float,
+    blends: Array,
+    out: Sequence[Array],
 ) -> Mask:
     """Put the amounts on the sites at the global minimum in `out`. Returns which points converged.
 
-    The operands are n_0 to n_3, the surplus, the three entries of b RT (J/mol), and 1/RT (mol/J).
+    The operands are n_0 to n_3, the surplus, the three slopes of the enthalpy (J/mol), and 1/RT (mol/J).
+    b is those slopes over RT, less the slopes of the vibrational `entropy` over R.
     `hessian` is q RT (J/mol), and up to the 1/RT of `convex` there is only one minimum. Each row
     (i, a, c) of `blends` gives a row a t_i + c o_i of `out`, in atoms per formula unit.
     """
     found = (*out, *[out[0]] * (2 * SPECIES - len(out)))  # one length, so one compilation
-    done, hints = _side_by_side(given, hessian, convex, blends, found)
+    done, hints = _side_by_side(given, hessian, entropy, convex, blends, found)
     if not done.all():  # a kernel of its own, so that hot jobs need not compile it
-        _one_by_one(given, hessian, blends, found, done, hints)
+        _one_by_one(given, hessian, entropy, blends, found, done, hints)
     return done

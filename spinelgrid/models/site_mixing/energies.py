@@ -7,11 +7,9 @@ import itertools
 import math
 
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3
-from spinelgrid.models.parameters import Parameters
+from spinelgrid.models.parameters import MAX_ENERGY, Parameters
 from spinelgrid.models.polynomial import Polynomial
 from spinelgrid.models.site_mixing.lattice import Lattice
-
-MAX_INTERACTION = 500_000  # J/mol; much more, and activities overflow
 
 T, _PRESSURE = Polynomial.variable("T"), Polynomial.variable("dP")
 x, q = Polynomial.variable("c1"), Polynomial.variable("q1")
@@ -32,13 +30,19 @@ def _energy(parameters: Parameters, name: str) -> Polynomial:
 
 def interaction(parameters: Parameters, name: str) -> Polynomial:
     """W - T WS + (P - 1 bar) WV."""
-    W = _hsv(parameters, f"W_{name}", f"WS_{name}", f"WV_{name}")
-    if max(abs(W({"T": t, "dP": p})) for t in (250, 3000) for p in (0, 40)) > MAX_INTERACTION:
+    return limited(
+        _hsv(parameters, f"W_{name}", f"WS_{name}", f"WV_{name}"), parameters, f"W_{name}"
+    )
+
+
+def limited(energy: Polynomial, parameters: Parameters, what: str) -> Polynomial:
+    """`energy`, which takes only T and dP, unless it is too large somewhere."""
+    if max(abs(energy({"T": t, "dP": p})) for t in (250, 3000) for p in (0, 40)) > MAX_ENERGY:
         raise parameters.place.error(
-            f"W_{name} passes the limit of {MAX_INTERACTION / 1000:.0f} kJ/mol "
+            f"{what} passes the limit of {MAX_ENERGY / 1000:.0f} kJ/mol "
             "within 3000 K and 40 GPa; check its units"
         )
-    return W
+    return energy
 
 
 def symmetric(lattice: Lattice, parameters: Parameters) -> Polynomial:
@@ -52,6 +56,11 @@ def symmetric(lattice: Lattice, parameters: Parameters) -> Polynomial:
             if f
         )
         total += p[name] * (_energy(parameters, name) - T * (GAS_CONSTANT * own))
+    for name in lattice.order_variables:
+        slope = total.derivative(name).at_zero(
+            *lattice.composition_variables, *lattice.order_variables
+        )
+        limited(slope, parameters, f"the energy of ordering along {name}")
     for a, b in itertools.combinations(p, 2):
         for part in "W", "WS", "WV":
             if {f"{part}_{a}_{b}", f"{part}_{b}_{a}"} <= set(parameters):
@@ -80,7 +89,7 @@ def andersen_lindsley(lattice: Lattice, parameters: Parameters) -> Polynomial:
     W11, W12, W21, W_Fe = (interaction(parameters, name) for name in ("11", "12", "21", "Fe"))
     normal, skew = 1 - x - q, (1 - x) * (1 - 2 * x)
     return (
-        _energy(parameters, "11") * q
+        limited(_energy(parameters, "11"), parameters, "H_11") * q
         + (W11 * q + W_Fe * x) * normal
         + x * (W12 * (q - skew) + W21 * (q + skew)) / 2
     )
@@ -92,7 +101,11 @@ def kurepin(lattice: Lattice, parameters: Parameters) -> Polynomial:
     W13, W14, W34 = (interaction(parameters, name) for name in ("13", "14", "34"))
     ferrous, ferric, chromium = q / 2, 1 - x - q / 2, x
     octahedral = W13 * ferrous * ferric + W14 * ferrous * chromium + W34 * ferric * chromium
-    return _energy(parameters, "13") * q + W13 / 2 * q * (1 - q) + 2 * octahedral
+    return (
+        limited(_energy(parameters, "13"), parameters, "H_13") * q
+        + W13 / 2 * q * (1 - q)
+        + 2 * octahedral
+    )
 
 
 def _require(lattice: Lattice, parameters: Parameters, orders: int) -> None:

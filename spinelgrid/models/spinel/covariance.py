@@ -43,7 +43,7 @@ def _through_order(state: SpinelState, name: str) -> Real:
         ]
         given, shape = stack_rows([*slopes, beta])
         _, _, square = susceptibilities(
-            state.sites.reshape(8, -1), given, state.model.energy.hessian
+            state.sites.reshape(8, -1), given, state.model.energy.hessian, (0.0, 0.0, 0.0)
         )
         forms.append(square.reshape(shape))
     return (forms[1] - forms[0]) / 4 * JOULES_PER_GPA_CM3 * (c.P_order - ONE_BAR) * beta

@@ -14,6 +14,8 @@ from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.standard_state import REFERENCE_T, Thermal
 
 VINET_UNITS = {"V0": "cm3/mol", "alpha": "1/K", "K": "GPa", "Kprime": "1"}
+_LIMITS = {"V0": (20, 80), "alpha": (-2e-4, 2e-4), "K": (20, 1000), "Kprime": (1.1, 20)}
+_LIMITS |= {"v1": (-0.05, 0.05), "v2": (-1e-3, 1e-3), "v3": (-2e-4, 2e-4), "v4": (-2e-7, 2e-7)}
 
 
 class Volumes(Protocol):
@@ -49,7 +51,7 @@ class Vinet:
     def __init__(self, parameters: Parameters, members: Sequence[str]) -> None:
         self.constants = np.array(
             [
-                [parameters.take(f"{s}_{m}", unit) for m in members]
+                [parameters.take(f"{s}_{m}", unit, None, _LIMITS[s]) for m in members]
                 for s, unit in VINET_UNITS.items()
             ]
         )
@@ -125,7 +127,10 @@ class Quadratic:
         symbols = {"V0": "cm3/mol", "v1": "1/GPa", "v2": "1/GPa2", "v3": "1/K", "v4": "1/K2"}
         self.constants = np.array(
             [
-                [parameters.take(f"{s}_{m}", unit, None if s == "V0" else 0.0) for m in members]
+                [
+                    parameters.take(f"{s}_{m}", unit, None if s == "V0" else 0.0, _LIMITS[s])
+                    for m in members
+                ]
                 for s, unit in symbols.items()
             ]
         )

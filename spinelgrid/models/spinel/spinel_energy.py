@@ -1,17 +1,20 @@
 """The spinel's Gibbs energy, and what its tuned kernels need of it."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import GAS_CONSTANT, JOULES_PER_GPA_CM3, ONE_BAR
 from spinelgrid.models.fusion import Fused, Term
 from spinelgrid.models.gibbs_energy import Arrangement, GibbsEnergy
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
-from spinelgrid.models.site_form import SiteForm, in_fractions
+from spinelgrid.models.site_form import ANOMALY, SiteForm, in_fractions, no_anomaly
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, SITE_NAMES, Cations
 from spinelgrid.models.spinel.terms import (
     COMPOSITION,
@@ -24,8 +27,8 @@ from spinelgrid.models.spinel.terms import (
     total_volume,
     vibrational_energy,
 )
+from spinelgrid.models.standard_state import Thermal
 
-_COLDEST = 250.0  # K
 _MARGIN = 1.007  # more than a lattice of twentieths can miss of a smooth peak
 _MULTIPLICITIES = [1] * 4 + [2] * 6
 # The tetrahedral cation and the octahedral two: normal spinels, inverse ones, and titanates.
@@ -39,7 +42,8 @@ _STARTS = [
 class SpinelEnergy(GibbsEnergy):
     """Sack & Ghiorso's Eq. 1, plus (P - 1 bar) V_xs, in the variables of `terms`."""
 
-    def __init__(self, parameters: Parameters) -> None:
+    def __init__(self, parameters: Parameters, anomaly: Callable[[Array], Thermal]) -> None:
+        """`anomaly` is magnetite's."""
         self.excess_volume = excess_volume(parameters)
         self.volume_slopes = [self.excess_volume.derivative(name) for name in ORDER]
 
@@ -48,19 +52,16 @@ class SpinelEnergy(GibbsEnergy):
         arrangements = {name: _arrangement(name) for name in ARRANGEMENTS}
         super().__init__(h, COMPOSITION + ORDER, SITE_FRACTIONS, _MULTIPLICITIES, arrangements)
         self.exchange = self.rise("spinel") - self.rise("hercynite")
-        self.hessian: Any = tuple(
-            tuple(float(h.derivative(a).derivative(b).constant) for b in ORDER) for a in ORDER
-        )
-        if not self._convex_at_fixed_inversion():
-            raise parameters.place.error(
-                "these energies let Mg-Fe or Al-Fe3+ order split at a fixed degree of inversion; "
-                "the spinel solver cannot guarantee the global minimum of such a model"
-            )
+        self.hessian: Any = hessian_of(h)
+        self.anomaly = anomaly if h.derivative(ANOMALY).terms else no_anomaly
+        # S/R along `ORDER`, which is the same everywhere.
+        slopes = (self.vibrational_entropy.derivative(name).constant for name in ORDER)
+        self.entropy_slopes: Any = tuple(float(slope) / GAS_CONSTANT for slope in slopes)
 
     @cached_property
     def slopes(self) -> Fused:
         """The enthalpy's derivatives by `ORDER` where that is zero, from P and the cations."""
-        slopes = [self.gradient[name].at_zero(*ORDER) for name in ORDER]
+        slopes = [self.gradient[name].at_zero(*ORDER, "T") for name in ORDER]
 
         def formula(P: Term, *cations: Term) -> list[Term | float]:
             variables = {**composition_variables(Cations(*cations)), "dP": P - ONE_BAR}
@@ -97,6 +98,7 @@ class SpinelEnergy(GibbsEnergy):
             conserved=np.array([m * (cations == name) for name in Cations._fields]),
             arrangements=np.array([[o.count(name) for name in SITE_NAMES] for o in occupied]) / m,
             quick=True,
+            anomaly=self.anomaly,
         )
 
     @cached_property
@@ -113,14 +115,23 @@ class SpinelEnergy(GibbsEnergy):
         bend = -np.linalg.eigvals(np.array(self.hessian) @ mobility).real.min()
         return 1.0 / max(float(bend) * _MARGIN, 1.0)
 
-    def _convex_at_fixed_inversion(self) -> bool:
-        """The premise of `inversion_search`, at the compositions where entropy curves least."""
-        exchanges = np.array([[1.0, 0.0, 0.0], [0.0, 1.0, -1.0]])
-        curvature = exchanges @ np.array(self.hessian) @ exchanges.T
-        ti = np.linspace(0.0, 1.0, 201)
-        amounts = np.stack([1.0 + ti, np.maximum(2.0 * (1.0 - ti), 1e-6)], axis=-1)
-        entropic = np.eye(2) * (16.0 * GAS_CONSTANT * _COLDEST / amounts[..., None])
-        return bool(np.linalg.eigvalsh(curvature + entropic).min() > 0.0)
+
+def lowest_T(hessian: ArrayLike) -> float:
+    """In K. Below it, Mg-Fe or Al-Fe3+ order might split at a fixed degree of inversion, against the
+    premise of `inversion_search`. It is taken at the compositions where entropy curves least.
+    """
+    exchanges = np.array([[1.0, 0.0, 0.0], [0.0, 1.0, -1.0]])
+    curvature = exchanges @ np.array(hessian) @ exchanges.T
+    ti = np.linspace(0.0, 1.0, 201)
+    root = np.sqrt(np.stack([1.0 + ti, 2.0 * (1.0 - ti)], axis=-1) / (16.0 * GAS_CONSTANT))
+    return max(-float(np.linalg.eigvalsh(root[:, None] * curvature * root[..., None]).min()), 0.0)
+
+
+def hessian_of(energy: Polynomial) -> tuple[tuple[float, ...], ...]:
+    """By `ORDER`, in J/mol."""
+    return tuple(
+        tuple(float(energy.derivative(a).derivative(b).constant) for b in ORDER) for a in ORDER
+    )
 
 
 def _arrangement(member: str) -> Arrangement:

@@ -1,6 +1,7 @@
 """The spinel model: one Gibbs energy, g = G* + (P - 1 bar) V_xs - T S_conf."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
@@ -12,6 +13,7 @@ from spinelgrid.base.documents import Node
 from spinelgrid.base.errors import InputError
 from spinelgrid.models.base import Conditions, Header, Hints, Model
 from spinelgrid.models.fusion import Fused
+from spinelgrid.models.olivine import OlivineExchange
 from spinelgrid.models.site_form import SiteForm
 from spinelgrid.models.spinel.composition import (
     ARRANGEMENTS,
@@ -24,9 +26,9 @@ from spinelgrid.models.spinel.composition import (
 )
 from spinelgrid.models.spinel.covariance import Covariance
 from spinelgrid.models.spinel.equation_of_state import EQUATIONS_OF_STATE
-from spinelgrid.models.spinel.spinel_energy import SpinelEnergy
+from spinelgrid.models.spinel.spinel_energy import SpinelEnergy, lowest_T
 from spinelgrid.models.spinel.state import SpinelState
-from spinelgrid.models.spinel.terms import ORDER_PARAMETERS
+from spinelgrid.models.spinel.terms import DILUTION, ORDER_PARAMETERS, added_terms
 from spinelgrid.models.standard_state import StandardState
 
 _ALL_BUT_TI = Fused(lambda *ratios: Cations.from_ratios(*ratios)[:-1], len(RATIOS))
@@ -56,7 +58,9 @@ class SpinelModel(Model):
         self.standard_states = {
             name: StandardState(header.parameters, name) for name in INDEPENDENT
         }
-        self.energy = SpinelEnergy(header.parameters)
+        self.energy = SpinelEnergy(header.parameters, self.standard_states["magnetite"].anomaly)
+        self.lowest_T = math.ceil(lowest_T(self.energy.hessian))
+        self.olivine = OlivineExchange(header.parameters)
         self.is_compressible = self._form == "vinet"  # in the other form, some end members are not
         self.covariance = None
         if "covariance" in entries:
@@ -67,6 +71,11 @@ class SpinelModel(Model):
     def structure(self) -> Mapping[str, object]:
         fitted = {"covariance": self.covariance.definition()} if self.covariance else {}
         return {"equation_of_state": self._form, **fitted}
+
+    @property
+    def format_version(self) -> int:
+        added = {*added_terms(), DILUTION, *OlivineExchange.UNITS}
+        return 1 if added.isdisjoint(self.header.parameters) else 2
 
     def joined(self, first: str, second: str) -> "SpinelModel":
         model = copy.copy(self)
@@ -94,7 +103,9 @@ class SpinelModel(Model):
         return Cations.of_end_member(end_member)
 
     def composition_of(self, amounts: Sequence[Array]) -> dict[str, Array]:
-        return Cations(*amounts).ratios()
+        n = Cations(*amounts)
+        ratios = n.ratios()  # in which rounding must not leave room for cations that are absent
+        return ratios | {"ti": np.where(n.Al + n.Fe3 + n.Cr == 0, 1.0, ratios["ti"])}
 
     def amounts(self, composition: Mapping[str, Array]) -> Cations:
         if self.ends is None:

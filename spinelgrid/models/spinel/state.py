@@ -15,6 +15,7 @@ from spinelgrid.kernels.simd.operands import Operands, Shape, broadcast
 from spinelgrid.models.base import Conditions, Hints
 from spinelgrid.models.mixing import PureEndMembers, State
 from spinelgrid.models.polynomial import Polynomial
+from spinelgrid.models.site_form import ANOMALY_VARIABLES
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, INDEPENDENT, MOBILE, Cations
 from spinelgrid.models.spinel.equation_of_state import Volumes
 from spinelgrid.models.spinel.shear import shear_estimate
@@ -80,7 +81,12 @@ class SpinelState(State):
     @cached_property
     def variables(self) -> dict[str, Array]:  # type: ignore[override]
         order = {"tet_Mg": self.sites[0], "tet_Al": self.sites[2], "tet_Fe3": self.sites[3]}
-        return {**self._X, **order, "dP": self.conditions.P - ONE_BAR}
+        T, shared = self.conditions.T, self.hints.shared
+        if "anomaly" not in shared:
+            shared["anomaly"] = dict(
+                zip(ANOMALY_VARIABLES, self.model.energy.anomaly(T), strict=True)
+            )
+        return {**self._X, **order, **shared["anomaly"], "T": T, "dP": self.conditions.P - ONE_BAR}
 
     def _problem(self) -> tuple[Operands, Shape]:
         slopes = self.model.energy.slopes(self.conditions.P_order, *self.cations)
@@ -89,8 +95,9 @@ class SpinelState(State):
 
     def _equilibrate(self, given: Operands, blends: Array, out: Sequence[Array]) -> None:
         rows = [row.reshape(-1) for row in out]
+        energy = self.model.energy
         done = spinel_order(
-            given, self.model.energy.hessian, self.model.energy.convex_to, blends, rows
+            given, energy.hessian, energy.entropy_slopes, energy.convex_to, blends, rows
         )
         self.converged = done.reshape(out[0].shape)
 
@@ -140,7 +147,9 @@ class SpinelState(State):
         energy, shape = self.model.energy, self.sites.shape[1:]
         slopes = [slope(self._X) for slope in energy.volume_slopes]
         given, _ = stack_rows([*slopes, np.broadcast_to(1.0 / (R * self.conditions.T), shape)])
-        found = susceptibilities(self.sites.reshape(8, -1), given, energy.hessian)
+        found = susceptibilities(
+            self.sites.reshape(8, -1), given, energy.hessian, energy.entropy_slopes
+        )
         return (values.reshape(shape) for values in found)
 
     @property
@@ -217,13 +226,11 @@ class SpinelState(State):
 
     @cached_property
     def entropy(self) -> Array:
-        return self.entropy_configurational + self.mechanical_mixture(
-            self._standard.baseline.entropy
-        )
+        return self.s + self.mechanical_mixture(self._standard.baseline.entropy)
 
     @cached_property
     def frozen_heat_capacity(self) -> Array:
-        return self.mechanical_mixture(self._standard.baseline.heat_capacity)
+        return self.with_anomaly(self.mechanical_mixture(self._standard.baseline.heat_capacity))
 
 
 class _StandardProperties:
@@ -246,6 +253,6 @@ class _StandardProperties:
         standard = np.stack([state.at(T) for state in self._model.standard_states.values()], axis=1)
         at_1_bar = Conditions.equilibrium(T, np.array(ONE_BAR))
         pure = PureEndMembers(self._model, at_1_bar, ()).state(INDEPENDENT)
-        ordering = pure.g, pure.entropy_configurational, pure.relaxation.heat_capacity
+        ordering = pure.g, pure.s, pure.relaxation.heat_capacity
         parts = zip(standard, self.volumes.compression(), ordering, strict=True)
         return Thermal(*(own - order + work for own, work, order in parts))

@@ -4,18 +4,26 @@ The variables are Sack & Ghiorso's X2 = Mg, X3 = Cr/2, X4 = Ti and X5 = Fe3+/2, 
 amounts that the solver works in. The order parameters are linear in these.
 """
 
+import itertools
 import math
 import re
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 
 from spinelgrid.models.parameters import Parameters
 from spinelgrid.models.polynomial import Polynomial
+from spinelgrid.models.site_form import ANOMALY
 from spinelgrid.models.spinel.composition import INDEPENDENT, Cations
 
 COMPOSITION = ("X2", "X3", "X4", "X5")
 ORDER = ("tet_Mg", "tet_Al", "tet_Fe3")
 ORDER_PARAMETERS = ("s0", "s1", "s2")
 PURE = tuple(f"pure {name}" for name in INDEPENDENT)  # a quantity's values in the end members
+
+# At 1, magnetite's anomaly counts as X5^3 and not X5, so that a dilute spinel loses it. That stands in
+# for a magnetic model.
+DILUTION = "magnetic_dilution"
+_J_K = "J/(mol K)"
 
 X2, X3, X4, X5, _TET_MG, _TET_AL, _TET_FE3 = map(Polynomial.variable, COMPOSITION + ORDER)
 s0 = 2 * _TET_MG - X2
@@ -39,14 +47,56 @@ def composition_variables(cations: Cations) -> dict[str, float]:
 
 
 def vibrational_energy(parameters: Parameters) -> Polynomial:
+    """In J/mol: G*, and whichever of the `added_terms` the model has."""
+    total = _published_form(lambda name: parameters.term(name, "J/mol"))
+    for name, (unit, term) in added_terms().items():
+        total += term * parameters.term(name, unit, 0.0)
+    dilution = parameters.take(DILUTION, "1", 0.0, (0, 1))
+    return total - dilution * (X5 - X5 * X5 * X5) * Polynomial.variable(ANOMALY)
+
+
+@cache
+def added_terms() -> dict[str, tuple[str, Polynomial]]:
+    """The unit of each parameter that a refit adds to G*, and what it multiplies.
+
+    The entropies of order let it follow T. The rest do not act on order, and so can bring the energy
+    of mixing back to the published one.
+    """
+    T = Polynomial.variable("T")
+    terms = {
+        f"S_{name}": (_J_K, -T * s) for name, s in zip(ORDER_PARAMETERS, (s0, s1, s2), strict=True)
+    }
+    for (a, x), (b, y) in itertools.combinations(_FRACTIONS.items(), 2):
+        terms |= {f"A_{a}_{b}": ("J/mol", x * y), f"B_{a}_{b}": (_J_K, T * x * y)}
+    skew = X4 * X5 * (X4 - X5)
+    return terms | {"C_mt_uv": ("J/mol", skew), "D_mt_uv": (_J_K, T * skew)}
+
+
+@cache
+def energy_terms() -> dict[str, tuple[str, Polynomial]]:
+    """The same for all of `vibrational_energy`, which is linear in them, but the `DILUTION`."""
+    names: list[str] = []
+
+    def noted(name: str) -> float:
+        names.append(name)
+        return 0.0
+
+    _published_form(noted)
+    own = {n: ("J/mol", _published_form(partial(_is_named, n))) for n in dict.fromkeys(names)}
+    return own | added_terms()
+
+
+def _is_named(wanted: str, name: str) -> float:
+    return float(name == wanted)
+
+
+def _published_form(value: Callable[[str], float]) -> Polynomial:
     """G* in J/mol: Sack & Ghiorso (1991), Eq. 2 and Table 3, less the terms linear in X."""
 
     def w(name: str) -> float:
-        return parameters.take(f"W{name}", "J/mol")
+        return value(f"W{name}")
 
-    H11, H55, H24, H25, HEX, HX = (
-        parameters.take(name, "J/mol") for name in ("H11", "H55", "H24", "H25", "HEX", "HX")
-    )
+    H11, H55, H24, H25, HEX, HX = map(value, ("H11", "H55", "H24", "H25", "HEX", "HX"))
     Wt, Wo, W11, W22, W55 = w("t"), w("o"), w("11"), w("22"), w("55")
     # Differences between the Mg and Fe forms of a join, which recur below.
     chromite = w("13'") - w("23'")
@@ -128,5 +178,5 @@ def excess_volume(parameters: Parameters) -> Polynomial:
     total = Polynomial()
     for name in sorted(parameters):
         if (term := volume_term(name)) is not None:
-            total += term * parameters.take(name, "cm3/mol")
+            total += term * parameters.term(name, "cm3/mol")
     return total

@@ -204,12 +204,12 @@ class Analysis:
                 self._reject_gaps(own, total, notes)
 
     def _reject_gaps(self, own: list[Column], total: Array, notes: Notes) -> None:
-        """So too for `n.d.`, and for one of FeO and Fe2O3, if the column's usual value fills the total."""
+        """So too for `n.d.`, and for FeO beside Fe2O3, if the column's usual value fills the total."""
         short = total < _SHORT
         for c in own:
             if c.oxide in _TOTAL_IRON:
                 short &= self._given[c].grams == 0
-        for c in own:
+        for c in (c for c in own if c.oxide != "Fe2O3"):  # without which FeO is all of the iron
             grams, cells = self._given[c].grams, self.table.cells[:, c.at]
             usual = np.median(grams[grams > 0]) if grams.any() else 0.0
             rows = np.flatnonzero(short & (grams == 0) & (abs(total + usual - 100) < usual * 0.75))

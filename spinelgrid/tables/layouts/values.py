@@ -19,6 +19,7 @@ ROLES = {
     "name": "a name, which may tell haematite or ilmenite from magnetite",
     "label": "a name that says nothing of the mineral",
     "study": "the study, by which a fit is cross-validated",
+    "equilibrium": "yes or no: whether order was at equilibrium, for a fit of order",
     "unused": "kept in the result, and not read",
 }
 MEASURED = ("value", "trace", "calculated")

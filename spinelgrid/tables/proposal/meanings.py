@@ -99,6 +99,8 @@ def _from_header(table: Table, i: int, wanted: Wanted) -> Meaning:
     studies = (h for name in _STUDIES for h in table.headers if plain(h).rstrip(".") == name)
     if header == next(studies, None):
         return Meaning("study")
+    if wanted.cells and plain(header).rstrip("?") in ("equilibrium", "at equilibrium"):
+        return Meaning("equilibrium")
     role, top = name_role(header), table.cells[:200, i]
     filled = top[top != ""]
     if (

@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.units import ZERO_CELSIUS, heading
+from spinelgrid.calculations.as_analysed import MINOR_INPUTS, PLENTIFUL, is_plentiful
 from spinelgrid.calculations.declarations import Input, withholdings
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.calculations.request import select
 from spinelgrid.models.spinel.composition import ARRANGEMENTS, RATIOS
-from spinelgrid.samples.compositions import read_samples
+from spinelgrid.samples.compositions import Samples, read_samples
 from spinelgrid.samples.rows import calc
 from spinelgrid.tables.opening import open_table
 from spinelgrid.tables.proposal.wanted import Wanted
@@ -84,32 +85,37 @@ def as_file(frame: pd.DataFrame, form: str) -> bytes:
         return path.read_bytes()
 
 
+def _as_row(sample: Sample) -> tuple[str, Samples]:
+    kind, frame = (
+        "sites" if sample.sites else "oxides",
+        pd.DataFrame([sample.sites or sample.oxides]),
+    )
+    table = open_table(Table.from_frame(frame), Wanted(kind=kind))
+    with read_as_form(kind):
+        return kind, read_samples(table, Properties(), kind=kind)
+
+
 def _results(sample: Sample, state: dict[str, object]) -> dict[str, Any] | bytes:
     """The sample's properties at the page's conditions, to show or as a CSV file."""
-    kind, spinel, sites = "sites" if sample.sites else "oxides", Properties(), FORMS["sites"]
-    table = open_table(
-        Table.from_frame(pd.DataFrame([sample.sites or sample.oxides])), Wanted(kind=kind)
-    )
+    (kind, row), spinel, sites = _as_row(sample), Properties(), FORMS["sites"]
     at = conditions_in(state)
     given: Any = {name: at[name] for name in ("T", "P")} if sample.sites else at
     names = [*PROPERTIES, *(o.name for o in spinel.outputs.values() if o.estimate)]
-    with read_as_form(kind):
-        row = read_samples(table, spinel, given, kind=kind)
-    ratios = {name: row.inputs[name][0] for name in RATIOS}
+    ratios = {name: x[0] for name, x in row.inputs.items() if name in (*RATIOS, *MINOR_INPUTS)}
     activities = activities_of(ratios, at)
     if take_choice(dict(state), "format", ["json", "csv"], "json") == "csv":
         ordering = {heading(n, INPUTS[n].units): at[n] for n in at if n not in given}
-        frame = calc(table, kind=kind, outputs=names, **given)
+        frame = calc(row.table, kind=kind, outputs=names, **given)
         return as_file(beside(frame, ordering | activities), "csv")
     outputs = select(spinel, names, ())
     found = compute(spinel, row.inputs | given, [*names, *sites, "flags"])
     # Not the notes of `calc`: the page gives the estimates' caveats and the stability in full.
     row.notes.warn_of_flags(found["flags"])
-    for rows, reason in withholdings(outputs, found):
+    for rows, reason in withholdings(outputs, found, is_plentiful(row.inputs)):
         row.notes.warn(rows, reason)
     curves = compute(spinel, {**ratios, "T": _CURVE + ZERO_CELSIUS, "P": at["P_order"]}, sites)
     return {
-        "sites": {name: float(found[name][0]) for name in sites},
+        "sites": {name: float(found[name][0]) for name in sites if not is_plentiful(ratios)},
         "properties": described(outputs, {name: found[name][0] for name in names}),
         "activities": described(select(spinel, _ACTIVITIES, ()), activities),
         "curves": {"celsius": as_json(_CURVE), **{name: as_json(curves[name]) for name in sites}},
@@ -149,6 +155,8 @@ def calculator(state: dict[str, object]) -> dict[str, object] | bytes:
 
 def stability(state: dict[str, object]) -> dict[str, object]:
     sample, at = Sample.held_in(state).edited(*edits_in(state)), conditions_in(state)
+    if is_plentiful(_as_row(sample)[1].inputs).any():
+        return {"phase_count": None, "phases": [], "results": [], "note": str(PLENTIFUL)}
     return stability_of(sample.ratios | {"T": at["T_order"], "P": at["P_order"]})
 
 

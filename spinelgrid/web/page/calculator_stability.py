@@ -11,6 +11,7 @@ from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.registry import CALCULATIONS, calculation_for
 from spinelgrid.calculations.request import select
 from spinelgrid.calculations.stability.unmixing_temperature import exsolution_temperature
+from spinelgrid.models.catalogue import DEFAULT_MODEL
 from spinelgrid.models.spinel.composition import RATIOS
 from spinelgrid.web.replies import as_json
 
@@ -34,8 +35,8 @@ def stability_of(point: Mapping[str, float]) -> dict[str, object]:
     results = described([stable.outputs["gibbs_unmixing"]], found) if count > 1 else []
     T = limit = point["T"]
     for name, kind in CALCULATIONS.items():
-        if kind is not Properties and "spinel" in kind.models:
-            other = calculation_for(name, "spinel")
+        if kind is not Properties and DEFAULT_MODEL in kind.models:
+            other = calculation_for(name)
             given = {n: x for n, x in point.items() if n in other.inputs}
             outputs = select(other, None, given)
             values = compute(other, given, [output.name for output in outputs])

@@ -16,6 +16,7 @@ from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.base.units import heading
+from spinelgrid.calculations.as_analysed import MINOR_INPUTS
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.request import select
 from spinelgrid.citations.citation import cite
@@ -168,7 +169,16 @@ def _of_spinels(source: PathLike, settings: Mapping[str, str], fe3: str, layout:
     if "T_order" in given:
         spinels = read_samples(table, Properties(), (), kind, fe3=fe3).inputs
         record = frame.attrs
-        frame = beside(frame, activities_of({name: spinels.get(name, 0.0) for name in RATIOS}, at))
+        frame = beside(
+            frame,
+            activities_of(
+                {
+                    name: spinels.get(name, 0.0)
+                    for name in (*RATIOS, *spinels.keys() & MINOR_INPUTS)
+                },
+                at,
+            ),
+        )
         frame.attrs = record
         frame.attrs["report"] += "\nactivities are at equilibrium at T_order and P_order"
     titles = (heading(o.name, o.units) for o in select(Properties(), PROPERTIES, ()))

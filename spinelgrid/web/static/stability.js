@@ -17,6 +17,12 @@ function inCelsius(entry) {
 }
 
 function show({ phase_count: count, phases, phases_at, results, note }, at) {
+  if (!phases.length) { // withheld, and the note says why
+    $("#verdict").textContent = `Stability is ${note}.`;
+    $("#stability-note").textContent = "";
+    for (const table of [$("#phases"), $("#limits")]) table.replaceChildren();
+    return;
+  }
   const verdict = count === null ? "The search for stable phases failed" : count > 1 ? `Unmixes into ${count} spinels` : "Stable as one spinel";
   $("#verdict").textContent = `${verdict} at ${at.T_order} °C and ${isTied(at) ? at.P : at.P_order} GPa.`;
   $("#phases").hidden = phases[0].value.length < 2;

@@ -1,11 +1,14 @@
 """Which rows a fit uses, how it weighs them, and which parameters it holds."""
 
 import pandas as pd
+import pytest
 from helpers import ROOT
 from made_up import SITES, synthetic
 from numpy.testing import assert_allclose
 
 import spinelgrid as sg
+
+pytestmark = pytest.mark.usefixtures("published")
 
 
 def test_exclusion_rules():

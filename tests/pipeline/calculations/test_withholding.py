@@ -13,6 +13,8 @@ from numpy.testing import assert_allclose
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("published")
+
 MAGNETITE = {"mg_number": 0, "fe3_number": 1}
 ANNEALED = ["formula=MgFe2O4", "T=25degC", "T_order=900degC"]
 PT = {"P": ["0 GPa", "1 GPa"], "T": ["1200 K", "1400 K"]}

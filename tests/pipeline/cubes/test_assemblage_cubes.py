@@ -102,7 +102,7 @@ def test_queries_errors_exports_and_pictures(cube, cli):
 def test_an_unmixing_cube_and_samples(tmp_path):
     axes = {"mg_number": 0, "cr_number": 1, "fe3_number": [0, 0.47]}
     found = sg.run({"calculation": "unmixing", "axes": axes}, tmp_path / "a.zarr", part=(0, 1))
-    assert_allclose(found.T_unmixing, [np.nan, 603 + 273.15], atol=0.6)
+    assert_allclose(found.T_unmixing, [np.nan, 600 + 273.15], atol=0.6)
     assert found.attrs["points_no_solution"] == 1
     config = {"samples": str(DATA / "typed/clean.csv"), "phases": "stable", "axes": {"T": "500 K"}}
     counts = sg.run(config, tmp_path / "b.zarr", part=(0, 1)).phase_count

@@ -36,7 +36,7 @@ def digest(config):
     [
         {"chunks": {"T": 1}},
         {"outputs": ["volume", "density"]},
-        {"model": "spinel", "dtype": "float64"},
+        {"model": "spinel-refit", "dtype": "float64"},
         {"axes": {"ti": 0, "P": "1 bar"} | AXES},
         {"axes": AXES | {"T": {"start": 626.85, "stop": 926.85, "num": 2, "units": "degC"}}},
     ],

@@ -65,7 +65,7 @@ def test_resume_does_only_what_is_left(config, cube, tmp_path, client):
 )
 def test_resuming_with_a_difference_names_it(config, cube, changes, message, monkeypatch):
     monkeypatch.chdir(cube.parent)
-    model = load_model("spinel").definition()
+    model = load_model("spinel-refit").definition()
     model["parameters"]["K_spinel"] = "200 GPa"
     (cube.parent / "stiffer.yaml").write_text(json.dumps(model))
     before = contents(cube)

@@ -40,7 +40,7 @@ def test_command_writes_a_cube_that_plain_xarray_reads(config, tmp_path):
     assert cube.sel(cr_number=0.15, T=1173.15, P=1).fe3_number == 0.1
     numbers = cube.drop_vars("model").variables.values()
     assert all({"units", "long_name"} <= v.attrs.keys() for v in numbers)
-    assert cube["model"] == "spinel"
+    assert cube["model"] == "spinel-refit"
     assert cube.attrs["format_version"] == 3
     assert cube.attrs["spinelgrid_version"] == sg.__version__
     assert sg.plan(json.loads(cube.attrs["config"])).points == 2835

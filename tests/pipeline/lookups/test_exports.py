@@ -49,7 +49,7 @@ def test_rows(cli, path, cube, name, read):
     if name.endswith("parquet"):
         assert (
             json.loads(pyarrow.parquet.read_schema(name).metadata[b"spinelgrid"])["model"]
-            == "spinel"
+            == "spinel-refit"
         )
 
 

@@ -11,6 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import spinelgrid as sg
 
+pytestmark = pytest.mark.usefixtures("published")
+
 FERRITE = {"mg_number": 1, "fe3_number": 0.9}
 COLD = {"start": 300, "stop": 900, "step": 25, "units": "K"}
 OUTPUTS = ["density", "tet_Fe3", "heat_capacity", "inside_spinodal"]

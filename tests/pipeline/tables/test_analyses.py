@@ -7,11 +7,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import RATIOS
+from helpers import DATA, RATIOS
 from numpy.testing import assert_allclose
 from typed_analyses import (
     CLEAN,
-    EXPECTED,
     HEADER,
     OLIVINE,
     ROWS,
@@ -103,7 +102,7 @@ def test_command_keeps_the_users_columns_and_text(saved, cli, name):
     assert back.Sample[0] == ("'=1+1" if name == "out.csv" else "=1+1")
     assert back["density [kg/m3]"].tolist() == [7] * 4
     assert back.MgO[0] == 20.3
-    expected = sg.evaluate(**EXPECTED[RATIOS], T=1373.15, P=1).density
+    expected = sg.calc(DATA / "typed/clean.csv", T=1373.15, P=1)["density [kg/m3]"]
     assert_allclose(back["density [kg/m3] (calculated)"], expected, rtol=1e-5)
     if name == "out.xlsx":
         assert all(
@@ -148,7 +147,9 @@ def test_samples_in_a_config(saved, tmp_path, cli):
     assert cube.density.dims == ("sample", "T")
     assert cube.sample.values.tolist()[3:] == ["titanomagnetite", "olivine", "lherzolite (2)"]
     assert_allclose(
-        cube.density[:4, 1], sg.evaluate(**EXPECTED[RATIOS], T=1200, P=2).density, rtol=1e-5
+        cube.density[:4, 1],
+        sg.calc(DATA / "typed/clean.csv", T=1200, P=2)["density [kg/m3]"],
+        rtol=1e-5,
     )
     assert cube.density[4].isnull().all()
     assert "silicate" in str(cube.note.values[4])

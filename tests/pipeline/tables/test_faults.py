@@ -35,7 +35,9 @@ def result(key, path, cli):
     if key in ("03a", "03b", "29", "30"):
         return sg.thermometer("olivine-spinel", path, draws=0)
     if key == "18":
-        sg.run(FAULTS / "18-cube.yaml", "cube.zarr")
+        sg.run(
+            yaml.safe_load((FAULTS / "18-cube.yaml").read_text()) | {"model": "spinel"}, "cube.zarr"
+        )
         done = cli("query", "cube.zarr", "--points", path, "-o", "out.csv")
         assert done.status == 0, done.err
         return pd.read_csv("out.csv")

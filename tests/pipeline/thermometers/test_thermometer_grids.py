@@ -61,7 +61,7 @@ def test_tolerance_beside_points_without_a_solution(tmp_path):
 def test_an_olivine_column_stands_in_only_for_a_missing_mg_number():
     expected = sg.equilibrium_mg_number(Fo=0.9, cr_number=0.5, T=1300).mg_number.item()
     table = pd.DataFrame({"Fo": [0.9], "Cr#": [0.5]})
-    assert sg.calc(table, T=1300).mg_number[0] == pytest.approx(expected)
+    assert sg.calc(table, T=1300, model="spinel").mg_number[0] == pytest.approx(expected)
     both = sg.calc(table.assign(mg_number=0.3), T=1300, outputs="density")
     direct = sg.evaluate(mg_number=0.3, cr_number=0.5, T=1300).density.item()
     assert both["density [kg/m3]"][0] == pytest.approx(direct)

@@ -5,6 +5,7 @@ import threading
 from unittest.mock import patch
 
 import jsonschema
+import pandas as pd
 import pytest
 from browsing import in_process
 from helpers import DATA, ROOT
@@ -77,8 +78,8 @@ def test_quenched_order_needs_its_pressure(web):
         assert evaluate(**more)["field"] == "P_order"
     assert evaluate(T_order=None, P_order="P")["field"] == "P_order"
     annealed = evaluate()["tet_Fe3"]
-    assert evaluate(P=10, P_order="1 bar")["tet_Fe3"] == annealed == pytest.approx(0.77, abs=0.005)
-    assert evaluate(P=10, P_order="P")["tet_Fe3"] == pytest.approx(0.95, abs=0.005)
+    assert evaluate(P=10, P_order="1 bar")["tet_Fe3"] == annealed == pytest.approx(0.75, abs=0.005)
+    assert evaluate(P=10, P_order="P")["tet_Fe3"] == pytest.approx(0.97, abs=0.005)
     assert evaluate(P=[0, 10], P_order=" p") == evaluate(P=[0, 10], P_order=[0, 10])
 
 
@@ -187,9 +188,10 @@ def test_every_form_of_the_calculator_gives_the_same_spinel(web, kind):
     assert {**again.ratios, **again.sites} == pytest.approx(expected, abs=1e-10)
     assert again.oxides == pytest.approx(measured.oxides, abs=1e-10)
     density = next(entry["value"] for entry in second["properties"] if entry["name"] == "density")
-    assert density == pytest.approx(
-        sg.evaluate(**ratios, T=298.15, P=0, T_order=1273.15, P_order=2).density.item()
-    )
+    at = {"T": 298.15, "P": 0, "T_order": 1273.15, "P_order": 2}
+    expected = sg.calc(pd.DataFrame([again.oxides]), **at)  # whose minor oxides have no sites
+    expected = sg.calc(**ratios, **at) if kind == "sites" else expected
+    assert density == pytest.approx(expected["density [kg/m3]"].item())
 
 
 @pytest.mark.parametrize(
@@ -273,7 +275,7 @@ def test_null_leaves_out_what_need_not_or_cannot_be_given(web):
 
 
 def test_any_letter_case_and_content_type(web):
-    content = {"MG_number": 0.5, "t": "900 degC", "model": "Spinel", "outputs": "Density, vs"}
+    content = {"MG_number": 0.5, "t": "900 degC", "model": "Spinel-Refit", "outputs": "Density, vs"}
     expected = sg.evaluate(mg_number=0.5, T=1173.15, outputs=["density", "vs"])
     for kind in "application/x-www-form-urlencoded", "text/plain":
         found = web.post(

@@ -77,13 +77,13 @@ def test_a_tables_own_conditions_may_need_a_pressure_of_order():
         with pytest.raises(FieldError) as refusal:
             ask(table, own_P_order=text)
         assert refusal.value.field == "own_P_order"
-    assert tet_Fe3(table, own_P_order="P") == pytest.approx([0.77, 0.95], abs=0.005)
-    assert tet_Fe3(table, own_P_order="0.0001") == pytest.approx([0.77, 0.77], abs=0.005)
-    assert tet_Fe3(table.rpartition("\n")[0]) == pytest.approx([0.77], abs=0.005)
+    assert tet_Fe3(table, own_P_order="P") == pytest.approx([0.75, 0.97], abs=0.005)
+    assert tet_Fe3(table, own_P_order="0.0001") == pytest.approx([0.75, 0.75], abs=0.005)
+    assert tet_Fe3(table.rpartition("\n")[0]) == pytest.approx([0.75], abs=0.005)
     with_column = table.replace("\n", "\n0.0001,").replace("mg_", "P_order [GPa],mg_")
-    assert tet_Fe3(with_column, own_P_order="P") == pytest.approx([0.77, 0.77], abs=0.005)
+    assert tet_Fe3(with_column, own_P_order="P") == pytest.approx([0.75, 0.75], abs=0.005)
     at = {"T": "25", "P": "10", "T_order": "900", "P_order": "P"}
-    assert tet_Fe3(table, **at) == pytest.approx([0.95, 0.95], abs=0.005)
+    assert tet_Fe3(table, **at) == pytest.approx([0.97, 0.97], abs=0.005)
     with pytest.raises(FieldError, match="T .* is required") as refusal:
         ask(table.replace("T [K]", "depth"))
     assert refusal.value.field == "table"

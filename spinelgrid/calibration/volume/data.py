@@ -3,30 +3,27 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.documents import Json
-from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.errors import InputError
 from spinelgrid.base.units import AVOGADRO, ONE_BAR
 from spinelgrid.calculations.engine import compute
 from spinelgrid.calculations.properties.mineral_properties import Properties
 from spinelgrid.calculations.properties.quenching import needs_pressure_of_order
-from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.calibration.rows import Rows, open_rows, rows_kept
+from spinelgrid.chemistry.minor_elements import EXTRA_VOLUME
 from spinelgrid.models.base import Conditions
 from spinelgrid.models.spinel.composition import MEASURED, RATIOS
 from spinelgrid.models.spinel.spinel_model import SpinelModel
 from spinelgrid.models.spinel.state import SpinelState
 from spinelgrid.models.standard_state import REFERENCE_T
 from spinelgrid.samples.compositions import Samples, kinds_of, read_samples
-from spinelgrid.tables.columns import input_columns, read_input, refuse_if_misnamed
-from spinelgrid.tables.frames import own_columns
+from spinelgrid.tables.columns import input_columns, read_input
 from spinelgrid.tables.layouts.species import VOLUME_UNITS
-from spinelgrid.tables.layouts.written import LayoutLike, as_mapping
-from spinelgrid.tables.opening import Source, open_table
-from spinelgrid.tables.proposal.wanted import Wanted
+from spinelgrid.tables.layouts.written import LayoutLike
+from spinelgrid.tables.opening import Source
 from spinelgrid.tables.row_notes import Notes
-from spinelgrid.tables.table import Table, cell_text
+from spinelgrid.tables.table import Table
 
 MAX_ROWS = 100_000
 
@@ -38,35 +35,28 @@ class Cells:
     volume: Array
     T: Array
     P: Array
-    sites: dict[str, Array]
+    inputs: dict[str, Array]  # the site fractions, and the volume that minor elements add
     modelled: Array  # whether order is from the model, which doubles the error
-    study: Array
-    rows: pd.DataFrame  # the user's columns
-    excluded: pd.DataFrame
-    report: list[str]
-    layout: dict[str, Json]
+    rows: Rows
+
+    @property
+    def minor(self) -> Array:
+        return self.inputs[EXTRA_VOLUME]
 
     def state(self, model: SpinelModel) -> SpinelState:
-        inputs = {MEASURED + name: values for name, values in self.sites.items()}
-        return model.state(inputs, Conditions.equilibrium(self.T, self.P))
+        return model.state(self.inputs, Conditions.equilibrium(self.T, self.P))
 
 
 def read_cells(
     source: Source,
     model: SpinelModel,
-    sheet: str | None,
-    study: str | None,
-    layout: LayoutLike | None,
+    sheet: str | None = None,
+    study: str | None = None,
+    layout: LayoutLike | None = None,
 ) -> Cells:
-    table = open_table(source, Wanted(cells=True, sheet=sheet), layout)
-    if len(table) > MAX_ROWS:
-        raise InputError(f"{table.origin}: more than the limit of {MAX_ROWS:,} rows")
-    own = own_columns(table)
-    stated = {meaning.species for meaning in table.holding(INPUTS).values()}
-    compositions = RATIOS if kinds_of(table)[-1] == "ratios" else ()
-    refuse_if_misnamed(table, {"T", "P", "T_order", "P_order", *compositions} - stated)
-    sites, modelled, notes = _order(table, model)
-    report, columns = list(table.report), input_columns(table, ["T", "P"])
+    table = open_rows(source, sheet, layout, MAX_ROWS)
+    inputs, modelled, notes = _order(table, model)
+    report, columns = table.report, input_columns(table, ["T", "P"])
     conditions = {}
     for name, room, text in ("T", REFERENCE_T, "298.15 K"), ("P", ONE_BAR, "1 bar"):
         if name in columns:
@@ -79,52 +69,39 @@ def read_cells(
         report.append(
             f"{modelled.sum():,} rows take their order from the model, at T_order and {pressure}"
         )
-    volume, studies = _volume(table, notes), _studies(table, study)
-
-    kept, label = ~notes.rejected, own.iloc[:, 0].map(cell_text)
-    about = pd.DataFrame(
-        {table.row_word: table.lines, "label": label, "study": studies, "reason": notes.text}
-    )
-    if not kept.any():
-        raise InputError(f"{table.place(0)}: {notes.text[0]}; no row is left to fit")
-    warned = about[kept & (notes.text != "")]
-    report += [
-        f"{table.row_word} {line}, {name}: {text}"
-        for line, name, _, text in warned.head(20).itertuples(index=False)
-    ]
+    volume = _volume(table, notes)
+    kept = ~notes.rejected
     return Cells(
         volume=volume[kept],
         T=conditions["T"][kept],
         P=conditions["P"][kept],
-        sites={name: values[kept] for name, values in sites.items()},
+        inputs={name: values[kept] for name, values in inputs.items()},
         modelled=modelled[kept],
-        study=studies[kept],
-        rows=own[kept].reset_index(drop=True),
-        excluded=about[~kept].reset_index(drop=True),
-        report=report,
-        layout=as_mapping(table.layout),
+        rows=rows_kept(table, notes, study),
     )
 
 
 def _order(table: Table, model: SpinelModel) -> tuple[dict[str, Array], Array, Notes]:
     """Site fractions as measured where a row has them, and otherwise from the model."""
     kinds, notes = kinds_of(table), Notes(len(table))
-    sites = {name: np.zeros(len(table)) for name in model.site_fractions}
+    names = [*(MEASURED + name for name in model.site_fractions), EXTRA_VOLUME]
+    inputs = {name: np.zeros(len(table)) for name in names}
     modelled = np.ones(len(table), bool)
     if "sites" in kinds:
         measured = read_samples(table, Properties(model), kind="sites", calibrating=True)
         modelled = ~(table.cells[:, list(measured.meanings)] != "").any(axis=1) & (len(kinds) > 1)
-        sites = {name: measured.inputs[MEASURED + name] for name in sites}
+        inputs |= {name: measured.inputs[name] for name in measured.inputs.keys() & inputs.keys()}
         notes = measured.notes
     if modelled.any():
         analysed = read_samples(
             table, Properties(model), kind=next(k for k in kinds if k != "sites"), calibrating=True
         )
         ordered = _equilibrium(analysed, model, modelled)
-        sites = {name: np.where(modelled, ordered[name], values) for name, values in sites.items()}
+        own = analysed.inputs | {MEASURED + name: values for name, values in ordered.items()}
+        inputs = {name: np.where(modelled, own.get(name, 0.0), x) for name, x in inputs.items()}
         notes.text[modelled] = analysed.notes.text[modelled]
         notes.rejected[modelled] = analysed.notes.rejected[modelled]
-    return sites, np.asarray(modelled), notes
+    return inputs, np.asarray(modelled), notes
 
 
 def _equilibrium(samples: Samples, model: SpinelModel, modelled: Array) -> dict[str, Array]:
@@ -142,7 +119,11 @@ def _equilibrium(samples: Samples, model: SpinelModel, modelled: Array) -> dict[
             f"{samples.table.place(int(unsure.argmax()))}: T_order with a P above 1 atm needs a column "
             "'P_order [GPa]', with the pressure at which order was set, or with 'P' where that is P itself"
         )
-    inputs = {**samples.inputs, "T": found.get("T_order", np.nan), "P": pressure}
+    inputs = {
+        **{name: samples.inputs[name] for name in samples.inputs.keys() & set(RATIOS)},
+        "T": found.get("T_order", np.nan),
+        "P": pressure,
+    }
     return compute(Properties(model), inputs, model.site_fractions)
 
 
@@ -161,13 +142,3 @@ def _volume(table: Table, notes: Notes) -> Array:
         f"{table.headers[column]} is blank, or far from any spinel's",
     )
     return volume
-
-
-def _studies(table: Table, column: str | None) -> Array:
-    named = table.in_role("study")
-    if column is not None:
-        named = [table.headers.index(choose("column", column, table.headers))]
-    if not named:
-        return np.full(len(table), "all", object)
-    cells = table.cells[:, named[0]]
-    return np.array([cell_text(cell) or "unnamed" for cell in cells], object)

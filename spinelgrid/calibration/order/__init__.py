@@ -1,0 +1,1 @@
+"""Refitting cation order to measured site fractions, while the rest of the model is held."""

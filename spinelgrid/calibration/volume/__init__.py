@@ -1,0 +1,1 @@
+"""Refitting volume to measured unit cells."""
