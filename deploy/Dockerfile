@@ -2,6 +2,7 @@
 FROM python:3.12-slim
 COPY pyproject.toml README.md /source/
 COPY configs /source/configs
+COPY deploy /source/deploy
 COPY spinelgrid /source/spinelgrid
 RUN pip install --no-cache-dir '/source[s3]' && useradd --create-home --uid 1000 spinelgrid
 USER 1000

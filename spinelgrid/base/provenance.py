@@ -24,6 +24,7 @@ class Provenance:
     calculation: str | None = None  # None if analyses were only recalculated
     # By label: a built-in name, a definition, or None if that is lost. Several may be side by side.
     models: Mapping[str, Json] = field(default_factory=dict)
+    swept: tuple[str, ...] = ()  # parameters of `models`, whose values are those of the coordinates
     join: tuple[str, ...] | None = None
     phases: str | None = None
     given: tuple[str, ...] = ()  # inputs, even if the user has since dropped their coordinates
@@ -34,6 +35,7 @@ class Provenance:
     fe3: str | None = None  # the convention, if analyses were recalculated
     layout: Mapping[str, Json] = field(default_factory=dict)  # by which a table was read
     draws: int = 0
+    title: str = ""  # the user's own
     # Of a table of pairs: for each of `models`, the column that holds each of its results.
     columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     interpolated: str = ""  # how, if the values are not those that were computed

@@ -79,7 +79,7 @@ _UNITS = [
 
 def _key(text: str) -> str:
     """Without letter case, spaces, _ or a plural s. Short symbols keep theirs: Cs is not C."""
-    words = re.findall(r"[^\s_]+", text.lower())
+    words = re.findall(r"[^\s_^]+", text.lower())
     return "".join(word.rstrip("s") if len(word) > 3 else word for word in words)
 
 
@@ -100,7 +100,7 @@ def find_unit(text: str) -> Unit | None:
 
 def unit(text: str, base: str) -> Unit:
     """The unit called `text`, which must convert to `base`."""
-    found = Unit(base) if text.strip() == base else find_unit(text)
+    found = Unit(base) if plain_units(text).strip() == base else find_unit(text)
     if found is None or found.base != base:
         expected = "this takes none" if base == "1" else f"use {unit_names(base)}"
         raise InputError(f"{text[:40]!r} is not a unit that fits here; {expected}")
@@ -157,7 +157,17 @@ def quantity(text: str, base: str, units: str | None = None, *, interval: bool =
 
 def heading(name: object, units: str | None) -> str:
     """A table column's header."""
-    return f"{name} [{units}]" if units and units != "1" else str(name)
+    return f"{name} [{plain_units(units)}]" if units and units != "1" else str(name)
+
+
+def labelled_units(units: str) -> str:
+    """For an array's attribute: `kg/m^3`, which both UDUNITS and Pint read."""
+    return re.sub(r"(?<=[A-Za-z])(?=\d)", "^", units)
+
+
+def plain_units(units: object) -> str:
+    """As people read them, and as the code names them: `kg/m3`."""
+    return str(units).replace("^", "")
 
 
 def counted(count: int, thing: str) -> str:

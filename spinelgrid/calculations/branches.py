@@ -49,3 +49,17 @@ def may_jump(merged: Array) -> Mask:
 
 def apart(first: Array, second: Array) -> Mask:
     return may_jump(with_complement(first) | with_complement(second))
+
+
+def cause(first: Array, second: Array) -> str:
+    """In words, why values may jump between two points; nothing if they are on one piece."""
+    causes = {
+        FROZEN_ORDER: "order freezes at T_closure",
+        _ALL >> PHASES_SHIFT << PHASES_SHIFT: "the stable phases change",
+        PAST_TRANSITION | HAS_TRANSITION: "an end member has a transition, such as the Curie point",
+        MG_RICH | EXCHANGE_GAP: "the spinel beside the olivine crosses an Fe-Mg gap",
+        7 << MINIMUM_SHIFT
+        | SEVERAL_MINIMA: "order goes from one minimum to another, which T_closure avoids",
+    }
+    ends = np.array([first, second], np.int64)
+    return next((text for bits, text in causes.items() if apart(*(ends & bits))), "")

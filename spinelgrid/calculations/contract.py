@@ -59,6 +59,7 @@ class Calculation(ABC):
     of_order: Collection[str] = ()  # outputs that only restate order, if that is measured
     references: Sequence[str]
     branch_type: DTypeLike | None = None  # of its `branch`, if its values can jump; see branches.py
+    transitions: Sequence[float] = ()  # in K; values may jump just above each
     seconds: float = 1e-6  # the rough cost of a point, for `plan` and the limits of the web API
 
     def __init__(self, model: ModelLike | None = None, folder: Path = Path()) -> None:
@@ -100,7 +101,7 @@ class Calculation(ABC):
         return {
             "description": self.description,
             "inputs": {s.name: {**s.attrs, "range": s.range, "default": s.default} for s in shown},
-            "outputs": {name: dict(output.attrs) for name, output in self.outputs.items()},
+            "outputs": {name: o.attrs | {"units": o.units} for name, o in self.outputs.items()},
             "default_outputs": list(self.default_outputs),
             "models": list(self.models),
             "sources": list(self.references),
@@ -139,6 +140,11 @@ class Calculation(ABC):
     def refuse_if_ambiguous(self, given: Mapping[str, ArrayLike], tied: Collection[str]) -> None:
         """Ask for an input that is optional, but not with these values of the others."""
         return
+
+    @property
+    def parameter_units(self) -> Mapping[str, str]:
+        """Of each parameter that may be given another value."""
+        return {}
 
     def range_of(self, name: str, given: Collection[str]) -> tuple[float, float]:
         """Within which the input `name` is never refused beside those `given`."""

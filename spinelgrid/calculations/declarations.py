@@ -12,7 +12,15 @@ from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.bibliography import short
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.notes import Note
-from spinelgrid.base.units import ONE_BAR, Unit, magnitude, quantity, stated_unit
+from spinelgrid.base.units import (
+    ONE_BAR,
+    Unit,
+    labelled_units,
+    magnitude,
+    plain_units,
+    quantity,
+    stated_unit,
+)
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, WITHHELD
 
 
@@ -48,7 +56,7 @@ class Input:
 
     @property
     def attrs(self) -> dict[str, str]:
-        return {"units": self.units, "long_name": self.long_name}
+        return {"units": labelled_units(self.units), "long_name": self.long_name}
 
     def show(self, value: float) -> str:
         return f"{float(value):.15g}" + ("" if self.units == "1" else f" {self.units}")
@@ -132,7 +140,7 @@ class Input:
 
 def as_input(name: str, attrs: Mapping[Hashable, object] | Mapping[str, object]) -> Input:
     """An output that is to be matched, or an axis that is itself no input."""
-    return Input(name, name, str(attrs.get("units", "1")), -np.inf, np.inf)
+    return Input(name, name, plain_units(attrs.get("units", "1")), -np.inf, np.inf)
 
 
 class Dimension(NamedTuple):
@@ -196,7 +204,7 @@ class Output:
         # This outlasts the selection of one phase, after which a lookup can only take the nearest node.
         how = "nearest" if self.discrete else "within fields" if self.along else None
         blending = {"interpolation": how} if how else {}
-        attrs = {"units": self.units, "long_name": self.long_name, **blending}
+        attrs = {"units": labelled_units(self.units), "long_name": self.long_name, **blending}
         if self.withheld:
             attrs["where_withheld"] = str(self.withheld)
         if self.estimate:

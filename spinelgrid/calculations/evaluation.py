@@ -56,7 +56,7 @@ def evaluate(
     --------
     >>> found = sg.evaluate(mg_number=[0.6, 0.8], cr_number=0.3, T="1200 degC", P=2)
     >>> found.density.values.round(), found.density.units
-    (array([4045., 3911.]), 'kg/m3')
+    (array([4045., 3911.]), 'kg/m^3')
     """
     chosen = calculation_for(calculation, model, join, phases)
     given = named(inputs, chosen.input_named)

@@ -2,7 +2,7 @@
 
 import copy
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -67,6 +67,10 @@ class MineralCalculation(Calculation):
     def references(self) -> Sequence[str]:  # type: ignore[override]
         parameters = self.model.header.parameters.definition()
         return list(dict.fromkeys(entry["source"] for entry in parameters.values()))
+
+    @property
+    def parameter_units(self) -> Mapping[str, str]:
+        return self.whole.header.parameters.units
 
     def _options(self) -> dict[str, Json]:
         return {"calculation": self.name, "model": self.model_name, "join": copy.copy(self.join)}

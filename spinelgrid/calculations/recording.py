@@ -1,6 +1,7 @@
 """From a request to the attributes that say how a result was made, and back."""
 
 import json
+from collections.abc import Mapping
 from functools import lru_cache
 
 from spinelgrid.base.documents import Json
@@ -9,6 +10,7 @@ from spinelgrid.base.provenance import MODEL, Provenance
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.calculations.request import Request
+from spinelgrid.models.catalogue import load_model
 
 
 def record_of(request: Request, in_full: bool = False) -> Provenance:
@@ -37,6 +39,12 @@ def calculation_of(record: Provenance) -> Calculation:
             "values; keep that coordinate, which drop=True and sums over several models remove",
             "model-lost",
         )
+    if record.swept:
+        raise InputError(
+            f"this dataset holds a model for each value of {' and '.join(record.swept)}; select one "
+            "value, and keep its coordinate",
+            "several-models",
+        )
     if len(record.models) > 1:
         raise InputError(
             f"this dataset joins the values of several models ({', '.join(record.models)}); "
@@ -53,7 +61,22 @@ def calculation_of(record: Provenance) -> Calculation:
     return _recorded(record.calculation, json.dumps(model), record.join, record.phases)
 
 
-@lru_cache(32)
+def variant_of(
+    like: Calculation, model: Json, values: Mapping[str, tuple[float, str]]
+) -> Calculation:
+    """The calculation with this `model`, in which some parameters have these values and units."""
+    if values:
+        model = load_model(model).definition() if isinstance(model, str) else model
+        changed = {
+            n: {"value": x, "units": u, "source": "the config"} for n, (x, u) in values.items()
+        }
+        model = model | {"parameters": model["parameters"] | changed}
+    settings = like.settings()
+    join = tuple(settings["join"]) if settings.get("join") else None
+    return _recorded(like.name, json.dumps(model), join, settings.get("phases"))
+
+
+@lru_cache(128)
 def _recorded(
     calculation: str | None, model: str, join: tuple[str, ...] | None, phases: str | None
 ) -> Calculation:
@@ -76,6 +99,21 @@ def cube_attrs(calculation: Calculation) -> dict[str, Json]:
         "title": f"{calculation.description}, with the model {calculation.model_title}",
         "model_definition": json.dumps(calculation.settings()["model"]),
         "references": "; ".join(calculation.references),
+    }
+
+
+def attrs_of(record: Provenance) -> dict[str, Json]:
+    """What a person reads of a cube of one model, or of several."""
+    try:
+        attrs = cube_attrs(calculation_of(record))
+    except InputError:
+        swept = f", over {' and '.join(record.swept)}" * bool(record.swept)
+        attrs = {"calculation": record.calculation, "join": record.join and [*record.join]}
+        attrs |= {"phases": record.phases, "model": ", ".join(record.models) + swept}
+    return {
+        key: x
+        for key, x in (attrs | ({"title": record.title} if record.title else {})).items()
+        if x
     }
 
 

@@ -21,7 +21,7 @@ class Fit:
     >>> cells = pd.DataFrame(edges | {"T_order [K]": 1100})
     >>> found = sg.fit(cells, free="V0_spinel", rounds=20)
     >>> sg.evaluate(model=found.model, mg_number=1, T=300, outputs="volume_sigma").volume_sigma.units
-    'cm3/mol'
+    'cm^3/mol'
     """
 
     model: dict[str, object]  # what the model file holds; `evaluate` takes it as `model`

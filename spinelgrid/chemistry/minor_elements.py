@@ -44,7 +44,7 @@ def minor_inputs(cations: Mapping[str, Array]) -> Amounts:
     mass = sum(MASS[name.rstrip("23")] * amount for name, amount in cations.items())
     found = {
         COUNT: sum(amount for element, amount in n.items() if element != "Si"),
-        EXTRA_MASS: mass + 4 * MASS["O"] - host.molar_mass(),
+        EXTRA_MASS: np.round(mass + 4 * MASS["O"] - host.molar_mass(), 10),  # exactly 0 with none
         EXTRA_VOLUME: sum(increments[term] * x for term, x in volume_terms(cations).items()),
     }
     for cation, name in OWN_SHARES.items():

@@ -41,11 +41,13 @@ def usage_for(subject: Subject) -> Usage:
         return Usage(calculation_for(name) if name in CALCULATIONS else calculation_for(model=name))
     if path.suffix.lower() in (".yaml", ".yml"):
         return Usage(calculation_for(model=path))
-    return (
-        _usage_in_file(path)
-        if os.path.isfile(path)
-        else usage_of(open_cube(text, chunks=None), text)
-    )
+    if os.path.isfile(path) and SUFFIXES.get(path.suffix.lower()) not in ("netcdf", "zip"):
+        raise InputError(
+            f"{path}: only a cube, its netCDF export or a model file can be cited. For a table, "
+            "name its model or method, or call sg.cite on the DataFrame"
+        )
+    with open_cube(text, chunks=None) as dataset:
+        return usage_of(dataset, text)
 
 
 def _methods_by_name() -> dict[str, list[Method]]:
@@ -55,17 +57,3 @@ def _methods_by_name() -> dict[str, list[Method]]:
         for name, method in methods.items():
             found.setdefault(name, []).append(method)
     return found
-
-
-def _usage_in_file(path: Path) -> Usage:
-    if SUFFIXES.get(path.suffix.lower()) != "netcdf":
-        raise InputError(
-            f"{path}: only a cube, its netCDF export or a model file can be cited. For a table, "
-            "name its model or method, or call sg.cite on the DataFrame"
-        )
-    try:
-        dataset = xr.open_dataset(path, engine="h5netcdf")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read as netCDF-4: {error}") from None
-    with dataset:
-        return usage_of(dataset, str(path))

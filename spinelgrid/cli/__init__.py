@@ -99,7 +99,8 @@ def main(arguments: list[str] | None = None) -> None:
     log.addHandler(handler)
     if sys.stderr.isatty():
         log.setLevel(logging.INFO)
-    log.getChild("kernels").setLevel(logging.INFO)  # a log, too, should say why a first use is slow
+    for name in "kernels", "progress":  # a log, too, should say why something is slow
+        log.getChild(name).setLevel(logging.INFO)
     try:
         with starting_own_processes():
             app(arguments, prog_name="spinelgrid")

@@ -18,6 +18,10 @@ Join = Annotated[
 ModelOption = Annotated[
     str | None, Option(metavar="NAME", help="A built-in model, or a model file.")
 ]
+Reuse = Annotated[
+    str | None,
+    Option(metavar="OLD", help="Copy the values that this cube holds, and compute the rest."),
+]
 Ferric = Annotated[
     str,
     Option(

@@ -106,8 +106,8 @@ def export(
         str | None,
         Option(
             "--format",
-            metavar="netcdf|csv|parquet|perplex|aspect",
-            help="The kind of file. Default: as its suffix says.",
+            metavar="KIND",
+            help="zarr, zip, netcdf, csv, parquet, perplex or aspect. Default: as its suffix says.",
         ),
     ] = None,
     poisson: Annotated[

@@ -9,7 +9,7 @@ from typer import Exit, Option
 
 from spinelgrid.base.errors import CubeError, RunError
 from spinelgrid.base.units import counted
-from spinelgrid.cli.arguments import Config, CubePath
+from spinelgrid.cli.arguments import Config, CubePath, Reuse
 from spinelgrid.cubes.runner.advice import OverwriteAdvice
 from spinelgrid.cubes.runner.clusters.processes import start_template
 from spinelgrid.cubes.runner.options import Options, parse_part
@@ -29,6 +29,7 @@ def run(
     ],
     workers: Workers = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing cube.")] = False,
+    reuse: Reuse = None,
     part: Annotated[
         str | None,
         Option(metavar="I/N", help="Compute only part I of N, counted from 0, as in a job array."),
@@ -61,6 +62,7 @@ def run(
         cluster=cluster,
         interface=None if mpi else interface,
         part=None if part is None else parse_part(part),
+        reuse=reuse,
         overwrite=overwrite,
         disk_check=not no_disk_check,
         stall_timeout=stall_timeout,

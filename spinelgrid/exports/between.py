@@ -17,11 +17,20 @@ from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
 from spinelgrid.calculations.branches import BRANCH, may_jump, with_complement
 from spinelgrid.calculations.flags import FLAG_ATTRS
-from spinelgrid.calculations.registry import INPUTS
-from spinelgrid.cubes.datasets.origin import Origin
-from spinelgrid.cubes.datasets.selection import axis_named, node_at, outputs_of, point_dims, show
+from spinelgrid.cubes.datasets.origin import Origin, along_path
+from spinelgrid.cubes.datasets.selection import (
+    as_several,
+    axis_named,
+    node_at,
+    number_for,
+    outputs_of,
+    point_dims,
+    show,
+    spec_of,
+)
 from spinelgrid.cubes.datasets.slabs import Cuts, deferred, pieces
 from spinelgrid.cubes.datasets.vetting import refuse_if_partial
+from spinelgrid.cubes.grid.axes import interpolates
 from spinelgrid.cubes.lookup.exact import ACROSS_A_JUMP, Exact, ExactAtJumps, Points
 from spinelgrid.cubes.lookup.interpolant import MAY_JUMP, Interpolant
 from spinelgrid.cubes.store.migrations import provenance_in
@@ -36,19 +45,21 @@ def split(
     nodes, between = {}, {}
     for text, given in selection.items():
         name = axis_named(dataset, text)
-        if name not in INPUTS or name not in dataset.dims or node_at(dataset, name, given) >= 0:
+        spec, several = spec_of(dataset, name), as_several(dataset, name, given) is not None
+        smooth = name in dataset.dims and interpolates(name, dataset[name].attrs)
+        if several or not (spec and smooth) or node_at(dataset, name, given) >= 0:
             nodes[name] = given
             continue
-        value, axis = INPUTS[name].scalar(given), dataset[name].values
+        value, axis = number_for(spec, given), dataset[name].values
         if not axis.min() < value < axis.max():
             raise InputError(
-                f"{name} = {show(name, value)} is outside the cube, where {name} runs from "
-                f"{show(name, axis.min())} to {show(name, axis.max())}"
+                f"{name} = {spec.show(value)} is outside the cube, where {name} runs from "
+                f"{spec.show(axis.min())} to {spec.show(axis.max())}"
             )
         if not interpolate:
-            near = ", ".join(show(name, node) for node in axis[_around(axis, value)])
+            near = ", ".join(spec.show(node) for node in axis[_around(axis, value)])
             raise InputError(
-                f"{name} = {show(name, value)} is not a node of this cube; it has {near}. "
+                f"{name} = {spec.show(value)} is not a node of this cube; it has {near}. "
                 "To go between them, give --interpolate (in Python, interpolate=True)"
             )
         between[name] = value
@@ -70,11 +81,14 @@ def interpolated(dataset: xr.Dataset, values: Mapping[str, float]) -> xr.Dataset
         variables[name] = deferred(variable, dtype, partial(slices.read, str(name)))
     if "flags" in variables:
         variables["flags"].attrs = FLAG_ATTRS | {"where_withheld": str(ACROSS_A_JUMP)}
+    sides = {name: " and ".join(show(name, n, cell) for n in cell[name].values) for name in values}
     places = (
-        f"{name} = {show(name, x)} (between {' and '.join(show(name, n) for n in cell[name].values)})"
-        for name, x in values.items()
+        f"{name} = {show(name, x, cell)} (between {sides[name]})" for name, x in values.items()
     )
     fixed = {name: xr.Variable((), x, dataset[name].attrs) for name, x in values.items()}
+    for name, x in values.items():
+        following = along_path(cell.coords.variables, name, cell[name].values, x)
+        fixed |= {other: xr.Variable((), y, cell[other].attrs) for other, y in following.items()}
     found = corner.assign(variables).assign_coords(fixed)
     how = f"interpolated linearly to {', '.join(places)}"
     record = provenance_in(dataset.attrs)
@@ -158,7 +172,7 @@ class _Slices:
         if (origin := self._origin) is None:
             return None
         sizes = {dim: piece.sizes[dim] for dim in self.dims}
-        others = [name for name in origin.inputs if name not in self._values]
+        others = [n for n, c in origin.inputs.items() if self._values.keys().isdisjoint(c.dims)]
 
         def exact(points: Points, names: Collection[str]) -> dict[str, Array]:
             rows = points[_ROW].astype(np.int64)

@@ -11,9 +11,11 @@ import xarray as xr
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike, check_writable, replacing
 from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO
+from spinelgrid.cubes.datasets.origin import recorded_calculation
 from spinelgrid.cubes.datasets.publishing import fit_to_publish, refuse_if_input
 from spinelgrid.cubes.datasets.selection import (
     LABELS,
+    Chosen,
     CubeLike,
     as_dataset,
     outputs_of,
@@ -22,6 +24,7 @@ from spinelgrid.cubes.datasets.selection import (
 )
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, refuse_other_units, vetted
 from spinelgrid.exports.between import interpolated, split
+from spinelgrid.exports.cube_copy import check_folder, write_cube, write_zip
 from spinelgrid.exports.derivation import Derivation
 from spinelgrid.exports.geodynamics import (
     FOR_PERPLEX,
@@ -38,6 +41,8 @@ _log = logging.getLogger("spinelgrid")
 SUFFIXES = {
     **dict.fromkeys([".nc", ".nc4", ".netcdf"], "netcdf"),
     **dict.fromkeys([".parquet", ".pq"], "parquet"),
+    ".zarr": "zarr",
+    ".zip": "zip",
     ".csv": "csv",
     ".tab": "perplex",
 }
@@ -52,7 +57,7 @@ def export(
     poisson: float | None = None,
     interpolate: bool = False,
     overwrite: bool = False,
-    **selection: float | str,
+    **selection: Chosen,
 ) -> Path:
     """Write a cube, or a slice of it, for another program, without holding it in memory.
 
@@ -62,7 +67,7 @@ def export(
         A finished cube.
     path : path
         The file, which is replaced in one step.
-    format : {"netcdf", "csv", "parquet", "perplex", "aspect"}, optional
+    format : {"zarr", "zip", "netcdf", "csv", "parquet", "perplex", "aspect"}, optional
         By default the suffix of `path` decides.
     outputs : str or list of str, optional
         By default, all that the cube holds.
@@ -72,9 +77,10 @@ def export(
     interpolate : bool
         Whether `selection` may lie between nodes. Values are then those of a linear `LookupTable`.
     overwrite : bool
-        Whether to replace a workbook with a sheet that spinelgrid did not write.
-    **selection : float or str
-        Fixes axes, in K and GPa, or as text with a unit.
+        Whether to replace a cube, or a workbook with a sheet that spinelgrid did not write.
+    **selection : float, str, list or slice
+        Fixes axes, in K and GPa, or as text with a unit. A list keeps those nodes, as "0.1,0.3" does, and a
+        slice those from one end to the other, as "800degC:1000degC" does.
 
     Returns
     -------
@@ -98,7 +104,7 @@ def export(
         raise InputError("a Poisson's ratio is used only by the perplex and aspect formats")
     dataset = as_dataset(cube)
     refuse_if_input(dataset, path)
-    check_writable(path, overwrite)
+    (check_folder if kind == "zarr" else check_writable)(path, overwrite)
     if empty := [str(dim) for dim, size in dataset.sizes.items() if not size]:
         raise InputError(f"this slice is empty: it has no value of {empty[0]}")
     refuse_if_disordered(dataset, shuffled=kind in ("csv", "parquet"))
@@ -106,6 +112,9 @@ def export(
     # A phase is picked last, since interpolation must see them all.
     picked = {n: nodes.pop(n) for n in _beyond_points(dataset) if n in nodes}
     dataset = select(dataset, nodes)
+    if kind in ("zarr", "zip"):
+        _write_cube(select(dataset, picked), between, outputs, path, kind, overwrite)
+        return Path(path)
     write: Callable[[xr.Dataset, Path], None]
     if kind in ("perplex", "aspect"):
         derivation = Derivation(dataset, poisson)
@@ -137,6 +146,26 @@ def export(
     for statement in statements(dataset):
         _log.warning("note: %s", statement)
     return Path(path)
+
+
+def _write_cube(
+    dataset: xr.Dataset,
+    between: Collection[str],
+    outputs: Iterable[str] | str | None,
+    path: PathLike,
+    kind: str,
+    overwrite: bool,
+) -> None:
+    if between:
+        raise InputError("a cube holds no interpolated values; choose nodes, or write netCDF")
+    one_model = recorded_calculation(dataset) is not None
+    dataset = vetted(dataset, outputs_of(dataset, outputs), one_model)
+    with dask.config.set(scheduler="synchronous"):
+        if kind == "zarr":
+            write_cube(fit_to_publish(dataset), path)
+        else:
+            with replacing(path, overwrite) as temporary:
+                write_zip(fit_to_publish(dataset), temporary)
 
 
 def _beyond_points(dataset: xr.Dataset) -> list[str]:

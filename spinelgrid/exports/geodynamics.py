@@ -12,9 +12,9 @@ from spinelgrid.base.files import start_writeback
 from spinelgrid.base.units import heading
 from spinelgrid.calculations.flags import NO_SOLUTION, NOT_CONVERGED, WITHHELD
 from spinelgrid.calculations.properties.identities import KS, SET_BY_POISSON_RATIO, G, wave_speed
-from spinelgrid.calculations.registry import INPUTS, calculation_for
+from spinelgrid.calculations.registry import calculation_for
 from spinelgrid.cubes.datasets.origin import recorded_inputs
-from spinelgrid.cubes.datasets.selection import fixed_values, outputs_of, show
+from spinelgrid.cubes.datasets.selection import fixed_values, outputs_of, show, spec_of
 from spinelgrid.cubes.datasets.slabs import Columns, rows, widest
 from spinelgrid.exports.derivation import Derivation
 from spinelgrid.exports.statements import statements
@@ -94,7 +94,7 @@ def write_aspect(
     """Coordinates first, the first varying fastest, in the cube's units."""
     dataset = _rising(dataset)
     dims = [str(dim) for dim in widest(dataset).dims]
-    if not 1 <= len(dims) <= 3 or not set(dims) <= set(INPUTS):
+    if not 1 <= len(dims) <= 3 or not all(spec_of(dataset, dim) for dim in dims):
         raise InputError(
             f"ASPECT's ascii data has 1 to 3 numeric axes, not ({', '.join(dims)}); NAME=VALUE fixes one"
         )
@@ -115,7 +115,9 @@ def write_aspect(
 
 def _rising(dataset: xr.Dataset) -> xr.Dataset:
     dataset = dataset.squeeze()
-    falling = [dim for dim in dataset.dims if dim in INPUTS and dataset[dim][0] > dataset[dim][-1]]
+    falling = [
+        dim for dim in dataset.dims if spec_of(dataset, dim) and dataset[dim][0] > dataset[dim][-1]
+    ]
     return dataset.isel({dim: slice(None, None, -1) for dim in falling})
 
 
@@ -162,7 +164,7 @@ def _sound_rows(
             faults = {why: flags & bit > 0 for why, bit in unsolved.items()} | faults
         bad = np.flatnonzero(np.any(list(faults.values()), axis=0))
         if bad.size and not count:
-            place = ", ".join(f"{dim} = {show(dim, held[dim][bad[0]])}" for dim in dims)
+            place = ", ".join(f"{dim} = {show(dim, held[dim][bad[0]], dataset)}" for dim in dims)
             first = f"{place}, where {next(why for why, at in faults.items() if at[bad[0]])}"
         count += bad.size
         if not count:

@@ -10,8 +10,10 @@ import xarray as xr
 from spinelgrid.base.version import __version__
 from spinelgrid.calculations.flags import FLAG_ATTRS
 from spinelgrid.cubes.datasets.slabs import slab_sizes
+from spinelgrid.cubes.store.netcdf_copy import JOINER
 
 _MOST_PADDED = 50_000_000
+_OF_HDF5 = ("CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST")
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
@@ -33,8 +35,35 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
                 variable.encoding["dtype"] = "S1"
         elif variable.ndim:
             chunks = tuple(slab[dim] for dim in variable.dims)
-            variable.encoding = {"chunksizes": chunks, "fletcher32": True}
-    dataset.to_netcdf(path, engine="h5netcdf", unlimited_dims=_inner_pressures(dataset, list(slab)))
+            variable.encoding = {
+                "chunksizes": chunks,
+                "fletcher32": True,
+                "zlib": True,
+                "complevel": 1,
+                "shuffle": True,
+            }
+    unlimited = _inner_pressures(dataset, list(slab))
+    # ASPECT takes the nth variable for the coordinate of the nth dimension, and unlimited ones come first.
+    order = dict.fromkeys([*unlimited, *slab, *dataset.coords, *dataset.data_vars])
+    ordered = xr.Dataset(
+        {n: dataset.variables[n] for n in order if n in dataset.variables}, attrs=dataset.attrs
+    )
+    ordered = ordered.set_coords(list(dataset.coords))[[n for n in order if n in dataset.variables]]
+    ordered.to_netcdf(path, engine="h5netcdf", unlimited_dims=unlimited)
+    _as_characters(path)
+
+
+def _as_characters(path: Path) -> None:
+    """h5netcdf writes each text as an NC_STRING, which netCDF's Fortran and C++ interfaces cannot read."""
+    import h5py
+
+    with h5py.File(path, "r+") as file:
+        for item in file, *file.values():
+            for key in [key for key in item.attrs if key not in _OF_HDF5]:
+                if isinstance(text := item.attrs[key], str) and text:
+                    del item.attrs[key]
+                    data = text.encode()
+                    item.attrs.create(key, data, dtype=h5py.string_dtype("utf-8", len(data)))
 
 
 def _padded_length(texts: xr.Variable) -> int:
@@ -45,6 +74,8 @@ def _global_attrs(dataset: xr.Dataset) -> dict[Hashable, object]:
     attrs = {
         k: v for k, v in dataset.attrs.items() if not isinstance(v, str) or v
     }  # CF: none empty
+    if not isinstance(join := attrs.get("join", ""), str):
+        attrs["join"] = JOINER.join(join)
     history = [attrs.get("history"), f"exported by spinelgrid {__version__}"]
     return {
         "title": "A spinelgrid cube",

@@ -70,6 +70,7 @@ class Model(ABC):
     energy: GibbsEnergy
     coldest_order = 0.0  # K; equilibrium below this is beyond what the model's authors claim
     lowest_T = 0  # K; below this, the solver cannot guarantee the global minimum
+    transitions: Sequence[float] = ()  # of end members, where they are known beforehand; K
     order_parameters: Sequence[str]
     order_bounds: Mapping[str, tuple[float, float]] = MappingProxyType({})  # those that are known
     site_fractions: Sequence[str]

@@ -44,22 +44,27 @@ class Fused:
         inputs = [Term() for _ in range(count)]
         results = formula(*inputs)
         steps: dict[Term, None] = {}  # each after its parts
-        constants: dict[float, None] = {}
 
         def visit(term: Term | float) -> None:
-            if not isinstance(term, Term):
-                constants[term] = None
-            elif term.parts and term not in steps:
+            if isinstance(term, Term) and term.parts and term not in steps:
                 for part in term.parts:
                     visit(part)
                 steps[term] = None
 
         for result in results:
             visit(result)
-        number = {value: i for i, value in enumerate([*inputs, *constants, *steps])}.__getitem__
-        numbered = tuple(tuple(map(number, term.parts)) for term in steps)
-        self._chain = Chain(count, len(constants), numbered, tuple(map(number, results)))
-        self._constants = np.array(list(constants), np.float64)
+        # Each use of a number has a place of its own, so the code does not depend on which are equal.
+        rows = [*(term.parts for term in steps), results]
+        constants = [part for row in rows for part in row if not isinstance(part, Term)]
+        places = {term: i for i, term in enumerate(inputs)}
+        places |= {term: i for i, term in enumerate(steps, count + len(constants))}
+        unused = iter(range(count, count + len(constants)))
+        *numbered, last = (
+            tuple(places[part] if isinstance(part, Term) else next(unused) for part in row)
+            for row in rows
+        )
+        self._chain = Chain(count, len(constants), tuple(numbered), last)
+        self._constants = np.array(constants, np.float64)
 
     @cached_property
     def _loop(self) -> Any:

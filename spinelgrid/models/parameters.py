@@ -34,7 +34,7 @@ class Parameters:
         self.place = place
         self._own = entries
         self._entries = {**inherited, **entries}
-        self._known: dict[str, None] = {}
+        self.units: dict[str, str] = {}  # of every one that the model takes, or could
         self._taken: dict[str, Parameter] = {}
 
     def __iter__(self) -> Iterator[str]:
@@ -48,7 +48,7 @@ class Parameters:
         within: tuple[float, float] = (-math.inf, math.inf),
     ) -> float:
         """A value that is not `within` these limits is refused, as a likely slip of units."""
-        self._known[name] = None
+        self.units[name] = unit
         if name not in self._entries:
             if default is None:
                 raise self.place.error(
@@ -75,7 +75,7 @@ class Parameters:
     def refuse_unused(self) -> None:
         for name, node in self._own.items():
             if name not in self._taken:
-                raise node.error(unknown("parameter", name, self._known))
+                raise node.error(unknown("parameter", name, self.units))
 
     def definition(self) -> dict[str, Parameter]:
         return {name: self._taken[name].copy() for name in self._entries if name in self._taken}

@@ -23,9 +23,15 @@ from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike, check_picture
 from spinelgrid.base.provenance import MODEL
 from spinelgrid.calculations.flags import EXTRAPOLATED, FLAGS
-from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.publishing import refuse_if_input
-from spinelgrid.cubes.datasets.selection import CubeLike, fixed_values, long_name, select, show
+from spinelgrid.cubes.datasets.selection import (
+    CubeLike,
+    fixed_values,
+    long_name,
+    select,
+    show,
+    spec_of,
+)
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, vetted
 from spinelgrid.plotting.style import drawing, label, triangle
 
@@ -60,18 +66,18 @@ def plot_cube(
         )
     refuse_if_disordered(dataset, shuffled=True)
     dataset = vetted(dataset, [output] if output != "flags" else [])
-    shuffled = [d for d in data.dims if d in INPUTS and len(set(np.diff(data[d]) > 0)) > 1]
+    shuffled = [d for d in data.dims if spec_of(data, d) and len(set(np.diff(data[d]) > 0)) > 1]
     dataset = dataset.sortby(shuffled)
     data = dataset[output].squeeze().compute()
     beyond = _extrapolated(dataset, data)
-    shortest = min(data.dims, key=lambda dim: (dim in INPUTS, data.sizes[dim]))
+    shortest = min(data.dims, key=lambda dim: (bool(spec_of(data, dim)), data.sizes[dim]))
     most_lines = 1 if _is_count(data) else _MOST_LINES
     if "x" in data.dims:
         data = data.assign_coords(x=data.x.assign_attrs(long_name=long_name(dataset, "x")))
     with drawing(path) as figure:
         if set(data.dims) == {"cr_number", "fe3_number"} and data.sizes[shortest] > 3:
             _triangle(figure, data, beyond)
-        elif data.ndim == 1 or shortest not in INPUTS or data.sizes[shortest] <= most_lines:
+        elif data.ndim == 1 or not spec_of(data, shortest) or data.sizes[shortest] <= most_lines:
             _lines(figure, data, beyond, str(shortest))
         else:
             _map(figure, data, beyond)
@@ -133,8 +139,10 @@ def _lines(figure: Figure, data: xr.DataArray, beyond: xr.DataArray, family: str
     axes = figure.add_subplot()
     along = data[next((dim for dim in data.dims if dim != family), family)]
     if data.ndim == 1:
-        axes.plot(along.values, data.values, "-" if along.name in INPUTS else "o", color="black")
-        if along.name not in INPUTS:
+        axes.plot(
+            along.values, data.values, "-" if spec_of(data, along.name) else "o", color="black"
+        )
+        if not spec_of(data, along.name):
             axes.tick_params("x", labelrotation=90)
     elif data.sizes[family] > _MOST_SAMPLES:
         raise InputError(f"too many lines to tell apart; choose one with {family}=NAME")
@@ -142,11 +150,11 @@ def _lines(figure: Figure, data: xr.DataArray, beyond: xr.DataArray, family: str
         colours = mpl.colormaps["viridis"](np.linspace(0, 0.88, data.sizes[family]))
         curves = zip(data.transpose(family, ...).values, colours, strict=True)
         lines = [axes.plot(along.values, values, color=colour)[0] for values, colour in curves]
-        names = [show(family, value) for value in data[family].values]
+        names = [show(family, value, data) for value in data[family].values]
         axes.legend(lines, names, title=label(data[family].attrs.get("long_name", family)))
     if beyond.any():
         _break_lines(figure, axes, along, data, beyond)
-    axes.margins(x=0 if along.name in INPUTS else None)
+    axes.margins(x=0 if spec_of(data, along.name) else None)
     axes.set(xlabel=_label(along), ylabel=_label(data))
 
 
@@ -154,7 +162,7 @@ def _break_lines(
     figure: Figure, axes: Axes, along: xr.DataArray, data: xr.DataArray, beyond: xr.DataArray
 ) -> None:
     """Dash each line next to its extrapolated nodes, and hollow each extrapolated point."""
-    if along.name not in INPUTS:
+    if not spec_of(data, along.name):
         axes.scatter(along.values, data.where(beyond).values, s=14, color="white", zorder=3)
         _explain(figure, Line2D([], [], ls="", marker="o", color="black", mfc="white"))
         return
@@ -167,7 +175,9 @@ def _break_lines(
 
 def _map(figure: Figure, data: xr.DataArray, beyond: xr.DataArray) -> None:
     # As petrologists draw them: composition along, then temperature, and pressure upwards.
-    x, y = sorted(data.dims, key=lambda dim: ["1", "K", "GPa"].index(INPUTS[str(dim)].units))
+    x, y = sorted(
+        data.dims, key=lambda dim: {"1": 0, "GPa": 2}.get(data[dim].attrs.get("units", "1"), 1)
+    )
     axes = figure.add_subplot()
     axes.set(xlabel=_label(data[x]), ylabel=_label(data[y]))
     if beyond.any():

@@ -15,7 +15,7 @@ from matplotlib.layout_engine import LayoutEngine
 from spinelgrid.base.arrays import Mask
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, check_picture, replacing
-from spinelgrid.base.units import counted
+from spinelgrid.base.units import counted, plain_units
 
 _STYLE: Any = {
     "font.size": 9,
@@ -45,7 +45,7 @@ def typeset(text: str) -> str:
 
 def label(long_name: str, units: str | None = None) -> str:
     text = long_name[:1].upper() + long_name[1:]
-    return typeset(f"{text} ({units})" if units and units != "1" else text)
+    return typeset(f"{text} ({plain_units(units)})" if units and units != "1" else text)
 
 
 @contextmanager

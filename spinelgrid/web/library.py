@@ -10,6 +10,7 @@ import xarray as xr
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
+from spinelgrid.base.units import plain_units
 from spinelgrid.calculations.flags import FLAGS
 from spinelgrid.cubes.datasets.selection import (
     as_dataset,
@@ -18,8 +19,8 @@ from spinelgrid.cubes.datasets.selection import (
     outputs_of,
 )
 from spinelgrid.cubes.store.cube import storage_at
-from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.inspection import status
+from spinelgrid.cubes.store.reading import stamp_of
 from spinelgrid.tables.table import unique_names
 from spinelgrid.web.replies import FieldError, as_json
 
@@ -56,7 +57,7 @@ class Library:
                 f"no such cube; this server has: {', '.join(self.locations) or 'none'}",
                 404,
             )
-        return self.locations[name], storage_at(self.locations[name]).read(ROOT)
+        return self.locations[name], stamp_of(self.locations[name])
 
     def listing(self) -> list[dict[str, object]]:
         described = []
@@ -92,7 +93,11 @@ class Library:
             ],
             "fixed": [f"{n} = {value}" for n, value in fixed_values(cube).items()],
             "outputs": [
-                {"name": n, "units": v.attrs.get("units"), "long_name": v.attrs.get("long_name")}
+                {
+                    "name": n,
+                    "units": plain_units(v.attrs.get("units", "1")),
+                    "long_name": v.attrs.get("long_name"),
+                }
                 | {key: v.attrs[key] for key in ("comment", "where_withheld") if key in v.attrs}
                 for n, v in cube[shown_in(cube)].items()
             ],

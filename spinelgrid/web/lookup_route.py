@@ -46,7 +46,9 @@ def _seconds(
         x, nodes = inputs[name][np.isfinite(inputs[name])], table.axes[name]
         inside = (x.min(initial=np.inf) <= nodes) & (nodes <= x.max(initial=-np.inf))
         box *= max(int(inside.sum()), 1)
-    read = min(box, points * math.prod(stored.encoding.get("chunks", stored.shape)))
+    read = min(
+        box, points * math.prod(stored.encoding.get("preferred_chunks", stored.sizes).values())
+    )
     return points * weighed * _NODE_SECONDS + read * _READ_SECONDS
 
 

@@ -208,7 +208,7 @@ def test_bad_subjects(cli, saved):
     for subject, message in [
         ("kurepn", "did you mean 'kurepin'"),
         (saved("T\n1\n"), "a.csv: only a cube"),
-        (saved("text", name="a.nc"), "a.nc: cannot be read as netCDF"),
+        (saved("text", name="a.nc"), "a.nc: a file that cannot be read as"),
         ("absent.zarr", "absent.zarr"),
     ]:
         result = cli("cite", subject)

@@ -115,9 +115,9 @@ def test_samples_in_an_older_manifest():
 @pytest.mark.parametrize(
     ("name", "meaning", "run"),
     [
-        ("mantle", "ee1bc5e9be5575a7eb77c5a2", "3682841c66bb15bbf7591a58"),
-        ("assemblages", "7df247248c98bcfbf871378a", "a395200f87d8b45c18a0963b"),
-        ("two-oxide", "802124672e5047e36a583560", "f6a0d7b07fdd6596b2a495ad"),
+        ("mantle", "ee1bc5e9be5575a7eb77c5a2", "00a33380b9f2c8d3d34d323c"),
+        ("assemblages", "7df247248c98bcfbf871378a", "192a299fa578b40dbf8109d5"),
+        ("two-oxide", "802124672e5047e36a583560", "2dcc4bcd30043f9aa26fe5a2"),
     ],
 )
 def test_identity_in_format_3(name, meaning, run):
@@ -135,14 +135,14 @@ SPINEL, BESIDE_OLIVINE = BULK | {"T": "900 K"}, {"Fo": LONG, "cr_number": LONG, 
 @pytest.mark.parametrize(
     ("settings", "axes", "chunk", "tasks"),
     [
-        ({}, SPINEL, (10, 50000), 152),
-        ({}, BESIDE_OLIVINE, (10, 50000), 834),
-        ({"phases": "stable"}, SPINEL, (2, 50000), 5_000),
-        ({"outputs": ["phase_count"]}, SPINEL, (2, 50000), 5_000),
-        ({"outputs": ["gibbs_unmixing"]}, SPINEL, (2, 50000), 5_000),
-        ({"calculation": "unmixing"}, BULK, (1, 6250), 100_000),
-        ({"calculation": "two-oxide"}, OXIDES, (10, 50000), 500),
-        ({"calculation": "two-oxide", "model": "site-mixing"}, OXIDES, (6, 50000), 1_667),
+        ({}, SPINEL, (181, 715), 277),
+        ({}, BESIDE_OLIVINE, (181, 715), 1108),
+        ({"phases": "stable"}, SPINEL, (79, 313), 5064),
+        ({"outputs": ["phase_count"]}, SPINEL, (79, 313), 5064),
+        ({"outputs": ["gibbs_unmixing"]}, SPINEL, (79, 313), 5064),
+        ({"calculation": "unmixing"}, BULK, (34, 120), 88260),
+        ({"calculation": "two-oxide"}, OXIDES, (181, 715), 554),
+        ({"calculation": "two-oxide", "model": "site-mixing"}, OXIDES, (120, 544), 2085),
     ],
 )
 def test_cut_in_format_3(settings, axes, chunk, tasks):

@@ -64,6 +64,7 @@ class Properties(MineralCalculation):
         self.outputs = {**solved, **available_outputs(model), **of_phases.outputs}
         self._lacking = lacking_outputs(model) | of_phases.lacking
         self.branch_type = np.uint32 if stable else np.uint16
+        self.transitions = model.transitions
         self.beside_samples = model.site_fractions
         self.of_order = {*model.site_fractions, *model.order_parameters}
         self.default_outputs = (*solved, *model.default_outputs, *["phase_count"] * stable)

@@ -8,14 +8,16 @@ import pandas as pd
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
+from spinelgrid.base.units import plain_units
 from spinelgrid.calculations.engine import compute
-from spinelgrid.cubes.datasets.origin import calculation_behind, lost_inputs
+from spinelgrid.cubes.datasets.origin import Origin, calculation_behind, lost_inputs
 from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, outputs_of
 from spinelgrid.cubes.datasets.vetting import refuse_other_units, vetted
 from spinelgrid.cubes.lookup.interpolant import WIDTHS, Interpolant
 from spinelgrid.cubes.lookup.lookup_table import axes_of
 
 MAX_POINTS = 10_000_000
+ACROSS_JUMP = 1e-6  # K, between the nodes on either side of one
 
 Points = dict[str, Array]
 Errors = Callable[[Points], Mapping[str, Array]]  # table less model, for each output
@@ -80,9 +82,13 @@ def interpolation_error(
             f"this slice has no value of {lost[0]}: its sample was rejected, or the coordinate dropped"
         )
 
+    origin = Origin.of(dataset)
+
     def errors(where: Points) -> dict[str, Array]:
         looked_up = table.values(where)
-        exact = compute(calculation, inputs | where, [*names, "flags"])
+        exact = compute(
+            calculation, origin.completed(where) if origin else inputs | where, [*names, "flags"]
+        )
         found = {}
         for name in names:
             model, along = exact[name], calculation.outputs[name].along
@@ -97,7 +103,9 @@ def interpolation_error(
         errors, axes, random_points(axes, points, rng), cell_centres(axes, points, rng)
     )
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("output")
-    frame.insert(0, "units", [dataset[name].attrs.get("units", "") for name in frame.index])
+    frame.insert(
+        0, "units", [plain_units(dataset[name].attrs.get("units", "")) for name in frame.index]
+    )
     return frame
 
 
@@ -111,7 +119,13 @@ def cell_centres(axes: Points, most: int, rng: np.random.Generator) -> Points:
         cells = list(np.indices(counts).reshape(len(counts), -1))
     else:
         cells = [rng.integers(0, count, most) for count in counts]
-    return {name: (x[i] + x[i + 1]) / 2 for (name, x), i in zip(axes.items(), cells, strict=True)}
+    # Nodes that close are the two sides of a known jump, and no table is read between them.
+    steps = {
+        name: np.where(np.diff(x) > 2 * ACROSS_JUMP, np.diff(x), 0) for name, x in axes.items()
+    }
+    return {
+        name: x[i] + steps[name][i] / 2 for (name, x), i in zip(axes.items(), cells, strict=True)
+    }
 
 
 def summarise(

@@ -7,28 +7,42 @@ whole table is then searched for, and the budget scaled until that point is just
 import logging
 import math
 from dataclasses import replace
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
-from spinelgrid.calculations.engine import compute
-from spinelgrid.cubes.accuracy.measuring import Points, blame, random_points, summarise
+from spinelgrid.cubes.accuracy.measuring import ACROSS_JUMP, Points, blame, random_points, summarise
+from spinelgrid.cubes.accuracy.trial_table import TrialTable
 from spinelgrid.cubes.grid.axes import InputAxis
 from spinelgrid.cubes.grid.grid import Grid
-from spinelgrid.cubes.lookup import stencils
 
 MAX_NODES = 1_000_000_000
 MAX_AXIS_NODES = 4000
 
 _AIM, _ACCEPTED = 0.94, (0.9, 0.97)  # of the tolerance; the margin is for what the search misses
 _ROUNDS = 14
-_QUICK, _THOROUGH = 320_000, 1_200_000  # evaluations in a sample; only a pass gets the second
+_COSTLY = 3e-6  # seconds a point
+_MOST_KNOWN_JUMPS, _SLIGHT_JUMP = 50, 0.05  # the second in units of the tolerance
 _NARROWEST = 1e-9  # of an axis; an error that survives in so narrow a cell is a jump
 _EDGE_CELLS = 64
 _INSIDE = np.array([0.25, 0.5, 0.75])
-_log = logging.getLogger(__name__)
+
+
+class _Effort(NamedTuple):
+    lines: int  # along which each axis is sized
+    quick: int  # evaluations in the sample of each round
+    thorough: int  # and in that of a round which passes
+    climbers: int  # from the first sample; several times as many from the second
+    near: int  # places that a climber tries in its own cell
+    far: int  # and elsewhere on an axis
+    most: float  # evaluations in all
+    log: logging.Logger
+
+
+_FULL = _Effort(96, 320_000, 1_200_000, 16, 21, 48, math.inf, logging.getLogger(__name__))
+_SPARING = _Effort(12, 6_000, 24_000, 1, 9, 12, 1e6, logging.getLogger("spinelgrid.progress"))
 
 
 def size_axes(grid: Grid) -> Grid:
@@ -38,39 +52,41 @@ def size_axes(grid: Grid) -> Grid:
 
 class _Sizer:
     def __init__(self, grid: Grid) -> None:
-        for axis in grid.axes:
-            if not isinstance(axis, InputAxis):
-                raise InputError(f"{grid.origin}: a tolerance cannot be used with {axis.kind}")
-        self.grid = grid
-        self.rng = np.random.default_rng(0)
-        self.axes = {n: np.sort(c.values) for n, c in grid.coords.items() if c.values.size > 1}
-        self.fixed = {n: c.values.flat[0] for n, c in grid.coords.items() if n not in self.axes}
+        self.grid, self.table, self.rng = grid, TrialTable(grid), np.random.default_rng(0)
+        self.axes, self._errors = self.table.axes, self.table.errors
+        ends = {name: values.ravel() for name, (_, values) in grid.inputs.items()}
+        costly = grid.calculation.cost(ends, list(grid.tolerance)) > _COSTLY
+        self.effort = _SPARING if costly else _FULL
         # Each axis is sized along lines through these points, of which many lie on the boundary.
+        lines = self.effort.lines if len(self.axes) > 1 else 1
         self.lines = {
-            name: np.interp(self.rng.uniform(-0.5, 1.5, 96), [0, 1], x[[0, -1]])
+            name: np.interp(self.rng.uniform(-0.5, 1.5, lines), [0, 1], x[[0, -1]])
             for name, x in self.axes.items()
         }
         self.found = {name: np.empty(0) for name in self.axes}  # each round's worst points
         # A point costs one evaluation for each corner of its cell.
-        self.uniform = random_points(self.axes, _THOROUGH >> len(self.axes), self.rng)
+        self.uniform = random_points(
+            self.axes, self.effort.thorough >> len(self.table.smooth), self.rng
+        )
 
     def sized(self) -> Grid:
-        budget, best = _AIM / len(self.grid.auto), None
+        budget, best, effort = _AIM / len(self.grid.auto), None, self.effort
+        effort.log.info("sizing %s to the tolerance", " and ".join(self.grid.auto))
         for attempt in range(_ROUNDS):
             for name in self.grid.auto:
                 self.axes[name] = self._spread(name, budget)
-            count = _QUICK >> len(self.axes)
+            count = effort.quick >> len(self.table.smooth)
             likely = {name: self._likely(nodes, count) for name, nodes in self.axes.items()}
-            suspects, excess = self._worst_points(likely, 16)
+            suspects, excess = self._worst_points(likely, effort.climbers)
             if excess[0] <= _ACCEPTED[1]:
-                suspects, excess = self._worst_points(self.uniform, 128)
+                suspects, excess = self._worst_points(self.uniform, 8 * effort.climbers)
             sizes = " x ".join(str(len(nodes)) for nodes in self.axes.values())
-            _log.info("sizing: %s nodes give %.2f times the tolerance", sizes, excess[0])
+            effort.log.info("sizing: %s nodes give %.2f times the tolerance", sizes, excess[0])
             self._refuse_if_hopeless(suspects, excess)
             if excess[0] <= _ACCEPTED[1]:
                 if best is None or self._nodes(self.axes) < self._nodes(best[0]):
                     best = dict(self.axes), suspects
-                if excess[0] >= _ACCEPTED[0] or budget >= 1:
+                if excess[0] >= _ACCEPTED[0] or budget >= 1 or effort is _SPARING:
                     break
             self.lines = {n: np.append(x, suspects[n][:4]) for n, x in self.lines.items()}
             # At first, an error far past the tolerance is a feature that the new lines will find.
@@ -80,56 +96,69 @@ class _Sizer:
             self._give_up(
                 _first(suspects), f"it is still exceeded after {_ROUNDS} rounds of refinement"
             )
-        self.axes, suspects = best
+        self.axes |= best[0]
         axes = {axis.name: axis for axis in self.grid.axes}
         for name in self.grid.auto:
             falling = axes[name].values[0] > axes[name].values[-1]
             nodes = self.axes[name][::-1] if falling else self.axes[name]
             axes[name] = InputAxis(self.grid.calculation.inputs[name], nodes)
-        errors = summarise(self._errors, self.axes, self.uniform, suspects)
+        errors = summarise(self._errors, self.axes, self.uniform, best[1])
+        for error in errors.values():
+            error |= self.table.named({name: float(error[name]) for name in self.axes})
         return replace(self.grid, axes=tuple(axes.values()), errors=errors)
 
     @staticmethod
     def _nodes(axes: Points) -> int:
         return math.prod(map(len, axes.values()))
 
-    def _model(self, where: Points, dtype: str = "float64") -> dict[str, Array]:
-        return compute(self.grid.calculation, self.fixed | where, self.grid.tolerance, dtype)
-
-    def _errors(self, where: Points) -> dict[str, Array]:
-        """The error of the table that the present axes would give, without making that table."""
-        columns = [where[name] for name in self.axes]
-        axes = [stencils.Nodes(nodes) for nodes in self.axes.values()]
-        cells = stencils.Stencils.of(axes, columns, len(columns[0]), width=2, orders=1)
-        corners = {}
-        for axis, (name, nodes) in enumerate(self.axes.items()):
-            shape = [*(2 if a == axis else 1 for a in range(len(self.axes))), -1]
-            corners[name] = nodes[cells.first[axis] + np.array([[0], [1]])].reshape(shape)
-        stored, exact = self._model(corners, self.grid.dtype), self._model(where)
-        own = _in_own_cells(cells)
-        return {n: own.sum(stored[n], bits=False)[0] - exact[n] for n in self.grid.tolerance}
-
-    def _relative(self, errors: dict[str, Array]) -> Array:
-        """In units of the tolerance. A cell that touches a point with no solution gives no value."""
-        relative = [np.abs(errors[n]) / limit for n, limit in self.grid.tolerance.items()]
-        return np.nan_to_num(np.fmax.reduce(relative), nan=0.0)
+    def _segments(self, name: str) -> Array:
+        """The ends of each smooth stretch of an axis. Along T, some jumps are known beforehand."""
+        low, high = self.axes[name][[0, -1]]
+        closures = (
+            self.grid.inputs.get("T_closure") if "T_closure" not in self.table.smooth else None
+        )
+        starts = {T for _, each in self.grid.sweep for T in each.transitions}
+        starts |= {T - ACROSS_JUMP for T in np.ravel(closures.values)} if closures else set()
+        below = np.array(sorted(T for T in starts if low < T < high - 2 * ACROSS_JUMP))
+        if name != "T" or not 0 < len(below) <= _MOST_KNOWN_JUMPS:
+            return np.array([[low, high]])
+        sides = np.array([below, (below + ACROSS_JUMP).round(9)])
+        values = self.table.model(
+            {n: x[:, None, None] for n, x in self.lines.items()} | {name: sides[None]}
+        )
+        steps = self.table.relative(
+            {n: v[:, 1] - v[:, 0] for n, v in values.items() if n != "flags"}
+        )
+        sides = sides[:, steps.max(axis=0) > _SLIGHT_JUMP]
+        return np.concatenate([[low], sides.T.ravel(), [high]]).reshape(-1, 2)
 
     def _cell_errors(self, name: str, starts: Array, ends: Array) -> Array:
         """The error of each of these cells of one axis, on each line, in units of the tolerance."""
         others = {n: x[:, None, None] for n, x in self.lines.items()}
         shares = np.array([0.0, *_INSIDE, 1.0])[:, None]
         x = np.minimum(starts + shares * (ends - starts), ends)
-        values = self._model(others | {name: x[None]})
+        values = self.table.model(others | {name: x[None]})
+        del values["flags"]
+        if self.table.evaluations > self.effort.most:
+            point = {n: x[-1] for n, x in self.lines.items()} | {name: starts[0]}
+            self._give_up(
+                point, f"its search has taken the limit of {self.effort.most:,.0f} costly points"
+            )
         chords = {n: (1 - shares) * v[:, :1] + shares * v[:, -1:] - v for n, v in values.items()}
         # A cell gives no value if any corner has none, so those on the edge of that region stay small.
         unsolved = np.logical_or.reduce([np.isnan(values[n]) for n in self.grid.tolerance])
         on_edge = unsolved.any(axis=1) & ~unsolved.all(axis=1)
         coarseness = ((ends - starts) * _EDGE_CELLS / np.ptp(self.axes[name])) ** 2
-        return np.maximum(self._relative(chords).max(axis=1), on_edge * coarseness)
+        return np.maximum(self.table.relative(chords).max(axis=1), on_edge * coarseness)
 
     def _spread(self, name: str, budget: float) -> Array:
+        return np.unique(
+            np.concatenate([self._within(name, ends, budget) for ends in self._segments(name)])
+        )
+
+    def _within(self, name: str, ends: Array, budget: float) -> Array:
         """Where a curve is smooth, its error goes as the square of the step."""
-        low, high = self.axes[name][[0, -1]]
+        low, high = ends
         nodes = np.linspace(low, high, 17)
         for _ in range(6):
             errors = self._cell_errors(name, nodes[:-1], nodes[1:]).max(axis=0)
@@ -149,14 +178,15 @@ class _Sizer:
                 return nodes
             stuck = over & (ends - starts < _NARROWEST * (nodes[-1] - nodes[0]))
             if stuck.any() or len(nodes) + over.sum() > MAX_AXIS_NODES:
+                errors = errors * stuck if stuck.any() else errors
+                line, cell = np.unravel_index(errors.argmax(), errors.shape)
+                point = {n: float(x[line]) for n, x in self.lines.items()} | {
+                    name: float(starts[cell])
+                }
                 reason = f"{name} would need more than the limit of {MAX_AXIS_NODES:,} nodes"
                 if stuck.any():
-                    errors = errors * stuck
-                    reason = (
-                        f"the output jumps along {name} (as order does between minima when cold)"
-                    )
-                line, cell = np.unravel_index(errors.argmax(), errors.shape)
-                point = {n: x[line] for n, x in self.lines.items()} | {name: starts[cell]}
+                    cause = self.table.cause_of_jump(point, name, float(ends[cell]))
+                    reason = f"the output jumps along {name}" + f", where {cause}" * bool(cause)
                 self._give_up(point, reason)
             middles = (starts + ends)[over] / 2
             nodes = np.sort(np.append(nodes, middles))
@@ -167,20 +197,21 @@ class _Sizer:
 
         Earlier finds are climbed from too, since a sample often misses a narrow crease.
         """
-        top = np.argsort(-self._relative(self._errors(sample)))[:climbers]
+        top = np.argsort(-self.table.relative(self._errors(sample)))[:climbers]
         where = {name: np.append(x[top], self.found[name]) for name, x in sample.items()}
         starts = np.arange(len(next(iter(where.values()))))
         for name in list(self.axes) * 2:
             nodes, here = self.axes[name], where[name][:, None]
             i = np.clip(np.searchsorted(nodes, here), 1, len(nodes) - 1)
             near = np.minimum(
-                nodes[i - 1] + (nodes[i] - nodes[i - 1]) * np.linspace(0, 1, 21), nodes[i]
+                nodes[i - 1] + (nodes[i] - nodes[i - 1]) * np.linspace(0, 1, self.effort.near),
+                nodes[i],
             )
-            far = self._likely(nodes, 48 * len(starts)).reshape(len(starts), -1)
+            far = self._likely(nodes, self.effort.far * len(starts)).reshape(len(starts), -1)
             tried = np.hstack([here, near, far])
             others = {n: np.repeat(x, tried.shape[1]) for n, x in where.items()}
             errors = self._errors(others | {name: tried.ravel()})
-            relative = self._relative(errors).reshape(tried.shape)
+            relative = self.table.relative(errors).reshape(tried.shape)
             where[name], excess = tried[starts, relative.argmax(axis=1)], relative.max(axis=1)
         order = np.argsort(-excess)
         self.found = {n: np.append(x, where[n][order[:4]]) for n, x in self.found.items()}
@@ -206,26 +237,24 @@ class _Sizer:
         left = self._errors({name: np.array([x]) for name, x in (point | nearest).items()})
         for output, error in left.items():
             if abs(error[0]) > self.grid.tolerance[output]:
-                given = [name for name in self.axes if name not in self.grid.auto]
-                stored = self._model({n: np.array(x) for n, x in point.items()}, self.grid.dtype)
-                if not given or np.spacing(abs(stored[output])) > abs(error[0]):
-                    self._give_up(point, f"{self.grid.dtype} cannot store {output} so finely")
+                given = [name for name in self.table.smooth if name not in self.grid.auto]
+                stored = abs(
+                    self.table.model({n: np.array(x) for n, x in point.items()}, True)[output]
+                )
+                bits = self.grid.keep_bits
+                if not given or (stored * 2.0**-bits if bits else np.spacing(stored)) > abs(
+                    error[0]
+                ):
+                    kind = f"keep_bits: {bits}" if bits else self.grid.dtype
+                    self._give_up(point, f"{kind} cannot store {output} so finely")
                 axis = blame(self._errors, self.axes, point | nearest, output)
                 self._give_up(
                     point, f"the axis {axis} is too coarse; give it more nodes, or 'num: auto'"
                 )
 
     def _give_up(self, point: dict[str, float], reason: str) -> NoReturn:
-        specs = self.grid.calculation.inputs
-        where = ", ".join(f"{n} = {specs[n].show(float(f'{x:.6g}'))}" for n, x in point.items())
+        where = self.table.shown(point)
         raise InputError(f"{self.grid.origin}: the tolerance cannot be met near {where}: {reason}")
-
-
-def _in_own_cells(cells: stencils.Stencils) -> stencils.Stencils:
-    """The same weights, for a table of shape (2, ..., 2, points) that holds each point's corners."""
-    first = np.vstack([np.zeros_like(cells.first), np.arange(cells.first.shape[1])])
-    weights = np.concatenate([cells.weights, np.ones_like(cells.weights[:1])])
-    return stencils.Stencils(first, weights, np.append(cells.widths, 1))
 
 
 def _first(points: Points) -> dict[str, float]:

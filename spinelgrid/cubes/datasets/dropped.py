@@ -11,6 +11,7 @@ from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.recording import calculation_of
 from spinelgrid.cubes.datasets.origin import Origin, calculation_behind, lost_inputs
 from spinelgrid.cubes.datasets.selection import outputs_of, point_dims
+from spinelgrid.cubes.grid.rounding import rounding_of
 from spinelgrid.cubes.store.migrations import provenance_in
 from spinelgrid.cubes.store.reading import open_cube
 
@@ -80,6 +81,6 @@ def _place_of(
     best = np.unravel_index(misfit.argmin(), misfit.shape)
     return (
         places.isel(dict(zip(places.sizes, best, strict=True)))
-        if misfit[best] < _AGREEMENT * len(dataset)
+        if misfit[best] < sum(_AGREEMENT + 2 * rounding_of(v.attrs) for v in dataset.values())
         else None
     )

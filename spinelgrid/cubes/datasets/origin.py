@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError
@@ -12,8 +14,9 @@ from spinelgrid.base.provenance import PROVENANCE, Provenance
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.declarations import Output
 from spinelgrid.calculations.recording import calculation_of
-from spinelgrid.calculations.registry import calculation_for
+from spinelgrid.calculations.registry import INPUTS, calculation_for
 from spinelgrid.calculations.request import defaults_for
+from spinelgrid.cubes.grid.axes import AXIS_KIND, PathAxis
 from spinelgrid.cubes.grid.grid import compute_nodes
 from spinelgrid.cubes.store.migrations import provenance_in
 
@@ -60,12 +63,27 @@ def lost_inputs(dataset: xr.Dataset, calculation: Calculation) -> list[str]:
     return [name for name in needed if name not in dataset.coords]
 
 
+def along_path(
+    coords: Mapping[Any, xr.Variable], dim: str, nodes: Array, at: ArrayLike
+) -> dict[str, Array]:
+    """Those of `coords` that follow the path `dim`, between its `nodes`."""
+    rising = np.argsort(nodes)
+    following = {
+        name: c.values for name, c in coords.items() if c.dims == (dim,) and name in INPUTS
+    }
+    return {
+        name: np.interp(np.asarray(at, float), nodes[rising], x[rising])
+        for name, x in following.items()
+    }
+
+
 @dataclass(frozen=True)
 class Origin:
     record: Provenance  # a calculation cannot be pickled, and this can
     inputs: Mapping[str, xr.Variable]
     outputs: Collection[str]  # those of the dataset's variables that it can give
     picked: Mapping[str, Array]  # what is left of a dimension of outputs, such as `phase`
+    paths: Mapping[str, Array]  # the nodes of each, between which its inputs change linearly
 
     @classmethod
     def of(cls, dataset: xr.Dataset) -> "Origin | None":
@@ -88,7 +106,8 @@ class Origin:
             if all(dim in coords and coords[dim].dtype.kind == "i" for dim in output.dims)
         ]
         picked = {dim: coords[dim].values for output in outputs for dim in output.dims}
-        return cls(record, inputs, [output.name for output in outputs], picked)
+        paths = {n: c.values for n, c in coords.items() if c.attrs.get(AXIS_KIND) == PathAxis.kind}
+        return cls(record, inputs, [output.name for output in outputs], picked, paths)
 
     @property
     def calculation(self) -> Calculation:
@@ -96,16 +115,24 @@ class Origin:
 
     def varies_with(self, dims: Collection[str]) -> bool:
         """Whether some input follows one of these axes, so that it is not known between their nodes."""
-        return any(dim != name and dim in dims for name, c in self.inputs.items() for dim in c.dims)
+        others = {*dims} - self.paths.keys()
+        return any(
+            dim != name and dim in others for name, c in self.inputs.items() for dim in c.dims
+        )
+
+    def completed(self, points: Mapping[str, Array]) -> dict[str, Array]:
+        """Every input at these points of the axes. One that is the same throughout may be left out."""
+        found = {name: c.values.reshape(()) for name, c in self.inputs.items() if c.size == 1}
+        for dim in self.paths.keys() & points.keys():
+            found |= along_path(self.inputs, dim, self.paths[dim], points[dim])
+        return found | {name: x for name, x in points.items() if name in self.inputs}
 
     def compute(self, inputs: Mapping[str, Array], names: Collection[str]) -> dict[str, Array]:
-        """Those of `names` that it can give, with `flags` and any `branch`.
-
-        An input that is the same throughout the dataset may be left out.
-        """
-        fixed = {name: c.values.reshape(()) for name, c in self.inputs.items() if c.size == 1}
+        """Those of `names` that it can give, with `flags` and any `branch`."""
         names = [name for name in names if name in self.outputs]
-        found = compute_nodes(self.calculation, {**fixed, **inputs}, [*names, "flags"], "f8", True)
+        found = compute_nodes(
+            self.calculation, self.completed(inputs), [*names, "flags"], "f8", True
+        )
         for name in names:
             for dim in self.calculation.outputs[name].dims:
                 found[name] = np.take(found[name], self.picked[dim], axis=-1)

@@ -11,12 +11,12 @@ import xarray as xr
 
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import CubeError, InputError
+from spinelgrid.base.units import plain_units
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.flags import FLAG_ATTRS, NO_SOLUTION, WITHHELD
-from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.dropped import with_dropped_inputs
 from spinelgrid.cubes.datasets.origin import Origin, declared_outputs
-from spinelgrid.cubes.datasets.selection import LABELS, point_dims, show
+from spinelgrid.cubes.datasets.selection import LABELS, point_dims, show, spec_of
 from spinelgrid.cubes.datasets.slabs import Cuts, deferred, is_in_memory
 from spinelgrid.cubes.store.migrations import is_older
 
@@ -137,7 +137,9 @@ class _Renewal:
 
 def refuse_if_disordered(dataset: xr.Dataset, shuffled: bool = False) -> None:
     """As `xarray.concat` can leave an axis. If it may be `shuffled`, only repeats are refused."""
-    for dim in (str(dim) for dim in dataset.dims if dim in INPUTS and dim in dataset.coords):
+    for dim in (
+        str(dim) for dim in dataset.dims if dim in dataset.coords and spec_of(dataset, dim)
+    ):
         nodes = dataset[dim].values.astype(np.float64)
         steps, (distinct, counts) = np.diff(nodes), np.unique(nodes, return_counts=True)
         rule = f"the axis {dim} must rise or fall strictly"
@@ -156,7 +158,7 @@ def refuse_other_units(dataset: xr.Dataset, names: Iterable[str], purpose: str) 
     outputs = declared_outputs(dataset)
     for name in (name for name in names if name in outputs and name in dataset.data_vars):
         stated, own = (
-            str(dataset[name].attrs.get("units") or outputs[name].units),
+            plain_units(dataset[name].attrs.get("units") or outputs[name].units),
             outputs[name].units,
         )
         if stated.strip() != own:

@@ -12,6 +12,7 @@ _LIMITS = {
     ("calculation", "properties"): 4_000_000,
     ("input", "Fo"): 600_000,
     ("model", "site-mixing"): 300_000,
+    ("input", "delta_FMQ"): 50_000,
     ("phases", "stable"): 100_000,
     ("output", "phase_count"): 100_000,
     ("output", "gibbs_unmixing"): 100_000,

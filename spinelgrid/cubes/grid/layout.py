@@ -17,23 +17,30 @@ MAX_TASKS = 10_000_000
 MAX_CHUNK_BYTES = 300_000_000  # of all variables together, which a worker holds at once
 
 # Rules of the cube format: to change one is to stop the parts of two releases from matching.
-_CHUNK_POINTS = 2**19
-_CHUNK_BYTES = 128_000_000
+_BLOCK_POINTS = 2**19
+_CHUNKS_IN_BLOCK, _LEAST_CHUNK = 4, 4096
+_LAST_AXIS = 4  # times as long as the others in a chunk, since its values are copied in runs
+_PADDING = 1.1  # the most by which chunks may overrun an axis
+_BLOCK_BYTES = 128_000_000
 _TASK_LIMITS = 5  # times the `chunk_limit`; a task is the most that a kill can cost
 _TASK_POINTS = 2**24
 _TASK_BYTES = 750_000_000
-_TASK_CHUNKS = 1024
-# Chunks are grouped only while this many tasks remain; more, if the user chose the chunks.
+_TASK_BLOCKS = 1024
+# Blocks are grouped only while this many tasks remain; more, if the user chose the chunks.
 _ENOUGH_TASKS, _ENOUGH_CHOSEN = 64, 1024
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A task writes one file for each variable: a chunk, or a shard of `group` chunks."""
+    """A task writes one file for each variable: a chunk, or a shard of `group` chunks.
+
+    It computes them in blocks of `batch` chunks.
+    """
 
     shape: tuple[int, ...]
     chunk: tuple[int, ...]
     group: tuple[int, ...]
+    batch: tuple[int, ...]
 
     @classmethod
     def choose(cls, grid: Grid) -> "Layout":
@@ -41,23 +48,31 @@ class Layout:
 
         This is for a new cube. One that has been begun has the layout of its manifest.
         """
-        shape = tuple(grid.sizes.values())
+        # A block is of one model, so the axes of a sweep are cut first, whatever their place.
+        dims = sorted(grid.sizes, key=lambda dim: dim not in grid.sweep.sizes)
+        shape = [grid.sizes[dim] for dim in dims]
         chosen = {dim: min(n, grid.sizes[dim]) for dim, n in grid.chunks.items()}
         limit = chunk_limit(grid.meaning)
-        budget = min(_CHUNK_POINTS, _CHUNK_BYTES // grid.bytes_per_point, limit)
-        rest = [1 if dim in chosen else n for dim, n in grid.sizes.items()]
-        fitted = fit(rest, budget // math.prod(chosen.values()))
-        chunk = tuple(chosen.get(dim, n) for dim, n in zip(grid.sizes, fitted, strict=True))
-        if (size := math.prod(chunk) * grid.bytes_per_point) > MAX_CHUNK_BYTES:
+        budget = min(_BLOCK_POINTS, _BLOCK_BYTES // grid.bytes_per_point, limit)
+        rest = [1 if dim in (*chosen, *grid.sweep.sizes) else grid.sizes[dim] for dim in dims]
+        if chosen or math.prod(rest) <= min(budget, _BLOCK_POINTS // _CHUNKS_IN_BLOCK):
+            fitted = fit(rest, budget // math.prod(chosen.values()))
+            chunk, batch = tuple(map(chosen.get, dims, fitted)), (1,) * len(dims)
+        else:
+            chunk = balanced(rest, max(budget // _CHUNKS_IN_BLOCK, min(budget, _LEAST_CHUNK)))
+            batch = fit(_counts(rest, chunk), budget // math.prod(chunk))
+        block = _times(chunk, batch)
+        if (size := math.prod(block) * grid.bytes_per_point) > MAX_CHUNK_BYTES:
             raise InputError(
                 f"one chunk of all outputs would take {size / 1e6:,.0f} MB of memory; "
                 f"the limit is {MAX_CHUNK_BYTES / 1e6:.0f} MB"
             )
-        counts = _counts(shape, chunk)
+        counts = _counts(shape, block)
         points = min(_TASK_POINTS, _TASK_LIMITS * limit)
-        most = min(points // math.prod(chunk), _TASK_BYTES // size, _TASK_CHUNKS)
+        most = min(points // math.prod(block), _TASK_BYTES // size, _TASK_BLOCKS)
         most = min(most, math.prod(counts) // (_ENOUGH_CHOSEN if chosen else _ENOUGH_TASKS))
-        layout = cls(shape, chunk, fit(counts, most))
+        cuts = shape, chunk, _times(fit(counts, most), batch), batch
+        layout = cls(*(tuple(cut[dims.index(dim)] for dim in grid.sizes) for cut in cuts))
         if layout.tasks > MAX_TASKS:
             raise InputError(
                 f"the grid is too big for any disk: {float(grid.points):.3g} points in "
@@ -67,7 +82,7 @@ class Layout:
 
     @cached_property
     def shard(self) -> tuple[int, ...]:
-        return tuple(n * g for n, g in zip(self.chunk, self.group, strict=True))
+        return _times(self.chunk, self.group)
 
     @property
     def is_sharded(self) -> bool:
@@ -84,16 +99,19 @@ class Layout:
     def position(self, task: int) -> tuple[int, ...]:
         return tuple(int(i) for i in np.unravel_index(task, _counts(self.shape, self.shard)))
 
-    def blocks(self, task: int) -> Iterator[Region | None]:
-        """The task's chunks in storage order; None for one that lies beyond the grid's edge."""
+    def blocks(self, task: int) -> Iterator[tuple[Region, tuple[int, ...]]]:
+        """The task's blocks, each with the place of its first chunk in the shard."""
         cuts = [
-            [slice(i, min(i + n, end)) for i in range(p * span, (p + 1) * span, n)]
-            for p, span, n, end in zip(
-                self.position(task), self.shard, self.chunk, self.shape, strict=True
+            [
+                (slice(i, min(i + n * k, end)), i % span // n)
+                for i in range(p * span, min((p + 1) * span, end), n * k)
+            ]
+            for p, span, n, k, end in zip(
+                self.position(task), self.shard, self.chunk, self.batch, self.shape, strict=True
             )
         ]
         for block in itertools.product(*cuts):
-            yield block if all(cut.start < cut.stop for cut in block) else None
+            yield tuple(cut for cut, _ in block), tuple(place for _, place in block)
 
     def points_in(self, tasks: Collection[int]) -> int:
         return self._total(tasks, self.shape, self.shard)
@@ -111,6 +129,10 @@ class Layout:
         return int(sizes.sum())
 
 
+def _times(first: Sequence[int], second: Sequence[int]) -> tuple[int, ...]:
+    return tuple(a * b for a, b in zip(first, second, strict=True))
+
+
 def _counts(shape: Sequence[int], piece: Sequence[int]) -> tuple[int, ...]:
     return tuple(-(-end // n) for end, n in zip(shape, piece, strict=True))
 
@@ -121,4 +143,17 @@ def fit(shape: Sequence[int], budget: int) -> tuple[int, ...]:
     for end in reversed(shape):
         parts = -(-end // max(budget // math.prod(piece), 1))
         piece.insert(0, -(-end // parts))
+    return tuple(piece)
+
+
+def balanced(shape: Sequence[int], budget: int) -> tuple[int, ...]:
+    """A piece of at most `budget` cells with sides of like length, so that any slice meets few pieces."""
+    piece = list(shape)
+    weights = [1] * (len(piece) - 1) + [_LAST_AXIS]
+    while math.prod(piece) > budget:
+        axis = max(range(len(piece)), key=lambda i: (piece[i] > 1, piece[i] / weights[i]))
+        end, parts = shape[axis], -(-shape[axis] // max(piece[axis] * 7 // 8, 1))
+        while -(-end // (length := -(-end // parts))) * length > _PADDING * end:
+            parts += 1
+        piece[axis] = length
     return tuple(piece)

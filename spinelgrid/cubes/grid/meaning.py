@@ -19,6 +19,7 @@ class Meaning:
     axes: tuple[Axis, ...]
     outputs: frozenset[str]
     dtype: str
+    keep_bits: int | None = None
 
     @property
     def dims(self) -> list[str]:
@@ -33,6 +34,7 @@ class Meaning:
             "axes": {axis.name: [axis.kind, _deciding(axis)] for axis in self.axes},
             "outputs": sorted(self.outputs),
             "dtype": self.dtype,
+            **({"keep_bits": self.keep_bits} if self.keep_bits else {}),
         }
         text = json.dumps(content, sort_keys=True, default=lambda value: value.tolist())
         return hashlib.sha256(text.encode()).hexdigest()
@@ -45,6 +47,8 @@ class Meaning:
             **{f"axis {name}": x for axis in self.axes for name, x in _deciding(axis).items()},
             "outputs": ", ".join(sorted(self.outputs)),
             "dtype": self.dtype,
+            "keep_bits": self.keep_bits,
+            **{f"unit of {axis.name}": axis.units for axis in self.axes if axis.kind == "path"},
         }
 
 

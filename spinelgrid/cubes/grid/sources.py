@@ -27,11 +27,13 @@ def paths_in(config: Json) -> list[str]:
 
 
 def _files(
-    entries: Json, keys: tuple[str, ...] = ("model", "samples")
-) -> Iterator[tuple[Json, str]]:
+    entries: Json, keys: tuple[str, ...] = ("model", "samples", "path", "axes")
+) -> Iterator[tuple[Json, str | int]]:
     for key, value in entries.items():
         if key.strip().lower() in keys:
             if isinstance(value, dict):
-                yield from _files(value, ("file", "layout"))
+                yield from _files(value, ("file", "layout", "model"))
+            elif isinstance(value, list):
+                yield from ((value, i) for i, item in enumerate(value) if isinstance(item, str))
             elif isinstance(value, str):
                 yield entries, key

@@ -108,7 +108,8 @@ class ExactAtJumps:
             off = np.where((a == b) | (np.isnan(a) & np.isnan(b)), 0.0, np.inf)
             np.subtract(a, b, out=off, where=np.isfinite(a) & np.isfinite(b))
             scale = np.where(np.isfinite(b), abs(b), 0.0).max(axis=1)[which].max(axis=0)
-            trusted[name] = abs(off).max(axis=1)[which].max(axis=0) <= _AGREEMENT * scale + _NOTHING
+            agreement = _AGREEMENT + self.table.rounding[name]
+            trusted[name] = abs(off).max(axis=1)[which].max(axis=0) <= agreement * scale + _NOTHING
         return trusted
 
     def _slopes(

@@ -11,6 +11,7 @@ from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.flags import CLAMPED
 from spinelgrid.cubes.datasets.selection import LABELS
+from spinelgrid.cubes.grid.rounding import rounding_of
 from spinelgrid.cubes.lookup.jump_cells import JumpCells
 from spinelgrid.cubes.lookup.quick_linear import LEFT, QuickLinear
 from spinelgrid.cubes.lookup.source import Source
@@ -47,6 +48,7 @@ class Interpolant:
         self._varying = {name: axis for name, axis in self._axes.items() if axis.size > 1}
         self._width, self._outside = WIDTHS[method], outside
         variables = {str(n): dataset[n].variable.transpose(*axes, ...) for n in dataset}
+        self.rounding = {name: rounding_of(v.attrs) for name, v in variables.items()}
         self._phases = {name: v.shape[len(axes) :] for name, v in variables.items()}
         budget = _CACHE_BYTES // sum(map(math.prod, self._phases.values()))
         self._jumps = JumpCells(variables.pop(BRANCH), budget) if BRANCH in variables else None

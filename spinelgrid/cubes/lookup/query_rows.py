@@ -9,13 +9,21 @@ import pandas as pd
 from spinelgrid.base.arrays import Array
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.files import PathLike
-from spinelgrid.base.provenance import MODEL, Provenance
+from spinelgrid.base.provenance import Provenance
 from spinelgrid.base.units import heading
-from spinelgrid.calculations.declarations import as_input, caveats_of
+from spinelgrid.calculations.declarations import Input, as_input, caveats_of
 from spinelgrid.calculations.flags import BEYOND_SHEAR_DATA, NEAREST_NODE, NO_SOLUTION, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
 from spinelgrid.cubes.datasets.origin import declared_outputs
-from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, outputs_of, select
+from spinelgrid.cubes.datasets.selection import (
+    CubeLike,
+    as_dataset,
+    number_for,
+    outputs_of,
+    select,
+    spec_of,
+)
+from spinelgrid.cubes.grid.axes import interpolates
 from spinelgrid.cubes.lookup.lookup_table import LookupTable
 from spinelgrid.cubes.lookup.spans import Span, spans_of
 from spinelgrid.tables.columns import input_columns, read_input, read_output, refuse_if_misnamed
@@ -73,19 +81,19 @@ def query(
     labels = {
         name: values.pop(name)
         for name in list(values)
-        if (name in dataset.dims and name not in INPUTS)
-        or (name == MODEL and name in dataset.coords)
+        if name in dataset.coords and not interpolates(name, dataset[name].attrs)
     }
     dataset = select(dataset, labels)
     held = outputs_of(dataset, None)
-    specs = INPUTS | {name: as_input(name, dataset[name].attrs) for name in held}
+    paths = [str(dim) for dim in dataset.dims if dim not in INPUTS and spec_of(dataset, dim)]
+    specs = INPUTS | {name: as_input(name, dataset[name].attrs) for name in (*held, *paths)}
     units = {name: spec.units for name, spec in specs.items()}
     coords = {str(name).lower(): str(name) for name in dataset.coords if name in INPUTS}
     names = [coords.get(name.lower()) or choose("name", name, specs) for name in values]
     typed = dict(zip(names, values.values(), strict=True))
     tied = {name: text for name, text in typed.items() if specs[name].is_tied(text)}
     values = {
-        n: (specs[n].measure if n in held else specs[n].scalar)(v)
+        n: specs[n].measure(v) if n in held else number_for(specs[n], v)
         for n, v in typed.items()
         if n not in tied
     }
@@ -93,7 +101,7 @@ def query(
     table = Table.of_one_row()
     if points is not None:
         axes = [*coords.values()] or [*map(str, dataset.dims)]
-        table = open_table(points, Wanted((), axes, held, sheet=sheet), layout)
+        table = open_table(points, Wanted((), axes, held, sheet=sheet, axes=paths), layout)
     elif layout is not None:
         raise InputError("a layout is for a table of points")
     notes = Notes(len(table), table.problems)
@@ -106,12 +114,18 @@ def query(
     # A condition that the cube lacks would change the answer, and is refused. A stray `x` or `Fo` is not.
     foreign = {n for n, spec in INPUTS.items() if n not in dataset.coords and not spec.is_condition}
     names = [name for name in INPUTS if name not in (*typed, solve, *held, *foreign)]
+    # Those that follow a path are settled by the place along it.
+    names = [
+        n for n in names if n in dataset.dims or n not in dataset.coords or not dataset[n].ndim
+    ]
     strays = {meaning.species for meaning in table.holding(foreign - {*held}).values()}
     ignored = [
         f"the cube has no axis {name}, so that column is not used" for name in sorted(strays)
     ]
     given = {name: read_input(table, i, notes) for name, i in input_columns(table, names).items()}
     refuse_if_misnamed(table, {*names} - {*given})
+    for path in (path for path in paths if path not in (*typed, solve)):
+        given |= _along_path(table, specs[path], notes)
     given |= {name: np.full(len(table), float(value)) for name, value in values.items()}
 
     targets = [name for name in values if name in held]
@@ -166,6 +180,17 @@ def query(
     frame.attrs["report"] = "\n".join([*table.report, *ignored, *said, *caveats])
     frame.attrs["unsolved"] = unsolved  # rows for which `solve` found no root
     return frame
+
+
+def _along_path(table: Table, spec: Input, notes: Notes) -> dict[str, Array]:
+    """Its column, if there is one. That must be in the cube's own unit."""
+    for column, meaning in table.holding([spec.name]).items():
+        if meaning.unit not in ("", spec.units):
+            raise table.error(f"{spec.name} is in {spec.units} in the cube; convert it", column)
+        values = table.numbers(column, detection=False).values
+        notes.reject(np.isnan(values), f"{spec.name} is not a number")
+        return {spec.name: values}
+    return {}
 
 
 def _read_targets(

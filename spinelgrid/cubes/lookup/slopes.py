@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from spinelgrid.base.errors import InputError
+from spinelgrid.base.units import plain_units
 from spinelgrid.calculations.declarations import Dimension, Input
 from spinelgrid.calculations.labelled import Declared, PointFunction, apply_to_points
 
@@ -48,5 +49,5 @@ def _described(name: str, attrs: Mapping[object, object]) -> dict[str, object]:
     """The output's unit, standard name and measured error do not hold for its slopes."""
     described: dict[str, object] = {"long_name": f"slope of {attrs.get('long_name', name)}"}
     if "units" in attrs:
-        described["units"] = f"{attrs['units']} per axis_units"
+        described["units"] = f"{plain_units(attrs['units'])} per axis_units"
     return described | {key: attrs[key] for key in ("comment", "references") if key in attrs}

@@ -49,6 +49,7 @@ def run(
     scheduler: PathLike | None = None,
     cluster: PathLike | None = None,
     part: tuple[int, int] | None = None,
+    reuse: PathLike | None = None,
     overwrite: bool = False,
     disk_check: bool = True,
     stall_timeout: float | None = None,
@@ -72,6 +73,8 @@ def run(
         Or else, a file that describes a batch system.
     part : (int, int), optional
         Do only share i of n, counted from 0; in this process, unless `workers` is given.
+    reuse : path or URL, optional
+        A finished cube of the same model, whose values are copied wherever it has them. It is not changed.
     overwrite : bool
         Start afresh. The old cube is deleted only once the workers have computed a chunk of the new.
     disk_check : bool
@@ -101,6 +104,7 @@ def run(
         scheduler=scheduler,
         cluster=cluster,
         part=part,
+        reuse=None if reuse is None else os.fspath(reuse),
         overwrite=overwrite,
         disk_check=disk_check,
         stall_timeout=stall_timeout,
@@ -138,6 +142,15 @@ def execute(
     for note in grid.attrs.get("notes", "").splitlines():
         level = logging.WARNING if options.progress else logging.INFO
         logging.getLogger("spinelgrid").log(level, "note: %s", note)
+    if options.reuse is not None:
+        from spinelgrid.cubes.runner.reuse import Reuse
+
+        (old := Reuse(grid, options.reuse)).refuse_if_overlapping(location)
+        level = logging.WARNING if options.progress or not old.values else logging.INFO
+        logging.getLogger("spinelgrid").log(
+            level, "reusing from %s: %s", options.reuse, old.summary
+        )
+        options = replace(options, reuse=old.location)
     if options.disk_check:
         _refuse_if_too_big(grid, storage)
 
@@ -181,8 +194,9 @@ def _refuse_foreign(storage: Storage) -> None:
 def _refuse_if_different(grid: Grid, cube: Cube) -> None:
     if differences := list(as_begun(grid, cube.grid).differences(cube.grid)):
         raise InputError(
-            f"{cube.storage.location} holds another grid; choose another name, or pass --overwrite "
-            "to replace it. What differs:\n  " + "\n  ".join(differences[:12])
+            f"{cube.storage.location} holds another grid. To keep its values, choose another name and "
+            f"add --reuse {cube.storage.location}; or pass --overwrite to replace it. What differs:\n  "
+            + "\n  ".join(differences[:12])
         )
 
 

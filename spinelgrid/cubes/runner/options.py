@@ -23,6 +23,7 @@ class Options:
     cluster: PathLike | None = None
     interface: str | None = None
     part: tuple[int, int] | None = None
+    reuse: str | None = None  # where an older cube is
     overwrite: bool = False
     disk_check: bool = True
     stall_timeout: float | None = None

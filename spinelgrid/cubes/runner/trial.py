@@ -1,6 +1,7 @@
 """Showing that a run can compute, before it deletes the cube that it is to replace."""
 
 from contextlib import closing
+from dataclasses import replace
 
 from spinelgrid.base.errors import RunError
 from spinelgrid.cubes.grid.grid import Grid
@@ -16,12 +17,13 @@ _MOST_CHUNKS = 64
 def try_workers(storage: Storage, grid: Grid, workers: Workers) -> None:
     """Have the workers compute and store a chunk each, side by side. They stay up for the run."""
     layout = Layout.choose(grid)
+    blocks = replace(layout, group=layout.batch).tasks
     try:
-        count = min(workers.start(layout.tasks), layout.chunks, _MOST_CHUNKS)
+        count = min(workers.start(layout.tasks), blocks, _MOST_CHUNKS)
         if (free := storage.free_bytes()) is not None:  # the old cube may have left little room
-            count = min(count, free * layout.chunks // (2 * grid.points * grid.bytes_per_point))
+            count = min(count, free * blocks // (2 * grid.points * grid.bytes_per_point))
         count = max(count, 1)
-        tasks = [i * layout.chunks // count for i in range(count)]
+        tasks = [i * blocks // count for i in range(count)]
         with trial_cube(storage, grid) as cube:
             with (
                 closing(workers.do(cube, iter(tasks), count)) as ended,

@@ -1,12 +1,14 @@
 """Checking every byte of a cube, and recomputing what is damaged."""
 
+import os
 from dataclasses import dataclass
 
+from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.cubes.runner.completion import complete
 from spinelgrid.cubes.runner.options import Options
 from spinelgrid.cubes.runner.workforce import Workers
-from spinelgrid.cubes.store.cube import Cube
+from spinelgrid.cubes.store.cube import Cube, is_netcdf
 from spinelgrid.cubes.store.inspection import find_damage, foreign_work, status
 
 
@@ -55,7 +57,15 @@ def verify(
     >>> sg.verify("a.zarr")
     Verification(ok=True, problems=(), points_recomputed=0)
     """
-    found, options = Cube.at(cube), Options(workers=workers, progress=progress)
+    if os.path.isfile(cube) and not repair:
+        return _of_file(cube)
+    if is_netcdf(cube):
+        raise InputError(f"{cube}: a netCDF file cannot be repaired; export it again")
+    return _of_cube(cube, repair, Options(workers=workers, progress=progress))
+
+
+def _of_cube(cube: PathLike, repair: bool, options: Options) -> Verification:
+    found = Cube.at(cube)
     damage = find_damage(found, read=True)
     problems = [message for messages in damage.values() for message in messages]
     if foreign := foreign_work(found):
@@ -72,3 +82,19 @@ def verify(
         found.storage.sweep()
         points, finished = complete(found, Workers(options))
     return Verification(finished, tuple(problems), points)
+
+
+def _of_file(path: PathLike) -> Verification:
+    """A zip or netCDF file, which has checksums of its own."""
+    from spinelgrid.cubes.datasets.slabs import slabs
+    from spinelgrid.cubes.store.reading import open_cube
+
+    try:
+        if not is_netcdf(path):
+            return _of_cube(path, False, Options())
+        with open_cube(path, chunks=None) as dataset:
+            for _ in slabs(dataset):
+                pass
+    except CubeError as error:
+        return Verification(False, (str(error).removeprefix(f"{os.path.abspath(path)}: "),), 0)
+    return Verification(True, (), 0)

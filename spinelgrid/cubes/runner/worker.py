@@ -5,10 +5,13 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 from spinelgrid.base.errors import RunError
+from spinelgrid.calculations.engine import Region
+from spinelgrid.cubes.grid.grid import Results
 from spinelgrid.cubes.store.cube import Cube, storage_at
+from spinelgrid.cubes.store.manifest import current_digest
 from spinelgrid.kernels import caching
 
 COMPILING = "spinelgrid-compiling"  # the topic under which workers tell the driver
@@ -38,17 +41,31 @@ def _cube(location: str, identity: str) -> Cube:
     return cube
 
 
+@lru_cache(maxsize=4)
+def _reusing(location: str, identity: str, old: str, version: str) -> Callable[[Region], Results]:
+    """A cube that replaces the `old` one has another `version`."""
+    from spinelgrid.cubes.runner.reuse import Reuse
+
+    grid = _cube(location, identity).grid
+    return partial(grid.evaluate, lattice=Reuse(grid, old))
+
+
 def write_task(
-    location: str, identity: str, task: int, computed: Callable[[], None] = lambda: None
+    location: str,
+    identity: str,
+    task: int,
+    reuse: str | None,
+    computed: Callable[[], None] = lambda: None,
 ) -> None:
-    """A task is three small values: the worker reads the grid from the cube, and writes to it."""
+    """A task is a few small values: the worker reads the grid from the cube, and writes to it."""
     _keep_freed_memory()
     cube = _cube(location, identity)
+    values = reuse and _reusing(location, identity, reuse, current_digest(storage_at(reuse)))
     try:
-        cube.write_task(task, computed)
+        cube.write_task(task, computed, values or None)
     except FileNotFoundError:  # a second run, where there are no locks, swept the staged files
         cube.refuse_if_replaced()
-        cube.write_task(task)
+        cube.write_task(task, values=values or None)
 
 
 class _TellDriver(logging.Handler):
@@ -65,7 +82,7 @@ def _report_compiling() -> None:
     caching.log.addHandler(_TellDriver())
 
 
-def write_task_on_dask(location: str, identity: str, task: int) -> None:
+def write_task_on_dask(location: str, identity: str, task: int, reuse: str | None) -> None:
     """While this task waits for the storage, the worker computes its next."""
     from distributed import secede
 
@@ -76,4 +93,4 @@ def write_task_on_dask(location: str, identity: str, task: int) -> None:
 
     _report_compiling()
     with ExitStack() as stack:
-        write_task(location, identity, task, make_way)
+        write_task(location, identity, task, reuse, make_way)

@@ -43,7 +43,7 @@ class Workers:
     def do(self, cube: Cube, todo: Iterator[int], tasks: int) -> Generator[int]:
         """Yields each task as it ends. There are `tasks` of them."""
         if self.options.in_this_process:
-            return _in_this_process(cube, todo)
+            return _in_this_process(cube, todo, self.options.reuse)
 
         from spinelgrid.cubes.runner.clusters.dispatch import dispatch
 
@@ -58,7 +58,7 @@ class Workers:
         self._stack.__exit__(*failure)
 
 
-def _in_this_process(cube: Cube, todo: Iterator[int]) -> Generator[int]:
+def _in_this_process(cube: Cube, todo: Iterator[int], reuse: str | None) -> Generator[int]:
     for task in todo:
-        write_task(cube.storage.location, cube.identity, task)
+        write_task(cube.storage.location, cube.identity, task, reuse)
         yield task

@@ -9,7 +9,6 @@ Three kinds of file make it safe to stop at any moment:
 Every write is conditional on the manifest being still this run's.
 """
 
-import json
 import os
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
@@ -22,9 +21,9 @@ from zlib_ng.zlib_ng import crc32
 from spinelgrid.base.documents import Json
 from spinelgrid.base.errors import CubeError, InputError, RunError
 from spinelgrid.base.files import PathLike
+from spinelgrid.calculations.engine import Region
 from spinelgrid.calculations.flags import STORED_FLAGS
-from spinelgrid.calculations.recording import cube_attrs
-from spinelgrid.cubes.grid.grid import Grid
+from spinelgrid.cubes.grid.grid import Grid, Results
 from spinelgrid.cubes.grid.layout import Layout
 from spinelgrid.cubes.store.additions import Additions, keep_additions
 from spinelgrid.cubes.store.digests import with_digest
@@ -33,10 +32,20 @@ from spinelgrid.cubes.store.manifest import MANIFEST, Manifest, current_digest
 from spinelgrid.cubes.store.receipts import METADATA, RUN, Receipt, Receipts
 from spinelgrid.cubes.store.root import nodes_in
 from spinelgrid.cubes.store.storage.local import OWN_FOLDER, LocalStorage, Storage
+from spinelgrid.cubes.store.storage.zipped import ZipStorage
+
+_HDF5 = b"\x89HDF"
 
 
 def damaged(location: str, fault: str) -> CubeError:
     return CubeError(f"{location}: {fault}; 'spinelgrid verify --repair' restores it")
+
+
+def is_netcdf(location: PathLike) -> bool:
+    if not os.path.isfile(path := os.path.expanduser(location)):
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(_HDF5)) == _HDF5
 
 
 def storage_at(location: PathLike) -> Storage:
@@ -44,7 +53,12 @@ def storage_at(location: PathLike) -> Storage:
     if not text:
         raise InputError("the cube's path is empty")
     if "://" not in text.removeprefix("file://"):
-        return LocalStorage(text.removeprefix("file://"))
+        path = os.path.expanduser(text.removeprefix("file://"))
+        return (
+            ZipStorage(path)
+            if path.lower().endswith(".zip") and os.path.isfile(path)
+            else LocalStorage(path)
+        )
     if text.startswith(("http://", "https://")):
         from spinelgrid.cubes.store.storage.http import HttpStorage
 
@@ -79,6 +93,10 @@ class Cube:
                 raise InputError(f"{location}: a Zarr store, but the server has no {MANIFEST}")
             raise InputError(f"{location}: no such cube")
         names = storage.names()
+        if not names and os.path.isfile(storage.location):
+            raise InputError(
+                f"{location}: a file that cannot be read as a zipped cube or as netCDF"
+            )
         if OWN_FOLDER in names:
             if set(names) - {OWN_FOLDER}:
                 raise CubeError(f"{location}: {MANIFEST} is missing; run the same command again")
@@ -116,10 +134,16 @@ class Cube:
     def is_published(self) -> bool:
         return self.storage.holds(ROOT) and not self.receipts.root_is_foreign()
 
-    def write_task(self, task: int, computed: Callable[[], None] = lambda: None) -> None:
+    def write_task(
+        self,
+        task: int,
+        computed: Callable[[], None] = lambda: None,
+        values: Callable[[Region], Results] | None = None,
+    ) -> None:
         """Compute and store one task, unless that has been done.
 
-        `computed` is called once all that remains is to wait for the storage.
+        `computed` is called once all that remains is to wait for the storage. `values` may stand in
+        for `Grid.evaluate`.
         """
         if self.receipts.read([task])[task]:
             return
@@ -127,14 +151,14 @@ class Cube:
         flagged: Counter[str] = Counter()
         with self.storage.staged(keys.values(), "task", self.refuse_if_replaced) as files:
             writers = {key: self.receipts.writer(file, self.layout) for key, file in files.items()}
-            for block in self.layout.blocks(task):
-                results = {} if block is None else self.grid.evaluate(block)
-                if results and (present := np.bitwise_or.reduce(results["flags"], axis=None)):
+            for block, place in self.layout.blocks(task):
+                results = (values or self.grid.evaluate)(block)
+                if present := np.bitwise_or.reduce(results["flags"], axis=None):
                     for name, bit in STORED_FLAGS.items():
                         if present & bit:
                             flagged[name] += int(np.count_nonzero(results["flags"] & bit))
                 for name, key in keys.items():
-                    writers[key].add(results.pop(name, None))
+                    writers[key].add(results.pop(name), place)
                     self.storage.start_writeback(files[key])
             sums = {key: writer.close() for key, writer in writers.items()}
             computed()
@@ -195,9 +219,7 @@ class Cube:
     def attrs(self, flagged: Mapping[str, int]) -> dict[str, Json]:
         origin = "format_version", "spinelgrid_version", "created", RUN
         return {
-            **cube_attrs(self.grid.calculation),
+            **self.grid.global_attrs,
             **{name: value for name, value in self.manifest.record.items() if name in origin},
-            **self.grid.attrs,
-            **({"interpolation_error": json.dumps(self.grid.errors)} if self.grid.errors else {}),
             **{f"points_{name}": count for name, count in flagged.items()},
         }

@@ -13,9 +13,7 @@ from numcodecs import blosc
 from zlib_ng.zlib_ng import crc32
 
 from spinelgrid.base.arrays import Array
-from spinelgrid.base.provenance import MODEL
-from spinelgrid.calculations.recording import model_attrs
-from spinelgrid.cubes.grid.grid import Coordinate, Grid
+from spinelgrid.cubes.grid.grid import Grid
 from spinelgrid.cubes.grid.layout import Layout
 
 ROOT = "zarr.json"
@@ -51,34 +49,51 @@ def tail_checksum(tail: bytes, layout: Layout) -> int:
     return int.from_bytes(tail[-tail_length(layout) :][:4], "little")
 
 
+def _chunks_of(values: Array, chunk: tuple[int, ...]) -> Array:
+    """With an axis for each of the grid's, and then one along each chunk's values, in their stored order."""
+    counts = [-(-end // n) for end, n in zip(values.shape, chunk, strict=False)]
+    whole = tuple(count * n for count, n in zip(counts, chunk, strict=True))
+    little = values.dtype.newbyteorder("<")
+    if whole != values.shape[: len(chunk)]:
+        margins = [(0, n - m) for n, m in zip(whole, values.shape, strict=False)]
+        margins += [(0, 0)] * (values.ndim - len(chunk))
+        values = np.pad(values, margins, constant_values=_fill_value(values.dtype))
+    values = np.ascontiguousarray(values, little)
+    if (
+        math.prod(counts) > 1
+    ):  # each run along the last axis moves as one item, which is far quicker
+        runs = values.reshape(*(n for pair in zip(counts, chunk, strict=True) for n in pair), -1)
+        runs = runs.reshape(*runs.shape[:-2], -1)
+        runs = runs.view(np.dtype((np.void, runs.shape[-1] * runs.itemsize)))
+        order = [*range(0, runs.ndim, 2), *range(1, runs.ndim, 2)]
+        values = np.ascontiguousarray(runs.transpose(order)).reshape(-1).view(little)
+    return values.reshape(*counts, -1)
+
+
 class ChunkWriter:
     """Writes one variable of one task, and keeps the file's length and checksums."""
 
     def __init__(self, file: IO[bytes], layout: Layout) -> None:
         self._file, self._layout = file, layout
-        self._index: list[tuple[int, int]] = []
+        self._index = np.full((*layout.group, 2), _ABSENT, "<u8")
         self._checksums: list[int] = []
         self._size = self._crc = 0
 
-    def add(self, values: Array | None) -> None:
-        if values is None:
-            self._index.append((_ABSENT, _ABSENT))
-            return
-        whole = self._layout.chunk + values.shape[len(self._layout.chunk) :]
-        if values.shape != whole:
-            margins = [(0, n - m) for n, m in zip(whole, values.shape, strict=True)]
-            values = np.pad(values, margins, constant_values=_fill_value(values.dtype))
-        little = values.astype(values.dtype.newbyteorder("<"), copy=False).ravel()
-        start = self._size
-        packed = blosc.compress(little, b"lz4", _LEVEL, blosc.SHUFFLE, _BLOCK_BYTES)
-        self._checksums.append(self._write_checked(packed))
-        self._index.append((start, self._size - start))
+    def add(self, values: Array, place: tuple[int, ...]) -> None:
+        """A block, whose first chunk has this `place` in the shard."""
+        chunks = _chunks_of(values, self._layout.chunk)
+        corner = self._index[tuple(slice(i, None) for i in place)]
+        for at in np.ndindex(chunks.shape[:-1]):
+            start = self._size
+            packed = blosc.compress(chunks[at], b"lz4", _LEVEL, blosc.SHUFFLE, _BLOCK_BYTES)
+            self._checksums.append(self._write_checked(packed))
+            corner[at] = start, self._size - start
 
     def close(self) -> list[int]:
         """End the file, and return its entry in a receipt."""
         tail = self._write_tail_checksum()
         if self._layout.is_sharded:
-            self._write_checked(np.array(self._index, "<u8").tobytes())
+            self._write_checked(self._index.tobytes())
         return [self._size, self._crc, *tail]
 
     def _write_tail_checksum(self) -> list[int]:
@@ -126,39 +141,25 @@ def metadata_files(grid: Grid, layout: Layout) -> dict[str, bytes]:
             **options,
         )
 
-    extra = {output.name: output.along for output in grid.outputs if output.along}
-    coords = dict(grid.coords) | {
-        d.name: Coordinate(d.name, np.arange(d.size)) for d in extra.values()
-    }
-    described = grid.coordinate_attrs | {d.name: {"long_name": d.long_name} for d in extra.values()}
-    labels = [MODEL] if grid.provenance.labelled else []
-    if labels:
-        coords[MODEL] = Coordinate(None, np.array(grid.calculation.model_label))
-        described[MODEL] = model_attrs(grid.calculation)
-    for name, (dim, values) in coords.items():
-        create(
-            name,
-            values.dtype,
-            shape=values.shape,
-            chunks=values.shape,
-            dimension_names=[dim] if dim else [],
-            attributes=described[name],
-        )[...] = values
-    auxiliary = " ".join(name for name in (*grid.coords, *labels) if name not in grid.sizes)
-    described |= grid.variable_attrs
-    for name, error in grid.errors.items():
-        measured = {f"interpolation_{key}": error[key] for key in ("max_error", "rms_error")}
-        described[name] = {**described[name], "tolerance": grid.tolerance[name], **measured}
+    coords = grid.labelled_coords
+    for name, (dims, values, attrs) in coords.items():
+        options = {"shape": values.shape, "chunks": values.shape, "dimension_names": dims}
+        create(name, values.dtype, **options, attributes=attrs)[...] = values
+    auxiliary = " ".join(name for name, coord in coords.items() if coord.dims != (name,))
     for name, dtype in grid.variables.items():
-        own = {extra[name].name: extra[name].size} if name in extra else {}
+        sizes = grid.sizes_of(name)
+        own = list(sizes.values())[len(layout.shape) :]
         create(
             name,
             dtype,
-            shape=(*layout.shape, *own.values()),
-            chunks=(*layout.chunk, *own.values()),
-            shards=(*layout.shard, *own.values()) if layout.is_sharded else None,
-            dimension_names=[*grid.sizes, *own],
-            attributes={**described[name], **({"coordinates": auxiliary} if auxiliary else {})},
+            shape=tuple(sizes.values()),
+            chunks=(*layout.chunk, *own),
+            shards=(*layout.shard, *own) if layout.is_sharded else None,
+            dimension_names=list(sizes),
+            attributes={
+                **grid.variable_attrs[name],
+                **({"coordinates": auxiliary} if auxiliary else {}),
+            },
         )
 
     return {key: buffer.to_bytes() for key, buffer in written.items()}

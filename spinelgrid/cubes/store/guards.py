@@ -1,21 +1,19 @@
 """Layers between xarray and a cube's files that turn damage into a `CubeError`."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import AsyncIterator, Iterable, Mapping
+from functools import partial
 from typing import Any, NoReturn
 
-import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray, BackendEntrypoint
-from xarray.core import indexing  # documented as the interface for back ends
+from xarray.backends import BackendEntrypoint
 from zarr.abc.buffer import Buffer, BufferPrototype
 from zarr.abc.store import ByteRequest, RangeByteRequest, Store, SuffixByteRequest
 
-from spinelgrid.base.arrays import Array
-from spinelgrid.base.errors import CubeError, SpinelgridError
+from spinelgrid.base.errors import CubeError
 from spinelgrid.cubes.store.cube import damaged
 from spinelgrid.cubes.store.encoding import tail_checksum, tail_length
+from spinelgrid.cubes.store.lazy import Quick, explained, guarded
 from spinelgrid.cubes.store.manifest import Manifest, current_digest
 from spinelgrid.cubes.store.migrations import can_check_reads
 from spinelgrid.cubes.store.receipts import METADATA, Receipt
@@ -58,15 +56,33 @@ class ReadCheck:
         if fault:
             raise damaged(self._storage.location, fault)
 
+    def _task_of(self, key: str) -> int | str:
+        assert self._tasks
+        (_, layout), (name, _, *position) = self._tasks, key.split("/")
+        if name not in self._variables:
+            return METADATA
+        task = 0
+        for index, end, span in zip(position, layout.shape, layout.shard, strict=False):
+            task = task * -(-end // span) + int(index)
+        return task
+
+    def expected_tail(self, key: str) -> list[int] | None:
+        """The tail checksum in the receipt of one of the run's outputs."""
+        if not self._tasks or (task := self._task_of(key)) == METADATA:
+            return None
+        if (receipt := self._kept.get(task) or self._tasks[0].read([task])[task]) is None:
+            return None
+        self._keep(task, receipt)
+        return receipt.files.get(key, [])[2:]
+
+    def _keep(self, task: int | str, receipt: Receipt) -> None:
+        if len(self._kept) >= _RECEIPTS_KEPT:
+            self._kept.clear()
+        self._kept[task] = receipt
+
     def _fault(self, key: str, data: Buffer, whole: bool) -> str | None:
         assert self._tasks
-        receipts, layout = self._tasks
-        name, _, *position = key.split("/")
-        task: int | str = METADATA
-        if name in self._variables:
-            task = 0
-            for index, end, span in zip(position, layout.shape, layout.shard, strict=False):
-                task = task * -(-end // span) + int(index)
+        (receipts, layout), task = self._tasks, self._task_of(key)
         receipt = self._kept.pop(task, None) or receipts.read([task])[task]
         if receipt is None or key not in receipt.files:
             return f"{receipts.key(task)} is missing or damaged"
@@ -78,9 +94,7 @@ class ReadCheck:
             sound = receipt.matches(key, data.to_bytes())
         if not sound:  # and the receipt is forgotten, since a repair writes a new one
             return f"the chunk {key} is from another run, or is damaged"
-        if len(self._kept) >= _RECEIPTS_KEPT:
-            self._kept.clear()
-        self._kept[task] = receipt
+        self._keep(task, receipt)
         return None
 
 
@@ -152,51 +166,23 @@ def _cut(data: Buffer, wanted: ByteRequest | None) -> Buffer:
     return data
 
 
-@contextmanager
-def _explained(location: str, what: str) -> Iterator[None]:
-    try:
-        yield
-    except SpinelgridError:
-        raise
-    except ExceptionGroup as group:  # a newer Zarr reads the ranges of a shard in a task group
-        raise group.exceptions[0] from None
-    # From Zarr's checksum or the decompressor; or from the metadata of a copy, which has no checksum.
-    except (
-        ValueError,
-        RuntimeError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        ArithmeticError,
-    ) as error:
-        raise damaged(location, f"{what} is damaged") from error
-
-
-class _GuardedArray(BackendArray):
-    def __init__(self, variable: xr.Variable, location: str, name: str) -> None:
-        self.shape, self.dtype = variable.shape, variable.dtype
-        self._variable, self._location, self._name = variable, location, name
-
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Array:
-        index = key.tuple
-        if isinstance(key, indexing.VectorizedIndexer):  # single points, not whole rows and columns
-            points = np.broadcast_arrays(*index)
-            index = tuple(xr.Variable([f"_{i}" for i in range(p.ndim)], p) for p in points)
-        part = self._variable[index]
-        with _explained(self._location, f"a chunk of {self._name}"):
-            return part.values
+def _damaged(location: str, what: str) -> CubeError:
+    return damaged(location, f"{what} is damaged")
 
 
 class GuardedZarr(BackendEntrypoint):
     """An engine for `xarray.open_dataset`, which reads the cube at `location` through `store`."""
 
     def open_dataset(  # type: ignore[override]
-        self, location: str, *, drop_variables: str | Iterable[str] | None = None, store: Any
+        self,
+        location: str,
+        *,
+        drop_variables: str | Iterable[str] | None = None,
+        store: Any,
+        quick: Quick | None = None,
     ) -> xr.Dataset:
-        with _explained(location, "a coordinate or the metadata"):
-            plain = xr.open_dataset(store, engine="zarr", zarr_format=3, cache=False)
-        for name, variable in plain.variables.items():
-            if name not in plain.indexes:
-                guarded = _GuardedArray(variable.copy(deep=False), location, str(name))
-                variable.data = indexing.LazilyIndexedArray(guarded)
-        return plain
+        with explained(blame := partial(_damaged, location), "a coordinate or the metadata"):
+            plain = xr.open_dataset(
+                store, engine="zarr", zarr_format=3, cache=False, decode_timedelta=False
+            )
+        return guarded(plain, blame, quick=quick)

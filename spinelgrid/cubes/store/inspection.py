@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from zlib_ng.zlib_ng import crc32
 
 from spinelgrid.base.files import PathLike
-from spinelgrid.cubes.store.cube import Cube
+from spinelgrid.cubes.store.cube import Cube, is_netcdf
 from spinelgrid.cubes.store.encoding import ROOT, tail_checksum, tail_length
 from spinelgrid.cubes.store.receipts import METADATA, Receipt
 from spinelgrid.cubes.store.rewritten import examine
@@ -57,6 +57,12 @@ def status(cube: PathLike) -> Status:
     >>> sg.status("a.zarr").complete
     True
     """
+    if is_netcdf(cube):  # which is written in one piece
+        from spinelgrid.cubes.store.reading import open_cube  # it brings in xarray
+
+        with open_cube(cube, chunks=None) as dataset:
+            points = min(variable.size for variable in dataset.values())
+        return Status(True, 1, 1, points, points, 1, 1)
     found = Cube.at(cube)
     published = found.is_published()
     layout, (done, foreign) = found.layout, found.receipts.listing()

@@ -70,7 +70,13 @@ def upgraded(manifest: Record) -> Record:
         kind = SampleAxis.kind if coord["dim"] == "sample" else InputAxis.kind
         axis = axes.setdefault(coord["dim"] or coord["name"], {"kind": kind, "coords": {}})
         axis["coords"][coord["name"]] = coord["values"]
-    return {**manifest, "grid": grid | {"axes": list(axes.values()), "stores_branch": False}}
+    layout = {**manifest.get("layout", {})}
+    layout["batch"] = [1] * len(layout.get("shape", ()))
+    return {
+        **manifest,
+        "layout": layout,
+        "grid": grid | {"axes": list(axes.values()), "stores_branch": False},
+    }
 
 
 def assumed_axes(

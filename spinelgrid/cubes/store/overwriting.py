@@ -26,9 +26,9 @@ def holds_work(storage: Storage) -> bool:
 
 @contextmanager
 def trial_cube(storage: Storage, grid: Grid) -> Iterator[Cube]:
-    """An empty cube of this grid, inside the old one, in which each task is one chunk."""
+    """An empty cube of this grid, inside the old one, in which each task is one block."""
     layout = Layout.choose(grid)
-    manifest = Manifest.of(grid, replace(layout, group=(1,) * len(layout.group)))
+    manifest = Manifest.of(grid, replace(layout, group=layout.batch))
     # A name that no NFS client can remember as missing.
     place = storage_at(f"{storage.location}/{_TRIALS}/{uuid.uuid4().hex}")
     try:

@@ -1,20 +1,27 @@
 """Opening a finished cube."""
 
+import os
+
 import xarray as xr
 import zarr
+from zarr.abc.store import Store
 
 from spinelgrid.base.errors import CubeError, InputError
 from spinelgrid.base.files import PathLike
 from spinelgrid.calculations.branches import BRANCH
-from spinelgrid.cubes.store.cube import Cube, damaged, storage_at
+from spinelgrid.cubes.store.cube import Cube, damaged, is_netcdf, storage_at
 from spinelgrid.cubes.store.encoding import ROOT
 from spinelgrid.cubes.store.guards import GuardedZarr, ReadCheck, StrictStore
+from spinelgrid.cubes.store.lazy import in_dask
 from spinelgrid.cubes.store.manifest import MANIFEST, Manifest, refuse_if_newer
 from spinelgrid.cubes.store.migrations import receipts_of
+from spinelgrid.cubes.store.netcdf_copy import GuardedNetcdf
+from spinelgrid.cubes.store.quick_chunks import QuickChunks
 from spinelgrid.cubes.store.receipts import METADATA, RUN, Receipt, Receipts
 from spinelgrid.cubes.store.rewritten import trusted_files
 from spinelgrid.cubes.store.root import Root, encode_root, parse_node
-from spinelgrid.cubes.store.storage.local import Storage
+from spinelgrid.cubes.store.storage.local import LocalStorage, Storage
+from spinelgrid.cubes.store.storage.zipped import ZipStorage
 
 
 def open_cube(
@@ -25,9 +32,10 @@ def open_cube(
     Parameters
     ----------
     cube : path or URL
-        Where the cube is.
+        Where the cube is: a folder, or a zip or netCDF file that `export` wrote.
     chunks : "stored", int, mapping or None
-        Dask's chunks, as in `xarray.open_dataset`. None reads without Dask.
+        Dask's chunks, as in `xarray.open_dataset`. By default each is a stored file, or the whole
+        of a small cube. None reads without Dask.
 
     Returns
     -------
@@ -48,6 +56,10 @@ def open_cube(
     ('mg_number', 'T')
     """
     storage = storage_at(cube)
+    if is_netcdf(storage.location):
+        dataset = xr.open_dataset(storage.location, engine=GuardedNetcdf, cache=False)
+        dataset.encoding["source"] = storage.location
+        return in_dask(dataset, chunks)
     try:
         manifest = Manifest.find(storage)
     except CubeError:  # a finished cube can be read without it
@@ -60,15 +72,17 @@ def open_cube(
         )
     known, arrays = _checked_metadata(str(cube), storage, manifest, data)
     check = ReadCheck(storage, manifest, arrays) if arrays else None
-    kind = (
-        zarr.storage.FsspecStore.from_url if "://" in storage.location else zarr.storage.LocalStore
-    )
+    quick = None
+    if check and manifest and manifest.layout.is_sharded and isinstance(storage, LocalStorage):
+        quick = QuickChunks(storage.location, manifest.layout, check)
     dataset = xr.open_dataset(
         storage.location,
         engine=GuardedZarr,
-        store=StrictStore(kind(storage.location, read_only=True), storage, known, check),
-        chunks={} if chunks == "stored" else chunks,
+        quick=quick,
+        store=StrictStore(_zarr_store(storage), storage, known, check),
+        cache=chunks is None,
     )
+    dataset = in_dask(dataset, chunks)
     del known[ROOT]  # it has been read, and would go to every Dask worker
     if BRANCH in arrays and BRANCH in dataset:
         # An encoding outlasts slicing, and stays out of sight.
@@ -79,6 +93,22 @@ def open_cube(
             dataset.variables[name].encoding |= branch
     dataset.encoding["source"] = storage.location
     return dataset
+
+
+def stamp_of(cube: PathLike) -> bytes | None:
+    """Changes when a finished cube is replaced. An unfinished one has none."""
+    if not is_netcdf(cube):
+        return storage_at(cube).read(ROOT)
+    state = os.stat(cube)
+    return repr((state.st_ino, state.st_mtime_ns, state.st_size)).encode()
+
+
+def _zarr_store(storage: Storage) -> Store:
+    if isinstance(storage, ZipStorage):
+        return zarr.storage.ZipStore(storage.location, mode="r")
+    if "://" in storage.location:
+        return zarr.storage.FsspecStore.from_url(storage.location, read_only=True)
+    return zarr.storage.LocalStore(storage.location, read_only=True)
 
 
 def _with_branch(root: bytes, storage: Storage, receipt: Receipt) -> bytes:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spinelgrid.base.units import plain_units
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.cubes.store.additions import Additions
 from spinelgrid.cubes.store.cube import Cube, damaged
@@ -101,7 +102,8 @@ def _agree(theirs: object, ours: Mapping[str, Any]) -> bool:
         found = _array(theirs, {})
         meaning = {name: found.attrs[name] for name in _MEANING if name in found.attrs}
         return _form(found) == _form(expected) and all(
-            expected.attrs.get(name) == value for name, value in meaning.items()
+            plain_units(expected.attrs.get(name)) == plain_units(value)
+            for name, value in meaning.items()
         )
     except Exception:  # Zarr refuses bad metadata with errors of every type
         return False

@@ -58,6 +58,7 @@ class SpinelModel(Model):
         self.standard_states = {
             name: StandardState(header.parameters, name) for name in INDEPENDENT
         }
+        self.transitions = [s.transition for s in self.standard_states.values() if s.transition]
         self.energy = SpinelEnergy(header.parameters, self.standard_states["magnetite"].anomaly)
         self.lowest_T = math.ceil(lowest_T(self.energy.hessian))
         self.olivine = OlivineExchange(header.parameters)

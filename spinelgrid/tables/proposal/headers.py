@@ -207,9 +207,18 @@ def output_headed(header: str, names: Collection[str]) -> str | None:
     )
 
 
+def axis_headed(header: str, names: Collection[str]) -> Meaning | None:
+    """Of a path's axis, with any unit as it is written."""
+    name, _, unit = re.sub(r"[\[(]", "[", header).partition("[")
+    found = (n for n in names if plain(n.replace("_", " ")) == plain(name.replace("_", " ")))
+    return next((Meaning("value", n, unit.strip(" )]")) for n in found), None)
+
+
 def is_known(header: str, wanted: Wanted) -> bool:
     """Whether it is a sign of the header that is `wanted`."""
     if header_among(header, wanted.inputs) or output_headed(header, wanted.outputs):
+        return True
+    if axis_headed(header, wanted.axes):
         return True
     found = header_meaning(header) if wanted.pairs else None
     fraction = found and (found.of or found.species) in INPUTS

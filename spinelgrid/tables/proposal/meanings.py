@@ -22,6 +22,7 @@ from spinelgrid.tables.numbers import decimal_mark, is_number
 from spinelgrid.tables.proposal.doubts import doubts_about, with_lost_elements
 from spinelgrid.tables.proposal.groups import find_sets, is_whole, meanings_of
 from spinelgrid.tables.proposal.headers import (
+    axis_headed,
     header_meaning,
     is_known,
     name_role,
@@ -82,6 +83,8 @@ def interpret(table: Table, wanted: Wanted) -> tuple[Reading, list[InputError]]:
 
 def _from_header(table: Table, i: int, wanted: Wanted) -> Meaning:
     header = table.headers[i]
+    if axis := axis_headed(header, wanted.axes):
+        return axis
     found = header_meaning(_as_order(table, header) if wanted.cells else header, wanted.inputs)
     if not found and (output := output_headed(header, wanted.outputs)):
         return Meaning("value", output)

@@ -11,6 +11,7 @@ class Wanted:
     minerals: tuple[Mineral, ...] = (SPINEL,)  # two for pairs, and none for a table of points
     inputs: Collection[str] = ()  # of the calculation or cube, some of which no other knows
     outputs: Collection[str] = ()  # those whose values may stand in a table of points
+    axes: Collection[str] = ()  # the names of a cube's paths, which are no inputs
     given: Collection[str] = ()  # the inputs that are set for all rows
     cells: bool = False  # whether the rows are measured unit cells, whose order was set at `T_eq`
     sheet: str | None = None

@@ -11,6 +11,7 @@ from fastapi import APIRouter, Request, Response
 from spinelgrid.base.colours import FIELDS
 from spinelgrid.base.documents import Json
 from spinelgrid.base.provenance import Provenance
+from spinelgrid.base.units import plain_units
 from spinelgrid.calculations.flags import (
     BEYOND_SHEAR_DATA,
     FLAGS,
@@ -66,7 +67,8 @@ def _guide_to(cube: xr.Dataset, name: str) -> dict[str, object]:
     ]
     return {
         "name": name,
-        **{key: attrs[key] for key in ("units", "long_name", "comment") if key in attrs},
+        **{key: attrs[key] for key in ("long_name", "comment") if key in attrs},
+        "units": plain_units(attrs.get("units", "1")),
         "discrete": attrs.get("interpolation") == "nearest" or "flag_masks" in attrs,
         "parts": parts,
         "bits": 0xFF if name == "flags" else bits,

@@ -13,7 +13,7 @@ def test_numpy_inputs_broadcast():
     result = sg.evaluate(mg_number=[0.1, 0.5, 0.9], T=np.array([[800], [1200]]))
     assert list(result) == ["volume", "density", "s0", "s1", "s2", "flags"]
     assert result.density.shape == (2, 3)
-    assert result.density.units == "kg/m3"
+    assert result.density.units == "kg/m^3"
     assert result.density[1, 2] == sg.evaluate(mg_number=0.9, T=1200).density
     assert sg.evaluate(mg_number=[], T=1000).volume.shape == (0,)
 

@@ -84,7 +84,7 @@ def test_parts_of_releases_with_other_estimates_of_cost_match(monkeypatch):
     with monkeypatch.context() as later:
         for kind in with_subclasses(Calculation):
             later.setattr(kind, "cost", lambda *_: 1e-3)
-        assert sg.plan(config).chunk_shape == planned.chunk_shape == (400, 800)
+        assert sg.plan(config).chunk_shape == planned.chunk_shape == (160, 800)
         assert sg.run(config, "b", part=(1, 2)) is None
     shutil.copytree("b", "a", dirs_exist_ok=True)
     assert sg.status("a").tasks_done == 2
@@ -93,12 +93,15 @@ def test_parts_of_releases_with_other_estimates_of_cost_match(monkeypatch):
     assert contents("a") == contents("undisturbed")
 
 
-@pytest.mark.parametrize("rule", ["_CHUNK_POINTS", "MAX_CHUNK_BYTES"])
+@pytest.mark.parametrize("rule", ["_BLOCK_POINTS", "MAX_CHUNK_BYTES"])
 def test_begun_cube_keeps_its_cut(rule, monkeypatch):
-    monkeypatch.setattr(layout, "_CHUNK_POINTS", 2)
+    monkeypatch.setattr(layout, "_BLOCK_POINTS", 2)
     assert sg.run(CONFIG, "a", part=(0, 2)) is None
     monkeypatch.setattr(layout, rule, 6)
-    assert sg.run(CONFIG, "a", part=WHOLE).density.chunks == ((1, 1, 1), (2,))
+    assert sg.run(CONFIG, "a", part=WHOLE).density.encoding["preferred_chunks"] == {
+        "mg_number": 1,
+        "T": 2,
+    }
     assert sg.verify("a").ok
 
 
@@ -113,7 +116,7 @@ class Geotherm(Axis):
         return {"T": 600 + 10 * self.values, "P": self.values / 30}
 
     @classmethod
-    def from_coords(cls, coords, calculation):
+    def from_coords(cls, coords, calculation, **own):
         return cls(coords["depth"])
 
 

@@ -74,7 +74,7 @@ def test_no_flipped_bit_of_the_root_goes_unseen(cube):
     assert sg.verify(cube).ok
 
 
-@pytest.mark.parametrize("edit", [(b'"kg/m3"', b'"g/cm3"'), (b'"K"', b'"degC"')])
+@pytest.mark.parametrize("edit", [(b'"kg/m', b'"g/cm'), (b'"K"', b'"degC"')])
 def test_edited_root_is_refused_until_it_is_repaired(cube, cli, edit):
     before, root = sg.open_cube(cube).load(), cube / "zarr.json"
     root.write_bytes(root.read_bytes().replace(*edit))

@@ -138,7 +138,7 @@ def test_damaged_chunk_is_explained_to_every_reader(cube, cli, chunk, spoil):
 def test_open_cube_reads_what_plain_xarray_reads(cube, chunks, selection):
     ours, plain = sg.open_cube(cube, chunks=chunks), xr.open_zarr(cube)
     xr.testing.assert_identical(ours.isel(selection), plain.isel(selection))
-    assert ours.volume.encoding["chunks"] == plain.volume.encoding["chunks"]
+    assert ours.volume.encoding["preferred_chunks"] == plain.volume.encoding["preferred_chunks"]
 
 
 def test_worker_of_another_version(config, tmp_path, client, monkeypatch):

@@ -73,7 +73,7 @@ def test_shards_with_ragged_edges(config, tmp_path, client, monkeypatch):
     monkeypatch.setattr(layout, "_ENOUGH_CHOSEN", 3)
     config["chunks"] = {"mg_number": 2, "cr_number": 5, "P": 2, "T": 4}
     cube = sg.run(config, tmp_path / "a.zarr", client)
-    assert cube.volume.encoding["shards"] == (2, 25, 4, 12)
+    assert xr.open_zarr(tmp_path / "a.zarr").volume.encoding["shards"] == (2, 25, 4, 12)
     assert_holds_the_model(cube)
 
 

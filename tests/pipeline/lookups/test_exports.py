@@ -37,7 +37,7 @@ def test_netcdf(cli, path, cube):
     with xr.open_dataset("a.nc") as back:
         xr.testing.assert_equal(back, cube.sel(mg_number=0.9))
         assert back.attrs["model_definition"] == cube.attrs["model_definition"]
-        assert back.density.units == "kg/m3"
+        assert back.density.units == "kg/m^3"
 
 
 @pytest.mark.parametrize(("name", "read"), [("a.csv", pd.read_csv), ("a.parquet", pd.read_parquet)])

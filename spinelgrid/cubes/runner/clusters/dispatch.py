@@ -23,7 +23,7 @@ _POLL = 1.0  # seconds
 def _portable_task() -> Callable[..., None]:
     """A nested function is pickled by value, so it can report on a worker that lacks spinelgrid."""
 
-    def task(version: str, location: str, identity: str, index: int) -> None:
+    def task(version: str, location: str, identity: str, reuse: str | None, index: int) -> None:
         try:
             from spinelgrid import __version__ as theirs
         except ImportError:
@@ -35,7 +35,7 @@ def _portable_task() -> Callable[..., None]:
             )
         from spinelgrid.cubes.runner.worker import write_task_on_dask
 
-        write_task_on_dask(location, identity, index)
+        write_task_on_dask(location, identity, index, reuse)
 
     return task
 
@@ -43,7 +43,7 @@ def _portable_task() -> Callable[..., None]:
 def dispatch(client: Client, cube: Cube, tasks: Iterator[int], options: Options) -> Generator[int]:
     """Run `tasks`, yielding each as it ends. Only a few for each worker are submitted at a time."""
     function, token = _portable_task(), uuid.uuid4().hex
-    arguments = __version__, cube.storage.location, cube.identity
+    arguments = __version__, cube.storage.location, cube.identity, options.reuse
     running: dict[Future[None], int] = {}
     ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
     last_progress, last_count, threads = time.monotonic(), 0.0, 0

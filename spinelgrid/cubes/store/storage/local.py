@@ -102,6 +102,7 @@ class LocalStorage(Storage):
         self.root = Path(os.path.abspath(os.path.expanduser(path)))
         self.location = str(self.root)
         self._staging = self.root / OWN_FOLDER / "staging"
+        self._durable: set[Path] = set()  # folders of chunks, whose own entries this has synced
 
     def open(self, key: str) -> IO[bytes]:
         return open(self.root / key, "rb")
@@ -152,7 +153,10 @@ class LocalStorage(Storage):
                 (self.root / key).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(file.name, self.root / key)
             # Every level: the worker that made a folder may not have synced it yet.
-            _sync_folders({self.root / parent for key in files for parent in Path(key).parents})
+            folders = {parent for key in files for parent in Path(key).parents[:-1]}
+            unsure = {*map(Path, files), *(folders - self._durable if tag == "task" else folders)}
+            _sync_folders({self.root / entry.parent for entry in unsure})
+            self._durable |= folders if tag == "task" else set()
 
     def start_writeback(self, file: IO[bytes]) -> None:
         start_writeback(file)
@@ -177,6 +181,7 @@ class LocalStorage(Storage):
                 shutil.rmtree(path)
             else:
                 path.unlink(missing_ok=True)
+        self._durable.clear()
         _sync_folders({path.parent for path in paths})
 
     def sweep(self, tag: str = "") -> None:
