@@ -12,6 +12,7 @@ import xarray as xr
 
 from spinelgrid.base.errors import InputError
 from spinelgrid.base.files import PathLike, partial_name
+from spinelgrid.base.notes import Note
 from spinelgrid.base.provenance import MODEL, PROVENANCE
 from spinelgrid.calculations.contract import Calculation
 from spinelgrid.calculations.engine import Region
@@ -153,6 +154,12 @@ def _grid_of(dataset: xr.Dataset) -> Grid:
     ]
     request = Request.of(calculation, [*bound, *fixed], [*names, "flags"])
     record = replace(record, models=record_of(request, in_full=True).models, labelled=True)
+    if (
+        "note" in dataset.coords
+        and not dataset["note"].ndim
+        and (note := str(dataset["note"].values))
+    ):
+        record = replace(record, notes=(*record.notes, Note(note, "sample")))  # its axis has gone
     attrs = {key: dataset.attrs[key] for key in _KEPT if key in dataset.attrs}
     bits = {dataset[name].attrs.get(KEEP_BITS) for name in names} - {None}
     return Grid(

@@ -5,9 +5,11 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import xarray as xr
 
+from spinelgrid.calculations.as_analysed import PLENTIFUL, is_plentiful
 from spinelgrid.calculations.declarations import Estimate
 from spinelgrid.calculations.flags import FLAGS, WITHHELD
 from spinelgrid.calculations.registry import INPUTS
+from spinelgrid.chemistry.minor_elements import COUNT
 from spinelgrid.cubes.datasets.origin import declared_outputs, notes_of
 from spinelgrid.cubes.datasets.selection import outputs_of
 from spinelgrid.cubes.datasets.slabs import slabs
@@ -51,6 +53,13 @@ def _reasons(dataset: xr.Dataset) -> list[str]:
             rejected = rejected | slab[name].isnull()
         if rejected.any():
             reasons["a sample is rejected, as its note says"] = None
+        if (
+            COUNT in slab.coords
+            and (
+                plentiful := slab[COUNT].copy(data=is_plentiful({COUNT: slab[COUNT].values}))
+            ).any()
+        ):
+            reasons[PLENTIFUL], rejected = None, rejected | plentiful
         for name in outputs_of(slab, None):
             if (slab[name].isnull() & ~rejected & (slab["flags"] & WITHHELD != 0)).any():
                 stated = (slab[n].attrs.get("where_withheld") for n in (name, "flags"))

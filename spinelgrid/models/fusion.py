@@ -1,5 +1,6 @@
 """Sums and products of arrays in one pass over memory, where NumPy takes one for each operation."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from spinelgrid.base.arrays import Array, output_array
 from spinelgrid.kernels.numerics.formulas import Chain, evaluate, evaluate_point, loop_of
 from spinelgrid.kernels.simd.operands import Operands, broadcast
 
+_PLAIN = (0, 1, -1)  # which sums and products bring in, as integers
 _ARRAYS = 16  # the kernel is given a multiple of this, so that it is compiled once
 
 
@@ -22,19 +24,23 @@ class Term:
     parts: "tuple[Term | float, ...]" = ()
 
     def __add__(self, other: "Term | float") -> "Term":
-        return Term((self, 1.0, other))
+        return Term((self, 1, other))
 
     def __mul__(self, other: "Term | float") -> "Term":
-        return Term((self, other, 0.0))
+        return Term((self, other, 0))
 
     def __sub__(self, other: "Term | float") -> "Term":
-        return Term((other, -1.0, self))
+        return Term((other, -1, self))
 
     def __rsub__(self, other: float) -> "Term":
-        return Term((self, -1.0, other))
+        return Term((self, -1, other))
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+
+def _is_coefficient(part: Term | float) -> bool:
+    return not isinstance(part, Term) and part != 0 and not (type(part) is int and part in _PLAIN)
 
 
 class Fused:
@@ -53,14 +59,15 @@ class Fused:
 
         for result in results:
             visit(result)
-        # Each use of a number has a place of its own, so the code does not depend on which are equal.
+        # Each use of a coefficient has a place of its own, so the code does not depend on which are equal.
         rows = [*(term.parts for term in steps), results]
-        constants = [part for row in rows for part in row if not isinstance(part, Term)]
-        places = {term: i for i, term in enumerate(inputs)}
+        own = [part for row in rows for part in row if _is_coefficient(part)]
+        constants, unused = [*_PLAIN, *own], itertools.count(count + len(_PLAIN))
+        fixed: list[Term | float] = [*inputs, *_PLAIN]
+        places = {part: i for i, part in enumerate(fixed)}
         places |= {term: i for i, term in enumerate(steps, count + len(constants))}
-        unused = iter(range(count, count + len(constants)))
         *numbered, last = (
-            tuple(places[part] if isinstance(part, Term) else next(unused) for part in row)
+            tuple(next(unused) if _is_coefficient(part) else places[part] for part in row)
             for row in rows
         )
         self._chain = Chain(count, len(constants), tuple(numbered), last)

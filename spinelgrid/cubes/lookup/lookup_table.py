@@ -9,6 +9,7 @@ import xarray as xr
 from spinelgrid.base.arrays import Array, Mask
 from spinelgrid.base.errors import InputError, choose
 from spinelgrid.base.provenance import MODEL
+from spinelgrid.calculations.as_analysed import PLENTIFUL, is_plentiful
 from spinelgrid.calculations.backwards import with_roots
 from spinelgrid.calculations.branches import BRANCH
 from spinelgrid.calculations.declarations import Dimension, Input, as_input
@@ -22,6 +23,7 @@ from spinelgrid.calculations.labelled import (
     numeric,
 )
 from spinelgrid.calculations.registry import INPUTS, input_named
+from spinelgrid.chemistry.minor_elements import COUNT
 from spinelgrid.cubes.datasets.origin import Origin, declared_outputs, notes_of
 from spinelgrid.cubes.datasets.selection import CubeLike, as_dataset, outputs_of, point_dims
 from spinelgrid.cubes.datasets.vetting import refuse_if_disordered, refuse_if_partial, vetted
@@ -96,6 +98,9 @@ class LookupTable:
         self._rejected = any(np.isnan(span.low) for span in self._interpolant.spans.values())
         if self._rejected and "note" in dataset.coords:
             self._notes.append(f"the sample is rejected: {dataset['note'].values}")
+        if COUNT in dataset.coords and is_plentiful({COUNT: dataset[COUNT].values}).all():
+            self._rejected = True  # in that the outputs' own reasons do not apply
+            self._notes.append(PLENTIFUL)
         self._declared: dict[str, Declared] = {}
         for name in names:
             variable = dataset[name].variable.transpose(*dims, ...)

@@ -120,11 +120,12 @@ class Reuse:
             stored[BRANCH] = whole.variables[BRANCH]
         cuts, order = self._places.in_old(nodes)
         shape, found = [len(index) for index in nodes.values()], {}
+        held = [n if dim in order else 1 for dim, n in zip(nodes, shape, strict=True)]
         for name, variable in stored.items():
-            values = variable.isel(cuts | dict(model)).load().transpose(*order, ...).values
-            found[name] = values.reshape(*shape, *values.shape[len(order) :]).astype(
-                grid.variables[name]
-            )
+            values = variable.isel(cuts | dict(model)).load().transpose(*order.values(), ...).values
+            own = values.shape[len(order) :]
+            values = np.broadcast_to(values.reshape((*held, *own)), (*shape, *own))
+            found[name] = values.astype(grid.variables[name])
         added = [name for name in grid.output_names if name not in self._shared]
         if found.keys() < grid.variables.keys():
             fresh = grid.on_lattice(calculation, nodes, [*added, "flags"])
@@ -153,8 +154,8 @@ class _Places:
     def holds(self, dim: str, index: Array) -> Array:
         return self._by_dim[dim][index] >= 0 if dim in self._by_dim else np.ones(len(index), bool)
 
-    def in_old(self, nodes: Nodes) -> tuple[dict[str, int | slice | Array], list[str]]:
-        """The cut of each old dimension, and those that are left, in the new grid's order."""
+    def in_old(self, nodes: Nodes) -> tuple[dict[str, int | slice | Array], dict[str, str]]:
+        """The cut of each old dimension, and those that are left, by the new grid's names."""
         cuts: dict[str, int | slice | Array] = {}
         for (new, old), at in zip(self._pairs, self.found, strict=True):
             if old.dim and new.dim:
@@ -164,9 +165,7 @@ class _Places:
                 )
             elif old.dim:
                 cuts[old.dim] = int(at[0])
-            elif new.dim and len(nodes[new.dim]) > 1:
-                raise AssertionError("several nodes match one value")
-        return cuts, [old.dim for new, old in self._pairs if old.dim and new.dim]
+        return cuts, {new.dim: old.dim for new, old in self._pairs if old.dim and new.dim}
 
 
 def _places(new: Sequence[Axis], old: Sequence[Axis]) -> _Places | None:

@@ -93,6 +93,10 @@ class Cube:
                 raise InputError(f"{location}: a Zarr store, but the server has no {MANIFEST}")
             raise InputError(f"{location}: no such cube")
         names = storage.names()
+        if is_netcdf(storage.location):
+            raise InputError(
+                f"{location}: this needs a cube; 'export -o CUBE.zarr' makes one of netCDF"
+            )
         if not names and os.path.isfile(storage.location):
             raise InputError(
                 f"{location}: a file that cannot be read as a zipped cube or as netCDF"

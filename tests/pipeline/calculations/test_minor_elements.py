@@ -82,5 +82,7 @@ def test_draws_and_cubes(saved, tmp_path):
     assert cube.s1.isnull().values.tolist() == [True, False]
     assert "minor-elements" in cube.note.values[0]
     assert sg.query(cube, sample="gahnite")["density [kg/m3]"][0] == cube.density.values[0]
-    sg.export(cube, tmp_path / "a.csv.nc")
+    assert "minor-elements" in sg.open_cube(sg.export(cube, tmp_path / "a.nc")).withheld
+    alone = sg.export(cube, tmp_path / "b.zarr", sample="gahnite")
+    assert "minor-elements" in sg.LookupTable(alone)().notes
     assert "projected" in sg.cite(cube)
