@@ -144,7 +144,7 @@ def test_small_chunks_in_shards(cli):
     sg.run({"axes": axes | {"T": AXES["T"]}, "outputs": "density"}, "a.zarr", part=(0, 1))
     cube = xr.open_zarr("a.zarr")
     assert (
-        np.prod(cube.density.encoding["chunks"]) <= 2**16 < np.prod(cube.density.encoding["shards"])
+        np.prod(cube.density.encoding["chunks"]) <= 2**17 < np.prod(cube.density.encoding["shards"])
     )
     expected = sg.evaluate(**cube.coords).density.transpose(*cube.density.dims)
     assert_allclose(cube.density, expected, rtol=1e-12)
