@@ -112,9 +112,9 @@ def test_udunits_reads_units_as_they_are_meant(exported):
         "1/K": (1, "K-1"),
         "GPa": (1e9, "kg m-1 s-2"),
         "angstrom": (1e-10, "m"),
-        "cm^3/mol": (1e-6, "m3 mol-1"),
+        "cm3/mol": (1e-6, "m3 mol-1"),
         "g/mol": (1e-3, "kg mol-1"),
-        "kg/m^3": (1, "kg m-3"),
+        "kg/m3": (1, "kg m-3"),
         "km/s": (1e3, "m s-1"),
         "J/mol": (1, "kg m2 s-2 mol-1"),
         "J/(mol K)": (1, "kg m2 s-2 mol-1 K-1"),
@@ -122,5 +122,5 @@ def test_udunits_reads_units_as_they_are_meant(exported):
     for path in exported:
         with xr.open_dataset(path) as back:
             for units in {v.attrs.get("units", "1") for v in back.variables.values()}:
-                factor, si = in_si[units]
+                factor, si = in_si[units.replace("^", "")]  # an older cube has no ^
                 assert Unit(units).convert(1.0, si) == pytest.approx(factor, rel=1e-12, abs=0)

@@ -21,7 +21,10 @@ _OF_PHASES = tuple(f"phase_{name}" for name in ("amount", *RATIOS))
 def described(
     outputs: Iterable[Output], values: Mapping[str, ArrayLike]
 ) -> list[dict[str, object]]:
-    return [{"name": o.name, **o.attrs, "value": as_json(values[o.name])} for o in outputs]
+    return [
+        {"name": o.name, **o.attrs, "units": o.units, "value": as_json(values[o.name])}
+        for o in outputs
+    ]
 
 
 def stability_of(point: Mapping[str, float]) -> dict[str, object]:

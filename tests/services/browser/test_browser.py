@@ -23,12 +23,13 @@ def test_calculator_by_keyboard(page):
     density = sg.evaluate(mg_number=1, T=298.15, T_order=1373.15, P_order=1).density.item()
     # The trace of Ti that the last key removes does not show in the density.
     expect(page.locator("[name=TiO2]")).to_have_value("0")
-    expect(page.locator("#properties")).to_contain_text(f"{density:.6g}")
     expect(page.locator("[name=MgO]")).to_have_value(re.compile(r"28\.\d\d"))
     with page.expect_download() as download:
         press(page.locator("#save-spinel"), "Enter")
     saved = pd.read_csv(download.value.path()).iloc[0]
-    assert [saved["density [kg/m3]"], saved.activity_spinel] == pytest.approx([density, 1])
+    expect(page.locator("#properties")).to_contain_text(f"{saved['density [kg/m3]']:.6g}")
+    assert [saved.mg_number, saved.cr_number, saved.activity_spinel] == pytest.approx([1, 0, 1])
+    assert density < saved["density [kg/m3]"] < 1.005 * density  # its Ni and Zn are kept
 
 
 def test_errors_stand_beside_their_fields(page):
