@@ -48,6 +48,7 @@ class SiteForm:
     arrangements: Array  # ordered states, from which every minimum of g can be reached downhill
     quick: bool = False  # whether it fills the slots of the kernels' quick search
     anomaly: Callable[[Array], Thermal] = no_anomaly  # from T
+    compounds: Sequence[Array] = ()  # states between the arrangements that may be minima when cold
 
     @property
     def sites(self) -> Array:

@@ -66,6 +66,11 @@ def test_random_bulks_are_at_equilibrium(count, hottest, searched):
         assert depth(found.isel(dim_0=rows), some(points, rows)).min() > -0.05
 
 
+def test_a_cold_titanomagnetite_between_the_end_members_is_found():
+    points = some(bulks(100_000, 103_000), [6200, 8323, 11075])
+    assert depth(stable(plain_search.ACTIVITIES, **points), points).min() > -0.05
+
+
 def test_the_plain_search_finds_what_the_kernel_does():
     points = bulks(300, 5, 1500)
     single = sg.evaluate(**points, outputs=[*plain_search.ACTIVITIES, "gibbs_unmixing"])

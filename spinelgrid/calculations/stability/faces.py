@@ -129,4 +129,6 @@ def starts_on(form: SiteForm, live: list[int]) -> Array:
     mixtures = rng.dirichlet(np.full(len(corners), 0.7), count) @ corners
     spare = [*rng.permutation(middles)[: count // 4], *mixtures]
     starts = np.vstack([corners, *spare])[:count]
+    compounds = [y[live] for y in form.compounds if not np.delete(y, live).any()]
+    starts = np.vstack([starts[: count - len(compounds)], *compounds])
     return np.maximum((1 - _SOFTENED) * starts + _SOFTENED * corners.mean(axis=0), 1e-6)

@@ -51,6 +51,8 @@ class SpinelEnergy(GibbsEnergy):
         h = vibrational_energy(parameters) + work
         arrangements = {name: _arrangement(name) for name in ARRANGEMENTS}
         super().__init__(h, COMPOSITION + ORDER, SITE_FRACTIONS, _MULTIPLICITIES, arrangements)
+        # Its asymmetric term can stabilise a titanomagnetite whose tetrahedral site holds only Fe3+.
+        self._is_refitted = "C_mt_uv" in list(parameters)
         self.exchange = self.rise("spinel") - self.rise("hercynite")
         self.hessian: Any = hessian_of(h)
         self.anomaly = anomaly if h.derivative(ANOMALY).terms else no_anomaly
@@ -99,6 +101,15 @@ class SpinelEnergy(GibbsEnergy):
             arrangements=np.array([[o.count(name) for name in SITE_NAMES] for o in occupied]) / m,
             quick=True,
             anomaly=self.anomaly,
+            compounds=[
+                np.array(
+                    [
+                        {"tet_Fe3": 1, f"oct_{cation}": 0.75, "oct_Ti": 0.25}.get(name, 0.0)
+                        for name in SITE_NAMES
+                    ]
+                )
+                for cation in (("Fe2", "Mg") if self._is_refitted else ())
+            ],
         )
 
     @cached_property
